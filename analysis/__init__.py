@@ -1,0 +1,1 @@
+"""Numerics on arrays: stress intensity, calibrations, growth, counting and life."""

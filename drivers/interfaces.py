@@ -1,0 +1,113 @@
+"""What the controller needs from instruments, and the errors that they raise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Volts = NDArray[np.float64]
+
+FULL_SCALE_VOLTS = 10.0
+INTERLOCK = "interlock"
+PRESSURE = "pressure"
+EMERGENCY_STOP = "emergency_stop"
+
+
+class InstrumentError(Exception):
+    """An instrument failed or refused. The message names it and says what to check."""
+
+
+class LinkTimeout(InstrumentError):
+    """No whole reply came in time. Nothing on the link is trusted until it is resynchronised."""
+
+
+class BadReply(InstrumentError):
+    """A reply came that is not what the command returns."""
+
+
+class Underflow(InstrumentError):
+    """The DAQ ran out of command samples, and its output is frozen."""
+
+
+class WatchdogExpired(InstrumentError):
+    """The DAQ was not fed in time, and has opened the interlock."""
+
+
+class Transport(Protocol):
+    """A link that carries lines of text. It has one owner."""
+
+    @property
+    def address(self) -> str:
+        """Where the link goes, for messages."""
+
+    @property
+    def is_serial(self) -> bool:
+        """RS-232, on which some instruments must be put in remote mode."""
+
+    def write(self, line: str) -> None: ...
+
+    def read(self) -> str:
+        """One whole reply without its terminator, or `LinkTimeout`."""
+
+    def resynchronise(self) -> None:
+        """Discard whatever is under way, so that a late reply answers no later question."""
+
+    def close(self) -> None: ...
+
+
+class Daq(Protocol):
+    """One analogue output and several inputs on one sample clock, with lines and a watchdog."""
+
+    @property
+    def identity(self) -> str: ...
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The rows that reading gives: "force", then "stroke" and "gauge" where wired."""
+
+    def measure(self) -> Volts:
+        """A short burst of every input while no stream runs. The output is left alone."""
+
+    def set_output(self, volts: float) -> None:
+        """Hold a voltage while no stream runs."""
+
+    def start(self, rate: float, first: Volts) -> None:
+        """Start output and input on the same edge, at exactly `rate`, with `first` queued."""
+
+    def write(self, volts: Volts) -> None:
+        """Queue more output, or raise `Underflow`."""
+
+    def read(self) -> Volts:
+        """Every input sample since the last call, one row an input. It never waits."""
+
+    def stop(self) -> None:
+        """End the stream, dropping what is queued. The output keeps its last voltage."""
+
+    def read_lines(self) -> Mapping[str, bool]:
+        """The wired status lines. True means: there is pressure; the stop is pressed."""
+
+    def set_line(self, name: str, energised: bool) -> None:
+        """Drive an output line. An energised interlock is closed, and lets the frame run."""
+
+    def arm_watchdog(self, seconds: float) -> None:
+        """From now on the interlock opens unless the watchdog is fed this often."""
+
+    def feed_watchdog(self) -> None:
+        """Restart the watchdog's time, or raise `WatchdogExpired`."""
+
+    def disarm_watchdog(self) -> None:
+        """Stop the watchdog and clear any expiry. An open interlock stays open."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class FrameRating:
+    """What a frame can do, by its data sheet."""
+
+    capacity: float
+    """N, either way."""
+    max_force_rate: float | None = None
+    """N/s."""

@@ -1,0 +1,1 @@
+"""Run fatigue tests, on a bench or on the simulator."""

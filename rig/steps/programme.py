@@ -1,0 +1,80 @@
+"""What passes between a step and the engine."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Cycles:
+    """Target cycles. Each moves to its valley, rises to its peak, and may dwell there."""
+
+    valley: Floats
+    peak: Floats
+    fall_s: Floats
+    rise_s: Floats
+    dwell_s: Floats
+
+    @classmethod
+    def at_frequency(cls, valley: Floats, peak: Floats, frequency: float) -> Self:
+        half_period = np.full(len(peak), 0.5 / frequency)
+        return cls(valley, peak, half_period, half_period, np.zeros(len(peak)))
+
+    def __len__(self) -> int:
+        return len(self.peak)
+
+
+@dataclass(frozen=True, slots=True)
+class Envelope:
+    """Bounds on all that a step will ever ask for, known before anything moves."""
+
+    lowest: float
+    highest: float
+    largest_range: float
+    frequency: float
+    """The highest, in Hz."""
+
+
+@dataclass(slots=True)
+class Progress:
+    """All that a step may know of the run."""
+
+    cycles: int = 0
+    """Handed out in this step. It goes back when cycles are withdrawn before being applied."""
+    seconds: float = 0.0
+    """How long those cycles take."""
+    force: float = 0.0
+    """The last peak handed out, or the force at which the step begins."""
+    start_crack_length: float | None = None
+    crack_length: float | None = None
+    """By the newest trusted reading."""
+    crack_is_fresh: bool = False
+    """False while readings are overdue or not trusted."""
+    readings: int = 0
+    """Trusted readings so far in the run."""
+    cycles_at_reading: int = 0
+    """What `cycles` had been applied at the middle of the newest trusted reading."""
+    rate: float | None = None
+    """The measured growth rate in mm/cycle, once it stands clear of the noise."""
+    memory: dict[str, Any] = field(default_factory=dict)
+    """The step's own JSON data, kept in the record and given back on resuming."""
+
+
+class Programme(Protocol):
+    """The cycles of one step. The engine counts `until` cycles, blocks, time and crack length."""
+
+    @property
+    def envelope(self) -> Envelope: ...
+
+    @property
+    def block_length(self) -> int | None:
+        """Cycles in a block, for a step that has blocks."""
+
+    def cycles(self, progress: Progress, count: int) -> Cycles:
+        """From one to `count` cycles, starting with number `progress.cycles` (from 0)."""
+
+    def finished(self, progress: Progress) -> str | None:
+        """The one-word reason, once the step has reached an end of its own."""

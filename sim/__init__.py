@@ -1,0 +1,1 @@
+"""The simulated bench: physics, and instruments that speak the real protocols."""
