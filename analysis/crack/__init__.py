@@ -1,0 +1,1 @@
+"""Crack mechanics: stress intensity, potential-drop calibrations and growth laws."""
