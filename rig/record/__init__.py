@@ -1,0 +1,1 @@
+"""The run record: one SQLite file that holds everything about a run."""

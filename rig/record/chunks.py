@@ -1,0 +1,147 @@
+"""Streams of rows, stored as chunks in which each column is packed by itself."""
+
+import json
+import math
+import sqlite3
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.record.layout import CYCLE_COLUMNS, MEASURED_CYCLE_COLUMNS
+from rig.record.schema import CHUNK_ROWS, CYCLES, PLANNED, stream_end
+
+Column = NDArray[Any]
+Rows = NDArray[np.void]
+
+_NUMBER_KINDS = "biuf"
+# Measurements are mostly noise, which a harder search shrinks no further.
+_COMPRESSION_LEVEL = 1
+
+
+def describe_columns(columns: np.dtype[Any]) -> str:
+    return json.dumps([[name, columns[name].str] for name in columns.names or ()])
+
+
+def stored_columns(columns: np.dtype[Any]) -> np.dtype[Any]:
+    """The columns as they are stored: plain little-endian numbers, without padding."""
+    names = columns.names
+    if not names or any(columns[name].kind not in _NUMBER_KINDS for name in names):
+        raise ValueError(f"a stream needs named columns of one number each, not {columns}")
+    return np.dtype([(name, columns[name].newbyteorder("<")) for name in names])
+
+
+def parse_columns(description: str) -> np.dtype[Any]:
+    return stored_columns(np.dtype([(name, kind) for name, kind in json.loads(description)]))
+
+
+def pack(values: Column) -> bytes:
+    """Every value's first byte, then every second byte and so on: like bytes compress well."""
+    planes = np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1).T
+    return zlib.compress(planes.tobytes(), _COMPRESSION_LEVEL)
+
+
+def unpack(data: bytes, kind: np.dtype[Any], count: int) -> Column:
+    planes = np.frombuffer(zlib.decompress(data), np.uint8).reshape(kind.itemsize, count)
+    return np.ascontiguousarray(planes.T).view(kind).reshape(count)
+
+
+def select_chunks(
+    database: sqlite3.Connection, fields: str, stream: str, name: str, start: int, stop: int
+) -> sqlite3.Cursor:
+    """first_row, row_count and `fields` of one column's chunks that reach into start:stop."""
+    return database.execute(
+        f"SELECT first_row, row_count, {fields} FROM chunk WHERE stream = ? AND name = ?"
+        " AND first_row > ? AND first_row < ? AND first_row + row_count > ? ORDER BY first_row",
+        (stream, name, start - CHUNK_ROWS, stop, start),
+    )
+
+
+def read_column(
+    database: sqlite3.Connection, stream: str, name: str, kind: np.dtype[Any], start: int, stop: int
+) -> Column:
+    values = np.empty(stop - start, kind)
+    place = start
+    for first, count, data in select_chunks(database, "data", stream, name, start, stop):
+        if first > place:
+            break
+        part = unpack(data, kind, count)[place - first : stop - first]
+        values[place - start : place - start + len(part)] = part
+        place += len(part)
+    if place < stop:
+        raise ValueError(f"row {place + 1} of the {stream} table is missing")
+    return values
+
+
+def read_rows(
+    database: sqlite3.Connection, stream: str, columns: np.dtype[Any], start: int, stop: int
+) -> Rows:
+    rows = np.empty(stop - start, columns)
+    for name in columns.names or ():
+        rows[name] = read_column(database, stream, name, columns[name], start, stop)
+    return rows
+
+
+def append_rows(database: sqlite3.Connection, stream: str, rows: Rows, tidy: bool = False) -> None:
+    """Add rows, merging the small chunks at the stream's end; with `tidy`, all of them."""
+    names = rows.dtype.names or ()
+    end = stream_end(database, stream)
+    start = end - end % CHUNK_ROWS
+    if not tidy and end + len(rows) < start + CHUNK_ROWS:
+        # Swallow only chunks no larger than what has gathered, as a binary counter carries.
+        # That leaves few chunks, and rewrites each row only a few times.
+        tail = select_chunks(database, "NULL", stream, names[0], start, end).fetchall()
+        start = end
+        while tail and tail[-1][1] <= end - start + len(rows):
+            start = tail.pop()[0]
+    if start < end:
+        rows = np.concatenate([read_rows(database, stream, rows.dtype, start, end), rows])
+        _delete_from(database, stream, names, start)
+    _insert(database, stream, start, rows)
+
+
+def replace_planned(database: sqlite3.Connection, first_row: int, rows: Rows) -> None:
+    """Planned cycles are stored as they will read if nothing more is heard of them."""
+    rows = rows.copy()
+    rows["confirmed"] = 0
+    for name in MEASURED_CYCLE_COLUMNS:
+        rows[name] = np.nan
+    _delete_from(database, PLANNED, CYCLE_COLUMNS.names or (), 0)
+    _insert(database, PLANNED, first_row, rows)
+
+
+def unconfirmed_cycles(database: sqlite3.Connection) -> Rows:
+    """The planned cycles whose places no measured cycle has taken."""
+    start = stream_end(database, CYCLES)
+    stop = max(start, stream_end(database, PLANNED))
+    return read_rows(database, PLANNED, CYCLE_COLUMNS, start, stop)
+
+
+def _delete_from(
+    database: sqlite3.Connection, stream: str, names: Sequence[str], start: int
+) -> None:
+    database.executemany(
+        "DELETE FROM chunk WHERE stream = ? AND name = ? AND first_row >= ?",
+        [(stream, name, start) for name in names],
+    )
+
+
+def _insert(database: sqlite3.Connection, stream: str, first_row: int, rows: Rows) -> None:
+    for offset in range(0, len(rows), CHUNK_ROWS):
+        chunk = rows[offset : offset + CHUNK_ROWS]
+        database.executemany(
+            "INSERT INTO chunk VALUES (?, ?, ?, ?, ?, ?, ?)",
+            [
+                (stream, name, first_row + offset, len(chunk), *_summed_up(chunk[name]))
+                for name in rows.dtype.names or ()
+            ],
+        )
+
+
+def _summed_up(values: Column) -> tuple[float | None, float | None, bytes]:
+    """The low, high and data of one column of a chunk."""
+    values = np.ascontiguousarray(values)
+    low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    return (None, None, pack(values)) if math.isnan(low) else (low, high, pack(values))

@@ -1,0 +1,119 @@
+"""The writer's connection to the file: makes it, adds batches to it and folds it up."""
+
+import contextlib
+import sqlite3
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rig.record import chunks
+from rig.record.file import BUSY_TIMEOUT_S
+from rig.record.layout import CYCLE_COLUMNS
+from rig.record.schema import CYCLES, PLANNED, SCHEMA
+
+# The log is copied into the file every few seconds of a real run, so that a record which is
+# parted from its log after a crash lacks little.
+_CHECKPOINT_PAGES = 200
+
+
+@dataclass
+class Batch:
+    """What was handed over between two commits. Rows are kept as bytes, which join quickly."""
+
+    rows: dict[str, tuple[np.dtype[Any], list[bytes]]] = field(default_factory=dict)
+    planned: tuple[int, bytes] | None = None
+    events: list[tuple[int, float, str, str]] = field(default_factory=list)
+    values: dict[str, str] = field(default_factory=dict)
+    attachments: list[tuple[str, bytes]] = field(default_factory=list)
+
+    def extend(self, later: "Batch") -> None:
+        for stream, (columns, parts) in later.rows.items():
+            self.rows.setdefault(stream, (columns, []))[1].extend(parts)
+        self.planned = later.planned or self.planned
+        self.events += later.events
+        self.values |= later.values
+        self.attachments += later.attachments
+
+
+class Store:
+    def __init__(self, path: Path, flush_each_commit: bool) -> None:
+        self.database = sqlite3.connect(
+            f"{path.as_uri()}?mode=rw",
+            uri=True,
+            timeout=BUSY_TIMEOUT_S,
+            isolation_level=None,
+            check_same_thread=False,
+        )
+        self._flush_each_commit = flush_each_commit
+
+    def lay_out(self, info_json: str) -> None:
+        self.database.executescript(f"BEGIN IMMEDIATE; {SCHEMA}")
+        self.database.execute("INSERT INTO info VALUES (?)", (info_json,))
+        for stream in (CYCLES, PLANNED):
+            self._declare(stream, CYCLE_COLUMNS)
+        self.database.execute("COMMIT")
+
+    def start_log(self) -> None:
+        """From here on, readers and the writer do not wait for each other."""
+        self.database.execute("PRAGMA journal_mode = WAL")
+        self.database.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
+        self.database.execute(f"PRAGMA synchronous = {2 if self._flush_each_commit else 1}")
+
+    def streams(self) -> dict[str, np.dtype[Any]]:
+        declared = self.database.execute("SELECT name, columns FROM stream")
+        return {name: chunks.parse_columns(columns) for name, columns in declared}
+
+    def write(self, batch: Batch) -> None:
+        """All of the batch or none of it."""
+        with self._transaction():
+            for stream, (columns, parts) in batch.rows.items():
+                self._declare(stream, columns)
+                chunks.append_rows(self.database, stream, np.frombuffer(b"".join(parts), columns))
+            if batch.planned:
+                first_row, rows = batch.planned
+                chunks.replace_planned(self.database, first_row, np.frombuffer(rows, CYCLE_COLUMNS))
+            self.database.executemany("INSERT INTO event VALUES (NULL, ?, ?, ?, ?)", batch.events)
+            self.database.executemany("REPLACE INTO value VALUES (?, ?)", batch.values.items())
+            self._attach(batch.attachments)
+
+    def settle(self) -> int:
+        """Turn left-over planned cycles into unconfirmed ones, count them, and merge the tails."""
+        with self._transaction():
+            unconfirmed = chunks.unconfirmed_cycles(self.database)
+            chunks.replace_planned(self.database, 0, unconfirmed[:0])
+            for stream, columns in self.streams().items():
+                rows = unconfirmed if stream == CYCLES else np.empty(0, columns)
+                chunks.append_rows(self.database, stream, rows, tidy=True)
+        return len(unconfirmed)
+
+    def fold(self) -> None:
+        """Make the record a single file. This fails while a reader has it open."""
+        self.database.execute("PRAGMA journal_mode = DELETE")
+
+    def close(self) -> None:
+        self.database.close()
+
+    def _declare(self, stream: str, columns: np.dtype[Any]) -> None:
+        self.database.execute(
+            "INSERT OR IGNORE INTO stream VALUES (?, ?)", (stream, chunks.describe_columns(columns))
+        )
+
+    def _attach(self, attachments: Sequence[tuple[str, bytes]]) -> None:
+        self.database.executemany(
+            "INSERT INTO attachment SELECT NULL, :name, :data WHERE :data IS NOT"
+            " (SELECT data FROM attachment WHERE name = :name ORDER BY id DESC LIMIT 1)",
+            [{"name": name, "data": data} for name, data in attachments],
+        )
+
+    @contextlib.contextmanager
+    def _transaction(self) -> Iterator[None]:
+        self.database.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+            self.database.execute("COMMIT")
+        finally:
+            if self.database.in_transaction:
+                self.database.execute("ROLLBACK")
