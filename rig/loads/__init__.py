@@ -1,0 +1,1 @@
+"""Blocks of load cycles: how they are drawn, clipped, thinned and repeated."""

@@ -1,0 +1,1 @@
+"""Test files: their schema, one module a table, and how they are read."""

@@ -1,0 +1,28 @@
+"""Reads a test file."""
+
+from pathlib import Path
+
+from analysis.errors import InputError
+from rig.testfile.document import normalised, parse_toml, read_document
+from rig.testfile.errors import FieldError
+from rig.testfile.model import FatigueTest
+from rig.testfile.validation import validate
+
+WHAT = "test file"
+
+
+def load_test(path: str | Path) -> FatigueTest:
+    """Read and validate a test file. Anything wrong with it is an `InputError`."""
+    file = Path(path)
+    text = read_document(file, WHAT)
+    try:
+        return parse_test(text, file.resolve().parent)
+    except FieldError as error:
+        raise FieldError(error.problems, str(path)) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def parse_test(text: str, folder: Path | None = None) -> FatigueTest:
+    """As `load_test`, from the file's text. Relative paths in it start at `folder`."""
+    return validate(FatigueTest, parse_toml(text, WHAT), source=normalised(text), folder=folder)

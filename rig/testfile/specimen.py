@@ -1,0 +1,67 @@
+"""The [specimen] table."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from analysis.crack.specimens import Geometry, make_geometry
+from rig.testfile.errors import located_by_name, refusal
+from rig.testfile.fields import Length, Table
+
+_BEND_TYPES = ("bend3", "bend4")
+
+
+class Specimen(Table):
+    type: Literal["ct", "mt", "eset", "bend3", "bend4", "sent-pinned", "sent-clamped"]
+    """The kind of specimen, such as "ct" or "bend4"."""
+    width: Length
+    """W, such as "60 mm". For mt, the full width."""
+    thickness: Length
+    """B, such as "20 mm"."""
+    crack_length: Length
+    """The crack's known length at the start, such as "15 mm". For mt, the half length."""
+    outer_span: Length | None = None
+    """Between a bend bar's support rollers, such as "300 mm". For bend3, four widths."""
+    inner_span: Length | None = None
+    """Between the loading rollers in four-point bending, such as "200 mm"."""
+    k_formula: Literal["brown-srawley", "wide-range"] | None = None
+    """For a bend bar: "brown-srawley", the default, or "wide-range"."""
+    fixture: Literal["pull", "push"] = "pull"
+    """Whether the actuator opens the crack by "pull" or "push". Bend bars default to push."""
+
+    @property
+    def is_bend(self) -> bool:
+        return self.type in _BEND_TYPES
+
+    def geometry(self) -> Geometry:
+        return make_geometry(
+            self.type,
+            self.width,
+            self.thickness,
+            outer_span=self.outer_span,
+            inner_span=self.inner_span,
+            k_formula=self.k_formula,
+        )
+
+    def describe_valid_range(self) -> str:
+        shortest, longest = self.geometry().valid_range
+        return f"the K formula of this specimen holds from {shortest:.5g} to {longest:.5g} mm"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bend_bars_are_pushed(cls, data: Any) -> Any:
+        if isinstance(data, dict) and str(data.get("type")) in _BEND_TYPES:
+            return {"fixture": "push", **data}
+        return data
+
+    @model_validator(mode="after")
+    def _check_dimensions(self) -> Self:
+        with located_by_name(Specimen.model_fields):
+            shortest, longest = self.geometry().valid_range
+        if not shortest <= self.crack_length <= longest:
+            raise refusal(
+                "crack_length",
+                f"{self.describe_valid_range()}. Check the length and the width, or use a "
+                "specimen whose crack is in that range.",
+            )
+        return self
