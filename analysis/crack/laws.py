@@ -15,6 +15,10 @@ PARIS = 0.0
 
 class GrowthLaw(Protocol):
     @property
+    def m(self) -> float:
+        """The exponent with which a spectrum's equivalent range is taken."""
+
+    @property
     def packed(self) -> Floats:
         """The law as numbers, for `analysis.crack.kernels.cycle_growth`."""
 
@@ -40,7 +44,7 @@ class Paris:
             raise InputError(f"c is {self.c:g}. Give a finite Paris coefficient above zero.")
         if not 0 < self.m <= 50:
             raise InputError(
-                f"m is {self.m:g}. Give a Paris exponent above 0 and at most 50; metals have 2 to 5."
+                f"m is {self.m:g}. Give a Paris exponent above 0 and at most 50, such as 3."
             )
         if not 0 <= self.threshold < 1e4:
             raise InputError(

@@ -30,7 +30,7 @@ def eccentric_tension(x: Floats) -> Floats:
 
 
 def pinned_tension(x: Floats) -> Floats:
-    return _edge_term(x) * (0.752 + 2.02 * x + 0.37 * (1 - np.sin(np.pi * x / 2)) ** 3)
+    return np.asarray(_edge_term(x) * (0.752 + 2.02 * x + 0.37 * (1 - np.sin(np.pi * x / 2)) ** 3))
 
 
 def clamped_tension(x: Floats) -> Floats:
@@ -41,11 +41,11 @@ def clamped_tension(x: Floats) -> Floats:
 
 def three_point_wide_range(x: Floats) -> Floats:
     series = 1.99 - x * (1 - x) * _series(x, 2.15, -3.93, 2.7)
-    return 6 * np.sqrt(x) * series / ((1 + 2 * x) * (1 - x) ** 1.5)
+    return np.asarray(6 * np.sqrt(x) * series / ((1 + 2 * x) * (1 - x) ** 1.5))
 
 
 def four_point_wide_range(x: Floats) -> Floats:
-    return 3 * _edge_term(x) * (0.923 + 0.199 * (1 - np.sin(np.pi * x / 2)) ** 4)
+    return np.asarray(3 * _edge_term(x) * (0.923 + 0.199 * (1 - np.sin(np.pi * x / 2)) ** 4))
 
 
 def three_point_brown_srawley(x: Floats) -> Floats:

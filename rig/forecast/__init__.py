@@ -1,0 +1,1 @@
+"""How long a test will take: beforehand by the expected law, and live by the measured growth."""

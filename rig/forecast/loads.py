@@ -1,0 +1,105 @@
+"""The cycles of a step, sampled from its programme, to stand for the whole step."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.crack.laws import opening_range
+from rig.steps.programme import Programme, Progress
+from rig.testfile.steps import Until
+
+MAX_SAMPLE = 1_000_000
+SAMPLE_WITHOUT_BLOCKS = 1024
+
+_RANGE_CLASS = 0.01  # Relative width; a Paris rate from class means is then good to 0.01 %.
+_RANGE_CLASSES = 700  # Down to a thousandth of the largest range; smaller ones share a class.
+_RATIO_CLASS = 0.1
+_LOWEST_RATIO = -2.0
+
+
+@dataclass(frozen=True)
+class LoadSample:
+    """One block, or the first cycles of a step without blocks, taken to repeat."""
+
+    peak: Floats
+    opening: Floats
+    """The part of each range that opens the crack."""
+    ratio: Floats
+    elapsed: Floats
+    """Seconds after 0, 1, 2 ... cycles."""
+    block_length: int | None
+    own_end: str | None
+    """The programme's reason, if it finished with the last of these cycles."""
+
+    @classmethod
+    def of(cls, programme: Programme, crack_length: float) -> Self:
+        wanted = min(programme.block_length or SAMPLE_WITHOUT_BLOCKS, MAX_SAMPLE)
+        progress = Progress(
+            start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
+        )
+        valleys, peaks, periods = [], [], []
+        own_end = None
+        while progress.cycles < wanted and own_end is None:
+            cycles = programme.cycles(progress, wanted - progress.cycles)
+            valleys.append(cycles.valley)
+            peaks.append(cycles.peak)
+            periods.append(cycles.fall_s + cycles.rise_s + cycles.dwell_s)
+            progress.cycles += len(cycles)
+            progress.seconds += float(periods[-1].sum())
+            progress.force = float(cycles.peak[-1])
+            own_end = programme.finished(progress)
+        valley, peak = np.concatenate(valleys), np.concatenate(peaks)
+        ratio = np.divide(valley, peak, out=np.zeros(len(peak)), where=peak > 0)
+        elapsed = np.concatenate([[0.0], np.cumsum(np.concatenate(periods))])
+        opening = opening_range(valley, peak)
+        return cls(peak, opening, ratio, elapsed, programme.block_length, own_end)
+
+    def __len__(self) -> int:
+        return len(self.peak)
+
+    def seconds(self, cycles: float) -> float:
+        """How long the step's first `cycles` take."""
+        repeats, rest = divmod(cycles, len(self))
+        return float(repeats * self.elapsed[-1] + self.elapsed[int(rest)])
+
+    def counted_ends(self, until: Until) -> dict[str, float]:
+        """The cycle of the step at which each end falls that does not depend on the crack."""
+        ends: dict[str, float] = {}
+        if until.cycles is not None:
+            ends["cycles"] = until.cycles
+        if until.blocks is not None and self.block_length is not None:
+            ends["blocks"] = until.blocks * self.block_length
+        if until.time is not None:
+            ends["time"] = cycles_to_total(self.elapsed, until.time)
+        if self.own_end is not None:
+            ends[self.own_end] = len(self)
+        return ends
+
+    def classes(self) -> tuple[Floats, Floats, Floats]:
+        """Mean opening range, mean ratio and share of the cycles, for classes of like cycles."""
+        largest = self.opening.max() or 1.0
+        # Rounding up leaves the largest range in a class of its own: it decides whether a crack
+        # just at its threshold grows at all.
+        with np.errstate(divide="ignore"):
+            below_largest = np.ceil(-np.log(self.opening / largest) / _RANGE_CLASS)
+        range_class = np.minimum(below_largest, _RANGE_CLASSES)
+        ratio_class = (np.clip(self.ratio, _LOWEST_RATIO, 1.0) - _LOWEST_RATIO) // _RATIO_CLASS
+        key = (ratio_class * (_RANGE_CLASSES + 1) + range_class).astype(np.int64)
+        counts = np.bincount(key)
+        used = counts > 0
+        opening, ratio = (
+            np.bincount(key, values)[used] / counts[used] for values in (self.opening, self.ratio)
+        )
+        return opening, ratio, counts[used] / len(self)
+
+
+def cycles_to_total(running_total: Floats, total: float) -> float:
+    """The first cycle at which a sum that repeats with the sample reaches `total`."""
+    if math.isinf(total):
+        return total
+    # A hair less, so that rounding in the sum does not cost a cycle.
+    repeats, rest = divmod(total * (1 - 1e-10), float(running_total[-1]))
+    return repeats * (len(running_total) - 1) + int(np.searchsorted(running_total, rest))
