@@ -15,6 +15,7 @@ from rig.testfile.errors import refusal
 from rig.testfile.fields import (
     Count,
     Current,
+    Distance,
     Duration,
     Force,
     Length,
@@ -43,9 +44,9 @@ class Dcpd(Table):
     """The full distance between the current leads, such as "60 mm"."""
     coefficients: Annotated[list[Number], Field(min_length=2, max_length=12)] | None = None
     """c0, c1, ... of a/W = c0 + c1 U + c2 U² + ..., where U is proportional to the voltage."""
-    lengths: Annotated[list[Length], Field(min_length=2)] | None = None
+    lengths: Annotated[list[Distance], Field(min_length=2)] | None = None
     """The calibration table's crack lengths, rising, such as ["10 mm", "20 mm", "40 mm"]."""
-    signals: Annotated[list[PositiveNumber], Field(min_length=2)] | None = None
+    signals: Annotated[list[Number], Field(min_length=2)] | None = None
     """The voltage at each of those lengths, as plain numbers on any one scale."""
     nplc: Annotated[PositiveNumber, Field(le=200)] = 10.0
     """The meter's integration time for one conversion, in power line cycles."""

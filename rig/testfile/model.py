@@ -119,7 +119,7 @@ class FatigueTest(Table):
     def _check_calibration(self) -> None:
         if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":
             raise refusal(("dcpd", "calibration"), 'is for edge cracks. For mt, use "johnson".')
-        with located("dcpd"), located_by_name(Dcpd.model_fields):
+        with located("dcpd"), located_by_name(Dcpd.model_fields.keys() - {"calibration"}):
             self.calibration()
         with located("dcpd", "calibration"):
             self._require_readable(self.specimen.crack_length)

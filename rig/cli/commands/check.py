@@ -1,0 +1,89 @@
+"""`rig check`: validate a test and forecast it, with no instrument touched."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rig.cli.output import JsonFlag, say, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from rig.checking import CheckResult
+    from rig.testfile.model import FatigueTest
+
+
+def register(app: typer.Typer) -> None:
+    app.command("check")(check)
+
+
+def check(
+    test_file: Annotated[Path, typer.Argument(metavar="TEST", help="The test file.")],
+    bench: Annotated[
+        Path | None, typer.Option(help="Check against this bench's frame, not the simulated one.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Validate a test file, and forecast its duration and its ligament."""
+    from rig.bench.opening import frame_rating
+    from rig.checking import check_rehearsal, check_test
+    from rig.testfile.errors import FieldError
+    from rig.testfile.reading import load_test
+
+    test = load_test(test_file)
+    result = check_test(test, frame_rating(test, bench))
+    if bench is None:
+        try:
+            check_rehearsal(test)
+        except FieldError as error:
+            # The test may still be sound on real hardware.
+            result.warnings.append(f"The simulator cannot run this test. {error}")
+    if as_json:
+        show_json(_as_json(result))
+    else:
+        _show(test, result)
+    for warning in result.warnings:
+        say(f"warning: {warning}")
+
+
+def _as_json(result: "CheckResult") -> dict[str, Any]:
+    expected = result.forecast
+    return {
+        "peak_force_N": result.peak_force,
+        "warnings": result.warnings,
+        "forecast": {
+            "cycles": expected.cycles,
+            "test_seconds": expected.seconds,
+            "crack_length_mm": expected.crack_length,
+            "ligament_fails_at_mm": expected.ligament_fails_at,
+        },
+    }
+
+
+def _show(test: "FatigueTest", result: "CheckResult") -> None:
+    from rig.testfile.errors import kilonewtons
+
+    expected = result.forecast
+    rows = [
+        (
+            f"{number} {step.type}",
+            f"{programme.envelope.lowest / 1000:.4g} to {programme.envelope.highest / 1000:.4g}",
+            _figure(outcome.cycles, ",.0f"),
+            _figure(outcome.seconds, ",.2f", per=3600),
+            _figure(outcome.end_crack_length, ".2f"),
+            outcome.reason,
+        )
+        for number, (step, programme, outcome) in enumerate(
+            zip(test.steps, test.programmes(), expected.steps, strict=True), 1
+        )
+    ]
+    show(f"{test.name}: the test file is valid.")
+    show_table(("Step", "Force, kN", "Cycles", "Hours", "Crack, mm", "Ends by"), rows)
+    show(
+        f"Largest force: {kilonewtons(result.peak_force)}, as a {test.specimen.fixture}. "
+        f"Expected cycles: {_figure(expected.cycles, ',.0f')}. "
+        f"Expected hours: {_figure(expected.seconds, ',.2f', per=3600)}."
+    )
+
+
+def _figure(value: float | None, style: str, per: float = 1) -> str:
+    return format(value / per, style) if value is not None else "unknown"
