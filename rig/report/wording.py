@@ -1,0 +1,67 @@
+"""A run's summary in words, for the terminal and the report alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+_NOT_MEASURED = {
+    "simulated": ("SIMULATED", "No frame moved, and no specimen was tested."),
+    "served": ("SIMULATED", "The instruments were served by the simulator; no frame moved."),
+    "replayed": ("REPLAYED", "Simulated instruments repeated another run; no frame moved."),
+}
+
+
+def simulation_notice(mode: str | None) -> tuple[str, str] | None:
+    """A word and a sentence for every run that is not known to come from hardware."""
+    if mode == "hardware":
+        return None
+    return _NOT_MEASURED.get(str(mode), _NOT_MEASURED["simulated"])
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    days, hours = divmod(hours, 24)
+    if days:
+        return f"{days:,} d {hours} h"
+    if hours:
+        return f"{hours} h {minutes} min"
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+def outcome(summary: Mapping[str, Any]) -> str:
+    status, reason = summary["status"], summary.get("reason")
+    return f"{status} ({reason})" if reason and reason != status else str(status)
+
+
+def summary_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """A label and a value for each figure that the summary holds."""
+    known = {key: value for key, value in summary.items() if value is not None and value == value}
+    figures = [
+        ("Cycles", f"{known.get('cycles', 0):,}"),
+        ("Test time", duration(known.get("test_seconds", 0))),
+    ]
+    if "crack_length_mm" in known:
+        band = f" ± {2 * known['sigma_mm']:.3f}" if "sigma_mm" in known else ""
+        label = "Crack length (2σ)" if band else "Crack length"
+        figures.append((label, f"{known['crack_length_mm']:.3f}{band} mm"))
+    if "delta_k_MPa_sqrt_m" in known:
+        figures.append(("ΔK", f"{known['delta_k_MPa_sqrt_m']:.1f} MPa√m"))
+    if "rate_mm_per_cycle" in known:
+        figures.append(("Growth rate", f"{known['rate_mm_per_cycle']:.2e} mm/cycle"))
+    if summary["status"] in ("running", "holding"):
+        figures += _live_figures(known)
+    return figures
+
+
+def _live_figures(known: Mapping[str, Any]) -> list[tuple[str, str]]:
+    figures = []
+    if "step" in known:
+        figures.append(("Step", str(known["step"] or "preparing")))
+    if "force_min_N" in known and "force_max_N" in known:
+        low, high = known["force_min_N"] / 1000, known["force_max_N"] / 1000
+        figures.append(("Force", f"{low:.2f} to {high:.2f} kN"))
+    if "cycles_left" in known:
+        figures.append(("Cycles left", f"about {known['cycles_left']:,.0f}"))
+    if "seconds_left" in known:
+        figures.append(("Time left", f"about {duration(known['seconds_left'])}"))
+    return figures
