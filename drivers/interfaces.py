@@ -57,6 +57,78 @@ class Transport(Protocol):
     def close(self) -> None: ...
 
 
+class Voltmeter(Protocol):
+    """Two voltage channels: 1 is the specimen and 2 the reference. No method sleeps."""
+
+    @property
+    def label(self) -> str:
+        """The model and its address, for messages."""
+
+    @property
+    def ranges(self) -> tuple[float, ...]:
+        """The ranges worth using for potential drop, in volts, smallest first."""
+
+    def conversion_time(self, nplc: float) -> float:
+        """Seconds from `start` until `fetch` has its answer."""
+
+    def identify(self) -> str:
+        """The identity, or `BadReply` if another model answers."""
+
+    def set_up(self, nplc: float, range_volts: float) -> None:
+        """Set both channels, unfiltered, and read the settings back."""
+
+    def set_range(self, volts: float) -> None: ...
+
+    def start(self, channel: int) -> None:
+        """Begin one conversion."""
+
+    def fetch(self) -> float:
+        """The conversion in volts; infinite on an overload."""
+
+    def has_restarted(self) -> bool:
+        """Whether it has been without power since it was set up or last asked."""
+
+    def drop_late_reply(self) -> bool:
+        """After a time-out, listen once more. True if something came; it is thrown away."""
+
+    def resynchronise(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class CurrentSource(Protocol):
+    """A constant current of either sign. No method sleeps."""
+
+    @property
+    def label(self) -> str:
+        """The model and its address, for messages."""
+
+    @property
+    def compliance(self) -> float:
+        """The most volts that it will apply."""
+
+    def identify(self) -> str:
+        """The identity, or `BadReply` if another model answers."""
+
+    def set_up(self, amperes: float) -> None:
+        """Check that it can give this current, and leave it ready with the output off."""
+
+    def switch_on(self) -> None: ...
+
+    def set_current(self, amperes: float) -> None:
+        """The sign is the polarity."""
+
+    def measure_current(self) -> float: ...
+
+    def measure_voltage(self) -> float: ...
+
+    def switch_off(self) -> None: ...
+
+    def resynchronise(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
 class Daq(Protocol):
     """One analogue output and several inputs on one sample clock, with lines and a watchdog."""
 

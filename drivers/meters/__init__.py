@@ -1,0 +1,1 @@
+"""Voltmeters, one module a model."""

@@ -1,0 +1,103 @@
+"""What every SCPI driver does: ask, check the answer's form, and read the error queue."""
+
+import math
+import re
+
+from drivers.interfaces import BadReply, InstrumentError, LinkTimeout, Transport
+
+NUMBER = re.compile(r" *[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})? *")
+_INTEGER = re.compile(r" *[+-]?[0-9]{1,5} *")
+_ERROR = re.compile(r' *([+-]?[0-9]+) *, *".*" *')
+
+
+class ScpiDriver:
+    """An instrument on a transport that is handed in."""
+
+    model: str
+    """Its name in messages."""
+    identity_pattern: re.Pattern[str]
+    """Found in its answer to `*IDN?`."""
+
+    def __init__(self, transport: Transport) -> None:
+        self._link = transport
+
+    @property
+    def label(self) -> str:
+        return f"{self.model} at {self._link.address}"
+
+    def identify(self) -> str:
+        reply = self._ask("*IDN?")
+        if not (reply.isascii() and reply.isprintable() and self.identity_pattern.search(reply)):
+            raise BadReply(
+                f"Expected a {self.label}, but the answer to *IDN? was {reply[:80]!a}. "
+                "Check the address, the model and the link's settings."
+            )
+        return reply.strip()
+
+    def drop_late_reply(self) -> bool:
+        try:
+            self._link.read()
+        except LinkTimeout:
+            return False
+        except BadReply:
+            pass
+        return True
+
+    def resynchronise(self) -> None:
+        self._link.resynchronise()
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _ask(self, query: str) -> str:
+        self._link.write(query)
+        return self._reply(query)
+
+    def _reply(self, query: str) -> str:
+        try:
+            return self._link.read()
+        except LinkTimeout as error:
+            raise LinkTimeout(
+                f"The {self.label} did not answer {query} in time. "
+                "Check its power, its cable, the address and the link's settings."
+            ) from error
+
+    def _bad_reply(self, query: str, reply: str) -> BadReply:
+        return BadReply(
+            f"The {self.label} answered {query} with {reply[:80]!a}. "
+            "Check its cable and the link's settings, and that no other program uses it."
+        )
+
+    def _ask_number(self, query: str, form: re.Pattern[str] = NUMBER) -> float:
+        reply = self._ask(query)
+        if form.fullmatch(reply) is None:
+            raise self._bad_reply(query, reply)
+        return float(reply)
+
+    def _ask_integer(self, query: str) -> int:
+        return int(self._ask_number(query, _INTEGER))
+
+    def _set(self, header: str, value: float) -> None:
+        """Write a setting and read it back, since an instrument may round or ignore it."""
+        self._link.write(f"{header} {value:.9g}")
+        self._check_accepted(f"{header} {value:.9g}")
+        self._confirm(f"{header}?", value)
+
+    def _confirm(self, query: str, wanted: float) -> None:
+        found = self._ask_number(query)
+        if not math.isclose(found, wanted, rel_tol=0.01, abs_tol=1e-9):
+            raise InstrumentError(
+                f"The {self.label} was set to {wanted:g} but answers {query} with {found:g}. "
+                "Choose a value that this model offers."
+            )
+
+    def _check_accepted(self, what: str) -> None:
+        reply = self._ask("SYST:ERR?")
+        error = _ERROR.fullmatch(reply)
+        if error is None:
+            raise self._bad_reply("SYST:ERR?", reply)
+        if int(error[1]):
+            raise InstrumentError(
+                f"The {self.label} refused {what}: {reply.strip()}. "
+                "Check the value against the instrument's rating."
+            )

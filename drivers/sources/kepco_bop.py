@@ -1,0 +1,49 @@
+"""A Kepco BOP bipolar supply with the BIT 4886 card. Tried against the simulator only."""
+
+import re
+
+from drivers.interfaces import Transport
+from drivers.scpi import ScpiDriver
+
+_CURRENT_MODE = 1
+
+
+class KepcoBop(ScpiDriver):
+    """A `CurrentSource` that reverses without a relay.
+
+    Its self-test, `DIAG:TST?`, swings the output to the maximum and is never sent.
+    """
+
+    model = "Kepco BOP"
+    identity_pattern = re.compile(r"^ *KEPCO,.*(BOP|BIT)", re.IGNORECASE)
+
+    def __init__(self, transport: Transport, compliance: float = 4.0) -> None:
+        super().__init__(transport)
+        self.compliance = compliance
+
+    def set_up(self, amperes: float) -> None:
+        self._link.write("*CLS")
+        self.switch_off()
+        self._link.write("FUNC:MODE CURR")
+        self._check_accepted("current mode")
+        self._confirm("FUNC:MODE?", _CURRENT_MODE)
+        self._confirm("OUTP?", 0)
+        self._set("VOLT", self.compliance)
+        self._set("CURR", amperes)
+        self.set_current(0.0)
+
+    def switch_on(self) -> None:
+        self._link.write("OUTP 1")
+
+    def set_current(self, amperes: float) -> None:
+        self._link.write(f"CURR {amperes:.9g}")
+
+    def measure_current(self) -> float:
+        return self._ask_number("MEAS:CURR?")
+
+    def measure_voltage(self) -> float:
+        return self._ask_number("MEAS:VOLT?")
+
+    def switch_off(self) -> None:
+        self.set_current(0.0)
+        self._link.write("OUTP 0")

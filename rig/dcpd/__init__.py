@@ -1,0 +1,1 @@
+"""Crack length by direct-current potential drop."""

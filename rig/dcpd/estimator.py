@@ -1,0 +1,317 @@
+"""From raw readings to a crack length and its uncertainty, or to the reason why there is none."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from analysis.crack.calibration import Calibration
+from analysis.errors import InputError
+from rig.dcpd import faults, wiring
+from rig.dcpd.channel import Channel, Contrasts, SmoothedReference, contrasts
+from rig.dcpd.sequence import RawReading
+from rig.dcpd.shortening import ShorteningWatch
+
+_DISAGREEMENT = 0.02
+"""mm by which conversions may contradict each other, beyond their noise."""
+_LARGEST_JERK = 0.03
+"""mm of doubt about the length at the middle, beyond which a reading is withheld."""
+_SETTLED = 0.003
+"""mm between the halves of a baseline, beyond their noise."""
+_OVERHANG = 0.5
+"""mm for which a calibration is continued along its tangent."""
+_PATIENCE = 5
+"""Readings withheld in a row, or baselines tried, before that is called a fault."""
+_CARRIED_OVER = (faults.SENSE_LEAD_OPEN, faults.CURRENT_LEAD_OPEN, faults.POLARITY_STUCK)
+
+
+class CrackReading(NamedTuple):
+    """What one raw reading says.
+
+    The length is nan unless it is trusted. That need not be a fault: a baseline reading gives
+    none, nor does one in whose very middle the crack jumped.
+    """
+
+    voltage: float
+    reference: float
+    length: float = math.nan
+    sigma: float = math.nan
+    fault: str | None = None
+    message: str = ""
+    baseline: bool = False
+
+    @property
+    def trusted(self) -> bool:
+        return not math.isnan(self.length)
+
+
+@dataclass(slots=True)
+class _Baseline:
+    length: float
+    ratios: list[float] = field(default_factory=list)
+    tried: int = 0
+    ratio: float = 0.0
+    """Specimen over reference at `length`; zero until it has settled."""
+
+
+@dataclass(slots=True)
+class _Recent:
+    in_range: float
+    """The last length inside the calibration's range."""
+    jerkiness: float = 0.0
+    """V²: the running mean square of the inner rise's departure from steady growth."""
+    growth: float = 0.0
+    """V: the running mean of the outer rise."""
+    withheld: int = 0
+    fault: str | None = None
+    message: str = ""
+
+
+class CrackEstimator:
+    """A pure function of the raw readings given so far, so that a record can be recomputed."""
+
+    def __init__(
+        self, calibration: Calibration, first_length: float, baseline_readings: int = 16
+    ) -> None:
+        self._calibration = calibration
+        self._baseline_readings = baseline_readings
+        self.tie(first_length)
+
+    @property
+    def has_baseline(self) -> bool:
+        return self._baseline.ratio > 0
+
+    def tie(self, length: float) -> None:
+        """The present signal means this length: the next readings form a new baseline."""
+        if not (self._calibration.signal(length) > 0 and self._calibration.slope(length) > 0):
+            raise InputError(
+                f"A crack length of {length:g} mm is outside the potential-drop calibration. "
+                "Check the length, or use a calibration that covers it."
+            )
+        self._specimen, self._reference = Channel(), Channel()
+        self._smoothed = SmoothedReference()
+        self._baseline = _Baseline(length)
+        self._watch = ShorteningWatch(length)
+        self._recent = _Recent(length)
+        self._derive()
+
+    def state(self) -> dict[str, Any]:
+        """Everything learnt, as JSON values."""
+        return {
+            "specimen": asdict(self._specimen),
+            "reference": asdict(self._reference),
+            "smoothed": asdict(self._smoothed),
+            "baseline": asdict(self._baseline),
+            "watch": asdict(self._watch),
+            "recent": asdict(self._recent),
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._specimen = Channel(**state["specimen"])
+        self._reference = Channel(**state["reference"])
+        self._smoothed = SmoothedReference(**state["smoothed"])
+        self._baseline = _Baseline(**state["baseline"])
+        self._baseline.ratios = list(self._baseline.ratios)
+        self._watch = ShorteningWatch(**state["watch"])
+        self._recent = _Recent(**state["recent"])
+        self._derive()
+
+    def add_to_baseline(self, raw: RawReading) -> CrackReading:
+        """Take a reading at the known length. Once the baseline stands, this is `estimate`."""
+        return self.estimate(raw)
+
+    def estimate(self, raw: RawReading) -> CrackReading:
+        """The crack length at the reading's middle. Until there is a baseline, it goes to that."""
+        in_baseline = not self.has_baseline
+        seconds = raw.end - raw.start
+        self._watch.gap += seconds
+        self._specimen.age(seconds)
+        self._reference.age(seconds)
+        if raw.fault is not None:
+            reading = CrackReading(math.nan, math.nan, fault=raw.fault, message=raw.message)
+        else:
+            cracked, twin = contrasts(raw.specimen), contrasts(raw.reference)
+            if not self._is_steady(cracked, twin):
+                reading = self._explain(raw, cracked, twin)
+            elif in_baseline:
+                reading = self._extend_baseline(cracked, twin)
+            else:
+                reading = self._measure(raw, cracked, twin)
+        self._recent.fault, self._recent.message = reading.fault, reading.message
+        return reading._replace(baseline=True) if in_baseline else reading
+
+    def _derive(self) -> None:
+        """Work out what follows from the state."""
+        self._first_signal = self._calibration.signal(self._baseline.length)
+        length = self._recent.in_range
+        self._mm_per_share = self._calibration.signal(length) / self._calibration.slope(length)
+
+    def _is_steady(self, cracked: Contrasts, twin: Contrasts) -> bool:
+        """Could a crack that only grows, under a steady current, give these conversions?"""
+        specimen, reference = self._specimen, self._reference
+        if not (
+            wiring.LEAST_DROP < cracked.drop < math.inf and wiring.LEAST_DROP < twin.drop < math.inf
+        ):
+            return False
+        if cracked.drop * reference.drop < wiring.COLLAPSED * specimen.drop * twin.drop:
+            return False
+        if twin.drop * specimen.drop < wiring.COLLAPSED * reference.drop * cracked.drop:
+            return False
+        share = _DISAGREEMENT / self._mm_per_share
+        slack = min(share * cracked.drop + 1.5 * specimen.allowance(), cracked.drop / 20)
+        twin_slack = min(share * twin.drop + 1.5 * reference.allowance(), twin.drop / 20)
+        flanks = cracked.outer - cracked.inner
+        return (
+            abs(twin.outer) < twin_slack
+            and abs(twin.inner) < twin_slack
+            and abs(twin.emf - reference.emf) < twin_slack / 2 + 4 * reference.emf_variance**0.5
+            and cracked.inner > -slack
+            and flanks > -1.5 * slack
+            and cracked.outer < (cracked.drop / 2 if self.has_baseline else slack)
+            and abs(cracked.emf - specimen.emf)
+            < max(flanks, 0) / 4 + slack / 2 + 4 * specimen.emf_variance**0.5
+        )
+
+    def _explain(self, raw: RawReading, cracked: Contrasts, twin: Contrasts) -> CrackReading:
+        recent = self._recent
+        if self._specimen.drop:
+            finding = wiring.diagnose(raw, self._specimen, self._reference)
+        else:
+            finding = wiring.diagnose_first(raw) if recent.withheld else None
+        if finding is not None:
+            return self._refuse(cracked, twin, *finding)
+        if recent.fault in _CARRIED_OVER:  # the tail of that fault
+            return CrackReading(*_drops(cracked, twin), fault=recent.fault, message=recent.message)
+        for channel, seen in (self._specimen, cracked), (self._reference, twin):
+            if channel.drop:  # the EMF may really have moved, as it does over a long hold
+                channel.emf_variance += min(abs(seen.emf - channel.emf), channel.drop) ** 2
+        return self._withhold(cracked, twin, "The conversions of a reading disagree.")
+
+    def _withhold(self, cracked: Contrasts, twin: Contrasts, seen: str) -> CrackReading:
+        if self._watch.shortfall:
+            return self._reads_short(cracked, twin)
+        self._recent.withheld += 1
+        if self._recent.withheld >= _PATIENCE:
+            return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
+        return CrackReading(*_drops(cracked, twin), message=seen)
+
+    def _reads_short(self, cracked: Contrasts, twin: Contrasts) -> CrackReading:
+        seen = f"The crack suddenly read {self._watch.shortfall:.2f} mm shorter."
+        return self._refuse(cracked, twin, faults.CRACK_READS_SHORT, seen)
+
+    @staticmethod
+    def _refuse(cracked: Contrasts, twin: Contrasts, fault: str, seen: str) -> CrackReading:
+        message = f"{seen} {faults.ADVICE[fault]}"
+        return CrackReading(*_drops(cracked, twin), fault=fault, message=message)
+
+    def _follow_reference(self, twin: Contrasts) -> None:
+        reference = self._reference
+        reference.learn_noise(twin.outer)
+        reference.learn_noise(twin.inner)
+        reference.follow(twin, 0.0)
+        self._smoothed.update(twin.drop, reference.noise / 4)
+
+    def _ratio_variance(self) -> float:
+        """Of one reading's ratio at the first length, as a share of it."""
+        twin = self._reference.drop
+        cracked = twin * self._baseline.ratio or self._specimen.drop
+        return (self._specimen.noise / cracked**2 + self._reference.noise / twin**2) / 4
+
+    def _extend_baseline(self, cracked: Contrasts, twin: Contrasts) -> CrackReading:
+        baseline, specimen, watch = self._baseline, self._specimen, self._watch
+        self._follow_reference(twin)
+        specimen.learn_noise(cracked.outer)
+        specimen.learn_noise(cracked.inner)
+        specimen.follow(cracked, 0.0)
+        self._recent.withheld = 0
+        ratio = cracked.drop / twin.drop
+        sigma = self._mm_per_share * math.sqrt(self._ratio_variance())
+        ratios = baseline.ratios
+        # Lengths here count from the last reading taken in, so slow drift is no shortening.
+        length = baseline.length + self._mm_per_share * (ratio / ratios[-1] - 1 if ratios else 0)
+        if not watch.accepts(length, sigma * (1 + 10 / specimen.freedom)):
+            return self._reads_short(cracked, twin)
+        watch.length = watch.trusted = baseline.length
+        watch.rate = 0.0
+        ratios.append(ratio)
+        del ratios[: -self._baseline_readings]
+        baseline.tried += 1
+        if len(ratios) == self._baseline_readings and self._has_settled(ratios, sigma):
+            baseline.ratio = fmean(ratios)
+        elif baseline.tried > _PATIENCE * max(self._baseline_readings, 16):
+            seen = "The potential drop keeps drifting, so no baseline can be taken."
+            return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
+        return CrackReading(cracked.drop, twin.drop)
+
+    def _has_settled(self, ratios: list[float], sigma: float) -> bool:
+        half = len(ratios) // 2
+        if not half:
+            return True
+        mean = fmean(ratios)
+        mm_per_ratio = self._mm_per_share / mean
+        drift = abs(fmean(ratios[-half:]) - fmean(ratios[:half])) * mm_per_ratio
+        farthest = max(abs(ratio - mean) for ratio in ratios) * mm_per_ratio
+        return drift < max(_SETTLED, 3 * sigma * math.sqrt(2 / half)) and (
+            farthest < _SETTLED + 5 * sigma
+        )
+
+    def _drop_at_middle(self, raw: RawReading, cracked: Contrasts) -> tuple[float, float, float]:
+        """The specimen's drop at the middle, its variance, and the most that growth may hide."""
+        specimen, recent = self._specimen, self._recent
+        noise = specimen.noise
+        # Whatever grew between the outer and the inner pairs may have bent the course, by a
+        # quarter of it at most.
+        flanks = max(cracked.outer - cracked.inner, 0.0)
+        bend, bend_variance = specimen.follow(cracked, max(flanks**2 - 12 * noise, 0.0) / 40)
+        bend = min(max(bend, -flanks / 4), flanks / 4)
+        # The truth lies between the inner pair: midway, unless the crack moves in jerks.
+        span = max(raw.end - raw.start - 3 * raw.conversion_time, raw.conversion_time)
+        jerk = cracked.inner - cracked.outer * raw.conversion_time / span
+        recent.jerkiness += (jerk * jerk - 2 * noise - recent.jerkiness) / 16
+        jerkiness = max(recent.jerkiness - noise, jerk * jerk - 10 * noise, 0.0)
+        inner = max(cracked.inner, 0.0)
+        jerk_variance = min(jerkiness / 3, (inner * inner + noise) / 14)
+        if recent.growth**2 < noise:
+            specimen.learn_noise(jerk)
+        recent.growth += (cracked.outer - recent.growth) / 16
+        hidden = min(inner / 2, (abs(jerk) + abs(bend)) / 2 + inner / 8)
+        hidden += 2 * math.sqrt(max(bend_variance - noise / 2, 0.0))
+        return cracked.drop - bend, noise / 4 + bend_variance + jerk_variance, hidden
+
+    def _measure(self, raw: RawReading, cracked: Contrasts, twin: Contrasts) -> CrackReading:
+        calibration, smoothed, recent = self._calibration, self._smoothed, self._recent
+        self._follow_reference(twin)
+        drop, variance, hidden = self._drop_at_middle(raw, cracked)
+        signal = self._first_signal * drop / (smoothed.volts * self._baseline.ratio)
+        length = calibration.length(signal)
+        overhang = 0.0
+        if math.isnan(length):
+            edge = recent.in_range
+            overhang = (signal / calibration.signal(edge) - 1) * self._mm_per_share
+            length = edge + overhang
+        else:
+            recent.in_range = length
+            self._mm_per_share = calibration.signal(length) / calibration.slope(length)
+        mm_per_volt = self._mm_per_share / drop
+        if hidden > max(_LARGEST_JERK / mm_per_volt, 3 * math.sqrt(self._specimen.noise)):
+            return self._withhold(cracked, twin, "The crack jumped in the middle of a reading.")
+        recent.withheld = 0
+        sigma = self._mm_per_share * math.sqrt(
+            variance / drop**2
+            + smoothed.variance / smoothed.volts**2
+            + self._ratio_variance() / self._baseline_readings
+        )
+        if not self._watch.accepts(length, sigma):
+            return self._reads_short(cracked, twin)
+        if abs(overhang) > _OVERHANG:
+            seen = f"The signal has left the calibration near {recent.in_range:.2f} mm."
+            return self._refuse(cracked, twin, faults.BEYOND_CALIBRATION, seen)
+        return CrackReading(drop, twin.drop, length, sigma)
+
+
+def _drops(cracked: Contrasts, twin: Contrasts) -> tuple[float, float]:
+    """Both drops, with nan for an overload."""
+    return (
+        cracked.drop if cracked.drop < math.inf else math.nan,
+        twin.drop if twin.drop < math.inf else math.nan,
+    )

@@ -1,0 +1,84 @@
+"""What all simulated meters share: conversions that take time, and the four meter faults."""
+
+import math
+from collections.abc import Callable
+
+from sim.electrical import Circuit
+from sim.instruments.scpi import ScpiInstrument
+
+_BOOT_SECONDS = 2.0
+_LATENESS = (1.5, 4.0)
+_OVERLOAD = 9.9e37
+_OVER_RANGE = 1.2
+
+
+class SimulatedMeter(ScpiInstrument):
+    """A voltmeter that acts out the faults of its world."""
+
+    def __init__(self, circuit: Circuit, *, is_serial: bool = False) -> None:
+        super().__init__(circuit, is_serial=is_serial)
+        self._power_cuts = self._world.fault_count("meter-power-cycle")
+        self._booted_at = -math.inf
+        self._held_back: object = None
+
+    def receive(self, line: str) -> None:
+        if self._is_alive():
+            ScpiInstrument.receive(self, line)
+
+    def take_reply(self) -> str | None:
+        if not self._is_alive():
+            return None
+        faults = self._world.faults
+        if not faults:
+            return ScpiInstrument.take_reply(self)
+        if "meter-late-reply" in faults and self._replies:
+            ready, answers = self._replies[0]
+            if answers is not self._held_back:
+                self._held_back = answers
+                self._replies[0] = (ready + self._circuit.chance.uniform(*_LATENESS), answers)
+        reply = ScpiInstrument.take_reply(self)
+        return self._garble(reply) if reply and "meter-garbage" in faults else reply
+
+    def _begin_conversion(
+        self, channel: int, seconds: float, nplc: float, range_volts: float
+    ) -> Callable[[], str] | None:
+        """Start converting. The result gives the reading once the meter is no longer busy."""
+        if "meter-power-cycle" in self._world.faults:
+            self._lose_power()  # a failing supply gives way whenever there is work to do
+            return None
+        circuit = self._circuit
+        first = circuit.sample(channel)
+        self._busy_until += seconds
+
+        def reading() -> str:
+            volts = circuit.convert(channel, first, seconds, nplc)
+            if abs(volts) > _OVER_RANGE * range_volts:
+                volts = math.copysign(_OVERLOAD, volts)
+            return f"{volts:+.8E}"
+
+        return reading
+
+    def _is_alive(self) -> bool:
+        world = self._world
+        power_cuts = world.fault_count("meter-power-cycle")
+        if power_cuts != self._power_cuts:
+            self._power_cuts = power_cuts
+            self._lose_power()
+        if "meter-silent" in world.faults:
+            self.clear()
+            return False
+        return world.now >= self._booted_at
+
+    def _lose_power(self) -> None:
+        self._power_on()
+        self._booted_at = self._world.now + _BOOT_SECONDS
+
+    def _garble(self, reply: str) -> str:
+        """Damage of the kinds that a bad link does. The tail of a number is still a number."""
+        chance = self._circuit.chance
+        cut = int(chance.integers(len(reply)))
+        stray = chr(chance.integers(0x80, 0x100))
+        kinds = [reply[:cut] + stray + reply[cut:], reply[:cut] + stray + reply[cut + 1 :]]
+        if "." in reply[:3]:
+            kinds += [reply[cut + 1 :], reply[:cut], reply[: cut + 1] + reply]
+        return kinds[chance.integers(len(kinds))]
