@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from analysis.errors import InputError
 
 MAX_LENGTH = 100
+_MAX_FACTORS = 4
 
 
 class Kind(NamedTuple):
@@ -113,7 +114,8 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\ufeff", "")
     | {"√": " sqrt ", "½": "^0.5"}
 )
-_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁵", "-01235")
+_RAISED = "⁻?[⁰¹²³](?:[*.]⁵)?"
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁵*", "-01235.")
 
 _NUMBER = re.compile(r"([+-]?) ?([.,]?[0-9](?:[0-9.,_']| (?=[0-9]{3}))*)([eE][+-]?[0-9]+)?")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
@@ -190,9 +192,9 @@ def _split(text: str, remedy: str) -> tuple[float, str]:
 
 def _factors(unit: str) -> list[tuple[str, float]] | None:
     """Each name in a unit with its power, or None if the text is no product of powers."""
-    unit = re.sub("[⁻⁰¹²³⁵]+", lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), unit)
-    unit = re.sub(r"\*\*|\^\^", "^", unit)
-    unit = re.sub(r"_?sqrt_?|(?<=MPa)(?=m\b)", lambda root: " sqrt " if root[0] else " ", unit)
+    unit = re.sub(_RAISED, lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), unit)
+    unit = unit.replace("**", "^").replace("^^", "^")
+    unit = re.sub("_?sqrt_?", " sqrt ", unit).replace("MPam", "MPa m")
     unit = " ".join(re.sub(r"^1 ?/|\bper ", "/", unit).split())
     factors, position = [], 0
     while position < len(unit):
@@ -204,7 +206,7 @@ def _factors(unit: str) -> list[tuple[str, float]] | None:
         power *= (0.5 if factor["root"] else 1) * (-1 if "/" in factor["joint"] else 1)
         factors.append((factor["name"], power))
         position = factor.end()
-    return factors or None
+    return factors if 0 < len(factors) <= _MAX_FACTORS and unit[0] not in "-." else None
 
 
 @lru_cache(maxsize=512)
