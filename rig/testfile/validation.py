@@ -1,5 +1,6 @@
 """Checks a file's data against its schema, and words each refusal: field, value, remedy."""
 
+import contextlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -7,6 +8,8 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from analysis.errors import InputError
+from analysis.units import KINDS, parse_quantity
 from rig.testfile.errors import FieldError, Location, Problem, suggestion
 from rig.testfile.fields import Table
 
@@ -30,7 +33,7 @@ def validate(schema: type[Schema], data: Mapping[str, Any], **context: object) -
     try:
         return schema.model_validate(data, context=context)
     except ValidationError as error:
-        problems = [problem for detail in error.errors() for problem in _problems(detail)]
+        problems = [problem for detail in error.errors() for problem in _problems(detail, data)]
         raise with_values(FieldError(problems), data) from None
 
 
@@ -40,26 +43,37 @@ def with_values(error: FieldError, data: Mapping[str, Any]) -> FieldError:
     return FieldError(problems, error.origin)
 
 
-def _problems(detail: Mapping[str, Any]) -> Iterator[Problem]:
+def _problems(detail: Mapping[str, Any], data: Mapping[str, Any]) -> Iterator[Problem]:
     context = detail.get("ctx", {})
     cause = context.get("error")
     if isinstance(cause, FieldError):
         for problem in cause.problems:
             yield replace(problem, location=detail["loc"] + problem.location)
     else:
-        yield Problem(detail["loc"], str(cause) if cause else _reason(detail, context))
+        written = _value_at(data, detail["loc"])
+        yield Problem(detail["loc"], str(cause) if cause else _reason(detail, context, written))
 
 
-def _reason(detail: Mapping[str, Any], context: Mapping[str, Any]) -> str:
+def _reason(detail: Mapping[str, Any], context: Mapping[str, Any], written: object) -> str:
     if detail["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"])
-        return f"not known. {suggestion(detail['input'], choices)}"
+        return f"not known. {suggestion(written, choices)}"
     for bound, words in _BOUNDS.items():
         if bound in context:
-            return f"out of range. Give a value that is {words} {context[bound]:,.12g}."
+            limit = f"{context[bound]:,.13g} {_inside_unit(written)}".rstrip()
+            return f"out of range. Give a value that is {words} {limit}."
     if detail["type"] in _WORDINGS:
         return _WORDINGS[detail["type"]].format(**context)
     return f"{detail['msg']}."
+
+
+def _inside_unit(written: object) -> str:
+    """The unit that bounds on this value are in; none for a plain number."""
+    for name, kind in KINDS.items():
+        with contextlib.suppress(InputError):
+            parse_quantity(str(written), name)
+            return kind.inside_unit
+    return ""
 
 
 def _value_at(data: Any, location: Location) -> object:
