@@ -1,7 +1,5 @@
 """The picture of a block: how it begins, and its exceedance curve."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,10 +12,9 @@ _CYCLES_SHOWN = 100
 _CURVE_POINTS = 600
 
 
-def block_figure(block: Block, distribution: ClippedWeibull, title: str) -> Figure:
+def block_figure(block: Block, distribution: ClippedWeibull) -> Figure:
     figure = new_figure(7.5, 6.5)
     history, exceedance = figure.subplots(2, 1, height_ratios=(2, 3))
-    history.set_title(textwrap.shorten(title, 80, placeholder="..."), loc="left")
     _draw_history(history, block)
     _draw_exceedance(exceedance, block, distribution)
     return figure

@@ -56,7 +56,7 @@ def spectrum(
         plot = out.with_name(f"{out.stem}-plot.png")
         check_output(plot, inputs=[test_file])
         write_block(block, temporary)
-        save_figure(block_figure(block, distribution, test.name), plot)
+        save_figure(block_figure(block, distribution), plot)
 
     if as_json:
         show_json(

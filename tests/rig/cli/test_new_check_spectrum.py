@@ -49,7 +49,7 @@ def test_check_refuses_the_small_frame(cli):
 
 
 def test_spectrum_of_the_papers_test_3(cli):
-    test = save(edited(("HT80 test 3", "$a^^b$"), example="ht80-3"))
+    test = save(edited(example="ht80-3"))
     result = cli("spectrum", test, "--out", "block.csv", "--json").json
     assert (result["cycles"], result["clipped_cycles"]) == (49152, 386)
     in_tonf = {way: force / TONF for way, force in result["equivalent_range_N"].items()}

@@ -50,7 +50,7 @@ REFUSALS = [
     ('"-10 kN"', '"1 kN"', "limits.rest_force", "limits.min_force"),
     ('"10 A"', '"10 A"\nbaseline_force = "1 MN"', 'dcpd.baseline_force = "1 MN"', "max_force"),
     ('"spectrum"', '"spektrum"', 'step[1].type = "spektrum"', '"spectrum"?'),
-    ('"7 Hz"', '"0 Hz"', 'step[1].frequency = "0 Hz"', "at least 0.001 Hz"),
+    ('"7 Hz"', '"0 Hz"', 'step[1].frequency = "0 Hz"', "above 0 Hz"),
     (END, 'crack_length = "15 mm"', 'step[1].until.crack_length = "15 mm"', "greater"),
     (END, 'crack_length = "36.1 mm"', 'step[1].until.crack_length = "36.1 mm"', "0 to 36 mm"),
     (END, "", "step[1].until", "never end"),
