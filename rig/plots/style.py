@@ -41,6 +41,7 @@ def save_figure(figure: Figure, path: str | Path) -> None:
 def render_figure(figure: Figure, file_format: str) -> bytes:
     for axes in figure.axes:
         _style(axes)
+    _keep_words_literal(figure)
     picture = io.BytesIO()
     with matplotlib.rc_context({"text.usetex": False, "svg.hashsalt": "fatigue-rig"}):
         figure.savefig(picture, format=file_format, dpi=_DOTS_PER_INCH, facecolor="white")
@@ -53,14 +54,16 @@ def _style(axes: Axes) -> None:
     axes.tick_params(which="both", color=MUTED, labelsize=9)
     axes.grid(True, color=_GRID)
     axes.set_axisbelow(True)
-    # Users' words stay words: a name with two dollar signs is no formula. Only the numbers on
-    # a logarithmic axis need mathtext.
-    numbers = {
-        label
-        for axis in (axes.xaxis, axes.yaxis)
-        if axis.get_scale() != "linear"
-        for label in axis.get_ticklabels(which="both")
-    }
-    for text in axes.findobj(Text):
+
+
+def _keep_words_literal(figure: Figure) -> None:
+    """A name with two dollar signs is no formula. Only a logarithmic axis needs mathtext."""
+    numbers: set[Text] = set()
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        # Asking for the labels also makes them, so that they are found below.
+        labels = axis.get_ticklabels(which="both")
+        if axis.get_scale() != "linear":
+            numbers.update(labels)
+    for text in figure.findobj(Text):
         if text not in numbers:
             text.set_parse_math(False)

@@ -15,6 +15,7 @@ from analysis.errors import InputError
 from rig.record.chunks import Rows, stored_columns
 from rig.record.file import SQLITE_SIDE_FILES, reading, side_file, writer_lock
 from rig.record.lock import ProcessLock
+from rig.record.run import open_run
 from rig.record.schema import CYCLES, PLANNED, stream_end
 from rig.record.store import Batch, Store
 
@@ -236,8 +237,10 @@ def _check_whole(path: Path) -> None:
         verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0]
         if verdict != "ok":
             raise ValueError(verdict)
-        for (data,) in database.execute("SELECT data FROM chunk ORDER BY rowid DESC LIMIT 1000"):
-            zlib.decompress(data)
+    run = open_run(path)
+    for name in run.table_names:
+        for _ in run.table(name).chunks():
+            pass
 
 
 def _delete_record(path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -183,5 +184,5 @@ def _count_cycles(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 
 
-def _legend(axes: Axes, corner: str) -> None:
+def _legend(axes: Axes, corner: Literal["upper left", "upper right", "lower left"]) -> None:
     axes.legend(loc=corner, fontsize=9, edgecolor="none", framealpha=0.85)

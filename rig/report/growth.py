@@ -69,7 +69,10 @@ class _Intervals:
 def load_readings(run: Run) -> Readings:
     crack = run.crack
     cycle, length = crack["cycle"].astype(float), crack["crack_length_mm"].astype(float)
-    baseline = crack["baseline"] == 1 if "baseline" in crack.columns else np.zeros(len(crack), bool)
+    baseline, faulty = (
+        crack[name] != 0 if name in crack.columns else np.zeros(len(crack), bool)
+        for name in ("baseline", "fault")
+    )
     has_length = np.isfinite(length)
     trusted = np.flatnonzero(has_length)
     trusted = trusted[np.argsort(cycle[trusted], kind="stable")]
@@ -78,8 +81,8 @@ def load_readings(run: Run) -> Readings:
         length[trusted],
         crack["sigma_mm"][trusted].astype(float),
         baseline[trusted],
-        # The baseline's own readings have no length because there is nothing to compare them with.
-        untrusted_cycles=cycle[~has_length & ~baseline],
+        # A sound reading for the baseline may have no length, having nothing to be compared with.
+        untrusted_cycles=cycle[~has_length & (faulty | ~baseline)],
     )
 
 
