@@ -1,4 +1,4 @@
-"""The columns of the record's streams. docs/record-format.md says what each means."""
+"""The columns of the record's cycles. docs/record-format.md says what each means."""
 
 import numpy as np
 
@@ -18,16 +18,3 @@ CYCLE_COLUMNS = np.dtype(
     ]
 )
 MEASURED_CYCLE_COLUMNS = ("min_N", "max_N", "stroke_min_mm", "stroke_max_mm")
-
-# A run that took no reading still has a crack table: an empty one, with these columns.
-BASIC_CRACK_COLUMNS = np.dtype(
-    [
-        ("cycle", "<i8"),
-        ("time_s", "<f8"),
-        ("step", "<i4"),
-        ("voltage_uV", "<f8"),
-        ("reference_uV", "<f8"),
-        ("crack_length_mm", "<f8"),
-        ("sigma_mm", "<f8"),
-    ]
-)

@@ -29,7 +29,7 @@ class ProcessLock:
                     return False
                 raise InputError(
                     f"Cannot use the lock file {self.path} ({error}). "
-                    "Check that its folder exists and may be written to."
+                    "Check that its folder exists, and that you may write there."
                 ) from None
         return True
 
@@ -63,6 +63,8 @@ class ProcessLock:
             opened = self.path.stat().st_ino
             holder.execute("PRAGMA journal_mode = OFF")
             holder.execute("BEGIN EXCLUSIVE")
+            # On a file that we may only read, that took no lock and gave no error. A write does.
+            holder.execute("PRAGMA user_version = 1")
             if self.path.stat().st_ino == opened:
                 undo.pop_all()
                 return holder

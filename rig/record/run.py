@@ -155,11 +155,13 @@ class Run:
         import numpy as np
 
         from rig.record import chunks
-        from rig.record.layout import BASIC_CRACK_COLUMNS
         from rig.record.tables import StreamTable
 
         if name not in self._streams:
-            return StreamTable(self._connect, name, 0, np.empty(0, BASIC_CRACK_COLUMNS))
+            # A run that took no reading still has a crack table.
+            from rig.dcpd.rows import READING_COLUMNS
+
+            return StreamTable(self._connect, name, 0, np.empty(0, READING_COLUMNS))
         stored = self._lengths[name]
         with self._connect() as database:
             extra = np.empty(0, chunks.parse_columns(self._streams[name]))

@@ -69,10 +69,7 @@ class _Intervals:
 def load_readings(run: Run) -> Readings:
     crack = run.crack
     cycle, length = crack["cycle"].astype(float), crack["crack_length_mm"].astype(float)
-    baseline, faulty = (
-        crack[name] != 0 if name in crack.columns else np.zeros(len(crack), bool)
-        for name in ("baseline", "fault")
-    )
+    baseline, faulty = crack["baseline"] != 0, crack["fault"] != 0
     has_length = np.isfinite(length)
     trusted = np.flatnonzero(has_length)
     trusted = trusted[np.argsort(cycle[trusted], kind="stable")]

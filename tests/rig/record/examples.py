@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rig.record.layout import BASIC_CRACK_COLUMNS, CYCLE_COLUMNS
+from rig.dcpd.rows import READING_COLUMNS
+from rig.record.layout import CYCLE_COLUMNS
 from rig.record.writer import RecordWriter
 
 INFO = {"name": "Bar 7", "mode": "simulated", "started": "2026-01-05T09:30:00+00:00"}
@@ -23,7 +24,7 @@ def cycles(count, first=0, step=1, valley=None, peak=None):
 
 
 def readings(at_cycles, lengths, sigma=0.003):
-    rows = np.zeros(len(at_cycles), BASIC_CRACK_COLUMNS)
+    rows = np.zeros(len(at_cycles), READING_COLUMNS)
     rows["cycle"], rows["time_s"] = at_cycles, np.asarray(at_cycles) / 7
     rows["crack_length_mm"] = lengths
     rows["sigma_mm"] = np.where(np.isnan(lengths), np.nan, sigma)

@@ -8,7 +8,7 @@ from rig.report.forces import tally_forces
 from rig.report.growth import load_readings, measure_growth
 from tests.rig.record.examples import cycles, readings, write_record
 
-C, M = 8e-8, 3.0
+C, M = 5e-8, 3.0
 PLATE = make_geometry("mt", 100, 5)
 
 
