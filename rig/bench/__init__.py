@@ -1,0 +1,1 @@
+"""Benches: what answers at the far end of the drivers, and the clock."""

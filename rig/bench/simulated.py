@@ -1,0 +1,154 @@
+"""Builds the simulated bench for a test, behind the same drivers that hardware uses."""
+
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from analysis.arrays import Ints
+from analysis.crack.laws import Paris
+from drivers.frames.analog import AnalogFrame, Scale, Scaling
+from drivers.interfaces import FULL_SCALE_VOLTS, FrameRating
+from drivers.meters.keysight_34420a import Keysight34420A
+from drivers.sources.kepco_bop import KepcoBop
+from rig.bench.bench import Bench
+from rig.dcpd.sequence import PotentialDrop
+from rig.engine.prompts import Prompt
+from rig.record.run import Run
+from rig.testfile.model import FatigueTest
+from sim.clock import VirtualClock
+from sim.daq import SimulatedDaq
+from sim.electrical import Circuit, ElectricalSettings
+from sim.faults import Fault
+from sim.frame import REFERENCE_FRAMES, FrameSettings
+from sim.instruments.kepco_bop import SimulatedKepcoBop
+from sim.instruments.keysight_34420a import Simulated34420A
+from sim.link import DirectLink
+from sim.operator import operate
+from sim.specimen import Specimen
+from sim.truth import TruthLog
+from sim.world import World
+
+Settings = TypeVar("Settings", FrameSettings, ElectricalSettings)
+
+_NO_GROWTH = Paris(c=1e-300, m=1.0)
+
+
+def _overridden(settings: Settings, test: FatigueTest) -> Settings:
+    given = {
+        each.name: value
+        for each in dataclasses.fields(settings)
+        if (value := getattr(test.simulation, each.name, None)) is not None
+    }
+    return dataclasses.replace(settings, **given)
+
+
+def frame_settings(test: FatigueTest) -> FrameSettings:
+    reference = REFERENCE_FRAMES[test.simulation.frame]
+    settings = _overridden(reference, test)
+    if test.simulation.soft_bandwidth is None:
+        softening = reference.soft_bandwidth / reference.bandwidth
+        settings = dataclasses.replace(settings, soft_bandwidth=softening * settings.bandwidth)
+    return settings
+
+
+def simulated_rating(test: FatigueTest) -> FrameRating:
+    settings = frame_settings(test)
+    return FrameRating(settings.capacity, settings.max_force_rate)
+
+
+def simulated_scaling(settings: FrameSettings) -> Scaling:
+    force = Scale(settings.capacity / FULL_SCALE_VOLTS)
+    return Scaling(force, force, Scale(settings.stroke_scale / FULL_SCALE_VOLTS))
+
+
+def build_world(test: FatigueTest, truth: TruthLog | None, *, cycles_are_marked: bool) -> World:
+    specimen = Specimen(
+        test.geometry(),
+        test.specimen.crack_length,
+        test.material.modulus,
+        test.material.toughness,
+        test.true_law() or _NO_GROWTH,
+        pushed=test.specimen.fixture == "push",
+    )
+    faults = [Fault(each.type, each.at_cycle, each.duration) for each in test.simulation.faults]
+    return World(frame_settings(test), specimen, faults, truth, cycles_are_marked=cycles_are_marked)
+
+
+def build_circuit(test: FatigueTest, world: World) -> Circuit:
+    return Circuit(
+        _overridden(ElectricalSettings(), test),
+        test.calibration(),
+        test.specimen.thickness,
+        test.specimen.crack_length,
+        world,
+        test.simulation.seed,
+    )
+
+
+class _Simulator:
+    def __init__(self, world: World, clock: VirtualClock) -> None:
+        self._world, self._clock = world, clock
+
+    def mark(self, first_cycle: int, places: Ints) -> None:
+        self._world.mark(first_cycle, places)
+
+    def snapshot(self) -> Mapping[str, Any]:
+        if self._world.truth is not None:
+            self._world.truth.flush()
+        return self._world.snapshot()
+
+    def inject(self, fault: str, duration: float | None) -> None:
+        self._world.schedule.inject(fault, self._world.now, duration)
+
+    def set_speed(self, speed: float | None) -> None:
+        self._clock.speed = speed
+
+    def operate(self, prompt: Prompt) -> bool:
+        operate(self._world, prompt.action)
+        return True
+
+
+def open_simulated_bench(
+    test: FatigueTest,
+    *,
+    speed: float | None = None,
+    truth: Path | None = None,
+    resuming: Run | None = None,
+) -> Bench:
+    """When resuming, the specimen is as the run left it, and the faults so far are mended."""
+    snapshot = resuming.value("simulator") if resuming else None
+    cycles_before = resuming.summary["cycles"] if resuming else 0
+    log = TruthLog(truth.open("a" if snapshot else "w", encoding="ascii")) if truth else None
+    world = build_world(test, log, cycles_are_marked=True)
+    if snapshot:
+        world.restore(snapshot)
+        world.schedule.skip_to(cycles_before)
+    clock = VirtualClock(world, speed)
+    daq = SimulatedDaq(world, np.random.default_rng([test.simulation.seed, cycles_before]))
+    circuit = build_circuit(test, world)
+    simulator = _Simulator(world, clock)
+    bench = Bench(
+        mode="simulated",
+        frame=AnalogFrame(
+            daq,
+            simulated_scaling(world.frame),
+            simulated_rating(test),
+            pushes=test.specimen.fixture == "push",
+        ),
+        gauge=PotentialDrop(
+            Keysight34420A(DirectLink(Simulated34420A(circuit))),
+            KepcoBop(DirectLink(SimulatedKepcoBop(circuit))),
+            test.dcpd.current,
+            test.dcpd.nplc,
+            clock.now,
+        ),
+        clock=clock,
+        seeds={"simulation": test.simulation.seed},
+        operator=simulator.operate,
+        simulator=simulator,
+    )
+    bench.resources.callback(daq.close)
+    return bench

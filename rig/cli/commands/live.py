@@ -1,0 +1,74 @@
+"""`rig hold`, `rig continue`, `rig stop` and `rig note`: commands to a live run."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from analysis.errors import InputError
+from rig.cli import launching
+from rig.cli.output import JsonFlag
+from rig.cli.summary import show_summary
+
+if TYPE_CHECKING:
+    from rig.live import LiveRun
+
+
+def register(app: typer.Typer) -> None:
+    app.command("hold")(hold)
+    app.command("continue")(go_on)
+    app.command("stop")(stop)
+    app.command("note")(note)
+
+
+def hold(run_file: launching.RunArgument, as_json: JsonFlag = False) -> None:
+    """Finish the cycle and wait at the rest force. The frame stays live."""
+    _command(run_file, lambda live: live.hold(), as_json)
+
+
+def go_on(
+    run_file: launching.RunArgument,
+    crack_length: launching.CrackLengthOption = None,
+    until: launching.UntilOption = None,
+    frequency: launching.FrequencyOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Go on from a hold."""
+    ends = launching.parse_until(until)
+    _command(
+        run_file,
+        lambda live: live.go_on(crack_length=crack_length, until=ends, frequency=frequency),
+        as_json,
+    )
+
+
+def stop(run_file: launching.RunArgument, as_json: JsonFlag = False) -> None:
+    """Unload a live run at once. It can be resumed."""
+    _command(run_file, lambda live: live.stop(), as_json)
+
+
+def note(
+    run_file: launching.RunArgument,
+    text: Annotated[str, typer.Argument(help="What to write in the event log.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Add a note to a live run."""
+    _command(run_file, lambda live: live.note(text), as_json)
+
+
+def _command(path: Path, command: Callable[["LiveRun"], dict[str, Any]], as_json: bool) -> None:
+    from rig.engine.channel import NotLive
+    from rig.live import LiveRun
+
+    try:
+        summary = command(LiveRun(path))
+    except NotLive:
+        from rig.record.run import open_run
+
+        run = open_run(path)
+        if run.live:
+            raise
+        hint = "" if run.status == "finished" else " Use `rig resume` to go on with it."
+        raise InputError(f"{path} is {run.status}, not live.{hint}") from None
+    show_summary(summary, as_json)

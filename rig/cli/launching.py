@@ -1,0 +1,82 @@
+"""What `rig run`, `rig resume` and `rig demo` share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from analysis.errors import InputError
+from rig.cli.output import EXIT_STOPPED, EXIT_TRIPPED, say
+
+if TYPE_CHECKING:
+    from rig.engine.launch import Launch
+    from rig.record.run import Run
+
+RunArgument = Annotated[Path, typer.Argument(metavar="RUN", help="The run's record.")]
+BenchOption = Annotated[
+    Path | None, typer.Option("--bench", help="A bench file. With none, the run is simulated.")
+]
+YesFlag = Annotated[
+    bool, typer.Option("--yes", help="Answer the confirmation. The take-over is still asked for.")
+]
+SpeedOption = Annotated[
+    float | None, typer.Option("--speed", help="Simulate at this many times real time.")
+]
+TruthOption = Annotated[
+    Path | None, typer.Option("--truth", help="Write what the simulated specimen saw to a CSV.")
+]
+ClientPromptsFlag = Annotated[bool, typer.Option("--client-prompts", hidden=True)]
+CrackLengthOption = Annotated[
+    str | None, typer.Option("--crack-length", help='Tie the reading to a length, as "21.4 mm".')
+]
+UntilOption = Annotated[
+    list[str] | None,
+    typer.Option("--until", help='Replace the step\'s ends, as "cycles=50000". May be repeated.'),
+]
+FrequencyOption = Annotated[
+    str | None, typer.Option("--frequency", help='Change the step\'s frequency, as "5 Hz".')
+]
+
+
+def parse_until(pairs: list[str] | None) -> dict[str, Any] | None:
+    until: dict[str, Any] = {}
+    for pair in pairs or []:
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f'--until {pair}: write a key and a value, as "crack_length=30 mm".')
+        is_count = value.isascii() and value.isdigit() and len(value) < 19
+        until[key] = int(value) if is_count else {"true": True, "false": False}.get(value, value)
+    return until or None
+
+
+def new_launch(
+    bench: Path | None = None,
+    speed: float | None = None,
+    truth: Path | None = None,
+    *,
+    yes: bool = False,
+    client_prompts: bool = False,
+) -> "Launch":
+    from rig.engine.launch import Launch
+
+    launch = Launch(bench, speed, truth, confirmed=yes, confirm_served=True, tell=say)
+    if client_prompts:
+        launch.operator = None
+    return launch
+
+
+def watch(launch: "Launch", carry_out: Callable[[], "Run"]) -> dict[str, Any]:
+    """Show a run's progress, and give its summary."""
+    from rig.cli.progress import showing_progress
+    from rig.engine.launch import RecordIncomplete
+
+    try:
+        with showing_progress(launch.controls, "" if launch.bench else "SIMULATED  "):
+            return carry_out().summary
+    except RecordIncomplete as incomplete:
+        return incomplete.summary
+
+
+def exit_status(summary: dict[str, Any]) -> int:
+    return {"finished": 0, "stopped": EXIT_STOPPED}.get(summary["status"], EXIT_TRIPPED)

@@ -1,0 +1,1 @@
+"""The one engine, which runs a test on any bench."""

@@ -1,0 +1,67 @@
+"""Changes that an operator may make at a hold or a resume."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import tomlkit
+
+from analysis.errors import InputError
+from analysis.units import parse_quantity
+from drivers.interfaces import FrameRating
+from rig.checking import check_test
+from rig.testfile.model import FatigueTest
+from rig.testfile.reading import parse_test
+
+
+@dataclass(frozen=True)
+class Amendment:
+    test: FatigueTest
+    crack_length: float | None = None
+    """An optical length, to which the reading is to be tied."""
+    notes: list[str] = field(default_factory=list)
+
+
+def optical_length(test: FatigueTest, text: Any) -> float:
+    length = parse_quantity(str(text), "length")
+    shortest, longest = test.geometry().valid_range
+    if not shortest <= length <= longest:
+        raise InputError(
+            f"A crack length of {text} is outside this specimen's range, {shortest:g} mm to "
+            f"{longest:g} mm. Check the reading and its unit."
+        )
+    return length
+
+
+def amend(
+    test: FatigueTest, step: int, rating: FrameRating, changes: Mapping[str, Any]
+) -> Amendment:
+    """`changes` may hold `crack_length`, and the step's `until` and `frequency`, as typed."""
+    notes = []
+    edits = {key: changes[key] for key in ("until", "frequency") if changes.get(key) is not None}
+    if edits:
+        document: Any = tomlkit.parse(test.source)
+        table = document["step"][step - 1]
+        for key, value in edits.items():
+            table[key] = _inline(value)
+            notes.append(f"Step {step} now has {key} = {tomlkit.item(_inline(value)).as_string()}.")
+        test = parse_test(tomlkit.dumps(document), test.folder)
+        check_test(test, rating)
+    length = None
+    if changes.get("crack_length") is not None:
+        length = optical_length(test, changes["crack_length"])
+        shortest, longest = test.calibration().valid_range
+        if not shortest < length < longest:
+            raise InputError(
+                f"A crack length of {length:g} mm is outside the potential-drop calibration, "
+                f"{shortest:g} mm to {longest:g} mm. Check the reading."
+            )
+    return Amendment(test, length, notes)
+
+
+def _inline(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    table = tomlkit.inline_table()
+    table.update(value)
+    return table

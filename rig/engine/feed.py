@@ -1,0 +1,97 @@
+"""Hands a step's cycles to the player, until one of its ends is reached."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from rig.engine.controls import Controls
+from rig.engine.place import Place
+from rig.force.player import Player
+from rig.force.trips import Trip
+from rig.steps.programme import Cycles, Programme
+from rig.testfile.steps import Until
+
+_LEAD_IN_S = 0.5
+_MOST_AT_ONCE = 4096
+
+
+class StepFeed:
+    def __init__(
+        self, programme: Programme, until: Until, place: Place, player: Player, controls: Controls
+    ) -> None:
+        self.reason: str | None = None
+        """Why the step ended; None while it goes on, and at a hold."""
+        self._programme, self._until = programme, until
+        self._place, self._player, self._controls = place, player, controls
+        self._frequency = programme.envelope.frequency
+        counts = {
+            "cycles": until.cycles,
+            "blocks": (until.blocks or 0) * (programme.block_length or 0),
+        }
+        self._last_cycle, self._counted_by = min(
+            ((count, key) for key, count in counts.items() if count), default=(math.inf, "")
+        )
+        self._needs_lead_in = True
+        player.allow(programme.envelope)
+
+    def top_up(self, time: float) -> bool:
+        """Plan as far as a time. False if no more cycles will follow those planned."""
+        if self._must_break_off():
+            self._place.rewind(self._player.withdraw())
+            return False
+        while self.reason is None and (wanted := time - self._player.planned_time) > 0:
+            self._plan(wanted)
+        return self.reason is None
+
+    def start_again(self) -> None:
+        """Take back what has not begun, and wait for it at its valley."""
+        self._place.rewind(self._player.withdraw())
+        self.reason, self._needs_lead_in = None, True
+
+    def _must_break_off(self) -> bool:
+        progress, final = self._place.progress, self._until.crack_length
+        if final is not None and (progress.crack_length or 0.0) >= final:
+            self.reason = "crack_length"
+            return True
+        if self._controls.hold_requested:
+            self.reason = None
+            return True
+        return False
+
+    def _plan(self, wanted: float) -> None:
+        progress, player = self._place.progress, self._player
+        self.reason = self._programme.finished(progress)
+        if progress.cycles >= self._last_cycle:
+            self.reason = self._counted_by
+        if self.reason is not None:
+            return
+        count = min(math.ceil(wanted * self._frequency), _MOST_AT_ONCE)
+        count = int(min(count, self._last_cycle - progress.cycles))
+        progress.force = player.target
+        cycles = self._due(self._programme.cycles(progress, count), count, wanted)
+        if not len(cycles):
+            self.reason = "time"
+            return
+        if self._needs_lead_in:
+            # The way to the first valley may be much longer than any of the step's own cycles.
+            player.guard.admit(cycles)
+            player.move(float(cycles.valley[0]), _LEAD_IN_S)
+            self._needs_lead_in = False
+        progress.seconds += player.submit(cycles, self._place.step)
+        progress.cycles += len(cycles)
+
+    def _due(self, cycles: Cycles, count: int, wanted: float) -> Cycles:
+        """Those that begin within the time wanted, and of which most lies within the step's."""
+        if not len(cycles):
+            raise Trip("error", f"Step {self._place.step} gave no cycles, and has not ended.")
+        durations = cycles.fall_s + cycles.rise_s + cycles.dwell_s
+        ends = durations.cumsum()
+        keep = min(int(ends.searchsorted(wanted)) + 1, count)
+        progress = self._place.progress
+        if self._until.time is not None:
+            within = int(np.searchsorted(ends - durations / 2, self._until.time - progress.seconds))
+            keep = min(keep, max(within, int(progress.cycles == 0)))
+        if keep >= len(cycles):
+            return cycles
+        return Cycles(*(getattr(cycles, each.name)[:keep] for each in dataclasses.fields(cycles)))

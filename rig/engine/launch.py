@@ -1,0 +1,238 @@
+"""Checks a run, opens its bench and its record, and gives them to the engine."""
+
+import contextlib
+import io
+import signal
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from drivers.interfaces import InstrumentError
+from rig.bench.bench import Bench
+from rig.bench.opening import frame_rating, open_bench
+from rig.checking import check_rehearsal, check_test
+from rig.engine.amendments import Amendment, amend
+from rig.engine.channel import serving
+from rig.engine.controls import Controls
+from rig.engine.engine import Engine
+from rig.engine.place import Place
+from rig.engine.prompts import Operator, Prompt, ask_at_terminal
+from rig.engine.requests import Requests, checked_speed
+from rig.engine.session import Session, sample_rate
+from rig.engine.signals import stopping_on_signals
+from rig.engine.states import can_resume
+from rig.files import check_output
+from rig.record.run import Run, open_run
+from rig.record.writer import RecordWriter
+from rig.steps.spectrum import SpectrumProgramme
+from rig.testfile.model import FatigueTest
+
+_CLOSING_PATIENCE_S = 20.0
+
+
+@dataclass
+class Launch:
+    """How a run is to be started, and what became of it."""
+
+    bench: Path | None = None
+    speed: float | None = None
+    truth: Path | None = None
+    operator: Operator | None = ask_at_terminal
+    """None leaves the take-over to a client, such as the window."""
+    confirmed: bool = False
+    confirm_served: bool = False
+    tell: Callable[[str], None] = lambda message: None
+    """Given warnings and notices before anything moves."""
+    controls: Controls = field(default_factory=Controls)
+    signals: list[signal.Signals] = field(default_factory=list)
+
+    def start(self, test: FatigueTest, out: Path) -> Run:
+        check_output(out, overwrite=False)
+        warnings = self._check(test, out)
+        with self._opened(test, out, None) as bench:
+            return self.start_on(bench, test, out, warnings)
+
+    def start_on(self, bench: Bench, test: FatigueTest, out: Path, warnings: list[str]) -> Run:
+        """On a bench that is open already, with a test that has been checked."""
+        identities = _connect(bench)
+        self._confirm(bench, test, "")
+        writer = RecordWriter.create(
+            out, _info(test, bench, identities), threaded=not bench.clock.is_virtual
+        )
+        _attach_blocks(writer, test)
+        events = [("warning", warning) for warning in warnings]
+        return self._carry_out(test, bench, writer, Place(), events, None)
+
+    def resume(self, path: Path, changes: Mapping[str, Any]) -> Run:
+        run = open_run(path)
+        self._check_can_resume(run)
+        place = Place.from_json(run.value("progress"))
+        amendment = amend(run.test, place.step, frame_rating(run.test, self.bench), changes)
+        test = amendment.test
+        self._check(test, path)
+        history = f"The run was {run.status} at cycle {run.summary['cycles']}. {run.message}"
+        if place.largest_force is not None:
+            history += f" The largest force seen was {place.largest_force / 1000:.2f} kN."
+        self.tell(history)
+        with self._opened(test, path, run) as bench:
+            if bench.mode != run.info["mode"]:
+                raise InputError(
+                    f"{path} was run on a {run.info['mode']} bench, and this one is {bench.mode}. "
+                    "One record never mixes the two: give the bench that it began on."
+                )
+            identities = _connect(bench)
+            self._confirm(bench, test, f"{history}\n")
+            writer = RecordWriter.reopen(path, threaded=not bench.clock.is_virtual)
+            if len(run.cycles):
+                last = run.cycles.read(len(run.cycles) - 1, len(run.cycles), ["time_s"])
+                place.seconds = max(place.seconds, float(last["time_s"][0]))
+            message = f"Resumed at {_now()} with fatigue-rig {version('fatigue-rig')}."
+            if writer.unconfirmed:
+                message += f" {writer.unconfirmed} unconfirmed cycles are not repeated."
+            events = [("resume", message), *(("change", note) for note in amendment.notes)]
+            if identities != run.info["instruments"]:
+                events.append(("change", f"The instruments are now {identities}."))
+            if bench.text != run.info["bench"]:
+                events.append(("change", f"The bench file is now:\n{bench.text}"))
+            if amendment.notes:
+                writer.put("test", test.source)
+            return self._carry_out(test, bench, writer, place, events, amendment)
+
+    def _check_can_resume(self, run: Run) -> None:
+        if run.live:
+            raise InputError(f"{run.path} is still in use by its engine. Continue it, or stop it.")
+        if not can_resume(run.status):
+            raise InputError(f"{run.path} is {run.status}, so there is nothing to resume.")
+        if run.info["mode"] == "replayed":
+            raise InputError(f"{run.path} is a replay. Replay the run again in place of resuming.")
+        if (run.info["mode"] == "simulated") != (self.bench is None):
+            remedy = "Give its bench file." if self.bench is None else "Leave out the bench."
+            raise InputError(f"{run.path} was run on a {run.info['mode']} bench. {remedy}")
+
+    def _check(self, test: FatigueTest, out: Path) -> list[str]:
+        checked_speed(self.speed)
+        if self.bench is not None and (self.speed is not None or self.truth is not None):
+            raise InputError(
+                "Speed and truth are for the simulator. Leave them, or the bench, out."
+            )
+        if self.truth is not None:
+            if self.truth.resolve() == out.resolve():
+                raise InputError("The truth and the run need two different files.")
+            check_output(self.truth)
+        warnings = check_test(test, frame_rating(test, self.bench)).warnings
+        if self.bench is None:
+            check_rehearsal(test)
+        for warning in warnings:
+            self.tell(f"warning: {warning}")
+        return warnings
+
+    @contextlib.contextmanager
+    def _opened(self, test: FatigueTest, out: Path, run: Run | None) -> Iterator[Bench]:
+        if self.bench is None:
+            from rig.bench.simulated import open_simulated_bench
+
+            bench = open_simulated_bench(test, speed=self.speed, truth=self.truth, resuming=run)
+        else:
+            bench = open_bench(test, self.bench, out)
+        with bench.resources:
+            yield bench
+
+    def _confirm(self, bench: Bench, test: FatigueTest, history: str) -> None:
+        is_asked = bench.mode == "hardware" or (bench.mode == "served" and self.confirm_served)
+        if self.confirmed or not is_asked:
+            return
+        limits, specimen = test.limits, test.specimen
+        peak = max(each.envelope.highest for each in test.programmes())
+        text = (
+            f"{history}The {bench.mode} bench {self.bench} will {specimen.fixture} a {specimen.type} "
+            f"specimen, {specimen.width:g} mm wide and {specimen.thickness:g} mm thick, with up to "
+            f"{peak / 1000:g} kN. The limits are {limits.min_force / 1000:g} kN and "
+            f"{limits.max_force / 1000:g} kN."
+        )
+        if self.operator is None or not self.operator(Prompt("confirm", text)):
+            raise InputError(
+                "The run was not confirmed, and nothing moved. Answer yes, or give --yes."
+            )
+
+    def _carry_out(
+        self,
+        test: FatigueTest,
+        bench: Bench,
+        writer: RecordWriter,
+        place: Place,
+        events: list[tuple[str, str]],
+        amendment: Amendment | None,
+    ) -> Run:
+        with contextlib.ExitStack() as running:
+            self.signals = running.enter_context(stopping_on_signals(self.controls))
+            try:
+                session = Session(test, bench, writer, self.controls, place)
+                running.enter_context(serving(writer.path, Requests(session)))
+            except BaseException:
+                writer.discard()
+                raise
+            try:
+                for kind, message in events:
+                    writer.event(writer.cycles, place.seconds, kind, message)
+                Engine(session, bench.operator or self.operator).run(amendment)
+            finally:
+                is_whole = writer.close(_CLOSING_PATIENCE_S if writer.failure is None else 2.0)
+        if not is_whole:
+            raise RecordIncomplete(self.controls.summary, writer.failure or "The disk has stalled")
+        return open_run(writer.path)
+
+
+class RecordIncomplete(OSError):
+    """The run is over and the frame is safe, but its last moments could not be written."""
+
+    def __init__(self, summary: Mapping[str, Any], cause: str) -> None:
+        message = (
+            f"{cause}. The run has ended, and its record lacks the last moments and reads as "
+            f"interrupted. Make room on the disk, then resume it. {summary.get('message', '')}"
+        )
+        super().__init__(message)
+        self.summary = {**summary, "status": "tripped", "reason": "disk", "message": message}
+
+
+def _connect(bench: Bench) -> dict[str, str]:
+    try:
+        return {"daq": bench.frame.daq.identity, **(bench.gauge.connect() if bench.gauge else {})}
+    except InstrumentError as error:
+        raise InputError(f"{error} Nothing has moved.") from None
+
+
+def _now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def _info(test: FatigueTest, bench: Bench, identities: dict[str, str]) -> dict[str, Any]:
+    seeds = {
+        f"step {number}": seed
+        for number, step in enumerate(test.steps, 1)
+        if (seed := getattr(getattr(step, "load", None), "seed", None)) is not None
+    }
+    return {
+        "name": test.name,
+        "test": test.source,
+        "bench": bench.text,
+        "mode": bench.mode,
+        "instruments": identities,
+        "version": version("fatigue-rig"),
+        "seeds": {**seeds, **bench.seeds},
+        "started": _now(),
+        "sample_rate_Hz": sample_rate(test),
+    }
+
+
+def _attach_blocks(writer: RecordWriter, test: FatigueTest) -> None:
+    for number, programme in enumerate(test.programmes(), 1):
+        if isinstance(programme, SpectrumProgramme):
+            block, file = programme.spectrum.first_block, io.BytesIO()
+            np.save(file, np.array([block.valley, block.peak]))
+            writer.attach(f"step-{number}-block.npy", file.getvalue())

@@ -1,0 +1,41 @@
+"""Where a run has got to: all that resuming needs besides the test."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from rig.steps.programme import Progress
+
+
+@dataclass
+class Place:
+    step: int = 1
+    progress: Progress = field(default_factory=Progress)
+    seconds: float = 0.0
+    """Of the whole run. Time between a stop and a resume is not counted."""
+    sigma: float | None = None
+    cycle_at_reading: int = 0
+    """Of the whole run, at the newest trusted reading."""
+    largest_force: float | None = None
+    estimator: dict[str, Any] | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any] | None) -> Self:
+        if not data:
+            return cls()
+        return cls(**{**data, "progress": Progress(**data["progress"])})
+
+    def rewind(self, undone: tuple[int, float]) -> None:
+        """Cycles were handed out, and then not applied."""
+        self.progress.cycles = max(self.progress.cycles - undone[0], 0)
+        self.progress.seconds = max(self.progress.seconds - undone[1], 0.0)
+
+    def next_step(self) -> None:
+        progress = self.progress
+        self.step += 1
+        progress.cycles = progress.cycles_at_reading = 0
+        progress.seconds = 0.0
+        progress.rate = progress.start_crack_length = None
+        progress.memory = {}

@@ -1,0 +1,157 @@
+"""One spell of a run, from take-over to hand-back: its parts, its state and its summary."""
+
+import math
+from typing import Any
+
+from rig.bench.bench import Bench
+from rig.engine.amendments import Amendment
+from rig.engine.controls import Controls
+from rig.engine.crack import CrackWatch
+from rig.engine.journal import DiskStalled, Journal
+from rig.engine.place import Place
+from rig.engine.pump import Pump
+from rig.engine.states import State, changed
+from rig.force.compensator import Compensator
+from rig.force.guard import Bounds, Guard
+from rig.force.player import Player
+from rig.forecast.live import Outlook
+from rig.record.writer import RecordWriter
+from rig.testfile.model import FatigueTest
+
+SAMPLES_A_CYCLE = 100
+_LEAST_RATE = 1000
+
+
+def sample_rate(test: FatigueTest) -> float:
+    """A whole number of kilohertz that divides a DAQ's usual 20 MHz time base."""
+    needed = SAMPLES_A_CYCLE * max(each.envelope.frequency for each in test.programmes())
+    rate = max(math.ceil(needed / 1000) * 1000, _LEAST_RATE)
+    while 20_000_000 % rate:
+        rate += 1000
+    return float(rate)
+
+
+class Session:
+    def __init__(
+        self,
+        test: FatigueTest,
+        bench: Bench,
+        writer: RecordWriter,
+        controls: Controls,
+        place: Place,
+    ) -> None:
+        self.test, self.bench, self.controls, self.place = test, bench, controls, place
+        self.clock = bench.clock
+        self.state = State.IDLE
+        self.reason: str | None = None
+        self.message = "Waiting for the take-over."
+        self.hold_cause: tuple[str, str] | None = None
+        self.is_ending = False
+        self.is_reading = False
+        self._slowing_logged = (0, math.inf)
+
+        rate, limits = sample_rate(test), test.limits
+        travel = min(limits.max_stroke or math.inf, bench.max_stroke or math.inf)
+        bounds = Bounds(limits.min_force, limits.max_force, limits.command_margin, travel)
+        compensator = Compensator(rate)
+        self.guard = Guard(bench.frame, bounds, rate, compensator)
+        self.player = Player(
+            self.guard,
+            compensator,
+            epoch=place.seconds,
+            cycles_before=writer.cycles,
+            marks=bench.simulator.mark if bench.simulator else None,
+        )
+        self.journal = Journal(writer, self.player, self.clock, controls, place)
+        self.pump = Pump(self.player, self.journal, self.clock, bench.timing)
+        self.outlook = Outlook(test)
+        self.crack = CrackWatch(test, bench.gauge, self.journal, place) if bench.gauge else None
+        self.journal.before_commit = self._publish
+        self.pump.attend = self._attend
+
+    def change(self, state: State, reason: str | None, message: str) -> None:
+        self.state = changed(self.state, state)
+        self.reason, self.message = reason, message
+        self.journal.event(state.value, message)
+        self.journal.commit()
+
+    def adopt(self, amendment: Amendment) -> None:
+        for note in amendment.notes:
+            self.journal.event("change", note)
+        if amendment.notes:
+            self.test = amendment.test
+            self.journal.writer.put("test", self.test.source)
+            self.renew_outlook()
+
+    def renew_outlook(self) -> None:
+        self.outlook = self.pump.beside(lambda: Outlook(self.test))
+
+    def start_gauge(self) -> None:
+        if self.crack is not None:
+            gauge = self.crack.gauge
+            self.crack.wait_afresh(self.clock.now())
+            self.clock.start_beside(gauge.steps())
+            self.pump.next_news = lambda: gauge.due + 1e-6
+            self.is_reading = True
+
+    def stop_gauge(self) -> None:
+        self.clock.stop_beside()
+        self.is_reading = False
+
+    def _attend(self) -> None:
+        controls, now = self.controls, self.clock.now()
+        if self.crack is not None and self.is_reading:
+            self.crack.update(now, self.player.time, self.outlook)
+        while controls.errands:
+            controls.errands.popleft()()
+        if self.is_ending:
+            return
+        controls.raise_if_stopped()
+        if self.crack is not None and self.is_reading and self.state is State.RUNNING:
+            self.crack.raise_if_blind(now)
+        if self.clock.is_virtual and self.journal.writer.failure:
+            raise DiskStalled(self.journal.writer.failure)
+        if (frequency := self.player.take_slowing()) is not None:
+            self._log_slowing(frequency)
+
+    def _log_slowing(self, frequency: float) -> None:
+        step, logged = self._slowing_logged
+        if step != self.place.step or frequency < 0.9 * logged:
+            self._slowing_logged = (self.place.step, frequency)
+            self.journal.event(
+                "frequency",
+                f"The largest cycles are slowed to {frequency:.3g} Hz, to keep the command within "
+                "its margin and the force rate within the frame's.",
+            )
+
+    def _publish(self) -> None:
+        writer = self.journal.writer
+        if self.crack is not None:
+            self.place.estimator = self.crack.estimator.state()
+        if self.bench.simulator is not None:
+            writer.put("simulator", self.bench.simulator.snapshot())
+        self.controls.summary = self._summary()
+        writer.put("summary", self.controls.summary)
+
+    def _summary(self) -> dict[str, Any]:
+        place, newest = self.place, self.journal.newest
+        has_begun = place.step > 1 or place.progress.cycles > 0
+        figures = self.outlook.now(place.step if has_begun else 0, place.progress)
+        is_over = self.state is State.FINISHED
+        return {
+            "status": self.state.value,
+            "reason": self.reason,
+            "message": self.message,
+            "cycles": self.journal.writer.cycles,
+            "crack_length_mm": place.progress.crack_length,
+            "sigma_mm": place.sigma,
+            "test_seconds": place.seconds,
+            "step": place.step if has_begun else 0,
+            "force_min_N": None if newest is None else float(newest["min_N"][-1]),
+            "force_max_N": None if newest is None else float(newest["max_N"][-1]),
+            "largest_force_N": place.largest_force,
+            "delta_k_MPa_sqrt_m": figures.delta_k,
+            "rate_mm_per_cycle": figures.rate,
+            "cycles_left": 0 if is_over else figures.cycles_left,
+            "seconds_left": 0 if is_over else figures.seconds_left,
+        }

@@ -1,0 +1,62 @@
+"""Run and resume a test from Python."""
+
+import signal
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rig.engine.launch import Launch
+from rig.engine.prompts import Operator, ask_at_terminal
+from rig.record.run import Run
+from rig.testfile.model import FatigueTest
+
+
+def run(
+    test: FatigueTest,
+    out: str | Path,
+    *,
+    bench: str | Path | None = None,
+    operator: Operator = ask_at_terminal,
+    speed: float | None = None,
+    truth: str | Path | None = None,
+) -> Run:
+    """Run a test to its end, and give its record. With no `bench`, it is simulated.
+
+    On hardware, `operator` is given each `Prompt` of the confirmation, the take-over and the
+    hand-back, and returns True once it is done. A trip is no exception: look at `status`.
+    Ctrl-C unloads the frame and closes the record before it interrupts the script.
+    """
+    launch = Launch(_path(bench), speed, _path(truth), operator)
+    return _passing_on_signals(launch, launch.start(test, Path(out)))
+
+
+def resume(
+    path: str | Path,
+    *,
+    bench: str | Path | None = None,
+    operator: Operator = ask_at_terminal,
+    speed: float | None = None,
+    truth: str | Path | None = None,
+    crack_length: str | None = None,
+    until: Mapping[str, Any] | None = None,
+    frequency: str | None = None,
+) -> Run:
+    """Go on with a stopped, tripped or interrupted run.
+
+    `crack_length` ties the reading to an optical length. `until` and `frequency` replace those of
+    the step under way. All three are written as in a test file.
+    """
+    launch = Launch(_path(bench), speed, _path(truth), operator)
+    changes = {"crack_length": crack_length, "until": until, "frequency": frequency}
+    return _passing_on_signals(launch, launch.resume(Path(path), changes))
+
+
+def _path(path: str | Path | None) -> Path | None:
+    return None if path is None else Path(path)
+
+
+def _passing_on_signals(launch: Launch, finished: Run) -> Run:
+    """Or a script would go straight on to its next test."""
+    if launch.signals:
+        signal.raise_signal(launch.signals[0])
+    return finished

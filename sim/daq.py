@@ -1,0 +1,133 @@
+"""The simulated DAQ: 16 bits, ±10 V, with lines and a watchdog."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.compiled import compiled
+from drivers.interfaces import (
+    EMERGENCY_STOP,
+    FULL_SCALE_VOLTS,
+    INTERLOCK,
+    PRESSURE,
+    InstrumentError,
+    Underflow,
+    WatchdogExpired,
+)
+from sim.frame import FORCE, STROKE
+from sim.world import VOLTS_PER_BIT, World
+
+_BURST = 200
+
+
+@compiled
+def _converted(volts: float) -> float:
+    steps = np.rint(volts * (1 / VOLTS_PER_BIT))
+    return float(min(max(steps, -(2.0**15)), 2.0**15 - 1) * VOLTS_PER_BIT)
+
+
+@compiled
+def _convert_output(volts: Floats) -> Floats:
+    converted = np.empty_like(volts)
+    for i in range(len(volts)):
+        converted[i] = _converted(volts[i])
+    return converted
+
+
+@compiled
+def _convert_inputs(
+    force: Floats, stroke: Floats, per_newton: float, per_mm: float, noise: float, volts: Floats
+) -> None:
+    """The force row of `volts` comes in as unit noise."""
+    for i in range(len(force)):
+        volts[0, i] = _converted((force[i] + noise * volts[0, i]) * per_newton)
+    for i in range(len(force)):
+        volts[1, i] = _converted(stroke[i] * per_mm)
+
+
+class SimulatedDaq:
+    """Like the real thing, it holds its last voltage whatever becomes of its owner."""
+
+    identity = "fatigue-rig simulated DAQ"
+    inputs: tuple[str, ...] = ("force", "stroke")
+
+    def __init__(self, world: World, noise: np.random.Generator) -> None:
+        self.world = world
+        self.lines: dict[str, bool] = {}
+        self._noise = noise
+        self._watchdog_seconds: float | None = None
+
+    def measure(self) -> Floats:
+        world = self.world
+        force = np.full(_BURST, world.force * world.monitor_gain)
+        return self._digitised(force, np.full(_BURST, world.stroke))
+
+    def set_output(self, volts: float) -> None:
+        self.world.output_volts = self._checked(np.array([volts]))[0]
+
+    def start(self, rate: float, first: Floats) -> None:
+        self.world.start_stream(rate)
+        self.write(first)
+
+    def write(self, volts: Floats) -> None:
+        if self.world.underflowed:
+            raise Underflow("The DAQ ran out of command samples, and its output is frozen.")
+        self.world.enqueue(self._checked(volts))
+
+    def read(self) -> Floats:
+        signals, gains = self.world.take_signals()
+        force = signals[FORCE]
+        if gains != [(0, 1.0)]:
+            gain = np.empty(len(force))
+            for first, value in gains:
+                gain[first:] = value
+            force = force * gain
+        return self._digitised(force, signals[STROKE])
+
+    def stop(self) -> None:
+        self.world.stop_stream()
+
+    def read_lines(self) -> Mapping[str, bool]:
+        pressed = "emergency-stop" in self.world.faults
+        return {PRESSURE: self.world.pressure, EMERGENCY_STOP: pressed}
+
+    def set_line(self, name: str, energised: bool) -> None:
+        if name == INTERLOCK:
+            if energised and self.world.watchdog_expired:
+                raise WatchdogExpired("The DAQ's watchdog has expired, and holds the interlock.")
+            self.world.set_interlock(energised)
+        self.lines[name] = energised
+
+    def arm_watchdog(self, seconds: float) -> None:
+        self._watchdog_seconds = seconds
+        self.feed_watchdog()
+
+    def feed_watchdog(self) -> None:
+        if self.world.watchdog_expired:
+            raise WatchdogExpired("The DAQ's watchdog was not fed in time.")
+        if self._watchdog_seconds is not None:
+            self.world.watchdog_due = self.world.now + self._watchdog_seconds
+
+    def disarm_watchdog(self) -> None:
+        self._watchdog_seconds = None
+        self.world.watchdog_due, self.world.watchdog_expired = math.inf, False
+
+    def close(self) -> None:
+        if self.world.truth is not None:
+            self.world.truth.close()
+
+    def _checked(self, volts: Floats) -> Floats:
+        if len(volts) and not np.abs(volts).max() <= FULL_SCALE_VOLTS:
+            raise InstrumentError("The DAQ was asked for more than ±10 V.")
+        return _convert_output(volts)
+
+    def _digitised(self, force: Floats, stroke: Floats) -> Floats:
+        world = self.world
+        volts = np.empty((2, len(force)))
+        self._noise.standard_normal(out=volts[0])
+        per_mm = math.copysign(FULL_SCALE_VOLTS / world.frame.stroke_scale, world.newtons_per_volt)
+        per_newton = 1 / world.newtons_per_volt
+        _convert_inputs(force, stroke, per_newton, per_mm, world.frame.force_noise, volts)
+        return volts

@@ -1,0 +1,90 @@
+"""The simulator's own log of what the specimen saw."""
+
+import math
+from typing import TextIO
+
+import numpy as np
+
+from analysis.arrays import Floats, Ints
+from analysis.compiled import compiled
+from sim.frame import CRACK, FORCE
+
+HEADER = "time_s,min_N,max_N,crack_length_mm\n"
+
+
+class TruthLog:
+    """One row a cycle: the time of its peak, its true extremes, and the crack after it.
+
+    Cycles are the turning points of the true force. A cycle smaller than one step of the
+    converter makes none, so where the cycles' places are known, rows are cut at those places.
+    """
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+        if file.tell() == 0:
+            file.write(HEADER)
+        self._signals: Floats = np.empty((3, 0))
+        self._first_sample = 0
+        self._places: Ints = np.empty((0, 3), np.int64)
+
+    def write(self, rows: Floats) -> None:
+        self._file.writelines(
+            f"{time:.5f},{low:.3f},{high:.3f},{length:.7f}\n"
+            for time, low, high, length in rows.tolist()
+        )
+
+    def expect(self, places: Ints) -> None:
+        """Coming cycles, as the samples of their valley, their peak, and their dwell's end."""
+        self._places = np.concatenate((self._places, places))
+
+    def forget_from(self, sample: int) -> None:
+        """The frame has stopped following, so cycles that would rise from here on never come."""
+        self._places = self._places[self._places[:, 0] < sample]
+
+    def add(self, signals: Floats, start_time: float, rate: float) -> None:
+        self._signals = np.concatenate((self._signals, signals), axis=1)
+        rows = _cut_rows(self._signals, self._places - self._first_sample)
+        rows[:, 0] = start_time + (rows[:, 0] + self._first_sample) / rate
+        self.write(rows)
+        self._places = self._places[len(rows) :]
+        needed = self._first_sample + self._signals.shape[1]
+        if len(self._places):
+            needed = min(needed, int(self._places[0, 0]))
+        spare = max(needed - int(rate) - self._first_sample, 0)
+        self._signals = self._signals[:, spare:]
+        self._first_sample += spare
+
+    def flush(self) -> None:
+        self._file.flush()
+
+    def close(self) -> None:
+        self._file.close()
+
+
+@compiled
+def _turning_point(force: Floats, start: int, end: int, place: int, sign: float) -> int:
+    """The furthest turning point in a window, or `place` where the force only passes through."""
+    best, found = -math.inf, place
+    for i in range(max(start, 1), end):
+        here = sign * force[i]
+        if here > best and here >= sign * force[i - 1] and here > sign * force[i + 1]:
+            best, found = here, i
+    return found
+
+
+@compiled
+def _cut_rows(signals: Floats, places: Ints) -> Floats:
+    rows = np.empty((len(places), 4))
+    force = signals[FORCE]
+    for n in range(len(places)):
+        valley, peak, leaves = places[n]
+        reach = (peak - valley) // 2
+        end = leaves + reach
+        if end + 1 >= len(force):
+            return rows[:n]
+        top = _turning_point(force, valley, end, peak, 1.0)
+        rows[n, 0] = top if abs(top - peak) < reach else peak
+        rows[n, 1] = force[_turning_point(force, valley - reach, peak, valley, -1.0)]
+        rows[n, 2] = force[top]
+        rows[n, 3] = signals[CRACK, end]
+    return rows

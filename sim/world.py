@@ -1,0 +1,265 @@
+"""Everything physical on the simulated bench, advanced through time."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats, Ints
+from analysis.crack.kernels import k_at, new_memory
+from drivers.interfaces import FULL_SCALE_VOLTS
+from sim.faults import Fault, FaultSchedule
+from sim.frame import PEAK_SAMPLE, PLANT, FrameSettings, step_plant
+from sim.specimen import Specimen
+from sim.truth import TruthLog
+
+VOLTS_PER_BIT = 2 * FULL_SCALE_VOLTS / 2**16
+
+_IDLE_RATE = 1000.0
+_PIECE = 8192
+_UPSET_LASTS_S = 3.0
+_PRESSURE_FAULTS = frozenset({"hydraulics-lost", "emergency-stop"})
+
+
+class World:
+    """The frame, the specimen, the DAQ's output and the faults. It is not thread-safe."""
+
+    def __init__(
+        self,
+        frame: FrameSettings,
+        specimen: Specimen,
+        faults: Iterable[Fault] = (),
+        truth: TruthLog | None = None,
+        *,
+        cycles_are_marked: bool = False,
+    ) -> None:
+        self.frame = frame
+        self.specimen = specimen
+        self.truth = truth
+        self.schedule = FaultSchedule(faults)
+        self.faults = self.schedule.active
+        self.now = 0.0
+        self.upset_until = 0.0
+        """Something has happened that a controller must answer at its real pace."""
+        self.newtons_per_volt = frame.capacity / FULL_SCALE_VOLTS * (-1 if specimen.pushed else 1)
+        self.output_volts = 0.0
+        self.local_force: float | None = 0.0
+        """What the frame holds under its own panel; None while it follows the external input."""
+        self.interlock_closed = False
+        self.watchdog_due = math.inf
+        self.watchdog_expired = False
+        self.streaming = False
+        self.underflowed = False
+        self.rate = _IDLE_RATE
+        self._marked = cycles_are_marked
+        self._epoch = 0.0
+        self._queue: Floats = np.empty(0)
+        self._in_transit: Floats = np.empty(0)
+        self._signals: Floats = np.empty((3, 4 * _PIECE))
+        self._unread = 0
+        self._monitor_gains: list[tuple[int, float]] = [(0, 1.0)]
+        self._cycles: Floats = np.empty((_PIECE, 4))
+        self._tables = specimen.tables()
+        self._law = specimen.law.packed
+        self._memory = new_memory()
+        self._state = _new_plant(frame, specimen, self._tables)
+        self._plant = self._state[0]
+        self._samples = 0
+
+    @property
+    def crack_length(self) -> float:
+        return float(self._plant["crack_length"])
+
+    @property
+    def force(self) -> float:
+        return float(self._plant["force"])
+
+    @property
+    def stroke(self) -> float:
+        return float(self._plant["stroke"])
+
+    @property
+    def broken(self) -> bool:
+        return bool(self._plant["broken"])
+
+    @property
+    def pressure(self) -> bool:
+        return bool(self._plant["pressure"])
+
+    @property
+    def cycles(self) -> int:
+        """Turning-point cycles that the specimen has seen."""
+        return int(self._plant["cycles"])
+
+    @property
+    def queued(self) -> int:
+        return len(self._queue)
+
+    @property
+    def monitor_gain(self) -> float:
+        if "force-signal-lost" in self.faults:
+            return 0.0
+        return 0.9 if "force-signal-low" in self.faults else 1.0
+
+    def fault_count(self, name: str) -> int:
+        return self.schedule.onsets[name]
+
+    def set_interlock(self, closed: bool) -> None:
+        self.interlock_closed = closed
+        if not closed:
+            self._drop_pressure()
+
+    def restore_pressure(self) -> None:
+        """The operator's reset. The frame then follows whatever command is there."""
+        self._plant["pressure"] = self.interlock_closed and not self.faults & _PRESSURE_FAULTS
+
+    def start_stream(self, rate: float) -> None:
+        self._retime(rate)
+        self.streaming, self.underflowed = True, False
+
+    def stop_stream(self) -> None:
+        self._retime(_IDLE_RATE)
+        self.streaming = False
+
+    def enqueue(self, volts: Floats) -> None:
+        self._queue = np.concatenate((self._queue, volts))
+
+    def take_signals(self) -> tuple[Floats, list[tuple[int, float]]]:
+        """True signals since the last call, and where the force monitor's gain changed in them."""
+        signals, gains = self._signals[:, : self._unread], self._monitor_gains
+        self._unread, self._monitor_gains = 0, [(0, self.monitor_gain)]
+        if self.truth is not None and self._marked:
+            self.truth.add(signals, self._epoch, self.rate)
+        return signals, gains
+
+    def mark(self, first_cycle: int, places: Ints) -> None:
+        """Where coming cycles lie in the stream: the samples of valley, peak and dwell's end."""
+        self.schedule.place(first_cycle, self._epoch + places[:, 1] / self.rate)
+        if self.truth is not None and self.pressure and not self.broken:
+            self.truth.expect(places)
+
+    def advance_to(self, time: float, *, stop_when_upset: bool = False) -> bool:
+        """Let time pass. False if it stopped short, because something has just happened."""
+        while self.now < time:
+            was_calm = self.now >= self.upset_until
+            self._run_to(max(min(time, self.schedule.next_change, self.watchdog_due), self.now))
+            if self.now >= self.schedule.next_change:
+                self._change_faults()
+            if self.now >= self.watchdog_due:
+                self.watchdog_due, self.watchdog_expired = math.inf, True
+                self.set_interlock(False)
+            if stop_when_upset and was_calm and self.now < self.upset_until:
+                return False
+        return True
+
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            "now": self.now,
+            "crack_length": self.crack_length,
+            "broken": self.broken,
+            "memory": self._memory.tolist(),
+        }
+
+    def restore(self, snapshot: dict[str, Any]) -> None:
+        self.now = self._epoch = snapshot["now"]
+        self._plant["crack_length"] = snapshot["crack_length"]
+        self._plant["broken"] = snapshot["broken"]
+        self._memory[: len(snapshot["memory"])] = snapshot["memory"]
+
+    def _retime(self, rate: float) -> None:
+        self.rate, self._epoch, self._samples, self._unread = rate, self.now, 0, 0
+        self._plant["extreme_sample"] = self._plant["samples"] = 0
+        self._queue = np.empty(0)
+        self._in_transit = np.full(round(self.frame.delay * rate), self.force)
+        self._monitor_gains = [(0, self.monitor_gain)]
+
+    def _drop_pressure(self) -> None:
+        self._plant["pressure"] = False
+        self._lose_control()
+
+    def _lose_control(self) -> None:
+        self.upset_until = self.now + _UPSET_LASTS_S
+        if self.truth is not None:
+            self.truth.forget_from(self._samples)
+
+    def _change_faults(self) -> None:
+        self.schedule.apply(self.now)
+        self.upset_until = self.now + _UPSET_LASTS_S
+        self._monitor_gains.append((self._unread, self.monitor_gain))
+        if self.faults & _PRESSURE_FAULTS:
+            self._drop_pressure()
+        if "specimen-breaks" in self.faults:
+            self._plant["broken"] = True
+            self._lose_control()
+        if "daq-underflow" in self.faults:
+            self._queue, self.underflowed = np.empty(0), True
+            self._lose_control()
+
+    def _run_to(self, time: float) -> None:
+        last = int((time - self._epoch) * self.rate + 1e-6)
+        while self._samples < last:
+            count = min(last - self._samples, _PIECE)
+            if self._run_piece(count) < count or self._plant["upset"]:
+                self._plant["upset"] = False
+                self.now = max(self.now, self._epoch + self._samples / self.rate)
+                self.upset_until = self.now + _UPSET_LASTS_S
+                if self.broken:
+                    self._lose_control()
+                return
+        self.now = time
+
+    def _run_piece(self, count: int) -> int:
+        if self.streaming and not self.underflowed and len(self._queue) < count:
+            if len(self._queue):
+                return self._run_piece(len(self._queue))
+            self.underflowed = True
+        volts = self._queue[:count] if len(self._queue) else np.full(count, self.output_volts)
+        if self.local_force is None:
+            command = volts * self.newtons_per_volt
+        else:
+            command = np.full(count, self.local_force)
+        if len(self._in_transit):
+            command = np.concatenate((self._in_transit, command))
+        if self._unread + count > self._signals.shape[1]:
+            self._signals = np.concatenate((self._signals, self._signals), axis=1)
+        done, seen = step_plant(
+            self._state,
+            self._tables,
+            self._law,
+            self._memory,
+            command[:count],
+            1 / self.rate,
+            self._signals,
+            self._unread,
+            self._cycles,
+        )
+        if len(self._in_transit):
+            self._in_transit = command[done : done + len(self._in_transit)]
+        self.output_volts = volts[done - 1]
+        self._queue = self._queue[done:]
+        self._samples += done
+        self._unread += done if self.streaming else 0
+        if seen and not self._marked:
+            self._count_turning_points(self._cycles[:seen].copy())
+        return done
+
+    def _count_turning_points(self, rows: Floats) -> None:
+        rows[:, PEAK_SAMPLE] = self._epoch + rows[:, PEAK_SAMPLE] / self.rate
+        self.schedule.place(self.cycles - len(rows) + 1, rows[:, PEAK_SAMPLE])
+        if self.truth is not None:
+            self.truth.write(rows)
+
+
+def _new_plant(frame: FrameSettings, specimen: Specimen, tables: Floats) -> Any:
+    state = np.zeros(1, PLANT)
+    for name in set(PLANT.names or ()) & set(vars(frame)):
+        state[name] = getattr(frame, name)
+    full_length = specimen.geometry.full_length
+    state["gate"] = 0.5 * VOLTS_PER_BIT * frame.capacity / FULL_SCALE_VOLTS
+    state["full_length"] = full_length
+    state["toughness"] = specimen.toughness
+    state["crack_length"] = specimen.crack_length
+    state["first_compliance"] = k_at(tables[1], full_length, specimen.crack_length)
+    state["soft_compliance"] = k_at(tables[1], full_length, specimen.soft_length)
+    return state
