@@ -15,6 +15,7 @@ SHORTENING = 2.0
 _LOOP_RESISTANCE = 0.08  # ohms, nearly all of it in the leads
 _STAND_IN_SIGNAL = 2.5  # in units of rho I / (pi B), for a calibration with no scale of its own
 _TIME_CONSTANTS_TO_SETTLE = 7.0  # to 0.1 %
+_HAIR = 0.005  # mm
 _DAY = 86_400.0
 _HOUR = 3_600.0
 _CIRCUIT_FAULTS = frozenset(
@@ -113,7 +114,7 @@ class Circuit:
         self._ohms_per_signal = settings.resistivity / (math.pi * thickness)
         if not isinstance(calibration, CookeRobinson | Johnson):
             self._ohms_per_signal *= _STAND_IN_SIGNAL / self._twin_signal
-        self._known_length, self._known_signal = first_length, self._twin_signal
+        self._tangent = (first_length, self._twin_signal, calibration.slope(first_length))
 
         self._demand = self._compliance = self._driven = 0.0
         self._polarity = 1.0
@@ -140,7 +141,7 @@ class Circuit:
         """The channel's input now, without thermal EMF or noise."""
         world = self.world
         now, faults = world.now, world.faults
-        faulty = not _CIRCUIT_FAULTS.isdisjoint(faults)
+        faulty = not _CIRCUIT_FAULTS.isdisjoint(faults) if faults else False
         if channel == 2:
             signal = self._twin_signal
         elif not faulty:
@@ -163,8 +164,9 @@ class Circuit:
         now, last, _, faulty = self.sample(channel)
         # The world shows only the present, so the input is interpolated. A fault may have come
         # or gone at any moment in between.
-        share = self.chance.random() if faulty != was_faulty else 0.5
-        volts += (last - volts) * share * seconds / max(now - began, seconds)
+        if last != volts and now > began:
+            share = self.chance.random() if faulty != was_faulty else 0.5
+            volts += (last - volts) * share * seconds / (now - began)
         if unsettled:
             spans = seconds / self._time_constant
             volts -= unsettled * math.expm1(-spans) / spans
@@ -184,13 +186,15 @@ class Circuit:
         return 0.0 if self._is_open() else math.copysign(self._driven, self._polarity)
 
     def _signal(self, length: float) -> float:
-        if length != self._known_length:
-            signal = self._calibration.signal(length)
-            if not math.isfinite(signal):  # the metal goes on where a calibration ends
-                slope = self._calibration.slope(self._known_length)
-                return self._known_signal + slope * (length - self._known_length)
-            self._known_length, self._known_signal = length, signal
-        return self._known_signal
+        """Along the tangent for a hair's breadth, to save time, and where a calibration ends."""
+        known, signal, slope = self._tangent
+        if -_HAIR < length - known < _HAIR:
+            return signal + slope * (length - known)
+        exact = self._calibration.signal(length)
+        if not math.isfinite(exact):
+            return signal + slope * (length - known)
+        self._tangent = (length, exact, self._calibration.slope(length))
+        return exact
 
     def _floating_input(self, now: float) -> float:
         """An open input drifts over millivolts, and in some cases beyond the meter's range."""

@@ -12,9 +12,7 @@ class DirectLink:
     def __init__(self, instrument: ScpiInstrument) -> None:
         self._instrument = instrument
         self.is_serial = instrument.is_serial
-
-    def write(self, line: str) -> None:
-        self._instrument.receive(line)
+        self.write = instrument.receive
 
     def read(self) -> str:
         reply = self._instrument.take_reply()

@@ -21,6 +21,7 @@ class Keysight34420A(ScpiDriver):
     identity_pattern = re.compile(r", ?34420A,")
     # The 1 mV range is left out: it gains little, and a test would outgrow it half way.
     ranges = (0.01, 0.1, 1.0)
+    _channel: int | None = None
 
     def conversion_time(self, nplc: float) -> float:
         # Autozero doubles the integration, and 50 Hz is the slower mains.
@@ -38,6 +39,7 @@ class Keysight34420A(ScpiDriver):
                 f"The {self.label} cannot integrate over {nplc:g} mains cycles. "
                 f"Set nplc to one of {choices}."
             )
+        self._channel = None
         self._link.write("*RST;*CLS")
         for channel in (1, 2):
             self._link.write(f"ROUT:TERM FRON{channel}")
@@ -54,7 +56,8 @@ class Keysight34420A(ScpiDriver):
             self._set(f"SENS{channel}:VOLT:RANG", volts)
 
     def start(self, channel: int) -> None:
-        self._link.write(_START[channel])
+        self._link.write("READ?" if channel == self._channel else _START[channel])
+        self._channel = channel
 
     def fetch(self) -> float:
         reply = self._reply("READ?")

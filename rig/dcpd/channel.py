@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 _NOISE_MEMORY = 400  # degrees of freedom
 _NOISE_FLOOR = 1e-10**2
-_EMF_WANDER = 4e-9**2
-"""V² a second. An EMF that moves faster is caught up with, at the cost of a reading."""
+# Variance gained each second by the EMF, and by its rate. One that moves faster is caught up with.
+_EMF_WANDER = 1e-9**2
+_EMF_RATE_WANDER = 2.5e-11**2
 _LEAST_GAIN = 0.12
 
 
@@ -45,7 +46,10 @@ class Channel:
     """The variance of one conversion."""
     freedom: int = 0
     emf: float = 0.0
-    emf_variance: float = 1.0
+    emf_variance: float = 1e-3**2
+    emf_rate: float = 0.0
+    rate_variance: float = 2e-9**2
+    covariance: float = 0.0
 
     def learn_noise(self, difference: float) -> None:
         """Take in the difference of two conversions that should be equal."""
@@ -63,7 +67,12 @@ class Channel:
         return (6 + 60 / self.freedom) * math.sqrt(self.noise)
 
     def age(self, seconds: float) -> None:
-        self.emf_variance += _EMF_WANDER * seconds
+        """Carry the EMF forward along its drift."""
+        self.emf += self.emf_rate * seconds
+        spread = self.rate_variance * seconds
+        self.emf_variance += (2 * self.covariance + spread + _EMF_WANDER) * seconds
+        self.covariance += spread
+        self.rate_variance += _EMF_RATE_WANDER * seconds
 
     def follow(self, seen: Contrasts, bend_variance: float) -> tuple[float, float]:
         """Share the surprise in the EMF between noise, drift and a bend in the crack's course.
@@ -71,11 +80,16 @@ class Channel:
         Gives the bend in volts and its variance (a Kalman update).
         """
         surprise = seen.emf - self.emf
+        if not bend_variance and surprise * surprise > 16 * self.emf_variance + 4 * self.noise:
+            self.emf_variance += surprise * surprise
         others = self.emf_variance + self.noise / 4
         total = others + bend_variance
-        gain = self.emf_variance / total
-        self.emf += gain * surprise
-        self.emf_variance *= (self.noise / 4 + bend_variance) / total
+        self.emf += surprise * self.emf_variance / total
+        self.emf_rate += surprise * self.covariance / total
+        self.rate_variance -= self.covariance * self.covariance / total
+        kept = (self.noise / 4 + bend_variance) / total
+        self.emf_variance *= kept
+        self.covariance *= kept
         self.drop, self.sign = seen.drop, seen.sign
         return surprise * bend_variance / total, bend_variance * others / total
 

@@ -1,23 +1,26 @@
 """From raw readings to a crack length and its uncertainty, or to the reason why there is none."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from statistics import fmean
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from analysis.crack.calibration import Calibration
 from analysis.errors import InputError
 from rig.dcpd import faults, wiring
+from rig.dcpd.baseline import Baseline
 from rig.dcpd.channel import Channel, Contrasts, SmoothedReference, contrasts
-from rig.dcpd.sequence import RawReading
+from rig.dcpd.middle import Middle
+from rig.dcpd.readings import CrackReading, RawReading
 from rig.dcpd.shortening import ShorteningWatch
+
+__all__ = ["CrackEstimator", "CrackReading"]
 
 _DISAGREEMENT = 0.02
 """mm by which conversions may contradict each other, beyond their noise."""
-_LARGEST_JERK = 0.03
+_LARGEST_JERK = 0.033
 """mm of doubt about the length at the middle, beyond which a reading is withheld."""
-_SETTLED = 0.003
-"""mm between the halves of a baseline, beyond their noise."""
+_LARGEST_FLANKS = 0.8
+"""mm of growth beside the middle, beyond which a fault may have come or gone there."""
 _OVERHANG = 0.5
 """mm for which a calibration is continued along its tangent."""
 _PATIENCE = 5
@@ -25,43 +28,10 @@ _PATIENCE = 5
 _CARRIED_OVER = (faults.SENSE_LEAD_OPEN, faults.CURRENT_LEAD_OPEN, faults.POLARITY_STUCK)
 
 
-class CrackReading(NamedTuple):
-    """What one raw reading says.
-
-    The length is nan unless it is trusted. That need not be a fault: a baseline reading gives
-    none, nor does one in whose very middle the crack jumped.
-    """
-
-    voltage: float
-    reference: float
-    length: float = math.nan
-    sigma: float = math.nan
-    fault: str | None = None
-    message: str = ""
-    baseline: bool = False
-
-    @property
-    def trusted(self) -> bool:
-        return not math.isnan(self.length)
-
-
-@dataclass(slots=True)
-class _Baseline:
-    length: float
-    ratios: list[float] = field(default_factory=list)
-    tried: int = 0
-    ratio: float = 0.0
-    """Specimen over reference at `length`; zero until it has settled."""
-
-
 @dataclass(slots=True)
 class _Recent:
     in_range: float
-    """The last length inside the calibration's range."""
-    jerkiness: float = 0.0
-    """V²: the running mean square of the inner rise's departure from steady growth."""
-    growth: float = 0.0
-    """V: the running mean of the outer rise."""
+    """A recent length inside the calibration's range."""
     withheld: int = 0
     fault: str | None = None
     message: str = ""
@@ -90,7 +60,8 @@ class CrackEstimator:
             )
         self._specimen, self._reference = Channel(), Channel()
         self._smoothed = SmoothedReference()
-        self._baseline = _Baseline(length)
+        self._middle = Middle()
+        self._baseline = Baseline(length)
         self._watch = ShorteningWatch(length)
         self._recent = _Recent(length)
         self._derive()
@@ -101,6 +72,7 @@ class CrackEstimator:
             "specimen": asdict(self._specimen),
             "reference": asdict(self._reference),
             "smoothed": asdict(self._smoothed),
+            "middle": asdict(self._middle),
             "baseline": asdict(self._baseline),
             "watch": asdict(self._watch),
             "recent": asdict(self._recent),
@@ -110,7 +82,8 @@ class CrackEstimator:
         self._specimen = Channel(**state["specimen"])
         self._reference = Channel(**state["reference"])
         self._smoothed = SmoothedReference(**state["smoothed"])
-        self._baseline = _Baseline(**state["baseline"])
+        self._middle = Middle(**state["middle"])
+        self._baseline = Baseline(**state["baseline"])
         self._baseline.ratios = list(self._baseline.ratios)
         self._watch = ShorteningWatch(**state["watch"])
         self._recent = _Recent(**state["recent"])
@@ -183,15 +156,19 @@ class CrackEstimator:
         if recent.fault in _CARRIED_OVER:  # the tail of that fault
             return CrackReading(*_drops(cracked, twin), fault=recent.fault, message=recent.message)
         for channel, seen in (self._specimen, cracked), (self._reference, twin):
-            if channel.drop:  # the EMF may really have moved, as it does over a long hold
-                channel.emf_variance += min(abs(seen.emf - channel.emf), channel.drop) ** 2
+            # Seen twice and in level conversions, the EMF has really moved, as over a long hold.
+            moved = abs(seen.emf - channel.emf)
+            if recent.withheld and abs(seen.outer) + abs(seen.inner) < 2 * moved < math.inf:
+                channel.emf_variance = max(channel.emf_variance, moved**2)
         return self._withhold(cracked, twin, "The conversions of a reading disagree.")
 
-    def _withhold(self, cracked: Contrasts, twin: Contrasts, seen: str) -> CrackReading:
+    def _withhold(
+        self, cracked: Contrasts, twin: Contrasts, seen: str, patience: int = _PATIENCE
+    ) -> CrackReading:
         if self._watch.shortfall:
             return self._reads_short(cracked, twin)
         self._recent.withheld += 1
-        if self._recent.withheld >= _PATIENCE:
+        if self._recent.withheld >= patience:
             return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
         return CrackReading(*_drops(cracked, twin), message=seen)
 
@@ -233,55 +210,40 @@ class CrackEstimator:
             return self._reads_short(cracked, twin)
         watch.length = watch.trusted = baseline.length
         watch.rate = 0.0
-        ratios.append(ratio)
-        del ratios[: -self._baseline_readings]
-        baseline.tried += 1
-        if len(ratios) == self._baseline_readings and self._has_settled(ratios, sigma):
-            baseline.ratio = fmean(ratios)
-        elif baseline.tried > _PATIENCE * max(self._baseline_readings, 16):
+        baseline.add(ratio, self._baseline_readings, sigma, self._mm_per_share)
+        if not baseline.ratio and baseline.tried > _PATIENCE * max(self._baseline_readings, 16):
             seen = "The potential drop keeps drifting, so no baseline can be taken."
             return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
         return CrackReading(cracked.drop, twin.drop)
 
-    def _has_settled(self, ratios: list[float], sigma: float) -> bool:
-        half = len(ratios) // 2
-        if not half:
+    def _has_jumped(self, cracked: Contrasts, hidden: float, mm_per_volt: float) -> bool:
+        """Whether uneven growth, on top of the noise, leaves the middle too much in doubt."""
+        if (cracked.outer - cracked.inner) * mm_per_volt > _LARGEST_FLANKS:
             return True
-        mean = fmean(ratios)
-        mm_per_ratio = self._mm_per_share / mean
-        drift = abs(fmean(ratios[-half:]) - fmean(ratios[:half])) * mm_per_ratio
-        farthest = max(abs(ratio - mean) for ratio in ratios) * mm_per_ratio
-        return drift < max(_SETTLED, 3 * sigma * math.sqrt(2 / half)) and (
-            farthest < _SETTLED + 5 * sigma
-        )
+        noise = self._specimen.noise
+        # Noise alone can look like a jerk, so more is asked while the crack has been quiet.
+        if hidden * hidden < (2 if self._middle.jerkiness > 2 * noise else 7) * noise:
+            return False
+        return (hidden + math.sqrt(noise)) * mm_per_volt > _LARGEST_JERK
 
-    def _drop_at_middle(self, raw: RawReading, cracked: Contrasts) -> tuple[float, float, float]:
-        """The specimen's drop at the middle, its variance, and the most that growth may hide."""
-        specimen, recent = self._specimen, self._recent
-        noise = specimen.noise
-        # Whatever grew between the outer and the inner pairs may have bent the course, by a
-        # quarter of it at most.
-        flanks = max(cracked.outer - cracked.inner, 0.0)
-        bend, bend_variance = specimen.follow(cracked, max(flanks**2 - 12 * noise, 0.0) / 40)
-        bend = min(max(bend, -flanks / 4), flanks / 4)
-        # The truth lies between the inner pair: midway, unless the crack moves in jerks.
-        span = max(raw.end - raw.start - 3 * raw.conversion_time, raw.conversion_time)
-        jerk = cracked.inner - cracked.outer * raw.conversion_time / span
-        recent.jerkiness += (jerk * jerk - 2 * noise - recent.jerkiness) / 16
-        jerkiness = max(recent.jerkiness - noise, jerk * jerk - 10 * noise, 0.0)
-        inner = max(cracked.inner, 0.0)
-        jerk_variance = min(jerkiness / 3, (inner * inner + noise) / 14)
-        if recent.growth**2 < noise:
-            specimen.learn_noise(jerk)
-        recent.growth += (cracked.outer - recent.growth) / 16
-        hidden = min(inner / 2, (abs(jerk) + abs(bend)) / 2 + inner / 8)
-        hidden += 2 * math.sqrt(max(bend_variance - noise / 2, 0.0))
-        return cracked.drop - bend, noise / 4 + bend_variance + jerk_variance, hidden
+    def _pass_over(
+        self, cracked: Contrasts, twin: Contrasts, length: float, drop: float, hidden: float
+    ) -> CrackReading:
+        """Withhold a reading in which the length jumped, and see whether it jumped back."""
+        mm_per_volt = self._mm_per_share / drop
+        second = cracked.drop - (cracked.emf - self._specimen.emf) - cracked.inner / 2
+        began_short = length + (second - drop) * mm_per_volt < self._watch.length - _LARGEST_FLANKS
+        if began_short and self._recent.fault not in _CARRIED_OVER:
+            seen = "The crack read shorter for part of a reading."
+            return self._refuse(cracked, twin, faults.CRACK_READS_SHORT, seen)
+        if cracked.outer * mm_per_volt < _LARGEST_FLANKS:  # rough, but enough to follow the crack
+            self._watch.accepts(length, hidden * mm_per_volt / 2)
+        return self._withhold(cracked, twin, "The crack jumped during a reading.", 2 * _PATIENCE)
 
     def _measure(self, raw: RawReading, cracked: Contrasts, twin: Contrasts) -> CrackReading:
         calibration, smoothed, recent = self._calibration, self._smoothed, self._recent
         self._follow_reference(twin)
-        drop, variance, hidden = self._drop_at_middle(raw, cracked)
+        drop, variance, hidden = self._middle.find(raw, cracked, self._specimen)
         signal = self._first_signal * drop / (smoothed.volts * self._baseline.ratio)
         length = calibration.length(signal)
         overhang = 0.0
@@ -289,12 +251,11 @@ class CrackEstimator:
             edge = recent.in_range
             overhang = (signal / calibration.signal(edge) - 1) * self._mm_per_share
             length = edge + overhang
-        else:
+        elif abs(length - recent.in_range) > 0.002 * self._mm_per_share:
             recent.in_range = length
-            self._mm_per_share = calibration.signal(length) / calibration.slope(length)
-        mm_per_volt = self._mm_per_share / drop
-        if hidden > max(_LARGEST_JERK / mm_per_volt, 3 * math.sqrt(self._specimen.noise)):
-            return self._withhold(cracked, twin, "The crack jumped in the middle of a reading.")
+            self._derive()
+        if self._has_jumped(cracked, hidden, self._mm_per_share / drop):
+            return self._pass_over(cracked, twin, length, drop, hidden)
         recent.withheld = 0
         sigma = self._mm_per_share * math.sqrt(
             variance / drop**2

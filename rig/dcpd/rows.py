@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from rig.dcpd.estimator import CrackReading
 from rig.dcpd.faults import FAULT_CODES, FAULT_NAMES
-from rig.dcpd.sequence import RawReading
+from rig.dcpd.readings import CrackReading, RawReading
 
 _SPECIMEN = [f"specimen_{number}_V" for number in (1, 2, 3, 4)]
 _REFERENCE = [f"reference_{number}_V" for number in (1, 2, 3, 4)]

@@ -5,14 +5,14 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import suppress
-from typing import NamedTuple
 
-from drivers.interfaces import CurrentSource, InstrumentError, LinkTimeout, Voltmeter
+from drivers.interfaces import BadReply, CurrentSource, InstrumentError, LinkTimeout, Voltmeter
 from rig.dcpd import faults
+from rig.dcpd.readings import RawReading
+
+__all__ = ["PotentialDrop", "RawReading"]
 
 SPECIMEN, REFERENCE = 1, 2
-POLARITIES = (1.0, -1.0, -1.0, 1.0)
-"""The current's sign for each of a channel's four conversions."""
 
 # Each channel is symmetric about the middle, so linear drift and steady growth cancel.
 # The specimen's inner pair lies right beside the middle, and brackets a crack that jerks.
@@ -28,24 +28,6 @@ _LISTEN_SECONDS = 5.0
 _PAUSE_SECONDS = 1.0
 
 Waits = Generator[float, None, None]
-
-
-class RawReading(NamedTuple):
-    """One attempt at a reading, as the instruments gave it. What was not reached is nan."""
-
-    start: float
-    end: float
-    time: float
-    """The middle."""
-    conversion_time: float
-    specimen: tuple[float, ...]
-    """Four conversions in volts, under `POLARITIES`; infinite for an overload."""
-    reference: tuple[float, ...]
-    currents: tuple[float, ...]
-    """Measured before each of the two reversals and at the end."""
-    source_volts: float
-    fault: str | None = None
-    message: str = ""
 
 
 class _Fault(Exception):
@@ -84,7 +66,7 @@ class PotentialDrop:
         self._identities: dict[str, str] = {}
         self._meter_ready = self._source_ready = False
         self._polarity = 0.0
-        self._switch_offs = 0
+        self._epoch = 0  # only the sequence begun in this epoch may touch the instruments
         self._source_lock = threading.Lock()
         self.readings: deque[RawReading] = deque()
         self.period = 8 * self._conversion_time + 2 * settling_time
@@ -104,13 +86,14 @@ class PotentialDrop:
 
         After `switch_off` it only waits, and leaves the instruments alone: call it anew to go on.
         """
+        self._epoch += 1
         self._meter_ready = self._source_ready = False
         self.due = self._now() + self._settling_time + self.period
-        return self._run(self._switch_offs)
+        return self._run(self._epoch)
 
     def switch_off(self) -> float:
         """Switch the current off, from any thread. Gives the amperes read back."""
-        self._switch_offs += 1
+        self._epoch += 1
         with self._source_lock:
             try:
                 return self._confirm_off()
@@ -153,8 +136,8 @@ class PotentialDrop:
                         start = now() + self._settling_time
                         self.due = start + self.period
                     yield self._settling_time
-                for channel in channels:
                     self._check_running(epoch)
+                for channel in channels:
                     meter.start(channel)
                     yield conversion_time
                     self._check_running(epoch)
@@ -173,23 +156,22 @@ class PotentialDrop:
         if fault is None:
             specimen, reference = tuple(volts[SPECIMEN]), tuple(volts[REFERENCE])
             self._choose_range(max(map(abs, specimen + reference)))
-            raw = RawReading(
-                start, now(), middle, conversion_time,
-                specimen, reference, tuple(currents), source_volts,
-            )  # fmt: skip
+            times = (start, now(), middle, conversion_time)
+            raw = RawReading(*times, specimen, reference, tuple(currents), source_volts)
         else:
             yield self._delay(_PAUSE_SECONDS)
-            end = now()
-            raw = RawReading(
-                start, end, (start + end) / 2, conversion_time,
-                _padded(volts[SPECIMEN], 4), _padded(volts[REFERENCE], 4), _padded(currents, 3),
-                source_volts, fault.name, fault.message,
-            )  # fmt: skip
+            times = (start, now(), (start + now()) / 2, conversion_time)
+            taken = (
+                _padded(volts[SPECIMEN], 4),
+                _padded(volts[REFERENCE], 4),
+                _padded(currents, 3),
+            )
+            raw = RawReading(*times, *taken, source_volts, fault.name, fault.message)
         self._check_running(epoch)
         self.readings.append(raw)
 
     def _check_running(self, epoch: int) -> None:
-        if epoch != self._switch_offs:
+        if epoch != self._epoch:
             raise _SwitchedOff
 
     def _delay(self, seconds: float) -> float:
@@ -234,17 +216,24 @@ class PotentialDrop:
         self._meter_ready = False
         if not isinstance(error, LinkTimeout):
             return _Fault(faults.METER_GARBAGE, error)
-        deadline = self._now() + _LISTEN_SECONDS
-        with suppress(InstrumentError):
-            while self._now() < deadline:
-                yield self._delay(_PAUSE_SECONDS)
-                self._check_running(epoch)
-                if meter.drop_late_reply():
-                    seen = f"The {meter.label} answered after its time was up."
-                    return _Fault(faults.METER_LATE_REPLY, seen)
-            self._check_identity("meter", meter)
-            if meter.has_restarted():
-                return self._restarted()
+        # Twice, since the question that follows the first wait may be answered late as well.
+        for _ in range(2):
+            deadline = self._now() + _LISTEN_SECONDS
+            try:
+                while self._now() < deadline:
+                    yield self._delay(_PAUSE_SECONDS)
+                    self._check_running(epoch)
+                    if meter.drop_late_reply():
+                        seen = f"The {meter.label} answered after its time was up."
+                        return _Fault(faults.METER_LATE_REPLY, seen)
+                self._check_identity("meter", meter)
+                if meter.has_restarted():
+                    return self._restarted()
+                break
+            except BadReply as garbage:
+                return _Fault(faults.METER_GARBAGE, garbage)
+            except InstrumentError:
+                continue
         return _Fault(faults.METER_SILENT, f"The {meter.label} gave no answer.")
 
     def _drive(self, polarity: float, epoch: int) -> None:

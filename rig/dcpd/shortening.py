@@ -40,7 +40,7 @@ class ShorteningWatch:
             self.shortfall = self.doubt = 0.0
         elif self.gap > 0:
             # One jump must not pass for a lasting rate.
-            rate = min(step / self.gap, 3 * self.rate + 0.005)
+            rate = min(step / self.gap, 3 * self.rate + 0.04)
             self.rate = max(self.rate + (rate - self.rate) / 4, 0.0)
         self.length, self.sigma, self.gap = length, sigma, 0.0
         if self.shortfall:

@@ -4,7 +4,7 @@ import math
 
 from rig.dcpd import faults
 from rig.dcpd.channel import Channel, contrasts
-from rig.dcpd.sequence import POLARITIES, RawReading
+from rig.dcpd.readings import POLARITIES, RawReading
 
 LEAST_DROP = 1e-6
 """Volts below which a channel is taken not to follow the current."""
@@ -61,6 +61,7 @@ def diagnose(raw: RawReading, specimen: Channel, reference: Channel) -> Finding 
     if (
         _count_near(twin, level) == 4
         and low > COLLAPSED
+        and sum(cracked) / 4 < level - shortfall / 4  # a change of EMF leaves the mean alone
         and shortfall > max(4 * (next_low - low), 2 * specimen.allowance() / specimen.drop, 0.005)
     ):
         return faults.CRACK_READS_SHORT, "The specimen's voltage fell during the reading."

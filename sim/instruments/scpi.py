@@ -32,6 +32,7 @@ class ScpiInstrument:
         self._circuit = circuit
         self._world = circuit.world
         self._replies: deque[tuple[float, list[Answer]]] = deque()
+        self._busy_until = -math.inf
         self._errors: deque[str] = deque()
         actions: dict[str, Action] = {
             "*IDN?": lambda: self.identity,

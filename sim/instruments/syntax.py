@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 _UNIT = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(E[+-]?[0-9]+)?", re.IGNORECASE)
@@ -50,6 +51,7 @@ def split_commands(line: str) -> Iterator[tuple[str, str]]:
         yield header, "".join(parameters).strip()
 
 
+@lru_cache(maxsize=64)
 def number(text: str, least: float, most: float) -> float:
     """A numeric parameter within its limits, which MIN and MAX stand for."""
     if _NUMBER.fullmatch(text) is None:

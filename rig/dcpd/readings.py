@@ -1,0 +1,45 @@
+"""A reading as the instruments gave it, and what it says about the crack."""
+
+import math
+from typing import NamedTuple
+
+POLARITIES = (1.0, -1.0, -1.0, 1.0)
+"""The current's sign for each of a channel's four conversions."""
+
+
+class RawReading(NamedTuple):
+    """One attempt at a reading, as the instruments gave it. What was not reached is nan."""
+
+    start: float
+    end: float
+    time: float
+    """The middle."""
+    conversion_time: float
+    specimen: tuple[float, ...]
+    """Four conversions in volts, under `POLARITIES`; infinite for an overload."""
+    reference: tuple[float, ...]
+    currents: tuple[float, ...]
+    """Measured before each of the two reversals and at the end."""
+    source_volts: float
+    fault: str | None = None
+    message: str = ""
+
+
+class CrackReading(NamedTuple):
+    """What one raw reading says.
+
+    The length is nan unless it is trusted. That need not be a fault: a baseline reading gives
+    none, nor does one in whose very middle the crack jumped.
+    """
+
+    voltage: float
+    reference: float
+    length: float = math.nan
+    sigma: float = math.nan
+    fault: str | None = None
+    message: str = ""
+    baseline: bool = False
+
+    @property
+    def trusted(self) -> bool:
+        return not math.isnan(self.length)
