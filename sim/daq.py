@@ -16,7 +16,7 @@ from drivers.interfaces import (
     Underflow,
     WatchdogExpired,
 )
-from sim.frame import FORCE, STROKE
+from sim.frame import CRACK, FORCE, STROKE
 from sim.world import VOLTS_PER_BIT, World
 
 _BURST = 200
@@ -51,18 +51,18 @@ class SimulatedDaq:
     """Like the real thing, it holds its last voltage whatever becomes of its owner."""
 
     identity = "fatigue-rig simulated DAQ"
-    inputs: tuple[str, ...] = ("force", "stroke")
 
     def __init__(self, world: World, noise: np.random.Generator) -> None:
         self.world = world
+        self.inputs = ("force", "stroke", "gauge")[: 3 if world.specimen.has_gauge else 2]
         self.lines: dict[str, bool] = {}
         self._noise = noise
         self._watchdog_seconds: float | None = None
 
     def measure(self) -> Floats:
         world = self.world
-        force = np.full(_BURST, world.force * world.monitor_gain)
-        return self._digitised(force, np.full(_BURST, world.stroke))
+        signals = np.repeat([[world.force], [world.stroke], [world.crack_length]], _BURST, axis=1)
+        return self._digitised(signals[FORCE] * world.monitor_gain, signals)
 
     def set_output(self, volts: float) -> None:
         self.world.output_volts = self._checked(np.array([volts]))[0]
@@ -84,7 +84,7 @@ class SimulatedDaq:
             for first, value in gains:
                 gain[first:] = value
             force = force * gain
-        return self._digitised(force, signals[STROKE])
+        return self._digitised(force, signals)
 
     def stop(self) -> None:
         self.world.stop_stream()
@@ -123,11 +123,17 @@ class SimulatedDaq:
             raise InstrumentError("The DAQ was asked for more than ±10 V.")
         return _convert_output(volts)
 
-    def _digitised(self, force: Floats, stroke: Floats) -> Floats:
+    def _digitised(self, force: Floats, signals: Floats) -> Floats:
         world = self.world
-        volts = np.empty((2, len(force)))
+        volts = np.empty((len(self.inputs), len(force)))
         self._noise.standard_normal(out=volts[0])
         per_mm = math.copysign(FULL_SCALE_VOLTS / world.frame.stroke_scale, world.newtons_per_volt)
         per_newton = 1 / world.newtons_per_volt
-        _convert_inputs(force, stroke, per_newton, per_mm, world.frame.force_noise, volts)
+        _convert_inputs(force, signals[STROKE], per_newton, per_mm, world.frame.force_noise, volts)
+        if world.specimen.has_gauge:
+            opening = world.specimen.gauge_opening(
+                signals[FORCE], signals[CRACK], world.opening_force
+            )
+            opening += world.frame.gauge_noise * self._noise.standard_normal(len(force))
+            volts[2] = _convert_output(opening * (FULL_SCALE_VOLTS / world.frame.gauge_scale))
         return volts

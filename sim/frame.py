@@ -27,6 +27,10 @@ class FrameSettings:
     valve_bandwidth: float = math.inf
     stroke_scale: float = 50.0
     """mm at 10 V."""
+    gauge_scale: float = 2.0
+    """mm of the clip gauge at 10 V."""
+    gauge_noise: float = 2e-4
+    """mm rms a sample."""
     travel_limit: float = 25.0
     """mm either way, at which the frame's own detector drops the pressure."""
 
@@ -37,6 +41,7 @@ REFERENCE_FRAMES = {
 }
 
 _LOAD_TRAIN_COMPLIANCE = 2.5e-6  # mm/N
+_WAKE_FADES_OVER = 0.5  # mm of growth, after which a peak no longer sets the opening force
 _PRESSURE_DECAY_S = 0.03
 _RUNAWAY_SPEED = 150.0  # mm/s, with the valve fully open
 _VALVE_OPENS_FULLY_AT = 0.02  # of capacity, as force error
@@ -49,6 +54,8 @@ PLANT = np.dtype(
             *("capacity", "bandwidth", "soft_bandwidth", "damping", "max_force_rate"),
             *("valve_bandwidth", "travel_limit", "gate"),
             *("full_length", "toughness", "first_compliance", "soft_compliance"),
+            *("opening_ratio", "opening_force", "wake_peak", "closed_seconds"),
+            *("fatal_range", "sn_slope", "damage"),
             *("force", "force_rate", "valve", "stroke", "crack_length", "extreme", "valley"),
         )
     ]
@@ -65,7 +72,8 @@ PEAK_SAMPLE, VALLEY, PEAK, LENGTH = 0, 1, 2, 3
 @compiled
 def _loop_bandwidth(plant: Any, compliance: float) -> float:
     lost = 1 - plant["first_compliance"] / compliance
-    softening = min(lost / (1 - plant["first_compliance"] / plant["soft_compliance"]), 1.0)
+    soft = 1 - plant["first_compliance"] / plant["soft_compliance"]
+    softening = min(lost / soft, 1.0) if soft > 0 else 0.0
     return float(plant["bandwidth"] + softening * (plant["soft_bandwidth"] - plant["bandwidth"]))
 
 
@@ -102,10 +110,21 @@ def _coast(plant: Any, command: Floats, dt: float, signals: Floats, at: int, sla
 
 @compiled
 def _close_cycle(plant: Any, tables: Floats, law: Floats, memory: Floats) -> None:
-    """Grow the crack by the valley and peak that it has just seen."""
+    """Grow the crack, or wear a smooth specimen, by the valley and peak just seen."""
+    valley, peak = plant["valley"], plant["extreme"]
+    if plant["sn_slope"] > 0:
+        plant["damage"] += (max(peak - valley, 0.0) / plant["fatal_range"]) ** plant["sn_slope"]
+        plant["broken"] = plant["damage"] >= 1
+        return
+    if plant["opening_force"] > 0:
+        valley = min(max(valley, plant["opening_force"]), peak)
     length = plant["crack_length"]
     k = k_at(tables[0], plant["full_length"], length)
-    grown = length + cycle_growth(law, memory, length, k * plant["valley"], k * plant["extreme"])
+    grown = length + cycle_growth(law, memory, length, k * valley, k * peak)
+    if plant["opening_ratio"] > 0:
+        faded = plant["wake_peak"] * math.exp((length - grown) / _WAKE_FADES_OVER)
+        plant["wake_peak"] = max(faded, peak)
+        plant["opening_force"] = plant["opening_ratio"] * plant["wake_peak"]
     if grown < plant["full_length"]:
         plant["crack_length"] = grown
     else:
@@ -154,6 +173,8 @@ def step_plant(
         signals[FORCE, at + done] = force
         signals[STROKE, at + done] = force * slack
         signals[CRACK, at + done] = plant["crack_length"]
+        if force < plant["opening_force"] and plant["opening_force"] > 0:
+            plant["closed_seconds"] += dt * math.sqrt(min(1 - force / plant["opening_force"], 1.0))
         valve = command[done] + valve_lag * (valve - command[done])
         error = force - valve
         before = force

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats, Ints
-from analysis.crack.kernels import k_at, new_memory
+from analysis.crack.kernels import new_memory
 from drivers.interfaces import FULL_SCALE_VOLTS
 from sim.faults import Fault, FaultSchedule
 from sim.frame import PEAK_SAMPLE, PLANT, FrameSettings, step_plant
@@ -19,6 +19,7 @@ VOLTS_PER_BIT = 2 * FULL_SCALE_VOLTS / 2**16
 _IDLE_RATE = 1000.0
 _PIECE = 8192
 _UPSET_LASTS_S = 3.0
+_LASTING = ("crack_length", "broken", "damage", "wake_peak", "opening_force")
 _PRESSURE_FAULTS = frozenset({"hydraulics-lost", "emergency-stop"})
 
 
@@ -61,9 +62,9 @@ class World:
         self._monitor_gains: list[tuple[int, float]] = [(0, 1.0)]
         self._cycles: Floats = np.empty((_PIECE, 4))
         self._tables = specimen.tables()
-        self._law = specimen.law.packed
+        self._law = specimen.packed_law()
         self._memory = new_memory()
-        self._state = _new_plant(frame, specimen, self._tables)
+        self._state = _new_plant(frame, specimen)
         self._plant = self._state[0]
         self._samples = 0
 
@@ -82,6 +83,25 @@ class World:
     @property
     def broken(self) -> bool:
         return bool(self._plant["broken"])
+
+    @property
+    def opening_force(self) -> float:
+        return float(self._plant["opening_force"])
+
+    @property
+    def closed_share(self) -> float:
+        """How much of `contact_length` is shut now."""
+        opening = self.opening_force
+        return math.sqrt(min(max(1 - self.force / opening, 0.0), 1.0)) if opening else 0.0
+
+    @property
+    def closed_seconds(self) -> float:
+        """The running integral of `closed_share`."""
+        return float(self._plant["closed_seconds"])
+
+    @property
+    def contact_length(self) -> float:
+        return self.specimen.contact_length
 
     @property
     def pressure(self) -> bool:
@@ -154,17 +174,13 @@ class World:
         return True
 
     def snapshot(self) -> dict[str, Any]:
-        return {
-            "now": self.now,
-            "crack_length": self.crack_length,
-            "broken": self.broken,
-            "memory": self._memory.tolist(),
-        }
+        lasting = {name: self._plant[name].item() for name in _LASTING}
+        return {"now": self.now, "memory": self._memory.tolist(), **lasting}
 
     def restore(self, snapshot: dict[str, Any]) -> None:
         self.now = self._epoch = snapshot["now"]
-        self._plant["crack_length"] = snapshot["crack_length"]
-        self._plant["broken"] = snapshot["broken"]
+        for name in _LASTING:
+            self._plant[name] = snapshot[name]
         self._memory[: len(snapshot["memory"])] = snapshot["memory"]
 
     def _retime(self, rate: float) -> None:
@@ -251,15 +267,11 @@ class World:
             self.truth.write(rows)
 
 
-def _new_plant(frame: FrameSettings, specimen: Specimen, tables: Floats) -> Any:
+def _new_plant(frame: FrameSettings, specimen: Specimen) -> Any:
     state = np.zeros(1, PLANT)
     for name in set(PLANT.names or ()) & set(vars(frame)):
         state[name] = getattr(frame, name)
-    full_length = specimen.geometry.full_length
     state["gate"] = 0.5 * VOLTS_PER_BIT * frame.capacity / FULL_SCALE_VOLTS
-    state["full_length"] = full_length
-    state["toughness"] = specimen.toughness
-    state["crack_length"] = specimen.crack_length
-    state["first_compliance"] = k_at(tables[1], full_length, specimen.crack_length)
-    state["soft_compliance"] = k_at(tables[1], full_length, specimen.soft_length)
+    for name, value in specimen.constants().items():
+        state[name] = value
     return state

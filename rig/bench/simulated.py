@@ -27,7 +27,7 @@ from sim.instruments.kepco_bop import SimulatedKepcoBop
 from sim.instruments.keysight_34420a import Simulated34420A
 from sim.link import DirectLink
 from sim.operator import operate
-from sim.specimen import Specimen
+from sim.specimen import Closure, CrackedSpecimen, SmoothSpecimen, Specimen
 from sim.truth import TruthLog
 from sim.world import World
 
@@ -61,18 +61,36 @@ def simulated_rating(test: FatigueTest) -> FrameRating:
 
 def simulated_scaling(settings: FrameSettings) -> Scaling:
     force = Scale(settings.capacity / FULL_SCALE_VOLTS)
-    return Scaling(force, force, Scale(settings.stroke_scale / FULL_SCALE_VOLTS))
+    stroke, gauge = settings.stroke_scale, settings.gauge_scale
+    return Scaling(force, force, Scale(stroke / FULL_SCALE_VOLTS), Scale(gauge / FULL_SCALE_VOLTS))
+
+
+def _specimen(test: FatigueTest) -> Specimen:
+    simulation, pushed = test.simulation, test.specimen.fixture == "push"
+    if test.specimen.type != "smooth":
+        closure = simulation.closure
+        return CrackedSpecimen(
+            test.geometry(),
+            test.specimen.crack_length,
+            test.material.modulus,
+            test.material.toughness,
+            test.true_law() or _NO_GROWTH,
+            pushed=pushed,
+            closure=Closure(**closure.model_dump(exclude_none=True)) if closure else Closure(),
+            gauge=test.clip_gauge.fit_for(test.geometry())
+            if getattr(test, "clip_gauge", None)
+            else None,
+        )
+    curve, area = simulation.sn, test.specimen.area
+    if curve is None:
+        return SmoothSpecimen(area, test.material.modulus, pushed=pushed)
+    scatter = curve.log10_sd * np.random.default_rng([simulation.seed, 0x5E]).standard_normal()
+    fatal_range = 2 * curve.stress * area * (curve.cycles * 10**scatter) ** (1 / curve.slope)
+    return SmoothSpecimen(area, test.material.modulus, fatal_range, curve.slope, pushed)
 
 
 def build_world(test: FatigueTest, truth: TruthLog | None, *, cycles_are_marked: bool) -> World:
-    specimen = Specimen(
-        test.geometry(),
-        test.specimen.crack_length,
-        test.material.modulus,
-        test.material.toughness,
-        test.true_law() or _NO_GROWTH,
-        pushed=test.specimen.fixture == "push",
-    )
+    specimen = _specimen(test)
     faults = [Fault(each.type, each.at_cycle, each.duration) for each in test.simulation.faults]
     return World(frame_settings(test), specimen, faults, truth, cycles_are_marked=cycles_are_marked)
 

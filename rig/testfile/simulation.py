@@ -1,18 +1,22 @@
 """The [simulation] table, which only the simulator reads."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from rig.testfile.errors import refusal
 from rig.testfile.fields import (
     Duration,
     Force,
     ForceRate,
     Frequency,
+    Length,
     Number,
+    PositiveForce,
     PositiveNumber,
     Resistivity,
     Seed,
+    Stress,
     Table,
     TemperatureDifference,
     Time,
@@ -48,6 +52,36 @@ class Fault(Table):
     """How long it goes on, such as "10 s". With none, it lasts."""
 
 
+class Closure(Table):
+    """The crack's faces touch below an opening force, and only the range above it grows it."""
+
+    opening_ratio: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """The opening force as a share of the recent peaks, such as 0.3."""
+    opening_force: PositiveForce | None = None
+    """Or a fixed opening force, such as "3 kN"."""
+    contact_length: Length = 2.0
+    """How much of the crack behind its tip is shut at zero force."""
+
+    @model_validator(mode="after")
+    def _check_one_is_given(self) -> Self:
+        if (self.opening_ratio is None) == (self.opening_force is None):
+            raise refusal((), "give either opening_ratio or opening_force.")
+        return self
+
+
+class SnCurve(Table):
+    """The true life of a smooth specimen, by Basquin's line and Miner's rule."""
+
+    stress: Stress
+    """A stress amplitude on the median line, such as "300 MPa"."""
+    cycles: Annotated[Number, Field(ge=1)]
+    """The median life at that amplitude."""
+    slope: Annotated[Number, Field(gt=0, le=100)]
+    """Life falls with this power of the amplitude."""
+    log10_sd: Annotated[Number, Field(ge=0, le=3)] = 0.0
+    """The scatter of log10 life between specimens. The seed picks the specimen."""
+
+
 class Simulation(Table):
     """A setting that is None keeps the reference bench's value."""
 
@@ -57,6 +91,10 @@ class Simulation(Table):
     """Which of the two reference frames is simulated."""
     growth: Growth | None = None
     """The specimen's true law, which the controller is not told. Default: the material's."""
+    closure: Closure | None = None
+    """Crack closure, such as { opening_ratio = 0.3 }. Default: none."""
+    sn: SnCurve | None = None
+    """For a smooth specimen, such as { stress = "300 MPa", cycles = 1e5, slope = 8 }."""
     faults: list[Fault] = Field(default_factory=list, max_length=1000)
     """Faults to rehearse, such as [{ type = "meter-silent", at_cycle = 5000 }]."""
 
