@@ -56,6 +56,8 @@ class Dcpd(Table):
     """How many readings are averaged at the first length."""
     timeout: Duration = 60.0
     """The run trips after this long with no good reading, such as "60 s"."""
+    gate: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    """Only voltages read above this share of the peak force count, such as 0.6."""
 
     def calibration_for(self, specimen: Specimen) -> Calibration:
         width = specimen.width

@@ -10,15 +10,19 @@ from pydantic import Field, ValidationInfo, model_validator
 from analysis.crack.calibration import Calibration
 from analysis.crack.laws import GrowthLaw
 from analysis.crack.specimens import Geometry
+from analysis.errors import InputError
 from rig.steps.programme import Programme
+from rig.testfile.clip_gauge import ClipGauge
 from rig.testfile.dcpd import Dcpd
 from rig.testfile.errors import Location, located, located_by_name, refusal
 from rig.testfile.fields import Table
+from rig.testfile.inputs import Inputs
 from rig.testfile.limits import Limits
 from rig.testfile.material import Material
+from rig.testfile.report import ReportFacts
 from rig.testfile.simulation import Simulation
-from rig.testfile.specimen import Specimen
-from rig.testfile.steps import SpectrumStep, Step
+from rig.testfile.specimen import AnySpecimen, Specimen
+from rig.testfile.steps import Entry, Group, PauseStep, SpectrumStep, Step
 
 MAX_STEPS = 1000
 MAX_CYCLES_IN_ALL_BLOCKS = 20_000_000
@@ -29,21 +33,26 @@ class FatigueTest(Table):
 
     name: str = Field(default="Unnamed test", max_length=1000)
     """What the test is called in reports."""
-    specimen: Specimen
+    specimen: AnySpecimen
     """A [specimen] table, with its type, size and crack length."""
     material: Material
     """A [material] table, with yield_strength, modulus and toughness."""
-    dcpd: Dcpd
+    dcpd: Dcpd | None = None
     """A [dcpd] table, with the potential-drop calibration and current."""
+    clip_gauge: ClipGauge | None = None
+    """A [clip_gauge] table, for a second crack length and the opening force."""
     limits: Limits
     """A [limits] table, with max_force and min_force."""
-    steps: list[Step] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
+    entries: list[Entry] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
     """One [[step]] table or more, which run in order."""
+    report: ReportFacts = Field(default_factory=ReportFacts)
+    """A [report] table, with the specimen's mark, the environment and the like."""
     simulation: Simulation = Field(default_factory=Simulation)
     """A [simulation] table, for the simulator alone."""
 
     _source: str = ""
     _folder: Path | None = None
+    _files: dict[str, bytes] = {}
 
     @property
     def source(self) -> str:
@@ -55,11 +64,37 @@ class FatigueTest(Table):
         """Where the file's relative paths start."""
         return self._folder
 
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        """Every file that was read for the test, by its path as the test file has it."""
+        return self._files
+
+    @property
+    def steps(self) -> list[Step]:
+        """As they are played, with every group written out."""
+        return self._played[0]
+
+    def location_of(self, index: int) -> Location:
+        """Where `steps[index]` stands in the file."""
+        return self._played[1][index]
+
+    @property
+    def is_cracked(self) -> bool:
+        return isinstance(self.specimen, Specimen)
+
+    @property
+    def cracked_specimen(self) -> Specimen:
+        if not isinstance(self.specimen, Specimen):
+            raise InputError("The specimen is smooth: it has no crack length and no K.")
+        return self.specimen
+
     def geometry(self) -> Geometry:
-        return self.specimen.geometry()
+        return self.cracked_specimen.geometry()
 
     def calibration(self) -> Calibration:
-        return self.dcpd.calibration_for(self.specimen)
+        specimen = self.cracked_specimen
+        assert self.dcpd is not None
+        return self.dcpd.calibration_for(specimen)
 
     def expected_law(self) -> GrowthLaw | None:
         return self.material.growth.growth_law() if self.material.growth else None
@@ -76,39 +111,82 @@ class FatigueTest(Table):
     def forces_asked_for(self) -> Iterator[tuple[Location, str, float]]:
         """Every extreme force of the test: the field that sets it, what it is, and its value."""
         for index, (step, programme) in enumerate(zip(self.steps, self.programmes(), strict=True)):
+            if isinstance(step, PauseStep) and step.force is None:
+                continue
             lowest, highest = step.force_fields()
-            yield ("step", index, *highest), "the peak", programme.envelope.highest
-            yield ("step", index, *lowest), "the valley", programme.envelope.lowest
+            yield (*self.location_of(index), *highest), "the peak", programme.envelope.highest
+            yield (*self.location_of(index), *lowest), "the valley", programme.envelope.lowest
         yield ("limits", "rest_force"), "the rest force", self.limits.rest_force
-        if self.dcpd.baseline_force is not None:
+        if self.dcpd is not None and self.dcpd.baseline_force is not None:
             yield ("dcpd", "baseline_force"), "the baseline force", self.dcpd.baseline_force
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
         # The copy may have other steps.
         copy.__dict__.pop("_programmes", None)
+        copy.__dict__.pop("_played", None)
         return copy
 
     @cached_property
+    def _played(self) -> tuple[list[Step], list[Location]]:
+        steps: list[Step] = []
+        locations: list[Location] = []
+        for index, entry in enumerate(self.entries):
+            if isinstance(entry, Group):
+                inner = [("step", index, "step", each) for each in range(len(entry.steps))]
+                steps += entry.steps * entry.repeat
+                locations += inner * entry.repeat
+            else:
+                steps.append(entry)
+                locations.append(("step", index))
+            if len(steps) > MAX_STEPS:
+                raise refusal(
+                    ("step", index),
+                    f"with every repeat, the test has over {MAX_STEPS:,} steps. Repeat less, or "
+                    "use a spectrum of blocks.",
+                )
+        return steps, locations
+
+    @cached_property
     def _programmes(self) -> list[Programme]:
-        programmes = []
-        for index, step in enumerate(self.steps):
-            with located("step", index):
-                programmes.append(step.programme())
-        return programmes
+        # A programme keeps no state, so every turn of a group can share one.
+        built: dict[Location, Programme] = {}
+        for step, location in zip(*self._played, strict=True):
+            if location not in built:
+                with located(*location):
+                    built[location] = step.programme()
+        return [built[location] for location in self._played[1]]
 
     @model_validator(mode="after")
     def _check_as_a_whole(self, info: ValidationInfo) -> Self:
         context = info.context or {}
-        self._source, self._folder = context.get("source", ""), context.get("folder")
+        inputs = context.get("inputs") or Inputs()
+        self._source, self._folder = context.get("source", ""), inputs.folder
+        self._files = inputs.read
         self._check_block_sizes()
-        self._check_calibration()
+        if self.is_cracked:
+            self._check_calibration()
+        else:
+            self._check_needs_no_crack()
         self._check_ends()
         self._check_forces()
         return self
 
+    def _check_needs_no_crack(self) -> None:
+        reason = "a smooth specimen has no crack to measure. Remove it."
+        for key in ("dcpd", "clip_gauge"):
+            if getattr(self, key) is not None:
+                raise refusal(key, reason)
+        for index, step in enumerate(self.steps):
+            if step.until.crack_length is not None:
+                raise refusal((*self.location_of(index), "until", "crack_length"), reason)
+
     def _check_block_sizes(self) -> None:
-        total = sum(step.load.block for step in self.steps if isinstance(step, SpectrumStep))
+        total = sum(
+            getattr(step.load, "block", None) or 0
+            for step in dict(zip(self._played[1], self.steps, strict=True)).values()
+            if isinstance(step, SpectrumStep)
+        )
         if total > MAX_CYCLES_IN_ALL_BLOCKS:
             raise refusal(
                 "step",
@@ -117,6 +195,11 @@ class FatigueTest(Table):
             )
 
     def _check_calibration(self) -> None:
+        if self.dcpd is None:
+            raise refusal("dcpd", f"missing. Add it: {type(self).model_fields['dcpd'].description}")
+        if self.clip_gauge is not None:
+            with located("clip_gauge"):
+                self.clip_gauge.check_against(self.cracked_specimen)
         if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":
             raise refusal(("dcpd", "calibration"), 'is for edge cracks. For mt, use "johnson".')
         with located("dcpd"), located_by_name(Dcpd.model_fields.keys() - {"calibration"}):
@@ -129,7 +212,7 @@ class FatigueTest(Table):
         if not shortest - 1e-6 <= length <= longest + 1e-6:
             raise refusal(
                 (),
-                f"the {self.dcpd.calibration} calibration covers {shortest:.5g} to "
+                f"the calibration covers {shortest:.5g} to "
                 f"{longest:.5g} mm, and cannot read a crack of {length:g} mm. Give one that "
                 "covers the whole test.",
             )
@@ -139,7 +222,7 @@ class FatigueTest(Table):
         for index, step in enumerate(self.steps):
             until = step.until
             if until.crack_length is not None:
-                with located("step", index, "until", "crack_length"):
+                with located(*self.location_of(index), "until", "crack_length"):
                     self._check_final_length(until.crack_length, reached, set_by)
             if not until.needs_growth:
                 continue
@@ -147,7 +230,7 @@ class FatigueTest(Table):
                 reached, set_by = until.crack_length, f"the end of step {index + 1}"
             elif index + 1 < len(self.steps):
                 raise refusal(
-                    ("step", index, "until", "fracture"),
+                    (*self.location_of(index), "until", "fracture"),
                     "no step can follow a fracture. Add another end to this step, or put it last.",
                 )
 
@@ -159,18 +242,24 @@ class FatigueTest(Table):
         if final > self.geometry().valid_range[1]:
             raise refusal(
                 (),
-                f"{self.specimen.describe_valid_range()}. End the step inside that range, or "
+                f"{self.cracked_specimen.describe_valid_range()}. End the step inside that range, or "
                 "at fracture = true.",
             )
         self._require_readable(final)
 
     def _check_forces(self) -> None:
+        for index, step in enumerate(self.steps):
+            if isinstance(step, SpectrumStep) and hasattr(step.load, "require_within"):
+                with located(*self.location_of(index), "load"):
+                    step.load.require_within(self.limits)
         for location, what, force in self.forces_asked_for():
             self.limits.require_within(location, what, force)
         for index, programme in enumerate(self.programmes()):
+            if isinstance(self.steps[index], PauseStep) or not self.is_cracked:
+                continue
             if programme.envelope.highest <= 0 or programme.envelope.largest_range <= 0:
                 raise refusal(
-                    ("step", index, *self.steps[index].force_fields()[0]),
+                    (*self.location_of(index), *self.steps[index].force_fields()[0]),
                     "no cycle of this step opens the crack. Positive force opens it, whether "
                     "the fixture pulls or pushes: raise the forces.",
                 )

@@ -1,10 +1,12 @@
 """Reads a test file."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from analysis.errors import InputError
 from rig.testfile.document import normalised, parse_toml, read_document
 from rig.testfile.errors import FieldError
+from rig.testfile.inputs import Inputs, reading_from
 from rig.testfile.model import FatigueTest
 from rig.testfile.validation import validate
 
@@ -23,6 +25,13 @@ def load_test(path: str | Path) -> FatigueTest:
         raise InputError(f"{path}: {error}") from None
 
 
-def parse_test(text: str, folder: Path | None = None) -> FatigueTest:
-    """As `load_test`, from the file's text. Relative paths in it start at `folder`."""
-    return validate(FatigueTest, parse_toml(text, WHAT), source=normalised(text), folder=folder)
+def parse_test(
+    text: str, folder: Path | None = None, files: Mapping[str, bytes] | None = None
+) -> FatigueTest:
+    """As `load_test`, from the file's text. Relative paths in it start at `folder`.
+
+    `files` stand in for files that the text names, by the path as it is written there.
+    """
+    data, inputs = parse_toml(text, WHAT), Inputs(folder, files or {})
+    with reading_from(inputs):
+        return validate(FatigueTest, data, source=normalised(text), inputs=inputs)

@@ -1,12 +1,13 @@
 """The [specimen] table."""
 
-from typing import Any, Literal, Self
+import math
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
 from analysis.crack.specimens import Geometry, make_geometry
 from rig.testfile.errors import located_by_name, refusal
-from rig.testfile.fields import Length, Table
+from rig.testfile.fields import Length, Table, by_type
 
 _BEND_TYPES = ("bend3", "bend4")
 
@@ -65,3 +66,42 @@ class Specimen(Table):
                 "specimen whose crack is in that range.",
             )
         return self
+
+
+class SmoothSpecimen(Table):
+    type: Literal["smooth"]
+    """No crack and no potential drop: an axial specimen that is run to fracture or run-out."""
+    diameter: Length | None = None
+    """Of a round test section, such as "8 mm"."""
+    width: Length | None = None
+    """Of a flat test section, such as "12 mm"."""
+    thickness: Length | None = None
+    """Of a flat test section, such as "4 mm"."""
+    fixture: Literal["pull", "push"] = "pull"
+    """Whether positive force is a "pull" or a "push"."""
+
+    @property
+    def area(self) -> float:
+        """Of the test section, in mm²."""
+        if self.diameter is not None:
+            return math.pi / 4 * self.diameter**2
+        assert self.width and self.thickness
+        return self.width * self.thickness
+
+    @property
+    def crack_length(self) -> float:
+        return 0.0
+
+    @property
+    def is_bend(self) -> bool:
+        return False
+
+    @model_validator(mode="after")
+    def _check_section(self) -> Self:
+        for key in ("width", "thickness"):
+            if (getattr(self, key) is None) == (self.diameter is None):
+                raise refusal(key, "give either diameter, or both width and thickness.")
+        return self
+
+
+AnySpecimen = Annotated[Specimen | SmoothSpecimen, by_type(Specimen, SmoothSpecimen)]

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rig.steps.constant import ConstantProgramme
+from rig.steps.pause import PauseProgramme
 from rig.steps.programme import Programme
 from rig.steps.spectrum import SpectrumProgramme
 from rig.testfile.errors import Location, refusal
@@ -13,6 +14,7 @@ from rig.testfile.fields import (
     Count,
     Duration,
     Flag,
+    Force,
     Frequency,
     Length,
     LoadRatio,
@@ -40,11 +42,13 @@ class Until(Table):
     @property
     def needs_growth(self) -> bool:
         """Whether the step goes on for ever unless the crack grows."""
-        return not (self.cycles or self.blocks or self.time)
+        return bool(self.crack_length or self.fracture) and not (
+            self.cycles or self.blocks or self.time
+        )
 
     @model_validator(mode="after")
     def _check_there_is_an_end(self) -> Self:
-        if self.needs_growth and not (self.crack_length or self.fracture):
+        if not (self.needs_growth or self.cycles or self.blocks or self.time):
             raise refusal(
                 (),
                 "the step would never end. Give crack_length, cycles, blocks, time or "
@@ -101,7 +105,46 @@ class SpectrumStep(CyclicStep):
         return SpectrumProgramme(spectrum, self.frequency)
 
     def force_fields(self) -> tuple[Location, Location]:
+        if hasattr(self.load, "force_fields"):
+            lowest, highest = self.load.force_fields()
+            return ("load", *lowest), ("load", *highest)
         return ("load", "base_force" if self.load.ratio is None else "ratio"), ("load", "clip")
 
 
-Step = Annotated[ConstantStep | SpectrumStep, by_type(ConstantStep, SpectrumStep)]
+class PauseStep(Table):
+    type: Literal["pause"]
+    """Waits for the operator, as for an optical reading."""
+    force: Force | None = None
+    """Held meanwhile to keep the crack open, such as "4 kN". Default: the rest force."""
+    message: str = Field(default="Measure the crack.", max_length=1000)
+    """What the operator is asked to do."""
+
+    @property
+    def until(self) -> Until:
+        return Until.model_construct()
+
+    def programme(self) -> Programme:
+        return PauseProgramme(self.force, self.message)
+
+    def force_fields(self) -> tuple[Location, Location]:
+        return ("force",), ("force",)
+
+
+Step = Annotated[
+    ConstantStep | SpectrumStep | PauseStep, by_type(ConstantStep, SpectrumStep, PauseStep)
+]
+
+
+class Group(Table):
+    type: Literal["group"]
+    """Steps that are run several times over."""
+    repeat: Annotated[Count, Field(le=1000)]
+    """How many times the steps are run in all, such as 5."""
+    steps: list[Step] = Field(alias="step", min_length=1)
+    """One [[step.step]] table or more."""
+
+
+Entry = Annotated[
+    ConstantStep | SpectrumStep | PauseStep | Group,
+    by_type(ConstantStep, SpectrumStep, PauseStep, Group),
+]

@@ -121,7 +121,7 @@ def test_a_peak_may_equal_its_limit_in_another_unit():
 def test_a_copy_with_other_steps_has_their_programmes():
     test = parsed(example="demo")
     assert test.programmes() is test.programmes()
-    assert len(test.model_copy(update={"steps": test.steps[:1]}).programmes()) == 1
+    assert len(test.model_copy(update={"entries": test.steps[:1]}).programmes()) == 1
 
 
 def test_the_examples():
