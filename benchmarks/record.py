@@ -1,6 +1,6 @@
 """The record at full length: write, draw, export and report a made-up run of many cycles.
 
-python benchmarks/record.py [CYCLES]
+python -m benchmarks.record [CYCLES]
 """
 
 import sys
@@ -58,13 +58,13 @@ def measure(label: str, work: Callable[[], object]) -> None:
     print(f"{label}: {time.process_time() - started:.3f} s of processor time")
 
 
-def main(total: int) -> None:
+def main(total: int = 20_000_000) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.rig")
         write(path, total)
         measure("open and overview", lambda: open_run(path).overview())
         run = open_run(path)
-        measure("overview of 500,000 cycles", lambda: run.overview(1000, 501_000))
+        measure("overview at the slowest zoom", lambda: run.overview(1000, 263_000))
         measure("export", lambda: export_table(run, "cycles", Path(folder, "cycles.csv")))
         measure("report", lambda: write_report(run, Path(folder, "report.html")))
         tracemalloc.start()
@@ -73,4 +73,4 @@ def main(total: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 20_000_000)
+    main(*map(int, sys.argv[1:]))

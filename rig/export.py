@@ -8,13 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.arrays import Floats
 from rig.files import replacing
 from rig.record.run import Run
 
 Chunk = Mapping[str, NDArray[Any]]
+Grid = NDArray[np.uint8]
+"""Cells as characters: [i, j] is character i of cell j, and zero is a gap."""
 
-_ROWS_AT_A_TIME = 4096
+# No power of two: with one, turning the grid over fights for the same few cache lines.
+_ROWS_AT_A_TIME = 5000
 _TEXT_KINDS = "OU"
+# By unit and bytes stored. These are far finer than any instrument; other numbers are in full.
+_DECIMALS = {("N", 4): 3, ("N", 8): 3, ("s", 8): 6, ("mm", 4): 6}
 # Wherever a spreadsheet may begin a cell: in some countries it splits at semicolons.
 _FORMULA_START = re.compile(r"^(?=\s*[-=+@＝＋－＠]|[\t\r])|(?<=[;\t\r\n])(?=\"*[-=+@])")
 
@@ -33,11 +39,9 @@ def write_csv(
     inputs: Iterable[str | Path] = (),
 ) -> None:
     """UTF-8, with commas and decimal points. A missing number is an empty cell."""
-    with (
-        replacing(out, inputs=inputs) as temporary,
-        temporary.open("w", encoding="utf-8", newline="") as file,
-    ):
-        file.write(",".join(n if n.isidentifier() else _text_cell(n) for n in names) + "\n")
+    headings = ",".join(name if name.isidentifier() else _text_cell(name) for name in names)
+    with replacing(out, inputs=inputs) as temporary, temporary.open("wb") as file:
+        file.write(headings.encode() + b"\n")
         for chunk in chunks:
             for start in range(0, len(chunk[names[0]]), _ROWS_AT_A_TIME):
                 file.write(_lines({n: chunk[n][start : start + _ROWS_AT_A_TIME] for n in names}))
@@ -52,33 +56,51 @@ def _text_cell(text: str) -> str:
     return '"' + inert_text(text).replace('"', '""') + '"'
 
 
-def _lines(chunk: Chunk) -> str:
-    """One % operation formats every cell, which is several times as fast as the csv module."""
-    patterns, columns = zip(*(_cells(name, values) for name, values in chunk.items()), strict=True)
-    rows, width = len(columns[0]), len(columns)
-    cells: list[Any] = [None] * (rows * width)
-    for place, column in enumerate(columns):
-        cells[place::width] = column
-    return str((",".join(patterns) + "\n") * rows % tuple(cells))
+def _lines(chunk: Chunk) -> bytes:
+    rows = len(next(iter(chunk.values())))
+    if any(values.dtype.kind in _TEXT_KINDS for values in chunk.values()):
+        columns = [_cells(name, values) for name, values in chunk.items()]
+        return b"".join(b",".join(row) + b"\n" for row in zip(*columns, strict=True))
+    comma = np.full((1, rows), ord(","), np.uint8)
+    grid = np.vstack([part for item in chunk.items() for part in (_characters(*item), comma)])
+    grid[-1] = ord("\n")
+    return _without_gaps(grid.T)
 
 
-def _cells(name: str, values: NDArray[Any]) -> tuple[str, list[Any]]:
-    """A column's pattern, and what goes into it."""
+def _cells(name: str, values: NDArray[Any]) -> list[bytes]:
     if values.dtype.kind in _TEXT_KINDS:
-        return "%s", [_text_cell(str(text)) for text in values]
-    if values.dtype.kind != "f":
-        return "%d", values.tolist()
-    pattern = _number_pattern(name, values.dtype.itemsize)
+        return [_text_cell(str(text)).encode() for text in values]
+    return [_without_gaps(cell) for cell in _characters(name, values).T]
+
+
+def _without_gaps(grid: Grid) -> bytes:
+    return np.ascontiguousarray(grid).tobytes().translate(None, b"\0")
+
+
+def _characters(name: str, values: NDArray[Any]) -> Grid:
     present = np.isfinite(values)
-    if present.all():
-        return pattern, values.tolist()
-    pairs = zip(values.tolist(), present.tolist(), strict=True)
-    return "%s", [pattern % value if is_present else "" for value, is_present in pairs]
+    values = np.where(present, values, 0)
+    decimals = _DECIMALS.get((name.rpartition("_")[2], values.itemsize))
+    if values.dtype.kind != "f":
+        decimals = 0
+    if decimals is not None and np.abs(values.astype(float)).max() < 1e15 / 10**decimals:
+        grid = _fixed_point(values.astype(float), decimals)
+    else:
+        # The shortest text that reads back as the same number.
+        grid = values.astype("S32").view(np.uint8).reshape(len(values), -1).T
+    return np.asarray(grid * present, np.uint8)
 
 
-def _number_pattern(name: str, size: int) -> str:
-    if name.endswith("_N"):
-        return "%.3f"
-    if name.endswith("_s"):
-        return "%.6f"
-    return "%r" if size == 8 else "%.7g"
+def _fixed_point(values: Floats, decimals: int) -> Grid:
+    """One digit of every value at a time, which is several times as fast as formatting each."""
+    rest = np.rint(np.abs(values) * 10**decimals).astype(np.int64)
+    sign = np.where((values < 0) & (rest > 0), ord("-"), 0)
+    backwards = []
+    for place in range(max(decimals + 1, len(str(rest.max())))):
+        if decimals and place == decimals:
+            backwards.append(np.full(len(rest), ord(".")))
+        higher = rest // 10
+        digit = rest - 10 * higher + ord("0")
+        backwards.append(digit if place <= decimals else digit * (rest > 0))
+        rest = higher
+    return np.array([sign, *reversed(backwards)], np.uint8)

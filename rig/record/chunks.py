@@ -45,7 +45,7 @@ def pack(values: Column) -> bytes:
 
 def unpack(data: bytes, kind: np.dtype[Any], count: int) -> Column:
     planes = np.frombuffer(zlib.decompress(data), np.uint8).reshape(kind.itemsize, count)
-    return np.ascontiguousarray(planes.T).view(kind).reshape(count)
+    return np.stack(list(planes), axis=1).view(kind).reshape(count)
 
 
 def select_chunks(

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
 from rig.record.file import reading, writer_lock
-from rig.record.schema import CYCLES, PLANNED, stream_end
+from rig.record.schema import CYCLES, PLANNED, TEST_INPUT, stream_end
 
 if TYPE_CHECKING:
     from rig.record.tables import Overview, StreamTable, Table
@@ -117,9 +117,15 @@ class Run:
 
     @cached_property
     def test(self) -> FatigueTest:
+        """As last amended at a hold or a resume. `info["test"]` keeps the text it began with."""
         from rig.testfile.reading import parse_test
 
-        return parse_test(self.info.get("test") or "")
+        files = {
+            name.removeprefix(TEST_INPUT): self.attachment(name) or b""
+            for name in self._attachments
+            if name.startswith(TEST_INPUT)
+        }
+        return parse_test(self.value("test") or self.info.get("test") or "", files=files)
 
     @property
     def table_names(self) -> list[str]:

@@ -8,6 +8,8 @@ CHUNK_ROWS = 4096
 
 CYCLES = "cycles"
 PLANNED = "planned"
+TEST_INPUT = "input:"
+"""Begins the attachment name of a file that the test names; its path, as written, follows."""
 
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};

@@ -18,7 +18,7 @@ Columns = dict[str, Column]
 
 _ROWS_AT_A_TIME = 16 * CHUNK_ROWS
 # An overview of more rows than this is made from the chunks' extremes, without unpacking them.
-_MOST_ROWS_UNPACKED = 128 * CHUNK_ROWS
+_MOST_ROWS_UNPACKED = 64 * CHUNK_ROWS
 
 
 @dataclass(frozen=True)

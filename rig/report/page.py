@@ -56,7 +56,7 @@ def _contents(run: Run) -> dict[str, Any]:
     applied = forces.tally_forces(run, exponent)
     readings = load_readings(run)
     growth = None
-    if test:
+    if test and test.is_cracked:
         yield_strength = test.material.yield_strength
         growth = measure_growth(run, readings, test.geometry(), yield_strength, exponent)
     return {
@@ -67,6 +67,7 @@ def _contents(run: Run) -> dict[str, Any]:
         "outcome": wording.outcome(run.summary),
         "headline": wording.summary_figures(run.summary),
         "setup": [*(describe_test(test) if test else []), describe_bench(run)],
+        "is_smooth": test is not None and not test.is_cracked,
         "test_problem": test_problem,
         "exponent": exponent,
         "has_law": law is not None,

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from rig.record.run import Run
+from rig.testfile.errors import Location
 from rig.testfile.model import FatigueTest
 
 Facts = list[tuple[str, str]]
@@ -14,6 +15,7 @@ _TABLES = {
     "specimen": "Specimen",
     "material": "Material",
     "dcpd": "Potential drop",
+    "clip_gauge": "Clip gauge",
     "limits": "Limits",
 }
 
@@ -21,23 +23,41 @@ _TABLES = {
 def describe_test(test: FatigueTest) -> list[tuple[str, Facts]]:
     """The test file's values in the units that its author chose, and the defaults that matter."""
     document = tomllib.loads(test.source)
+    defaults = _defaults(test)
+    groups = []
+    for key, title in _TABLES.items():
+        if given := document.get(key):
+            left_out = {k: v for k, v in defaults.get(key, {}).items() if k not in given}
+            groups.append((title, _facts(given | left_out)))
+    # A step of a group is described once, under all the numbers that it runs as.
+    numbers: dict[Location, list[int]] = {}
+    for index in range(len(test.steps)):
+        numbers.setdefault(test.location_of(index), []).append(index + 1)
+    for location, runs_as in numbers.items():
+        step: Any = document
+        for part in location:
+            step = step[part]
+        load = {"load" if k == "type" else k: v for k, v in step.pop("load", {}).items()}
+        listed = runs_as if len(runs_as) <= 4 else [*runs_as[:2], "…", runs_as[-1]]
+        title = "Step" if len(runs_as) == 1 else "Steps"
+        groups.append((f"{title} {_value(listed)}", _facts(step | load)))
+    return groups
+
+
+def _defaults(test: FatigueTest) -> dict[str, dict[str, Any]]:
     defaults: dict[str, dict[str, Any]] = {
-        "specimen": {"k_formula": test.geometry().k_formula, "fixture": test.specimen.fixture},
-        "dcpd": {"nplc": test.dcpd.nplc, "baseline_readings": test.dcpd.baseline_readings},
+        "specimen": {
+            "k_formula": test.geometry().k_formula if test.is_cracked else None,
+            "fixture": test.specimen.fixture,
+        },
         "limits": {
             "rest_force": f"{test.limits.rest_force / 1000:g} kN",
             "command_margin": test.limits.command_margin,
         },
     }
-    groups = []
-    for key, title in _TABLES.items():
-        given = document.get(key, {})
-        left_out = {k: v for k, v in defaults.get(key, {}).items() if k not in given}
-        groups.append((title, _facts(given | left_out)))
-    for number, step in enumerate(document.get("step", []), 1):
-        load = {"load" if k == "type" else k: v for k, v in step.pop("load", {}).items()}
-        groups.append((f"Step {number}", _facts(step | load)))
-    return groups
+    if dcpd := test.dcpd:
+        defaults["dcpd"] = {"nplc": dcpd.nplc, "baseline_readings": dcpd.baseline_readings}
+    return defaults
 
 
 def describe_bench(run: Run) -> tuple[str, Facts]:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from rig.export import write_csv
 from tests.rig.record.examples import cycles, readings, write_record
 
 
@@ -69,3 +70,17 @@ def test_a_refusal_writes_nothing(cli, tmp_path, arguments, message):
     assert outcome.status == 2
     assert message in outcome.err
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+def test_numbers_are_written_as_python_formats_them(tmp_path):
+    random = np.random.default_rng(2)
+    values = random.normal(size=5000) * 10.0 ** random.integers(-5, 8, 5000)
+    values[:4] = 0, -0.0004, 999.9996, -10
+    whole = random.integers(-(10**6), 10**6, 5000)
+    table = {"max_N": values, "x_V": values, "n": whole, "huge_N": 1e30 * values, "n2": whole << 40}
+    write_csv(tmp_path / "out.csv", list(table), [table])
+    expected = [
+        f"{value:z.3f},{value!r},{n},{1e30 * value!r},{n << 40}"
+        for value, n in zip(values.tolist(), whole.tolist(), strict=True)
+    ]
+    assert (tmp_path / "out.csv").read_text().splitlines()[1:] == expected

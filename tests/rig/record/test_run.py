@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from analysis.errors import InputError
+from rig.examples.catalogue import example_text
 from rig.record.lock import ProcessLock
 from rig.record.run import open_run
 from rig.record.writer import RecordWriter
@@ -152,6 +153,16 @@ def test_a_new_record_reads_as_idle(tmp_path):
     writer = RecordWriter.create(tmp_path / "run.rig", INFO, threaded=False)
     assert open_run(tmp_path / "run.rig").status == "idle"
     writer.close()
+
+
+def test_the_test_is_read_as_last_amended(tmp_path):
+    text = example_text("demo")
+    path = write_record(tmp_path / "run.rig", test=text)
+    assert open_run(path).test.steps[0].frequency == 7
+    writer = RecordWriter.reopen(path, threaded=False)
+    writer.put("test", text.replace("7 Hz", "5 Hz"))
+    writer.close()
+    assert (open_run(path).test.steps[0].frequency, open_run(path).info["test"]) == (5, text)
 
 
 def test_the_status_needs_no_numpy(path):

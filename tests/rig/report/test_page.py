@@ -107,3 +107,32 @@ def test_a_live_run_without_readings(tmp_path, report):
     writer.close()
     for words in ("still going", "Time left about 1 d 1 h", "1 1 54.000 54.000"):
         assert words in page.text
+
+
+SMOOTH_WITH_A_GROUP = """
+specimen = { type = "smooth", diameter = "8 mm" }
+material = { yield_strength = "800 MPa", modulus = "206 GPa", toughness = "100 MPa*m^0.5" }
+limits = { max_force = "30 kN", min_force = "-5 kN" }
+[[step]]
+type = "group"
+repeat = 5
+[[step.step]]
+type = "constant"
+max_force = "20 kN"
+ratio = 0.1
+frequency = "7 Hz"
+until = { cycles = 10 }
+[[step.step]]
+type = "constant"
+max_force = "10 kN"
+ratio = 0.1
+frequency = "7 Hz"
+until = { cycles = 10 }
+"""
+
+
+def test_a_smooth_specimen_has_no_crack_and_a_groups_steps_keep_their_numbers(tmp_path, report):
+    write_record(tmp_path / "run.rig", test=SMOOTH_WITH_A_GROUP)
+    text = report().text
+    assert "Steps 2, 4, …, 10 Type constant Max force 10 kN" in text
+    assert "Growth rate" not in text
