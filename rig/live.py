@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from rig.engine.channel import Message, NotLive, send
+from rig.engine.channel import Message, NotLive, address_of, send
 from rig.engine.states import LIVE, State
 
 _LOOK_EVERY_S = 0.05
@@ -18,6 +18,7 @@ class LiveRun:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
+        self._address = address_of(self.path)
         self._client = uuid.uuid4().hex
 
     def status(self, waveform_seconds: float = 0.0) -> Message:
@@ -67,7 +68,9 @@ class LiveRun:
 
     def _send(self, command: str, **arguments: Any) -> Message:
         try:
-            return send(self.path, {"command": command, "client": self._client, **arguments})
+            return send(
+                self.path, self._address, {"command": command, "client": self._client, **arguments}
+            )
         except TypeError as error:
             raise InputError(f"{error}. Write values as in a test file.") from None
 

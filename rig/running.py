@@ -19,14 +19,17 @@ def run(
     operator: Operator = ask_at_terminal,
     speed: float | None = None,
     truth: str | Path | None = None,
+    scripts: Mapping[str, Any] | None = None,
 ) -> Run:
     """Run a test to its end, and give its record. With no `bench`, it is simulated.
 
     On hardware, `operator` is given each `Prompt` of the confirmation, the take-over and the
     hand-back, and returns True once it is done. A trip is no exception: look at `status`.
+    `scripts` gives the test's script steps and loads, by name.
     Ctrl-C unloads the frame and closes the record before it interrupts the script.
     """
     launch = Launch(_path(bench), speed, _path(truth), operator)
+    test = test.with_scripts(scripts) if scripts else test
     return _passing_on_signals(launch, launch.start(test, Path(out)))
 
 
@@ -37,6 +40,7 @@ def resume(
     operator: Operator = ask_at_terminal,
     speed: float | None = None,
     truth: str | Path | None = None,
+    scripts: Mapping[str, Any] | None = None,
     crack_length: str | None = None,
     until: Mapping[str, Any] | None = None,
     frequency: str | None = None,
@@ -48,7 +52,7 @@ def resume(
     """
     launch = Launch(_path(bench), speed, _path(truth), operator)
     changes = {"crack_length": crack_length, "until": until, "frequency": frequency}
-    return _passing_on_signals(launch, launch.resume(Path(path), changes))
+    return _passing_on_signals(launch, launch.resume(Path(path), changes, scripts))
 
 
 def _path(path: str | Path | None) -> Path | None:

@@ -9,6 +9,8 @@ from analysis.arrays import Floats, Ints
 from analysis.compiled import compiled
 from sim.frame import CRACK, FORCE
 
+_EARLIEST_VALLEY = 25  # samples before its place: a quarter of the shortest cycle
+
 HEADER = "time_s,min_N,max_N,crack_length_mm\n"
 
 
@@ -78,13 +80,17 @@ def _cut_rows(signals: Floats, places: Ints) -> Floats:
     force = signals[FORCE]
     for n in range(len(places)):
         valley, peak, leaves = places[n]
-        reach = (peak - valley) // 2
+        reach = peak - valley
         end = leaves + reach
+        if n + 1 < len(places):
+            end = min(end, places[n + 1, 0])
         if end + 1 >= len(force):
             return rows[:n]
         top = _turning_point(force, valley, end, peak, 1.0)
         rows[n, 0] = top if abs(top - peak) < reach else peak
-        rows[n, 1] = force[_turning_point(force, valley - reach, peak, valley, -1.0)]
+        rows[n, 1] = force[
+            _turning_point(force, valley - min(reach // 2, _EARLIEST_VALLEY), peak, valley, -1.0)
+        ]
         rows[n, 2] = force[top]
         rows[n, 3] = signals[CRACK, end]
     return rows

@@ -26,6 +26,9 @@ class Timing:
 class Simulator(Protocol):
     """What may be done to a bench that is simulated in this process. None of it reads the truth."""
 
+    speed: float | None
+    """Times real time; None is as fast as possible."""
+
     def mark(self, first_cycle: int, places: Ints) -> None:
         """Where coming cycles lie in the stream, to place faults and to cut the truth's rows."""
 
@@ -33,8 +36,6 @@ class Simulator(Protocol):
         """For the record, so that a resumed run finds the same specimen."""
 
     def inject(self, fault: str, duration: float | None) -> None: ...
-
-    def set_speed(self, speed: float | None) -> None: ...
 
 
 @dataclass

@@ -18,6 +18,7 @@ from rig.dcpd.sequence import PotentialDrop
 from rig.engine.prompts import Prompt
 from rig.record.run import Run
 from rig.testfile.model import FatigueTest
+from rig.testfile.specimen import Specimen as CrackedTable
 from sim.clock import VirtualClock
 from sim.daq import SimulatedDaq
 from sim.electrical import Circuit, ElectricalSettings
@@ -67,7 +68,7 @@ def simulated_scaling(settings: FrameSettings) -> Scaling:
 
 def _specimen(test: FatigueTest) -> Specimen:
     simulation, pushed = test.simulation, test.specimen.fixture == "push"
-    if test.specimen.type != "smooth":
+    if isinstance(test.specimen, CrackedTable):
         closure = simulation.closure
         return CrackedSpecimen(
             test.geometry(),
@@ -77,9 +78,7 @@ def _specimen(test: FatigueTest) -> Specimen:
             test.true_law() or _NO_GROWTH,
             pushed=pushed,
             closure=Closure(**closure.model_dump(exclude_none=True)) if closure else Closure(),
-            gauge=test.clip_gauge.fit_for(test.geometry())
-            if getattr(test, "clip_gauge", None)
-            else None,
+            gauge=test.clip_gauge.fit_for(test.geometry()) if test.clip_gauge else None,
         )
     curve, area = simulation.sn, test.specimen.area
     if curve is None:
@@ -121,7 +120,12 @@ class _Simulator:
     def inject(self, fault: str, duration: float | None) -> None:
         self._world.schedule.inject(fault, self._world.now, duration)
 
-    def set_speed(self, speed: float | None) -> None:
+    @property
+    def speed(self) -> float | None:
+        return self._clock.speed
+
+    @speed.setter
+    def speed(self, speed: float | None) -> None:
         self._clock.speed = speed
 
     def operate(self, prompt: Prompt) -> bool:
@@ -146,7 +150,6 @@ def open_simulated_bench(
         world.schedule.skip_to(cycles_before)
     clock = VirtualClock(world, speed)
     daq = SimulatedDaq(world, np.random.default_rng([test.simulation.seed, cycles_before]))
-    circuit = build_circuit(test, world)
     simulator = _Simulator(world, clock)
     bench = Bench(
         mode="simulated",
@@ -156,17 +159,20 @@ def open_simulated_bench(
             simulated_rating(test),
             pushes=test.specimen.fixture == "push",
         ),
-        gauge=PotentialDrop(
-            Keysight34420A(DirectLink(Simulated34420A(circuit))),
-            KepcoBop(DirectLink(SimulatedKepcoBop(circuit))),
-            test.dcpd.current,
-            test.dcpd.nplc,
-            clock.now,
-        ),
+        gauge=None,
         clock=clock,
         seeds={"simulation": test.simulation.seed},
         operator=simulator.operate,
         simulator=simulator,
     )
+    if test.dcpd is not None:
+        circuit = build_circuit(test, world)
+        bench.gauge = PotentialDrop(
+            Keysight34420A(DirectLink(Simulated34420A(circuit))),
+            KepcoBop(DirectLink(SimulatedKepcoBop(circuit))),
+            test.dcpd.current,
+            test.dcpd.nplc,
+            clock.now,
+        )
     bench.resources.callback(daq.close)
     return bench

@@ -10,8 +10,8 @@ from analysis.errors import InputError
 from analysis.units import parse_quantity
 from drivers.interfaces import FrameRating
 from rig.checking import check_test
+from rig.testfile.editing import inline, with_step_changed
 from rig.testfile.model import FatigueTest
-from rig.testfile.reading import parse_test
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,11 @@ def amend(
     notes = []
     edits = {key: changes[key] for key in ("until", "frequency") if changes.get(key) is not None}
     if edits:
-        document: Any = tomlkit.parse(test.source)
-        table = document["step"][step - 1]
-        for key, value in edits.items():
-            table[key] = _inline(value)
-            notes.append(f"Step {step} now has {key} = {tomlkit.item(_inline(value)).as_string()}.")
-        test = parse_test(tomlkit.dumps(document), test.folder)
+        test = with_step_changed(test, step, edits)
+        notes = [
+            f"Step {step} now has {key} = {tomlkit.item(inline(value)).as_string()}."
+            for key, value in edits.items()
+        ]
         check_test(test, rating)
     length = None
     if changes.get("crack_length") is not None:
@@ -57,11 +56,3 @@ def amend(
                 f"{shortest:g} mm to {longest:g} mm. Check the reading."
             )
     return Amendment(test, length, notes)
-
-
-def _inline(value: Any) -> Any:
-    if not isinstance(value, Mapping):
-        return value
-    table = tomlkit.inline_table()
-    table.update(value)
-    return table

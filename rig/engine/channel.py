@@ -24,7 +24,7 @@ class NotLive(InputError):
     """No engine is listening for this run."""
 
 
-def _address(run: Path) -> str:
+def address_of(run: Path) -> str:
     digest = hashlib.sha256(os.fsencode(os.path.normcase(run.resolve()))).hexdigest()[:32]
     if sys.platform == "win32":
         # By default only a pipe's creator, and administrators, may write to it.
@@ -38,10 +38,10 @@ def _address(run: Path) -> str:
     return str(folder / digest)
 
 
-def send(run: Path, request: Mapping[str, Any], timeout: float = 10.0) -> Message:
+def send(run: Path, address: str, request: Mapping[str, Any], timeout: float = 10.0) -> Message:
     """Put one request to the engine. Its refusal is an `InputError`."""
     try:
-        with Client(_address(run)) as connection:
+        with Client(address) as connection:
             connection.send_bytes(json.dumps(request).encode())
             if not connection.poll(timeout):
                 raise InputError(f"The engine of {run} does not answer. Use the frame's own stop.")
@@ -59,7 +59,7 @@ def serving(run: Path, answer: Callable[[Message], Message]) -> Iterator[None]:
 
     Call it only while holding the record's lock.
     """
-    address = _address(run)
+    address = address_of(run)
     if sys.platform != "win32":
         Path(address).unlink(missing_ok=True)
     closing = threading.Event()

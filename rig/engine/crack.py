@@ -5,23 +5,34 @@ import numpy as np
 from rig.dcpd.estimator import CrackEstimator, CrackReading
 from rig.dcpd.faults import ADVICE, METER_SILENT
 from rig.dcpd.rows import READING_COLUMNS, reading_row
-from rig.dcpd.sequence import PotentialDrop
+from rig.dcpd.sequence import PotentialDrop, RawReading
 from rig.engine.journal import Journal
 from rig.engine.place import Place
+from rig.force.history import FORCE
+from rig.force.player import Player
 from rig.force.trips import Trip
 from rig.forecast.live import Outlook
+from rig.testfile.dcpd import Dcpd
 from rig.testfile.model import FatigueTest
 
 _FRESH_FOR = 2.5  # readings
+_GATE_SLACK = 0.98  # a peak right at the gate is approached from below
 
 
 class CrackWatch:
     def __init__(
-        self, test: FatigueTest, gauge: PotentialDrop, journal: Journal, place: Place
+        self,
+        test: FatigueTest,
+        settings: Dcpd,
+        gauge: PotentialDrop,
+        player: Player,
+        journal: Journal,
+        place: Place,
     ) -> None:
+        self.settings = settings
         self.gauge = gauge
         self.estimator = CrackEstimator(
-            test.calibration(), test.specimen.crack_length, test.dcpd.baseline_readings
+            test.calibration(), test.specimen.crack_length, settings.baseline_readings
         )
         if place.estimator is not None:
             self.estimator.restore(place.estimator)
@@ -29,8 +40,12 @@ class CrackWatch:
         """The run's cycle count less the step's."""
         self.trusted_from = -np.inf
         """When, by the clock, the newest trusted reading began."""
-        self._timeout = max(test.dcpd.timeout, 3 * gauge.period)
-        self._journal, self._place = journal, place
+        self._timeout = max(settings.timeout, 3 * gauge.period)
+        self.gate_force: float | None = None
+        """A reading counts only if the force stayed above this."""
+        self._interval = 0.0 if settings.gate is None else settings.gate_interval
+        self._player, self._journal, self._place = player, journal, place
+        self._was_gated = False
         self._good_at = 0.0
         self._fault: CrackReading | None = None
         self._logged: set[str] = set()
@@ -38,12 +53,18 @@ class CrackWatch:
     def wait_afresh(self, now: float) -> None:
         self._good_at = now
 
-    def update(self, now: float, run_time: float, outlook: Outlook) -> None:
+    def is_due(self, now: float) -> bool:
+        """Whether the load should wait above the gate for a reading."""
+        return self.gate_force is not None and now - self._good_at > self._interval
+
+    def update(self, now: float, outlook: Outlook) -> None:
         readings, progress = self.gauge.readings, self._place.progress
         while readings:
             raw = readings.popleft()
-            reading = self.estimator.estimate(raw)
-            time = raw.time - now + run_time
+            time = raw.time - now + self._player.time
+            self._was_gated = self._fell_below_gate(raw, now)
+            estimator = self.estimator
+            reading = estimator.below_gate(raw) if self._was_gated else estimator.estimate(raw)
             cycle, step = self._journal.cycle_at(time)
             row = reading_row(raw, reading, cycle, time, step)
             self._journal.writer.append("crack", np.array([row], READING_COLUMNS))
@@ -54,16 +75,28 @@ class CrackWatch:
             if reading.trusted:
                 self.trusted_from = raw.start
                 self._trust(reading, cycle, step, outlook)
-        overdue = now - self._good_at > _FRESH_FOR * self.gauge.period
+        overdue = now - self._good_at > _FRESH_FOR * self.gauge.period + self._interval
         progress.crack_is_fresh = self._fault is None and not overdue
 
     def raise_if_blind(self, now: float) -> None:
         if now - self._good_at <= self._timeout:
             return
         blind = f"No good crack reading for {self._timeout:g} s."
+        if self._fault is None and self._was_gated:
+            raise Trip("gate", f"{blind} No peak rose above dcpd.gate. Lower the gate.")
         if self._fault is None or self._fault.fault is None:
             raise Trip(METER_SILENT, f"{blind} The meter hangs. {ADVICE[METER_SILENT]}")
         raise Trip(self._fault.fault, f"{blind} {self._fault.message}")
+
+    def _fell_below_gate(self, raw: RawReading, now: float) -> bool:
+        if self.gate_force is None or raw.fault is not None or not self.estimator.has_baseline:
+            return False
+        guard = self._player.guard
+        first, last = (
+            guard.history.read - int((now - time) * guard.rate) for time in (raw.start, raw.end)
+        )
+        force = guard.history.between(first, last)[FORCE]
+        return bool(force.min(initial=np.inf) < _GATE_SLACK * self.gate_force - 6 * guard.noise)
 
     def _note_fault(self, name: str, reading: CrackReading) -> None:
         self._fault = reading

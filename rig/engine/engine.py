@@ -149,6 +149,9 @@ class Engine:
         gauge = self._session.bench.gauge
         if gauge is None:
             return
+        if not getattr(gauge, "switches_current", True):
+            self._journal.event("current", "The supply is a fixed one: switch it off by hand.")
+            return
         try:
             amperes = in_background(gauge.switch_off).result(_SOURCE_PATIENCE_S)
         except (InstrumentError, TimeoutError) as error:

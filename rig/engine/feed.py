@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,6 +23,9 @@ class StepFeed:
     ) -> None:
         self.reason: str | None = None
         """Why the step ended; None while it goes on, and at a hold."""
+        self.gate: Callable[[], float | None] = lambda: None
+        """While a crack reading is due, the least peak at which the load can wait for it."""
+        self.is_at_gate = False
         self._programme, self._until = programme, until
         self._place, self._player, self._controls = place, player, controls
         self._frequency = programme.envelope.frequency
@@ -33,21 +37,25 @@ class StepFeed:
             ((count, key) for key, count in counts.items() if count), default=(math.inf, "")
         )
         self._needs_lead_in = True
-        player.allow(programme.envelope)
 
     def top_up(self, time: float) -> bool:
         """Plan as far as a time. False if no more cycles will follow those planned."""
         if self._must_break_off():
             self._place.rewind(self._player.withdraw())
+            self.is_at_gate = False
             return False
-        while self.reason is None and (wanted := time - self._player.planned_time) > 0:
+        while self._goes_on and (wanted := time - self._player.planned_time) > 0:
             self._plan(wanted)
-        return self.reason is None
+        return self._goes_on
+
+    @property
+    def _goes_on(self) -> bool:
+        return self.reason is None and not self.is_at_gate
 
     def start_again(self) -> None:
         """Take back what has not begun, and wait for it at its valley."""
         self._place.rewind(self._player.withdraw())
-        self.reason, self._needs_lead_in = None, True
+        self.reason, self.is_at_gate, self._needs_lead_in = None, False, True
 
     def _must_break_off(self) -> bool:
         progress, final = self._place.progress, self._until.crack_length
@@ -74,12 +82,20 @@ class StepFeed:
             self.reason = "time"
             return
         if self._needs_lead_in:
-            # The way to the first valley may be much longer than any of the step's own cycles.
-            player.guard.admit(cycles)
-            player.move(float(cycles.valley[0]), _LEAD_IN_S)
-            self._needs_lead_in = False
+            self._lead_in(cycles)
         progress.seconds += player.submit(cycles, self._place.step)
         progress.cycles += len(cycles)
+
+    def _lead_in(self, cycles: Cycles) -> None:
+        """The way to the first valley may be much longer than any of the step's own cycles."""
+        player, envelope = self._player, self._programme.envelope
+        player.allow(envelope)
+        player.guard.admit(cycles)
+        start = float(cycles.valley[0])
+        if getattr(self._programme, "leads_in", False):
+            start = min(max(player.target, envelope.lowest), envelope.highest)
+        player.move(start, _LEAD_IN_S)
+        self._needs_lead_in = False
 
     def _due(self, cycles: Cycles, count: int, wanted: float) -> Cycles:
         """Those that begin within the time wanted, and of which most lies within the step's."""
@@ -92,6 +108,8 @@ class StepFeed:
         if self._until.time is not None:
             within = int(np.searchsorted(ends - durations / 2, self._until.time - progress.seconds))
             keep = min(keep, max(within, int(progress.cycles == 0)))
+        if (gate := self.gate()) is not None and (above := cycles.peak[:keep] >= gate).any():
+            keep, self.is_at_gate = int(above.argmax()) + 1, True
         if keep >= len(cycles):
             return cycles
         return Cycles(*(getattr(cycles, each.name)[:keep] for each in dataclasses.fields(cycles)))

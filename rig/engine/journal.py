@@ -64,6 +64,11 @@ class Journal:
         index = bisect.bisect(self._times, time)
         return self.writer.cycles - len(self._times) + index, self._steps[index - 1] if index else 0
 
+    def peaks_since(self, time: float) -> tuple[int, list[float], list[int]]:
+        """The first cycle to peak after a recent time; and from it on, times and steps."""
+        index = bisect.bisect(self._times, time)
+        return self.cycle_at(time)[0] + 1, self._times[index:], self._steps[index:]
+
     def event(self, kind: str, message: str) -> None:
         self._note(self.writer.cycles, self._player.time, kind, message)
 

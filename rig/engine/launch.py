@@ -28,9 +28,8 @@ from rig.engine.session import Session, sample_rate
 from rig.engine.signals import stopping_on_signals
 from rig.engine.states import can_resume
 from rig.files import check_output
-from rig.record.run import Run, open_run
+from rig.record.run import TEST_INPUT, Run, open_run
 from rig.record.writer import RecordWriter
-from rig.steps.spectrum import SpectrumProgramme
 from rig.testfile.model import FatigueTest
 
 _CLOSING_PATIENCE_S = 20.0
@@ -60,20 +59,23 @@ class Launch:
 
     def start_on(self, bench: Bench, test: FatigueTest, out: Path, warnings: list[str]) -> Run:
         """On a bench that is open already, with a test that has been checked."""
-        identities = _connect(bench)
+        identities = _connect(bench, test)
         self._confirm(bench, test, "")
         writer = RecordWriter.create(
             out, _info(test, bench, identities), threaded=not bench.clock.is_virtual
         )
-        _attach_blocks(writer, test)
+        _attach_loads(writer, test)
         events = [("warning", warning) for warning in warnings]
         return self._carry_out(test, bench, writer, Place(), events, None)
 
-    def resume(self, path: Path, changes: Mapping[str, Any]) -> Run:
+    def resume(
+        self, path: Path, changes: Mapping[str, Any], scripts: Mapping[str, Any] | None = None
+    ) -> Run:
         run = open_run(path)
         self._check_can_resume(run)
         place = Place.from_json(run.value("progress"))
-        amendment = amend(run.test, place.step, frame_rating(run.test, self.bench), changes)
+        test = run.test.with_scripts(scripts) if scripts else run.test
+        amendment = amend(test, place.step, frame_rating(test, self.bench), changes)
         test = amendment.test
         self._check(test, path)
         history = f"The run was {run.status} at cycle {run.summary['cycles']}. {run.message}"
@@ -86,7 +88,7 @@ class Launch:
                     f"{path} was run on a {run.info['mode']} bench, and this one is {bench.mode}. "
                     "One record never mixes the two: give the bench that it began on."
                 )
-            identities = _connect(bench)
+            identities = _connect(bench, test)
             self._confirm(bench, test, f"{history}\n")
             writer = RecordWriter.reopen(path, threaded=not bench.clock.is_virtual)
             if len(run.cycles):
@@ -200,7 +202,13 @@ class RecordIncomplete(OSError):
         self.summary = {**summary, "status": "tripped", "reason": "disk", "message": message}
 
 
-def _connect(bench: Bench) -> dict[str, str]:
+def _connect(bench: Bench, test: FatigueTest) -> dict[str, str]:
+    if test.dcpd is not None and bench.gauge is None:
+        raise InputError("The test measures a crack, and the bench has no meter. Add one to it.")
+    if test.clip_gauge is not None and not bench.frame.has_gauge:
+        raise InputError(
+            "The test has a [clip_gauge], and the bench has no input for one. Wire it."
+        )
     try:
         return {"daq": bench.frame.daq.identity, **(bench.gauge.connect() if bench.gauge else {})}
     except InstrumentError as error:
@@ -230,9 +238,16 @@ def _info(test: FatigueTest, bench: Bench, identities: dict[str, str]) -> dict[s
     }
 
 
-def _attach_blocks(writer: RecordWriter, test: FatigueTest) -> None:
+def _attach_loads(writer: RecordWriter, test: FatigueTest) -> None:
+    for name, data in test.files.items():
+        writer.attach(TEST_INPUT + name, data)
+    attached = set()
     for number, programme in enumerate(test.programmes(), 1):
-        if isinstance(programme, SpectrumProgramme):
-            block, file = programme.spectrum.first_block, io.BytesIO()
+        # The steps of a repeated group share their blocks.
+        if test.location_of(number - 1) in attached:
+            continue
+        attached.add(test.location_of(number - 1))
+        if (spectrum := getattr(programme, "spectrum", None)) is not None:
+            block, file = spectrum.first_block, io.BytesIO()
             np.save(file, np.array([block.valley, block.peak]))
             writer.attach(f"step-{number}-block.npy", file.getvalue())

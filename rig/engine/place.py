@@ -16,6 +16,8 @@ class Place:
     cycle_at_reading: int = 0
     """Of the whole run, at the newest trusted reading."""
     largest_force: float | None = None
+    modulus: float | None = None
+    """As tuned for the clip gauge."""
     estimator: dict[str, Any] | None = None
 
     def to_json(self) -> dict[str, Any]:

@@ -10,8 +10,11 @@ from rig.engine.journal import DiskStalled
 from rig.engine.session import Session
 from rig.engine.states import State
 from rig.force.trips import Trip
+from rig.steps.pause import PauseProgramme
 
 _UNLOAD_S = 0.6
+_TO_GATE_S = 0.2
+_ABOVE_GATE = 1.05
 _READS_AS_IT_DID = 0.05  # mm
 _UNMEASURED_GROWTH = 2e-4  # mm/cycle, allowed where no rate has been measured yet
 
@@ -26,10 +29,11 @@ class Procedure:
         """Gives the reason why the last step ended."""
         session, place = self._session, self._place
         self._player.move(session.test.limits.rest_force, _UNLOAD_S)
-        low = self._low_loads()
-        frequencies = [each.envelope.frequency for each in session.test.programmes()]
+        low = startup.LowLoads.before(self._coming_peak(), session.test)
+        coming = session.test.programmes()[place.step - 1 :]
+        frequencies = [each.envelope.frequency for each in coming]
         startup.prove_force_signal(low, self._player, self._pump, self._journal)
-        startup.tune(low, frequencies[place.step - 1 :], self._player, self._pump, self._journal)
+        startup.tune(low, frequencies, self._player, self._pump, self._journal)
         if session.crack is not None:
             self._start_reading(session.crack, amendment.crack_length if amendment else None)
         while True:
@@ -41,24 +45,31 @@ class Procedure:
             self._take_last_reading(session.crack)
         return reason
 
-    def _low_loads(self) -> startup.LowLoads:
-        test = self._session.test
-        peak = self._pump.beside(lambda: startup.coming_peak(test, self._place))
-        return startup.LowLoads.before(peak, test)
+    def _coming_peak(self) -> float:
+        return self._pump.beside(lambda: startup.coming_peak(self._session.test, self._place))
 
-    def _open_crack(self) -> float:
+    def _set_gate(self, crack: CrackWatch) -> None:
+        if crack.settings.gate is not None:
+            # On this thread, since waiting for another would dwell at a peak.
+            peak = startup.coming_peak(self._session.test, self._place)
+            crack.gate_force = crack.settings.gate * peak
+
+    def _open_crack(self, crack: CrackWatch) -> float:
         """Load to the force at which the crack is read while it is not cycled."""
-        low, stated = self._low_loads(), self._session.test.dcpd.baseline_force
+        peak, stated = self._coming_peak(), crack.settings.baseline_force
+        low = startup.LowLoads.before(peak, self._session.test)
         force = low.top if stated is None else stated
         if self._place.step > 1 or self._place.progress.cycles:
             # The loads may have been shed since, and the stated force would now be an overload.
-            force = min(force, low.top / startup.LOW_SHARE)
+            force = min(force, peak)
+        self._set_gate(crack)
+        force = max(force, crack.gate_force or force)
         startup.load_to(force, low.bottom, self._player, self._pump)
         return force
 
     def _start_reading(self, crack: CrackWatch, optical: float | None) -> None:
         session = self._session
-        force = self._open_crack()
+        force = self._open_crack(crack)
         session.start_gauge()
         if optical is not None:
             self._tie(crack, optical, force)
@@ -86,7 +97,7 @@ class Procedure:
                 break
             if self._hold().crack_length is not None:
                 return
-            self._open_crack()
+            self._open_crack(crack)
         self._journal.event("baseline", f"Baseline taken at {length:.3f} mm, under {force:.0f} N.")
 
     def _read_afresh(self, crack: CrackWatch) -> None:
@@ -120,8 +131,7 @@ class Procedure:
         """On the way down, so that it adds no cycle; and a fault that lasts still shows."""
         test, player = self._session.test, self._player
         force = max(startup.LOW_SHARE * player.target, test.limits.rest_force)
-        player.move(force, _UNLOAD_S)
-        self._pump.settle()
+        startup.load_to(max(force, crack.gate_force or force), player.target, player, self._pump)
         self._read_afresh(crack)
 
     def _run_step(self) -> str:
@@ -131,6 +141,9 @@ class Procedure:
         verb = "goes on" if progress.cycles else "begins"
         kind = session.test.steps[place.step - 1].type
         self._journal.coming_event("step", f"Step {place.step} ({kind}) {verb}.")
+        programme = session.test.programmes()[place.step - 1]
+        if isinstance(programme, PauseProgramme):
+            self._pause(programme)
         while (reason := self._play_step()) is None:
             self._hold()
         self._journal.coming_event(
@@ -145,10 +158,11 @@ class Procedure:
         feed = StepFeed(
             test.programmes()[index], test.steps[index].until, place, player, session.controls
         )
-        if session.crack is not None:
-            session.crack.step_origin = player.cycles_queued - place.progress.cycles
         try:
-            self._pump.play(feed)
+            if session.crack is None:
+                self._pump.play(feed)
+            else:
+                self._play_reading(feed, session.crack)
         except DiskStalled as stalled:
             if session.clock.is_virtual:
                 raise
@@ -158,9 +172,36 @@ class Procedure:
             return None
         return feed.reason
 
-    def _hold(self) -> Amendment:
+    def _play_reading(self, feed: StepFeed, crack: CrackWatch) -> None:
+        clock, player = self._session.clock, self._player
+        crack.step_origin = player.cycles_queued - self._place.progress.cycles
+        self._set_gate(crack)
+        if crack.gate_force is not None:
+            feed.gate = lambda: crack.gate_force if crack.is_due(clock.now()) else None
+        self._pump.play(feed)
+        while feed.is_at_gate:
+            player.move(min(player.target, _ABOVE_GATE * (crack.gate_force or 0.0)), _TO_GATE_S)
+            self._pump.settle()
+            crack.gauge.restart()
+            self._pump.wait(lambda: not crack.is_due(clock.now()))
+            self._set_gate(crack)
+            feed.start_again()
+            self._pump.play(feed)
+
+    def _pause(self, pause: PauseProgramme) -> None:
+        session = self._session
+        simulator = session.bench.simulator
+        force = session.test.limits.rest_force if pause.force is None else pause.force
+        startup.load_to(force, self._player.target, self._player, self._pump)
+        if session.clock.is_virtual and (simulator is None or simulator.speed is None):
+            self._journal.event("pause", f"{pause.message} The rehearsal goes straight on.")
+            return
+        session.hold_cause, session.reader = ("pause", pause.message), None
+        self._hold(force)
+
+    def _hold(self, force: float | None = None) -> Amendment:
         session, controls = self._session, self._session.controls
-        rest = session.test.limits.rest_force
+        rest = session.test.limits.rest_force if force is None else force
         reason, message = session.hold_cause or ("operator", "Held by the operator.")
         self._player.move(rest, _UNLOAD_S)
         self._pump.settle()
@@ -175,5 +216,5 @@ class Procedure:
         if session.crack is not None:
             session.crack.wait_afresh(session.clock.now())
             if amendment.crack_length is not None:
-                self._tie(session.crack, amendment.crack_length, self._open_crack())
+                self._tie(session.crack, amendment.crack_length, self._open_crack(session.crack))
         return amendment

@@ -44,6 +44,7 @@ class Requests:
             "hold_requested": self._controls.hold_requested,
             "continue_requested": self._controls.go_on is not None,
             "crack_is_fresh": session.place.progress.crack_is_fresh,
+            "speed": session.bench.simulator.speed if session.bench.simulator else 1.0,
             "record_failure": session.journal.writer.failure,
         }
         if request.get("waveform_seconds"):
@@ -82,6 +83,12 @@ class Requests:
         if session.journal.is_stalled:
             raise InputError("The record still cannot be written. Make room on the disk first.")
         amendment = amend(session.test, session.place.step, session.guard.rating, request)
+        is_reader = amendment.crack_length is not None or request["client"] == session.reader
+        if session.reason == "pause" and not is_reader:
+            raise InputError(
+                "This is a pause for an optical reading, and only whoever gives the reading can "
+                'continue: someone may be at the specimen. Give the length, as --optical "21.4 mm".'
+            )
         fastest = 2 * session.guard.rate / SAMPLES_A_CYCLE
         if max(each.envelope.frequency for each in amendment.test.programmes()) > fastest:
             raise InputError(
@@ -109,6 +116,8 @@ class Requests:
     def _optical(self, request: Message) -> None:
         length = optical_length(self._session.test, request["crack_length"])
         self._log("optical", f"{length:.4f} mm")
+        if self._session.reason == "pause":
+            self._session.reader = str(request["client"])
 
     def _simulator(self) -> Simulator:
         if self._session.bench.simulator is None:
@@ -117,7 +126,7 @@ class Requests:
 
     def _speed(self, request: Message) -> None:
         simulator, speed = self._simulator(), checked_speed(request.get("speed"))
-        self._controls.errands.append(lambda: simulator.set_speed(speed))
+        self._controls.errands.append(lambda: setattr(simulator, "speed", speed))
 
     def _fault(self, request: Message) -> None:
         simulator, name, duration = self._simulator(), request["type"], request.get("duration")

@@ -5,6 +5,7 @@ from typing import Any
 
 from rig.bench.bench import Bench
 from rig.engine.amendments import Amendment
+from rig.engine.compliance import ComplianceWatch
 from rig.engine.controls import Controls
 from rig.engine.crack import CrackWatch
 from rig.engine.journal import DiskStalled, Journal
@@ -46,6 +47,8 @@ class Session:
         self.reason: str | None = None
         self.message = "Waiting for the take-over."
         self.hold_cause: tuple[str, str] | None = None
+        self.reader: str | None = None
+        """At a pause, the client that has given the optical length."""
         self.is_ending = False
         self.is_reading = False
         self._slowing_logged = (0, math.inf)
@@ -65,7 +68,13 @@ class Session:
         self.journal = Journal(writer, self.player, self.clock, controls, place)
         self.pump = Pump(self.player, self.journal, self.clock, bench.timing)
         self.outlook = Outlook(test)
-        self.crack = CrackWatch(test, bench.gauge, self.journal, place) if bench.gauge else None
+        self.crack: CrackWatch | None = None
+        self._compliance: ComplianceWatch | None = None
+        parts = (self.player, self.journal, place)
+        if test.dcpd is not None and bench.gauge is not None:
+            self.crack = CrackWatch(test, test.dcpd, bench.gauge, *parts)
+        if test.clip_gauge is not None:
+            self._compliance = ComplianceWatch(test, test.clip_gauge, *parts)
         self.journal.before_commit = self._publish
         self.pump.attend = self._attend
 
@@ -101,7 +110,9 @@ class Session:
     def _attend(self) -> None:
         controls, now = self.controls, self.clock.now()
         if self.crack is not None and self.is_reading:
-            self.crack.update(now, self.player.time, self.outlook)
+            self.crack.update(now, self.outlook)
+        if self._compliance is not None:
+            self._compliance.add(self.player.monitors)
         while controls.errands:
             controls.errands.popleft()()
         if self.is_ending:

@@ -63,7 +63,6 @@ class Guard:
         self.rate = rate
         self.rating = frame.rating
         self.resolution = frame.resolution
-        self.has_gauge = frame.has_gauge
         self.noise = 0.0
         self.tripped = False
         self.sound_until = math.inf

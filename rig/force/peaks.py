@@ -13,6 +13,7 @@ from analysis.compiled import compiled
 from rig.force.history import FORCE, STROKE
 from rig.force.ledger import MOVE, Rows
 
+_LONGEST_WAIT = 400  # samples after a peak
 _TRIM_MEMORY = 30.0  # in cycles of the largest range
 
 
@@ -63,12 +64,14 @@ def _windows(rows: Rows, i: int, started: int) -> tuple[int, int, int]:
     row = rows[i]
     valley, end = row["start"] + row["fall"], row["start"] + row["length"]
     opens = valley - (min(row["fall"], row["rise"]) // 2 if row["origin"] >= row["low"] else 0)
-    closes = end + min(row["rise"] // 2, 400)
+    # A cycle sent without compensation may lag by most of a half cycle.
+    share = 0.5 if row["a1"] > 0 else 1.0
+    closes = end + min(int(share * row["rise"]), _LONGEST_WAIT)
     if i + 1 < started:
         after = rows[i + 1]
         falls = after["low"] <= after["origin"]
-        closes = min(closes, after["start"] + (after["fall"] // 2 if falls else 1))
-    return opens, min(valley + row["rise"] // 2, end - 1), closes
+        closes = min(closes, after["start"] + (int(share * after["fall"]) if falls else 1))
+    return opens, min(valley + int(share * row["rise"]), end - 1), closes
 
 
 @compiled

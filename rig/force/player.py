@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.arrays import Ints
+from drivers.frames.analog import Monitors
 from rig.force import peaks, waveform
 from rig.force.compensator import Compensator
 from rig.force.guard import Guard
@@ -51,6 +52,8 @@ class Player:
         self._span = 0.0
         self._held = 0.0
         self._seen = 0
+        self.monitors = Monitors(*np.empty((3, 0)))
+        """The samples that the last `collect` took in."""
 
     @property
     def time(self) -> float:
@@ -169,7 +172,7 @@ class Player:
 
     def collect(self, now: float) -> Rows:
         """The cycles that have been completed since the last call."""
-        self.guard.receive(now)
+        self.monitors = self.guard.receive(now)
         rows = self._measure(self.guard.history.read)
         self.compensator.learn()
         return rows

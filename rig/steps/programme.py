@@ -64,7 +64,10 @@ class Progress:
 
 
 class Programme(Protocol):
-    """The cycles of one step. The engine counts `until` cycles, blocks, time and crack length."""
+    """The cycles of one step. The engine counts `until` cycles, blocks, time and crack length.
+
+    The engine takes the force to the first valley, unless the programme has `leads_in = True`.
+    """
 
     @property
     def envelope(self) -> Envelope: ...

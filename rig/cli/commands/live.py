@@ -32,15 +32,21 @@ def go_on(
     crack_length: launching.CrackLengthOption = None,
     until: launching.UntilOption = None,
     frequency: launching.FrequencyOption = None,
+    optical: Annotated[
+        str | None,
+        typer.Option(help="Log an optical length, as a pause asks, without tying to it."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Go on from a hold."""
     ends = launching.parse_until(until)
-    _command(
-        run_file,
-        lambda live: live.go_on(crack_length=crack_length, until=ends, frequency=frequency),
-        as_json,
-    )
+
+    def command(live: "LiveRun") -> dict[str, Any]:
+        if optical is not None:
+            live.optical(optical)
+        return live.go_on(crack_length=crack_length, until=ends, frequency=frequency)
+
+    _command(run_file, command, as_json)
 
 
 def stop(run_file: launching.RunArgument, as_json: JsonFlag = False) -> None:

@@ -1,0 +1,44 @@
+"""Test files for the benchmarks and the tests, all on the HT80 bend bar."""
+
+import tomlkit
+
+import rig
+from rig.examples.catalogue import example_text
+from rig.testfile.reading import parse_test
+
+# The controller is told the paper's law; the specimen follows this one.
+HIDDEN_LAW = {"law": "paris", "c": 9e-9, "m": 2.9}
+
+
+def constant(max_force="60 kN", ratio=0.1, frequency="7 Hz", **until):
+    return {
+        "type": "constant",
+        "max_force": max_force,
+        "ratio": ratio,
+        "frequency": frequency,
+        "until": until,
+    }
+
+
+def spectrum(shape=1, largest="20 tonf", clip="10 tonf", frequency="7 Hz", load=None, **until):
+    weibull = {"type": "weibull", "shape": shape, "once_per_block_range": largest, "clip": clip}
+    return {
+        "type": "spectrum",
+        "frequency": frequency,
+        "until": until,
+        "load": {**weibull, "block": 49152, "generator": "lcg", "seed": 0, **(load or {})},
+    }
+
+
+def bend_text(*steps, example="ht80-2", tables=None, **simulation):
+    """An example with other steps, other [simulation] keys, and keys added to other tables."""
+    document = tomlkit.parse(example_text(example)).unwrap()
+    document["step"] = list(steps) or document["step"]
+    document["simulation"] = {"seed": 1, "growth": HIDDEN_LAW, **simulation}
+    for name, keys in (tables or {}).items():
+        document[name] = {**document.get(name, {}), **keys}
+    return tomlkit.dumps(document)
+
+
+def bend_test(*steps, **options) -> rig.FatigueTest:
+    return parse_test(bend_text(*steps, **options))
