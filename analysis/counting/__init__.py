@@ -1,0 +1,1 @@
+"""Turning points, rainflow counts and what is worked out from them."""

@@ -1,0 +1,1 @@
+"""The one reader for users' tables: text files and spreadsheets."""

@@ -1,0 +1,83 @@
+"""Column names and units, from the rows above a table's data."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from analysis.tables.cells import is_number, is_unit
+
+_LONGEST = 200
+_BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\})")
+_AFTER_A_MARK = re.compile(r"(.+?)\s*(?:,|\s/|/(?=[a-zµ]{2}$|k?N$|s$)|\sin\s)\s*(\S.*)")
+# After a bare space or underscore, only units that cannot be part of a name: "Cycles N", "P_min".
+_SUFFIX = re.compile(
+    r"(.+?)(?:[_ ]((?i:mm|kn|[mg]pa|ksi|lbf|kgf|kips?|hz|inch|sec)|[uµμn][mV]|mV|cm)|_([NVsm]|in))"
+)
+_QUALIFIER = re.compile(
+    r"(?i:max\w*\.?|min\w*\.?|mean|avg|average|peak|valley|front|back|left|right|total)|a|\d+"
+)
+_TIME = re.compile(r"(?i)time|zeit|duration|dauer|temps|^t$")
+_FULL_WIDTH = str.maketrans("（）［］【】，", "()[][],")
+_NO_UNIT = ("", "-", "–", "1", "/")
+
+
+class Heading(NamedTuple):
+    text: str = ""
+    name: str = ""
+    unit: str | None = None
+
+
+def is_units_row(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    units = sum(is_unit(cell) or _in_brackets(cell) is not None for cell in filled)
+    dashes = sum(cell in _NO_UNIT for cell in filled)
+    if any(is_number(cell) for cell in filled):
+        return False
+    return units > 0 and 2 * (units + dashes) > len(filled)
+
+
+def read_headings(
+    names: Sequence[str], units: Sequence[str] = (), groups: Sequence[str] = ()
+) -> list[Heading]:
+    """`groups` is the row above the names. It is used where names alone are missing or repeat."""
+    headings, group = [], ""
+    for name, unit, above in zip_longest(names, units, groups, fillvalue=""):
+        group = above or group
+        if name and names.count(name) > 1:
+            name = f"{group} {name}"
+        headings.append(_heading(name or above, unit))
+    return headings
+
+
+def _heading(text: str, unit_cell: str) -> Heading:
+    text = unicodedata.normalize("NFC", " ".join(text.split()))[:_LONGEST]
+    if not unit_cell:
+        return Heading(text, *_split(text.translate(_FULL_WIDTH)))
+    inside = _in_brackets(unit_cell)
+    unit = unit_cell if inside is None else inside
+    name, own_unit = _split(text.translate(_FULL_WIDTH))
+    if unit in _NO_UNIT or unit == own_unit:
+        return Heading(text, name, own_unit)
+    return Heading(text, text, unit)
+
+
+def _in_brackets(cell: str) -> str | None:
+    cell = cell.translate(_FULL_WIDTH)
+    return cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]", "{}") else None
+
+
+def _split(text: str) -> tuple[str, str | None]:
+    if found := _BRACKETED.fullmatch(text):
+        name, unit = found[1], (found[2] or found[3] or found[4] or "").strip()
+        if unit in _NO_UNIT:
+            return name, None
+        if not _QUALIFIER.fullmatch(unit) or (is_unit(unit) and _TIME.search(name)):
+            return name, unit
+    elif (found := _AFTER_A_MARK.fullmatch(text)) and is_unit(found[2]):
+        if found[2].lower() != "min" or _TIME.search(found[1]):
+            return found[1], found[2]
+    elif found := _SUFFIX.fullmatch(text):
+        return found[1], found[2] or found[3]
+    return text, None

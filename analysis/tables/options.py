@@ -1,0 +1,61 @@
+"""What a user can say about a file that can be read in two ways, and the limits on size."""
+
+from dataclasses import dataclass
+
+from analysis.errors import InputError
+
+MAX_FILE_BYTES = 1_000_000_000
+MAX_WORKBOOK_BYTES = 200_000_000  # Unpacked.
+MAX_CELLS = 100_000_000
+MAX_COLUMNS = 2_000
+MAX_TABLES = 10_000
+
+SPACES = " "
+ONE_COLUMN = ""
+SEPARATORS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "bar": "|",
+    "comma": ",",
+    "space": SPACES,
+    "none": ONE_COLUMN,
+}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Whatever is left at None is worked out from the file."""
+
+    separator: str | None = None
+    """tab, semicolon, bar, comma, space or none; or the character itself."""
+    decimal: str | None = None
+    """point or comma; or the character itself."""
+    encoding: str | None = None
+    table: int | None = None
+    """Which block or sheet, from 1, as `rig inspect` numbers them."""
+    skip_lines: int = 0
+    """How many lines at the top, or rows of each sheet, to leave out."""
+
+    def __post_init__(self) -> None:
+        _ = self.separator_mark, self.decimal_mark  # Each refuses a name that it does not know.
+        if self.table is not None and self.table < 1:
+            raise InputError(f"There is no table {self.table}. Tables are numbered from 1.")
+        if self.skip_lines < 0:
+            raise InputError(f"{self.skip_lines} lines cannot be skipped. Give 0 or more.")
+
+    @property
+    def separator_mark(self) -> str | None:
+        return _mark("separator", "tab" if self.separator == r"\t" else self.separator, SEPARATORS)
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return _mark("decimal mark", self.decimal, DECIMAL_MARKS)
+
+
+def _mark(what: str, given: str | None, marks: dict[str, str]) -> str | None:
+    if given is None or given in marks.values():
+        return given
+    if given.lower() not in marks:
+        raise InputError(f'"{given}" is not a {what}. Give one of: {", ".join(marks)}.')
+    return marks[given.lower()]

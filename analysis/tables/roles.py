@@ -1,0 +1,178 @@
+"""Finds a column by its usual headings, and gives its values in the project's units."""
+
+import re
+from dataclasses import dataclass
+
+from analysis.arrays import Floats
+from analysis.errors import InputError
+from analysis.tables.table import Column, DataTable, folded, listed
+from analysis.units import KINDS, unit_factor
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a command looks for. Patterns are searched in `words_of(column)`."""
+
+    what: str
+    patterns: tuple[str, ...]
+    """The likeliest first: a later one is tried only if the earlier ones find nothing."""
+    unless: str = "$^"
+    kind: str | None = None
+    """A key of `analysis.units.KINDS`, or "cycles"."""
+
+
+_FORCE = r"force|load|kraft|\blast\b|charge|\b[pf]\b"
+_REFERENCE = r"\bv? ?ref"
+_DERIVED = r"\b(?:rate|da|dn|d n|delta|sigma|sd|error|increment)\b|δ"
+
+CYCLES = Role(
+    "cycles",
+    (
+        r"^total cycles$|^gesamtzyklen$",
+        r"^(?:cycles?|n)$",
+        r"cycle|zykl|lastspiel|schwingspiel|lastwechsel|ciclo|цикл|\blife\b",
+        r"^n ?f?\b|^count",
+    ),
+    unless=rf"time|zeit|{_DERIVED}",
+    kind="cycles",
+)
+CRACK_LENGTH = Role(
+    "crack lengths",
+    (
+        r"crack (?:length|size|depth)|riss ?l(?:ä|ae|a)nge",
+        r"crack|riss|fissure|трещин",
+        r"^a\b",
+        r"length|länge|длина",
+    ),
+    unless=rf"{_DERIVED}|opening|\bw$|cycle",
+    kind="length",
+)
+FORCE = Role("forces", (_FORCE,), unless=r"command|sollwert|target|set ?point|rate", kind="force")
+MAX_FORCE = Role(
+    "maximum forces",
+    (rf"^(?=.*(?:max|peak))(?=.*(?:{_FORCE}))|^[pf]max$", r"^(?:max|peak)$"),
+    unless=FORCE.unless,
+    kind="force",
+)
+MIN_FORCE = Role(
+    "minimum forces",
+    (rf"^(?=.*(?:min|valley))(?=.*(?:{_FORCE}))|^[pf]min$", r"^(?:min|valley)$"),
+    unless=FORCE.unless,
+    kind="force",
+)
+STRESS = Role(
+    "stresses",
+    (r"stress|spannung|contrainte", r"^(?:s|sa|σ|σa|sigma)\b|amplitude"),
+    unless=r"ratio|intensity",
+    kind="stress",
+)
+TIME = Role("times", (r"time|zeit|temps|^t$",), unless=r"stamp|date", kind="time")
+VOLTAGE = Role(
+    "voltages",
+    (r"volt|potential|\b(?:dc)?pd\b|spannung|^[vu]\b", r"active|signal"),
+    unless=rf"{_REFERENCE}|{_DERIVED}",
+    kind="voltage",
+)
+REFERENCE_VOLTAGE = Role("reference voltages", (_REFERENCE,), kind="voltage")
+SPECIMEN = Role(
+    "specimen names", (r"^(?:specimen|sample|probe|coupon|test|id)(?: id| no| name)?$",)
+)
+
+_MULTIPLES = (
+    (
+        r"^(?:kilo ?|k ?)(?:cycles?|zyklen)$|^thousands?\b|^x? ?(?:10 ?3|1 ?e ?0?3|1 ?000)\b(?! 0)",
+        1e3,
+    ),
+    (r"^(?:mega ?|m ?)(?:cycles?|zyklen)$|^millions?\b|^x? ?(?:10 ?6|1 ?e ?0?6)\b", 1e6),
+    (r"^(?:reversals|segments)$", 0.5),
+)
+_PLAIN_CYCLES = r"|n ?f?|cycles?|cyc|counts?|zyklen|no|number"
+_LOCAL_UNITS = {"мм": "mm", "Н": "N", "кН": "kN", "МПа": "MPa", "с": "s", "lb": "lbf", "lbs": "lbf"}
+
+
+def words_of(column: Column) -> str:
+    """The name as lower-case words: "CrackLength_2" gives "crack length 2"."""
+    return _words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", column.name))
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", folded(text)))
+
+
+def find_columns(table: DataTable, role: Role) -> list[Column]:
+    """Every column whose heading fits the role best: none, one, or one for each specimen."""
+    named = [(column, words_of(column)) for column in table.columns if column.heading]
+    named = [(column, words) for column, words in named if not re.search(role.unless, words)]
+    for pattern in role.patterns:
+        if found := [column for column, words in named if re.search(pattern, words)]:
+            return found
+    return []
+
+
+def find_column(
+    table: DataTable, role: Role, chosen: str | None = None, option: str = "--column"
+) -> Column:
+    """The column that the user chose with `option`, or else the only one that fits the role."""
+    if chosen is not None:
+        return table.column(chosen)
+    found = find_columns(table, role)
+    if len(found) == 1:
+        return found[0]
+    raise InputError(
+        f"{table.source} has {'several columns' if found else 'no column'} headed as {role.what}. "
+        f"Give {option} with the name or position of one of {listed(found or table.columns)}."
+    )
+
+
+def values_in(
+    table: DataTable,
+    column: Column,
+    kind: str,
+    *,
+    unit: str | None = None,
+    default: str | None = None,
+    option: str = "the unit in its heading",
+    allow_empty: bool = False,
+) -> Floats:
+    """The column's numbers in the inside unit of `kind`, or in cycles.
+
+    `unit` is the one that the user gave with `option`; it must not contradict the file's.
+    `default` serves where neither gives one. Without it, such a column is refused.
+    """
+    values = table.numbers(column, allow_empty=allow_empty)
+    where = f'{table.source}, column "{column.name}"'
+    if kind == "cycles":
+        return values * _cycles_in_one(column, where)
+    given = unit_factor(unit, kind) if unit else None
+    try:
+        stated = _stated_factor(column.unit, kind) if column.unit else None
+    except InputError as error:
+        if given is None:
+            raise InputError(f"{where}: {error}") from error
+        stated = None
+    if given and stated and given != stated:
+        raise InputError(f"{where} is in {column.unit}, not {unit}. Correct one of the two.")
+    factor = given or stated or (unit_factor(default, kind) if default else None)
+    if factor is None:
+        raise InputError(f"{where} has no unit. Give {option}: {KINDS[kind].usual_units}.")
+    return values * factor
+
+
+def _stated_factor(unit: str, kind: str) -> float:
+    """Headings are often all in one case. That is forgiven where it cannot change the size."""
+    spellings = {"n": "N", "v": "V", "uv": "uV", "μv": "uV", "nv": "nV", "mv": "mV", "μm": "um"}
+    spellings |= {each: each for each in ("s", "m", "in", "um", "cm", "min", "h", "lbf", "kip")}
+    return unit_factor(_LOCAL_UNITS.get(unit) or spellings.get(folded(unit), unit), kind)
+
+
+def _cycles_in_one(column: Column, where: str) -> float:
+    unit = _words((column.unit or "").replace("³", "^3").replace("⁶", "^6"))
+    for pattern, multiple in _MULTIPLES:
+        if re.search(pattern, unit) or re.search(pattern, _words(column.name)):
+            return multiple
+    if not re.fullmatch(_PLAIN_CYCLES, unit):
+        raise InputError(
+            f'{where}: "{column.unit}" is not a unit of cycles. Write cycles, kilocycles or '
+            "megacycles in the heading."
+        )
+    return 1.0
