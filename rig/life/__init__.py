@@ -1,0 +1,1 @@
+"""Life studies: from users' files and runs to tables and plots."""
