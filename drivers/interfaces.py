@@ -1,6 +1,6 @@
 """What the controller needs from instruments, and the errors that they raise."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -21,6 +21,10 @@ class InstrumentError(Exception):
 
 class LinkTimeout(InstrumentError):
     """No whole reply came in time. Nothing on the link is trusted until it is resynchronised."""
+
+
+class LinkLost(LinkTimeout):
+    """The link cannot be opened, or has broken."""
 
 
 class BadReply(InstrumentError):
@@ -45,6 +49,10 @@ class Transport(Protocol):
     @property
     def is_serial(self) -> bool:
         """RS-232, on which some instruments must be put in remote mode."""
+
+    @property
+    def advice(self) -> str:
+        """A sentence on what to check when the link fails."""
 
     def write(self, line: str) -> None: ...
 
@@ -107,6 +115,14 @@ class CurrentSource(Protocol):
     def compliance(self) -> float:
         """The most volts that it will apply."""
 
+    @property
+    def reversal_time(self) -> float:
+        """The seconds that `prepare` usually takes."""
+
+    @property
+    def uncancelled_emf(self) -> float:
+        """Zero if it reverses. If not, the volts of thermal EMF to allow for in a reading."""
+
     def identify(self) -> str:
         """The identity, or `BadReply` if another model answers."""
 
@@ -115,10 +131,14 @@ class CurrentSource(Protocol):
 
     def switch_on(self) -> None: ...
 
+    def prepare(self, polarity: float) -> Iterable[float]:
+        """Get ready for a current of this sign, giving the seconds to wait on the way."""
+
     def set_current(self, amperes: float) -> None:
         """The sign is the polarity."""
 
-    def measure_current(self) -> float: ...
+    def measure_current(self) -> float:
+        """nan if it cannot measure."""
 
     def measure_voltage(self) -> float: ...
 

@@ -3,11 +3,12 @@
 import math
 import re
 
-from drivers.interfaces import BadReply, InstrumentError, LinkTimeout, Transport
+from drivers.interfaces import BadReply, InstrumentError, LinkLost, LinkTimeout, Transport
+from drivers.transports.settings import SerialSettings
 
-NUMBER = re.compile(r" *[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})? *")
+NUMBER = re.compile(r" *[+-]?([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,3})? *")
 _INTEGER = re.compile(r" *[+-]?[0-9]{1,5} *")
-_ERROR = re.compile(r' *([+-]?[0-9]+) *, *".*" *')
+_ERROR = re.compile(r' *([+-]?[0-9]{1,5}) *, *"[ -~]{0,255}" *')
 
 
 class ScpiDriver:
@@ -17,6 +18,10 @@ class ScpiDriver:
     """Its name in messages."""
     identity_pattern: re.Pattern[str]
     """Found in its answer to `*IDN?`."""
+    serial = SerialSettings()
+    """How its serial port leaves the factory."""
+    remote_command: str | None = None
+    """What must come first on a serial port. A unit that needs none only queues an error."""
 
     def __init__(self, transport: Transport) -> None:
         self._link = transport
@@ -26,11 +31,13 @@ class ScpiDriver:
         return f"{self.model} at {self._link.address}"
 
     def identify(self) -> str:
+        if self._link.is_serial and self.remote_command:
+            self._link.write(self.remote_command)
         reply = self._ask("*IDN?")
         if not (reply.isascii() and reply.isprintable() and self.identity_pattern.search(reply)):
             raise BadReply(
                 f"Expected a {self.label}, but the answer to *IDN? was {reply[:80]!a}. "
-                "Check the address, the model and the link's settings."
+                f"Is it another instrument, or is the model wrong? {self._link.advice}"
             )
         return reply.strip()
 
@@ -56,21 +63,21 @@ class ScpiDriver:
     def _reply(self, query: str) -> str:
         try:
             return self._link.read()
+        except LinkLost:
+            raise
         except LinkTimeout as error:
             raise LinkTimeout(
-                f"The {self.label} did not answer {query} in time. "
-                "Check its power, its cable, the address and the link's settings."
+                f"The {self.label} did not answer {query} in time. {self._link.advice}"
             ) from error
 
     def _bad_reply(self, query: str, reply: str) -> BadReply:
         return BadReply(
-            f"The {self.label} answered {query} with {reply[:80]!a}. "
-            "Check its cable and the link's settings, and that no other program uses it."
+            f"The {self.label} answered {query} with {reply[:80]!a}. {self._link.advice}"
         )
 
     def _ask_number(self, query: str, form: re.Pattern[str] = NUMBER) -> float:
         reply = self._ask(query)
-        if form.fullmatch(reply) is None:
+        if form.fullmatch(reply) is None or math.isinf(float(reply)):
             raise self._bad_reply(query, reply)
         return float(reply)
 

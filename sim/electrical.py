@@ -52,6 +52,14 @@ class World(Protocol):
     def crack_length(self) -> float: ...
 
     @property
+    def contact_length(self) -> float:
+        """mm of the crack whose faces touch, and so conduct, when it is fully shut."""
+
+    @property
+    def closed_seconds(self) -> float:
+        """The running integral of the share of that length which is shut."""
+
+    @property
     def broken(self) -> bool: ...
 
     @property
@@ -158,8 +166,13 @@ class Circuit:
             return now, ohms * self._flowing(), unsettled, True
         return now, ohms * self._driven, unsettled, False
 
-    def convert(self, channel: int, first: Sample, seconds: float, nplc: float) -> float:
-        """The result of a conversion that began at `first`, took `seconds`, and is over."""
+    def convert(
+        self, channel: int, first: Sample, closed: float | None, seconds: float, nplc: float
+    ) -> float:
+        """The result of a conversion that began at `first`, took `seconds`, and is over.
+
+        `closed` is what `closed_seconds` gave at its beginning.
+        """
         began, volts, unsettled, was_faulty = first
         now, last, _, faulty = self.sample(channel)
         # The world shows only the present, so the input is interpolated. A fault may have come
@@ -167,6 +180,8 @@ class Circuit:
         if last != volts and now > began:
             share = self.chance.random() if faulty != was_faulty else 0.5
             volts += (last - volts) * share * seconds / (now - began)
+        if closed is not None and now > began:
+            volts *= self._shorted((self.world.closed_seconds - closed) / (now - began))
         if unsettled:
             spans = seconds / self._time_constant
             volts -= unsettled * math.expm1(-spans) / spans
@@ -176,6 +191,18 @@ class Circuit:
         volts += self.normal() * self.settings.meter_noise / math.sqrt(nplc)
         step = self.settings.meter_resolution
         return volts - math.remainder(volts, step) if step else volts
+
+    def closed_seconds(self) -> float | None:
+        """None while the crack has no faces that could touch."""
+        world = self.world
+        return world.closed_seconds if world.contact_length else None
+
+    def _shorted(self, share: float) -> float:
+        """What is left of the specimen's signal while this share of the faces touches."""
+        if share <= 0:
+            return 1.0
+        length = self.world.crack_length
+        return self._signal(length - share * self.world.contact_length) / self._signal(length)
 
     def _is_open(self) -> bool:
         return self.world.broken or "current-lead-open" in self.world.faults

@@ -8,6 +8,7 @@ class DirectLink:
     """It never waits: a reply that is not ready yet is a time-out, and stays in the queue."""
 
     address = "the simulator"
+    advice = "Check its power and its cable."
 
     def __init__(self, instrument: ScpiInstrument) -> None:
         self._instrument = instrument

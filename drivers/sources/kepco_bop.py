@@ -4,6 +4,7 @@ import re
 
 from drivers.interfaces import Transport
 from drivers.scpi import ScpiDriver
+from drivers.transports.settings import SerialSettings
 
 _CURRENT_MODE = 1
 
@@ -16,6 +17,9 @@ class KepcoBop(ScpiDriver):
 
     model = "Kepco BOP"
     identity_pattern = re.compile(r"^ *KEPCO,.*(BOP|BIT)", re.IGNORECASE)
+    serial = SerialSettings(flow_control="xon-xoff", fastest=19_200)
+    remote_command = "SYST:REM 1"
+    reversal_time = uncancelled_emf = 0.0
 
     def __init__(self, transport: Transport, compliance: float = 4.0) -> None:
         super().__init__(transport)
@@ -34,6 +38,9 @@ class KepcoBop(ScpiDriver):
 
     def switch_on(self) -> None:
         self._link.write("OUTP 1")
+
+    def prepare(self, polarity: float) -> tuple[()]:
+        return ()
 
     def set_current(self, amperes: float) -> None:
         self._link.write(f"CURR {amperes:.9g}")

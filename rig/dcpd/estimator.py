@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis.crack.calibration import Calibration
 from analysis.errors import InputError
-from rig.dcpd import faults, wiring
+from rig.dcpd import faults, unreversed, wiring
 from rig.dcpd.baseline import Baseline
 from rig.dcpd.channel import Channel, Contrasts, SmoothedReference, contrasts
 from rig.dcpd.middle import Middle
@@ -25,6 +25,8 @@ _OVERHANG = 0.5
 """mm for which a calibration is continued along its tangent."""
 _PATIENCE = 5
 """Readings withheld in a row, or baselines tried, before that is called a fault."""
+_LONG_AGO = 1e6
+"""Seconds assumed to have passed before a resume, since nothing tells how far an EMF drifted."""
 _CARRIED_OVER = (faults.SENSE_LEAD_OPEN, faults.CURRENT_LEAD_OPEN, faults.POLARITY_STUCK)
 
 
@@ -35,6 +37,8 @@ class _Recent:
     withheld: int = 0
     fault: str | None = None
     message: str = ""
+    age: float = 0.0
+    """Seconds since the baseline."""
 
 
 class CrackEstimator:
@@ -87,6 +91,7 @@ class CrackEstimator:
         self._baseline.ratios = list(self._baseline.ratios)
         self._watch = ShorteningWatch(**state["watch"])
         self._recent = _Recent(**state["recent"])
+        self._recent.age = _LONG_AGO
         self._derive()
 
     def add_to_baseline(self, raw: RawReading) -> CrackReading:
@@ -100,14 +105,25 @@ class CrackEstimator:
         self._watch.gap += seconds
         self._specimen.age(seconds)
         self._reference.age(seconds)
+        if not in_baseline:
+            self._recent.age += seconds
         if raw.fault is not None:
             reading = CrackReading(math.nan, math.nan, fault=raw.fault, message=raw.message)
         else:
+            lost = None
+            if raw.uncancelled_emf:
+                lost = unreversed.lost_current(raw, self._reference.drop)
+                raw = unreversed.as_if_reversed(raw)
             cracked, twin = contrasts(raw.specimen), contrasts(raw.reference)
-            if not self._is_steady(cracked, twin):
+            if lost is not None:
+                reading = self._refuse(cracked, twin, *lost)
+            elif raw.below_gate:  # touching faces could pass for any fault, so nothing is judged
+                seen = "The force was below the gate."
+                return CrackReading(*_drops(cracked, twin), message=seen, baseline=in_baseline)
+            elif not self._is_steady(cracked, twin):
                 reading = self._explain(raw, cracked, twin)
             elif in_baseline:
-                reading = self._extend_baseline(cracked, twin)
+                reading = self._extend_baseline(raw, cracked, twin)
             else:
                 reading = self._measure(raw, cracked, twin)
         self._recent.fault, self._recent.message = reading.fault, reading.message
@@ -194,7 +210,9 @@ class CrackEstimator:
         cracked = twin * self._baseline.ratio or self._specimen.drop
         return (self._specimen.noise / cracked**2 + self._reference.noise / twin**2) / 4
 
-    def _extend_baseline(self, cracked: Contrasts, twin: Contrasts) -> CrackReading:
+    def _extend_baseline(
+        self, raw: RawReading, cracked: Contrasts, twin: Contrasts
+    ) -> CrackReading:
         baseline, specimen, watch = self._baseline, self._specimen, self._watch
         self._follow_reference(twin)
         specimen.learn_noise(cracked.outer)
@@ -210,11 +228,21 @@ class CrackEstimator:
             return self._reads_short(cracked, twin)
         watch.length = watch.trusted = baseline.length
         watch.rate = 0.0
+        if raw.uncancelled_emf:  # a drift that the stated uncertainty allows for is let pass
+            window = self._baseline_readings * (raw.end - raw.start)
+            sigma = math.hypot(sigma, self._emf_doubt(raw, window, cracked.drop))
         baseline.add(ratio, self._baseline_readings, sigma, self._mm_per_share)
         if not baseline.ratio and baseline.tried > _PATIENCE * max(self._baseline_readings, 16):
             seen = "The potential drop keeps drifting, so no baseline can be taken."
             return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
         return CrackReading(cracked.drop, twin.drop)
+
+    def _emf_doubt(self, raw: RawReading, seconds: float, drop: float) -> float:
+        """mm, as a standard deviation."""
+        twin = self._reference.drop
+        first_drop = twin * self._baseline.ratio or drop
+        variance = unreversed.emf_variance(raw.uncancelled_emf, seconds, drop, first_drop, twin)
+        return self._mm_per_share * math.sqrt(variance)
 
     def _has_jumped(self, cracked: Contrasts, hidden: float, mm_per_volt: float) -> bool:
         """Whether uneven growth, on top of the noise, leaves the middle too much in doubt."""
@@ -267,6 +295,9 @@ class CrackEstimator:
         if abs(overhang) > _OVERHANG:
             seen = f"The signal has left the calibration near {recent.in_range:.2f} mm."
             return self._refuse(cracked, twin, faults.BEYOND_CALIBRATION, seen)
+        if raw.uncancelled_emf:
+            half_baseline = self._baseline_readings * (raw.end - raw.start) / 2
+            sigma = math.hypot(sigma, self._emf_doubt(raw, recent.age + half_baseline, drop))
         return CrackReading(drop, twin.drop, length, sigma)
 
 

@@ -23,13 +23,17 @@ class RawReading(NamedTuple):
     source_volts: float
     fault: str | None = None
     message: str = ""
+    uncancelled_emf: float = 0.0
+    """Zero under a reversed current. Under a fixed one, the volts of thermal EMF to allow for."""
+    below_gate: bool = False
+    """The force was too low, at some time during it, to be sure that the crack was open."""
 
 
 class CrackReading(NamedTuple):
     """What one raw reading says.
 
     The length is nan unless it is trusted. That need not be a fault: a baseline reading gives
-    none, nor does one in whose very middle the crack jumped.
+    none, nor does one below the gate, or one in whose very middle the crack jumped.
     """
 
     voltage: float

@@ -28,6 +28,8 @@ READING_COLUMNS = np.dtype(
         *((name, "<f8") for name in _SPECIMEN + _REFERENCE),
         *((name, "<f4") for name in _CURRENTS),
         ("source_V", "<f4"),
+        ("uncancelled_emf_V", "<f8"),
+        ("below_gate", "u1"),
     ]
 )
 
@@ -53,6 +55,8 @@ def reading_row(
         *raw.reference,
         *raw.currents,
         raw.source_volts,
+        raw.uncancelled_emf,
+        raw.below_gate,
     )
 
 
@@ -72,4 +76,6 @@ def raw_reading(row: Any) -> RawReading:
         currents=currents,
         source_volts=float(row["source_V"]),
         fault=FAULT_NAMES[int(row["instrument_fault"])],
+        uncancelled_emf=float(row["uncancelled_emf_V"]),
+        below_gate=bool(row["below_gate"]),
     )

@@ -1,10 +1,13 @@
 """What all simulated meters share: conversions that take time, and the four meter faults."""
 
 import math
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 
 from sim.electrical import Circuit
-from sim.instruments.scpi import ScpiInstrument
+from sim.instruments.scpi import Action, Answer, ScpiInstrument
+from sim.instruments.syntax import ScpiError, choice
 
 _BOOT_SECONDS = 2.0
 _LATENESS = (1.5, 4.0)
@@ -15,7 +18,13 @@ _OVER_RANGE = 1.2
 class SimulatedMeter(ScpiInstrument):
     """A voltmeter that acts out the faults of its world."""
 
-    def __init__(self, circuit: Circuit, *, is_serial: bool = False) -> None:
+    inputs = 1
+    filter_length = 1
+    _format = staticmethod("{:+.8E}".format)
+
+    def __init__(self, circuit: Circuit, *, is_serial: bool = False, on_twin: bool = False) -> None:
+        """`on_twin` wires its first input to the reference, as on the second of two meters."""
+        self._on_twin = on_twin
         super().__init__(circuit, is_serial=is_serial)
         self._power_cuts = self._world.fault_count("meter-power-cycle")
         self._booted_at = -math.inf
@@ -39,22 +48,69 @@ class SimulatedMeter(ScpiInstrument):
         reply = ScpiInstrument.take_reply(self)
         return self._garble(reply) if reply and "meter-garbage" in faults else reply
 
+    def _actions(self) -> Mapping[str, Action]:
+        return {
+            "READ?": self._read,
+            "INITiate[:IMMediate]": self._initiate,
+            "FETCh?": self._fetch,
+            "[SENSe:]VOLTage[:DC]:NPLCycles?": lambda: self._format(self._nplc),
+            "TRIGger:SOURce?": lambda: "IMM",
+        }
+
+    def _settings(self) -> Mapping[str, Callable[[str], None]]:
+        return {
+            "[SENSe:]FUNCtion": partial(self._accept_only, "VOLTage[:DC]"),
+            "[SENSe:]VOLTage[:DC]:NPLCycles": self._set_nplc,
+            "TRIGger:SOURce": partial(self._accept_only, "IMMediate"),
+        }
+
+    def _reset(self) -> None:
+        self._channel = 1
+        self._nplc = 10.0
+        self._filter: deque[float] = deque(maxlen=self.filter_length)
+        self._stored: Answer | None = None
+
+    def _read(self) -> Callable[[], str] | None:
+        raise NotImplementedError
+
+    def _set_nplc(self, text: str) -> None:
+        raise NotImplementedError
+
+    def _initiate(self) -> None:
+        reading = self._read()
+        self._stored = cache(reading) if reading else None
+
+    def _fetch(self) -> Answer:
+        if self._stored is None:
+            raise ScpiError(-230)
+        return self._stored
+
+    def _accept_only(self, notation: str, text: str) -> None:
+        choice(text, notation)
+
+    def _through_filter(self, reading: Callable[[], str]) -> str:
+        self._filter.append(float(reading()))
+        return self._format(sum(self._filter) / len(self._filter))
+
     def _begin_conversion(
-        self, channel: int, seconds: float, nplc: float, range_volts: float
+        self, seconds: float, nplc: float, range_volts: float
     ) -> Callable[[], str] | None:
         """Start converting. The result gives the reading once the meter is no longer busy."""
+        if self._is_local:
+            raise ScpiError(550)
         if "meter-power-cycle" in self._world.faults:
             self._lose_power()  # a failing supply gives way whenever there is work to do
             return None
-        circuit = self._circuit
+        circuit, channel = self._circuit, 2 if self._on_twin else self._channel
         first = circuit.sample(channel)
+        closed = circuit.closed_seconds() if channel == 1 else None
         self._busy_until += seconds
 
         def reading() -> str:
-            volts = circuit.convert(channel, first, seconds, nplc)
+            volts = circuit.convert(channel, first, closed, seconds, nplc)
             if abs(volts) > _OVER_RANGE * range_volts:
                 volts = math.copysign(_OVERLOAD, volts)
-            return f"{volts:+.8E}"
+            return self._format(volts)
 
         return reading
 

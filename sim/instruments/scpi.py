@@ -26,6 +26,9 @@ class ScpiInstrument:
 
     identity: str
     no_error = '+0,"No error"'
+    serial_terminator = b"\r\n"
+    needs_remote = False
+    """Whether, on a serial port, it does no work until it has been put in remote mode."""
 
     def __init__(self, circuit: Circuit, *, is_serial: bool = False) -> None:
         self.is_serial = is_serial
@@ -43,6 +46,9 @@ class ScpiInstrument:
             "SYSTem:ERRor[:NEXT]?": self._next_error,
             **self._actions(),
         }
+        if self.needs_remote:
+            actions["SYSTem:REMote"] = partial(self._set_remote, True)
+            actions["SYSTem:LOCal"] = partial(self._set_remote, False)
         self._action_table = [(header_pattern(key), run) for key, run in actions.items()]
         self._setting_table = [(header_pattern(key), run) for key, run in self._settings().items()]
         self._compiled = lru_cache(maxsize=256)(self._compile)
@@ -99,7 +105,11 @@ class ScpiInstrument:
         ScpiInstrument.clear(self)
         self._errors.clear()
         self._events = _POWER_ON
+        self._set_remote(False)
         self._reset()
+
+    def _set_remote(self, remote: bool) -> None:
+        self._is_local = self.needs_remote and self.is_serial and not remote
 
     def _compile(self, line: str) -> tuple[Action, ...]:
         return tuple(self._look_up(*command) for command in split_commands(line))

@@ -66,6 +66,12 @@ def number(text: str, least: float, most: float) -> float:
     return value
 
 
+def round_up(text: str, choices: tuple[float, ...]) -> float:
+    """The least of a setting's steps that is no less than the parameter."""
+    value = number(text, 0.0, choices[-1])
+    return next(offered for offered in choices if offered >= value)
+
+
 def choice(text: str, *notations: str) -> int:
     """Which of the words a parameter is, quoted or not."""
     for index, notation in enumerate(notations):

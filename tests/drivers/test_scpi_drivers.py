@@ -13,6 +13,7 @@ from tests.rig.dcpd.chain import Chain
 class Script:
     address = "GPIB0::22"
     is_serial = False
+    advice = "Check the cable."
 
     def __init__(self, *replies):
         self.replies, self.sent = list(replies), []

@@ -22,6 +22,7 @@ class World:
         self.crack_length = length
         self.length_at = lambda time: length
         self.broken = False
+        self.contact_length = self.closed_share = self.closed_seconds = 0.0
         self.faults = set()
         self._counts = {}
         self._changes = []
@@ -37,6 +38,7 @@ class World:
 
     def advance(self, seconds):
         self.now += seconds
+        self.closed_seconds += self.closed_share * seconds
         self.crack_length = self.length_at(self.now)
         while self._changes and self._changes[0][0] <= self.now:
             _, name, begins = self._changes.pop(0)

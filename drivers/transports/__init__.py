@@ -1,0 +1,1 @@
+"""Links that carry lines of text to instruments."""

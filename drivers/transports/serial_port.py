@@ -1,0 +1,68 @@
+"""A serial port through pyserial."""
+
+import errno
+import time
+from typing import Any
+
+import serial
+
+from drivers.transports.settings import LinkSettings
+
+# Changing pyserial's time-out sets the whole port up again, so reads go in fixed slices.
+_SLICE_SECONDS = 0.05
+
+
+def in_use(error: OSError) -> OSError:
+    """The error in plain words, if it means that the port is taken."""
+    # Windows refuses a port that is open elsewhere with "access is denied".
+    if error.errno in (errno.EAGAIN, errno.EBUSY) or "PermissionError(13" in str(error):
+        return OSError("the port is in use")
+    return error
+
+
+class SerialPort:
+    """A `Port` such as COM3, /dev/ttyUSB0, or socket://host:port for a serial server."""
+
+    is_serial = True
+
+    def __init__(self, settings: LinkSettings) -> None:
+        self._settings = settings
+        self._port: Any = None
+
+    def open(self) -> None:
+        settings, line = self._settings, self._settings.serial
+        try:
+            self._port = serial.serial_for_url(
+                settings.address,
+                baudrate=line.baud,
+                bytesize=line.data_bits,
+                parity=line.parity[0].upper(),
+                stopbits=line.stop_bits,
+                xonxoff=line.flow_control == "xon-xoff",
+                dsrdtr=line.flow_control == "dtr-dsr",
+                rtscts=line.flow_control == "rts-cts",
+                timeout=_SLICE_SECONDS,
+                write_timeout=settings.timeout,
+                exclusive=True,
+            )
+        except OSError as error:
+            raise in_use(error) from None
+
+    def send(self, data: bytes) -> None:
+        self._port.write(data)
+
+    def receive(self, seconds: float) -> bytes:
+        deadline = time.monotonic() + seconds
+        while True:
+            # `in_waiting` may count too few, but never too many.
+            data: bytes = self._port.read(self._port.in_waiting or 1)
+            if data or time.monotonic() >= deadline:
+                return data
+
+    def clear(self) -> None:
+        """A serial line has no device clear."""
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port is not None:
+            port.close()
