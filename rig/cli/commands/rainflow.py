@@ -1,0 +1,171 @@
+"""`rig rainflow`: the cycles in a column of a file."""
+
+import contextlib
+import io
+import json
+import sys
+from collections.abc import Mapping
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rig.cli import table_options
+from rig.cli.output import JsonFlag, say, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from analysis.arrays import Floats
+    from analysis.counting.counted import Counted
+
+_ROWS_AT_A_TIME = 65536
+_BINS_SHOWN = 10
+
+
+class Residue(StrEnum):
+    HALF = "half"
+    REPEAT = "repeat"
+
+
+def register(app: typer.Typer) -> None:
+    app.command("rainflow")(rainflow)
+
+
+def _csv_option(what: str) -> Any:
+    return typer.Option(metavar="CSV", help=f"Write {what}.")
+
+
+def rainflow(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A history, or turning points.")],
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The signal's heading, or its position.")
+    ] = None,
+    residue: Annotated[
+        Residue, typer.Option(help="Count what stays open as half cycles, or as a repeating block.")
+    ] = Residue.HALF,
+    slope: Annotated[float, typer.Option(metavar="M", help="Of the S-N line, for damage.")] = 3.0,
+    sn_range: Annotated[
+        float | None, typer.Option(metavar="S", help="A range on the S-N line, in the file's unit.")
+    ] = None,
+    sn_cycles: Annotated[
+        float | None, typer.Option(metavar="N", help="The life at --sn-range.")
+    ] = None,
+    bins: Annotated[int, typer.Option(metavar="N", help="Of the matrix, each way.")] = 32,
+    out: Annotated[Path | None, _csv_option("every range, mean and count")] = None,
+    matrix: Annotated[Path | None, _csv_option("the range-mean matrix, a bin a row")] = None,
+    exceedances: Annotated[Path | None, _csv_option("how many cycles reach each range")] = None,
+    separator: table_options.SeparatorOption = None,
+    decimal: table_options.DecimalOption = None,
+    encoding: table_options.EncodingOption = None,
+    table: table_options.TableOption = None,
+    skip_lines: table_options.SkipLinesOption = 0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Count the cycles of a signal by ASTM E1049, in the file's own unit."""
+    from analysis.counting.rainflow import rainflow as count
+    from analysis.errors import InputError
+    from analysis.tables.reading import read_tables
+    from analysis.tables.signal import find_signal
+
+    if (sn_range is None) != (sn_cycles is None):
+        raise InputError("Give --sn-range and --sn-cycles together: they are one point of a line.")
+    _check_outputs([path for path in (out, matrix, exceedances) if path], file)
+    options = table_options.read_options(separator, decimal, encoding, table, skip_lines)
+    signal = find_signal(read_tables(file, options), str(file), column)
+    counted = count(signal.table.numbers(signal.column), residue.value)
+    warnings = signal.warnings
+    if not len(counted):
+        warnings.append(f'"{signal.column.name}" never changes, so it has no cycles.')
+    result = {
+        "column": signal.column.name,
+        "unit": signal.column.unit,
+        "points": signal.table.rows,
+        "residue": residue.value,
+        "cycles": counted.cycles,
+        "largest_range": counted.range.max(initial=0.0),
+        "slope": slope,
+        "equivalent_range": counted.equivalent_range(slope),
+        "pseudo_damage": counted.damage(slope),
+        "damage": None,
+        "warnings": warnings,
+    }
+    if sn_range is not None and sn_cycles is not None:
+        result["damage"] = counted.damage(slope, sn_range, sn_cycles)
+    if matrix:
+        _write(matrix, _matrix_columns(counted, bins))
+    if out:
+        _write(out, vars(counted))
+    if exceedances:
+        _write(exceedances, counted.exceedances()._asdict())
+    for warning in warnings:
+        say(f"warning: {warning}")
+    (_show_json if as_json else _show)(result, counted)
+
+
+def _check_outputs(paths: list[Path], file: Path) -> None:
+    from analysis.errors import InputError
+    from rig.files import check_output
+
+    for path in paths:
+        check_output(path, inputs=[file])
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("--out, --matrix and --exceedances need a file each. Change one name.")
+
+
+def _matrix_columns(counted: "Counted", bins: int) -> dict[str, "Floats"]:
+    ranges, means, cycles = counted.matrix(bins)
+    return {
+        "range_from": ranges[:-1].repeat(bins),
+        "range_to": ranges[1:].repeat(bins),
+        "mean_from": means[None, :-1].repeat(bins, axis=0).ravel(),
+        "mean_to": means[None, 1:].repeat(bins, axis=0).ravel(),
+        "cycles": cycles.ravel(),
+    }
+
+
+def _write(path: Path, columns: Mapping[str, "Floats"]) -> None:
+    from rig.export import write_csv
+
+    rows = len(next(iter(columns.values())))
+    pieces = (
+        {name: values[first : first + _ROWS_AT_A_TIME] for name, values in columns.items()}
+        for first in range(0, rows, _ROWS_AT_A_TIME)
+    )
+    write_csv(path, list(columns), pieces)
+
+
+def _show_json(result: Mapping[str, Any], counted: "Counted") -> None:
+    """In pieces: millions of counts would take gigabytes as one object."""
+    with contextlib.redirect_stdout(io.StringIO()) as head:
+        show_json({**result, "counts": []})
+    sys.stdout.write(head.getvalue().removesuffix("]}\n"))
+    for first in range(0, len(counted), _ROWS_AT_A_TIME):
+        columns = (each[first : first + _ROWS_AT_A_TIME].tolist() for each in vars(counted).values())
+        rows = [{"range": r, "mean": m, "count": c} for r, m, c in zip(*columns, strict=True)]
+        sys.stdout.write((", " if first else "") + json.dumps(rows)[1:-1])
+    sys.stdout.write("]}\n")
+
+
+def _show(result: Mapping[str, Any], counted: "Counted") -> None:
+    unit, slope = f" {result['unit']}" if result["unit"] else "", f"{result['slope']:g}"
+    how = "as half cycles" if result["residue"] == "half" else "as a repeating block"
+    show(f'"{result["column"]}": {result["points"]:,} points, with the residue {how}')
+    lines = {
+        "Cycles": f"{result['cycles']:,.1f}".removesuffix(".0"),
+        "Largest range": f"{result['largest_range']:.7g}{unit}",
+        f"Equivalent range, slope {slope}": f"{result['equivalent_range']:.7g}{unit}",
+        f"Sum of count × range^{slope}": f"{result['pseudo_damage']:.7g}",
+    }
+    if result["damage"] is not None:
+        lines["Miner's damage"] = f"{result['damage']:.4g}"
+    for label, value in lines.items():
+        show(f"  {label:<{max(map(len, lines))}}  {value}")
+    if len(counted):
+        edges, _, cycles = counted.matrix(_BINS_SHOWN)
+        totals = cycles.sum(axis=1)
+        rows = [
+            (f"{edges[at]:.4g} to {edges[at + 1]:.4g}", f"{n:,.1f}", f"{totals[at:].sum():,.1f}")
+            for at, n in reversed(list(enumerate(totals)))
+        ]
+        show("")
+        show_table([f"Range{unit and ',' + unit}", "Cycles", "With all larger"], rows)
