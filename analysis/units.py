@@ -24,6 +24,7 @@ class Kind(NamedTuple):
 KINDS = {
     "force": Kind("N", "10 kN", "N, kN, kgf, tonf, lbf or kip"),
     "length": Kind("mm", "15 mm", "µm, mm, m or in"),
+    "area": Kind("mm^2", "50 mm^2", "mm^2 or in^2"),
     "stress": Kind("MPa", "350 MPa", "MPa, GPa, kgf/mm^2 or ksi"),
     "frequency": Kind("Hz", "7 Hz", "Hz or cycles/min"),
     "time": Kind("s", "30 min", "ms, s, min, h or days"),

@@ -7,12 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.errors import InputError
 from drivers.interfaces import FrameRating
-from rig.forecast.life import NO_GROWTH, Forecast, forecast
-from rig.steps.programme import Envelope, Programme
+from rig.force.trips import Trip
+from rig.forecast.life import Forecast, forecast
+from rig.forecast.outcome import NO_GROWTH
+from rig.forecast.practice import practice_warnings
+from rig.steps.programme import Envelope, Programme, Progress
+from rig.steps.script import ScriptProgramme
 from rig.steps.spectrum import SpectrumProgramme
+from rig.testfile.cyclic import CyclicStep
 from rig.testfile.document import parse_toml
-from rig.testfile.errors import FieldError, kilonewtons, refusal
+from rig.testfile.errors import FieldError, kilonewtons, located, refusal
 from rig.testfile.model import FatigueTest
 from rig.testfile.reading import WHAT
 from rig.testfile.validation import with_values
@@ -28,24 +34,37 @@ class CheckResult:
     forecast: Forecast
 
 
-def check_test(test: FatigueTest, rating: FrameRating) -> CheckResult:
+def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = True) -> CheckResult:
     """Refuse what the frame cannot do or what cannot end, and warn of what may be regretted."""
     with _quoting_values(test):
         _require_capacity(test, rating)
+        if try_scripts:
+            _try_scripts(test)
         expected = forecast(test)
         if test.material.growth:
             _require_growth(test, expected, "material.growth")
-    programmes = test.programmes()
-    warnings = [
-        f"Step {number}: {warning}"
-        for number, programme in enumerate(programmes, 1)
+    forces = test.expected_forces()
+    of_steps = [
+        (index, warning)
+        for index, step in enumerate(test.steps)
+        if isinstance(step, CyclicStep)
         for warning in (
-            *_frame_warnings(test, programme.envelope, rating),
-            *_load_warnings(test, programme),
+            *_frame_warnings(test, step, forces[index], rating),
+            *_load_warnings(test, forces[index], test.programmes()[index]),
         )
     ]
-    warnings += [*_setting_warnings(test, rating), *_specimen_warnings(test, expected)]
-    return CheckResult(max(each.envelope.highest for each in programmes), warnings, expected)
+    of_steps += practice_warnings(test, expected)
+    # Each turn of a group would say the same.
+    first_turns = {(test.location_of(index), text): index for index, text in reversed(of_steps)}
+    warnings = [
+        f"Step {index + 1}: {text}"
+        for index, text in sorted(of_steps, key=lambda each: each[0])
+        if first_turns[test.location_of(index), text] == index
+    ]
+    warnings += _setting_warnings(test, rating)
+    if test.is_cracked:
+        warnings += _specimen_warnings(test, expected)
+    return CheckResult(max(each.highest for each in forces), warnings, expected)
 
 
 def check_rehearsal(test: FatigueTest) -> None:
@@ -54,7 +73,14 @@ def check_rehearsal(test: FatigueTest) -> None:
     if not any(step.until.needs_growth for step in test.steps):
         return
     with _quoting_values(test):
-        if true_growth:
+        if not test.is_cracked:
+            if test.simulation.sn is None:
+                raise refusal(
+                    ("simulation", "sn"),
+                    "missing, so the simulated specimen would never break. Add its S-N curve, or "
+                    "end the step by cycles.",
+                )
+        elif true_growth:
             material = test.material.model_copy(update={"growth": true_growth})
             as_it_is = test.model_copy(update={"material": material})
             _require_growth(test, forecast(as_it_is), "simulation.growth")
@@ -74,6 +100,18 @@ def _quoting_values(test: FatigueTest) -> Iterator[None]:
         raise with_values(error, parse_toml(test.source, WHAT) if test.source else {}) from None
 
 
+def _try_scripts(test: FatigueTest) -> None:
+    length = test.specimen.crack_length or None
+    for index, programme in enumerate(test.programmes()):
+        if isinstance(programme, ScriptProgramme):
+            first = Progress(start_crack_length=length, crack_length=length, crack_is_fresh=True)
+            with located(*test.location_of(index)):
+                try:
+                    programme.cycles(first, 100)
+                except Trip as trip:
+                    raise InputError(str(trip)) from None
+
+
 def _require_capacity(test: FatigueTest, rating: FrameRating) -> None:
     for location, what, force in test.forces_asked_for():
         if abs(force) > rating.capacity + _ROUNDING_N:
@@ -88,16 +126,20 @@ def _require_growth(test: FatigueTest, expected: Forecast, law: str) -> None:
     for index, (step, outcome) in enumerate(zip(test.steps, expected.steps, strict=True)):
         if outcome.reason == NO_GROWTH:
             raise refusal(
-                ("step", index, "until", "crack_length" if step.until.crack_length else "fracture"),
-                f"can never be reached: by {law}, the crack does not grow under this step's "
-                "loads. Raise the forces, check the threshold, or add cycles or time to until.",
+                (*test.location_of(index), "until", [*step.until.crack_ends, "fracture"][0]),
+                f"can never be reached: by {law}, the crack does not grow so far under this "
+                "step's loads. Raise the forces, check the threshold, or add cycles, time or a "
+                "falling rate to until.",
             )
 
 
-def _frame_warnings(test: FatigueTest, envelope: Envelope, rating: FrameRating) -> Iterator[str]:
-    needed = math.pi * envelope.frequency * envelope.largest_range
+def _frame_warnings(
+    test: FatigueTest, step: CyclicStep, envelope: Envelope, rating: FrameRating
+) -> Iterator[str]:
+    mean_rate = min(2 * envelope.frequency * envelope.largest_range, step.force_rate or math.inf)
+    needed = math.pi / 2 * mean_rate
     if rating.max_force_rate is not None and needed > rating.max_force_rate:
-        possible = envelope.frequency * rating.max_force_rate / needed
+        possible = rating.max_force_rate / (math.pi * envelope.largest_range)
         yield (
             f"a range of {kilonewtons(envelope.largest_range)} at {envelope.frequency:g} Hz needs "
             f"a force rate of {needed / 1e6:.3g} MN/s, and the frame gives "
@@ -118,8 +160,8 @@ def _frame_warnings(test: FatigueTest, envelope: Envelope, rating: FrameRating) 
             )
 
 
-def _load_warnings(test: FatigueTest, programme: Programme) -> Iterator[str]:
-    lowest = programme.envelope.lowest
+def _load_warnings(test: FatigueTest, envelope: Envelope, programme: Programme) -> Iterator[str]:
+    lowest = envelope.lowest
     if test.specimen.is_bend and lowest <= 0:
         yield (
             f"the force falls to {kilonewtons(lowest) if lowest else 'zero'}, where a real bend "
@@ -143,8 +185,9 @@ def _setting_warnings(test: FatigueTest, rating: FrameRating) -> Iterator[str]:
             f"limits.max_force, {kilonewtons(test.limits.max_force)}, is beyond the frame's "
             f"capacity, {kilonewtons(rating.capacity)}, so it protects nothing. Lower it."
         )
-    first_peak = test.programmes()[0].envelope.highest
-    baseline = test.dcpd.baseline_force
+    peaks = (each.highest for each in test.expected_forces() if each.largest_range)
+    first_peak = next(peaks, math.inf)
+    baseline = test.dcpd.baseline_force if test.dcpd else None
     for key, force in (
         ("dcpd.baseline_force", baseline),
         ("limits.rest_force", test.limits.rest_force),
@@ -175,7 +218,7 @@ def _specimen_warnings(test: FatigueTest, expected: Forecast) -> Iterator[str]:
         end = outcome.end_crack_length
         if outcome.problem:
             yield f"Step {number}: {outcome.problem}"
-        elif outcome.cycles == 0:
+        elif outcome.cycles == 0 and outcome.reason != "pause":
             yield (
                 f"Step {number}: the crack is expected to be past this step's end already, so it "
                 "would apply no cycle. End the steps before it sooner."

@@ -192,6 +192,35 @@ class PolynomialCalibration:
         return length, derivative
 
 
+class CompactPolynomial:
+    """The usual cubic for the C(T) specimen, V/Vr against a/W, where Vr is read at a/W = 0.241.
+
+    It holds for one layout of the leads. It is inverted exactly, so that V0 gives back a0.
+    """
+
+    def __init__(self, width: float) -> None:
+        require_positive_lengths(width=width)
+        self._width = width
+        self.valid_range = (0.24 * width, 0.7 * width)
+
+    def signal(self, a: float) -> float:
+        x = a / self._width
+        return 0.5766 + x * (1.9169 + x * (-1.0712 + x * 1.6898))
+
+    def length(self, signal: float) -> float:
+        lowest, highest = self.valid_range
+        if not self.signal(lowest - END_MARGIN) <= signal <= self.signal(highest + END_MARGIN):
+            return math.nan
+        a = self._width / 2
+        for _ in range(5):  # Newton's method
+            a -= (self.signal(a) - signal) / self.slope(a)
+        return a
+
+    def slope(self, a: float) -> float:
+        x = a / self._width
+        return (1.9169 + x * (-2 * 1.0712 + x * 3 * 1.6898)) / self._width
+
+
 def _sech_squared(x: float) -> float:
     decay = math.exp(-2 * x)
     return 4 * decay / (1 + decay) ** 2

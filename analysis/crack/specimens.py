@@ -67,6 +67,11 @@ class Geometry:
         """`k_per_force` on an even grid from 0 to `full_length`, for compiled kernels."""
         return self.k_per_force(np.linspace(0.0, self.full_length, TABLE_POINTS))
 
+    def length_at(self, k_per_force: float) -> float:
+        """The crack length at which one newton gives this K."""
+        lengths = np.linspace(0.0, self.full_length, TABLE_POINTS)
+        return float(np.interp(k_per_force, self.k_table(), lengths))
+
     def ligament_valid(
         self, a: float | Floats, max_force: float | Floats, yield_strength: float
     ) -> Flags:

@@ -8,8 +8,12 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.crack.laws import opening_range
+from rig.steps.constant import ConstantProgramme
+from rig.steps.ends import Ends
+from rig.steps.manner import Manner
 from rig.steps.programme import Programme, Progress
-from rig.testfile.steps import Until
+from rig.steps.script import ScriptProgramme
+from rig.testfile.until import Until
 
 MAX_SAMPLE = 1_000_000
 SAMPLE_WITHOUT_BLOCKS = 1024
@@ -36,10 +40,18 @@ class LoadSample:
 
     @classmethod
     def of(cls, programme: Programme, crack_length: float) -> Self:
-        wanted = min(programme.block_length or SAMPLE_WITHOUT_BLOCKS, MAX_SAMPLE)
+        if isinstance(programme, ScriptProgramme):
+            # A script's first cycles say nothing of the rest. Its bounds stand in, for the timing.
+            bounds = programme.envelope
+            programme = ConstantProgramme(bounds.lowest, bounds.highest, programme.manner)
+        manner: Manner | None = getattr(programme, "manner", None)
+        first, period = manner.steady_stretch() if manner else (0, None)
+        wanted = first + min(programme.block_length or period or SAMPLE_WITHOUT_BLOCKS, MAX_SAMPLE)
         progress = Progress(
-            start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
+            first, start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
         )
+        if manner and manner.force_rate:
+            progress.force = float(programme.cycles(progress, 1).peak[0])
         valleys, peaks, periods = [], [], []
         own_end = None
         while progress.cycles < wanted and own_end is None:
@@ -50,7 +62,7 @@ class LoadSample:
             progress.cycles += len(cycles)
             progress.seconds += float(periods[-1].sum())
             progress.force = float(cycles.peak[-1])
-            own_end = programme.finished(progress)
+            own_end = None if manner else programme.finished(progress)
         valley, peak = np.concatenate(valleys), np.concatenate(peaks)
         ratio = np.divide(valley, peak, out=np.zeros(len(peak)), where=peak > 0)
         elapsed = np.concatenate([[0.0], np.cumsum(np.concatenate(periods))])
@@ -94,6 +106,11 @@ class LoadSample:
             np.bincount(key, values)[used] / counts[used] for values in (self.opening, self.ratio)
         )
         return opening, ratio, counts[used] / len(self)
+
+
+def ends_of(programme: Programme) -> Ends:
+    manner: Manner | None = getattr(programme, "manner", None)
+    return manner.ends if manner else Ends()
 
 
 def cycles_to_total(running_total: Floats, total: float) -> float:

@@ -1,26 +1,31 @@
-"""The blocks of a spectrum, one after another, at a constant frequency."""
+"""The blocks of a spectrum, one after another."""
 
 import numpy as np
 
+from analysis.arrays import Floats
 from rig.loads.spectrum import Spectrum
-from rig.steps.programme import Cycles, Envelope, Progress
+from rig.steps.manner import Manner
+from rig.steps.programme import Cycles, Progress
 
 
 class SpectrumProgramme:
-    def __init__(self, spectrum: Spectrum, frequency: float) -> None:
-        self.spectrum = spectrum
+    def __init__(self, spectrum: Spectrum, manner: Manner) -> None:
+        self.spectrum, self.manner = spectrum, manner
         self.block_length = len(spectrum.first_block)
         extremes = spectrum.extremes()
-        self.envelope = Envelope(
+        self.envelope = manner.envelope(
             lowest=float(extremes.valley.min()),
             highest=float(extremes.peak.max()),
             largest_range=float(extremes.range.max()),
-            frequency=frequency,
         )
         self._in_use = (0, spectrum.first_block)
 
     def cycles(self, progress: Progress, count: int) -> Cycles:
-        number, start = divmod(progress.cycles, self.block_length)
+        return self.manner.cycles(*self.forces(progress.cycles, count), progress)
+
+    def forces(self, first: int, count: int) -> tuple[Floats, Floats]:
+        """The valleys and peaks of up to `count` cycles."""
+        number, start = divmod(first, self.block_length)
         held, block = self._in_use
         if number != held:
             block = self.spectrum.block(number)
@@ -28,10 +33,8 @@ class SpectrumProgramme:
         end = start + count
         if end > self.block_length and self.spectrum.repeat:
             places = np.arange(start, end) % self.block_length
-            valley, peak = block.valley[places], block.peak[places]
-        else:
-            valley, peak = block.valley[start:end], block.peak[start:end]
-        return Cycles.at_frequency(valley, peak, self.envelope.frequency)
+            return block.valley[places], block.peak[places]
+        return block.valley[start:end], block.peak[start:end]
 
     def finished(self, progress: Progress) -> str | None:
-        return None
+        return self.manner.ends.reached(progress)

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from analysis.crack.calibration import (
     Calibration,
+    CompactPolynomial,
     CookeRobinson,
     Johnson,
     PolynomialCalibration,
@@ -28,14 +29,15 @@ from rig.testfile.specimen import Specimen
 _NEEDS = {
     "cooke-robinson": ("probe_spacing", "lead_spacing"),
     "johnson": ("probe_spacing",),
+    "ct-polynomial": (),
     "polynomial": ("coefficients",),
     "table": ("lengths", "signals"),
 }
 
 
 class Dcpd(Table):
-    calibration: Literal["cooke-robinson", "johnson", "polynomial", "table"]
-    """How voltage gives length: "cooke-robinson", "johnson", "polynomial" or "table"."""
+    calibration: Literal["cooke-robinson", "johnson", "ct-polynomial", "polynomial", "table"]
+    """How voltage gives length, such as "johnson"."""
     current: Current
     """Through the specimen, such as "10 A"."""
     probe_spacing: Length | None = None
@@ -58,6 +60,8 @@ class Dcpd(Table):
     """The run trips after this long with no good reading, such as "60 s"."""
     gate: Annotated[Number, Field(ge=0, lt=1)] | None = None
     """Only voltages read above this share of the peak force count, such as 0.6."""
+    gate_interval: Duration = 20.0
+    """With a gate, the load waits above it for a reading after this long without one."""
 
     def calibration_for(self, specimen: Specimen) -> Calibration:
         width = specimen.width
@@ -65,6 +69,8 @@ class Dcpd(Table):
             return PolynomialCalibration(width, self.coefficients)
         if self.lengths and self.signals:
             return TableCalibration(self.lengths, self.signals)
+        if self.calibration == "ct-polynomial":
+            return CompactPolynomial(width)
         assert self.probe_spacing
         if self.calibration == "johnson":
             return Johnson(width, self.probe_spacing, centre_crack=specimen.type == "mt")
@@ -84,4 +90,6 @@ class Dcpd(Table):
                 raise refusal(
                     key, f"the {self.calibration} calibration would ignore it. Remove it."
                 )
+        if self.gate is not None and self.gate_interval >= self.timeout / 2:
+            raise refusal("gate_interval", f"must be under half the timeout, {self.timeout:g} s.")
         return self

@@ -23,18 +23,17 @@ def with_step_changed(test: FatigueTest, number: int, changes: Mapping[str, Any]
         group = entries[entry]
         done, inner = divmod(number - 1 - first, len(group["step"]))
         before = [{**group, "repeat": done}] if done else []
-        left = test.entries[entry].repeat - done - 1  # type: ignore[union-attr]
+        turns = sum(test.location_of(index) == location for index in range(len(test.steps)))
+        left = turns - done - 1
         after = [{**group, "repeat": left}] if left else []
         entries[entry : entry + 1] = [*before, *group["step"], *after]
         del document["step"]
         document["step"] = entries
         entry += len(before) + inner
     table = document["step"][entry]
-    if "frequency" in changes:
-        table.pop("force_rate", None)
     for key, value in changes.items():
         table[key] = inline(value)
-    return parse_test(tomlkit.dumps(document), test.folder, test.files)
+    return parse_test(tomlkit.dumps(document), test.folder, test.files).with_scripts(test.scripts)
 
 
 def inline(value: Any) -> Any:

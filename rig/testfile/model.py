@@ -1,5 +1,6 @@
 """A whole test: its tables, and what must hold between them."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -11,20 +12,22 @@ from analysis.crack.calibration import Calibration
 from analysis.crack.laws import GrowthLaw
 from analysis.crack.specimens import Geometry
 from analysis.errors import InputError
-from rig.steps.programme import Programme
+from rig.steps.programme import Envelope, Programme
+from rig.steps.script import Script
 from rig.testfile.clip_gauge import ClipGauge
+from rig.testfile.cyclic import Setting
 from rig.testfile.dcpd import Dcpd
-from rig.testfile.errors import Location, located, located_by_name, refusal
+from rig.testfile.errors import Location, located, located_by_name, refusal, suggestion
 from rig.testfile.fields import Table
 from rig.testfile.inputs import Inputs
 from rig.testfile.limits import Limits
 from rig.testfile.material import Material
 from rig.testfile.report import ReportFacts
+from rig.testfile.sequence import MAX_STEPS, planned, written_out
 from rig.testfile.simulation import Simulation
 from rig.testfile.specimen import AnySpecimen, Specimen
-from rig.testfile.steps import Entry, Group, PauseStep, SpectrumStep, Step
+from rig.testfile.steps import Entry, PauseStep, ScriptStep, SpectrumStep, StaticStep, Step
 
-MAX_STEPS = 1000
 MAX_CYCLES_IN_ALL_BLOCKS = 20_000_000
 
 
@@ -52,7 +55,8 @@ class FatigueTest(Table):
 
     _source: str = ""
     _folder: Path | None = None
-    _files: dict[str, bytes] = {}
+    _files: Mapping[str, bytes] = {}
+    _scripts: Mapping[str, Script] = {}
 
     @property
     def source(self) -> str:
@@ -68,6 +72,28 @@ class FatigueTest(Table):
     def files(self) -> Mapping[str, bytes]:
         """Every file that was read for the test, by its path as the test file has it."""
         return self._files
+
+    @property
+    def scripts(self) -> Mapping[str, Script]:
+        return self._scripts
+
+    def with_scripts(self, scripts: Mapping[str, Script]) -> Self:
+        """The same test, with a function or a programme for each script step, by its name."""
+        if not scripts:
+            return self
+        names = [step.name for step in self.steps if isinstance(step, ScriptStep)]
+        for name, script in scripts.items():
+            if name not in names:
+                remedy = suggestion(name, names) if names else 'Add a step of type "script".'
+                raise InputError(f'No script step is called "{name}". {remedy}')
+            if not callable(script) and not {"cycles", "finished"} <= {*dir(script)}:
+                raise InputError(
+                    f'The script "{name}" must be a function of (progress, count), or have the '
+                    "methods cycles and finished."
+                )
+        copy = self.model_copy()
+        copy._scripts = {**self._scripts, **scripts}
+        return copy
 
     @property
     def steps(self) -> list[Step]:
@@ -108,14 +134,20 @@ class FatigueTest(Table):
         """One for each step."""
         return self._programmes
 
+    def expected_forces(self) -> list[Envelope]:
+        """What each step should ask for. Its programme's envelope may leave room for more."""
+        return [getattr(each, "expected", each.envelope) for each in self.programmes()]
+
     def forces_asked_for(self) -> Iterator[tuple[Location, str, float]]:
         """Every extreme force of the test: the field that sets it, what it is, and its value."""
-        for index, (step, programme) in enumerate(zip(self.steps, self.programmes(), strict=True)):
+        for index, (step, forces) in enumerate(
+            zip(self.steps, self.expected_forces(), strict=True)
+        ):
             if isinstance(step, PauseStep) and step.force is None:
                 continue
             lowest, highest = step.force_fields()
-            yield (*self.location_of(index), *highest), "the peak", programme.envelope.highest
-            yield (*self.location_of(index), *lowest), "the valley", programme.envelope.lowest
+            yield (*self.location_of(index), *highest), "the peak", forces.highest
+            yield (*self.location_of(index), *lowest), "the valley", forces.lowest
         yield ("limits", "rest_force"), "the rest force", self.limits.rest_force
         if self.dcpd is not None and self.dcpd.baseline_force is not None:
             yield ("dcpd", "baseline_force"), "the baseline force", self.dcpd.baseline_force
@@ -129,33 +161,18 @@ class FatigueTest(Table):
 
     @cached_property
     def _played(self) -> tuple[list[Step], list[Location]]:
-        steps: list[Step] = []
-        locations: list[Location] = []
-        for index, entry in enumerate(self.entries):
-            if isinstance(entry, Group):
-                inner = [("step", index, "step", each) for each in range(len(entry.steps))]
-                steps += entry.steps * entry.repeat
-                locations += inner * entry.repeat
-            else:
-                steps.append(entry)
-                locations.append(("step", index))
-            if len(steps) > MAX_STEPS:
-                raise refusal(
-                    ("step", index),
-                    f"with every repeat, the test has over {MAX_STEPS:,} steps. Repeat less, or "
-                    "use a spectrum of blocks.",
-                )
-        return steps, locations
+        return written_out(self.entries)
 
     @cached_property
     def _programmes(self) -> list[Programme]:
-        # A programme keeps no state, so every turn of a group can share one.
-        built: dict[Location, Programme] = {}
-        for step, location in zip(*self._played, strict=True):
-            if location not in built:
-                with located(*location):
-                    built[location] = step.programme()
-        return [built[location] for location in self._played[1]]
+        setting = Setting(
+            self.limits,
+            self.geometry() if self.is_cracked else None,
+            self.specimen.crack_length,
+            baseline_force=self.dcpd.baseline_force if self.dcpd else None,
+            scripts=self._scripts,
+        )
+        return planned(*self._played, setting)
 
     @model_validator(mode="after")
     def _check_as_a_whole(self, info: ValidationInfo) -> Self:
@@ -178,14 +195,13 @@ class FatigueTest(Table):
             if getattr(self, key) is not None:
                 raise refusal(key, reason)
         for index, step in enumerate(self.steps):
-            if step.until.crack_length is not None:
-                raise refusal((*self.location_of(index), "until", "crack_length"), reason)
+            if ends := step.until.crack_ends:
+                raise refusal((*self.location_of(index), "until", ends[0]), reason)
 
     def _check_block_sizes(self) -> None:
         total = sum(
-            getattr(step.load, "block", None) or 0
+            getattr(getattr(step, "load", None), "block", None) or 0
             for step in dict(zip(self._played[1], self.steps, strict=True)).values()
-            if isinstance(step, SpectrumStep)
         )
         if total > MAX_CYCLES_IN_ALL_BLOCKS:
             raise refusal(
@@ -197,6 +213,10 @@ class FatigueTest(Table):
     def _check_calibration(self) -> None:
         if self.dcpd is None:
             raise refusal("dcpd", f"missing. Add it: {type(self).model_fields['dcpd'].description}")
+        if math.isinf(self.material.toughness):
+            raise refusal(("material", "toughness"), 'missing. Add it, such as "200 MPa*m^0.5".')
+        if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
+            raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
         if self.clip_gauge is not None:
             with located("clip_gauge"):
                 self.clip_gauge.check_against(self.cracked_specimen)
@@ -226,9 +246,9 @@ class FatigueTest(Table):
                     self._check_final_length(until.crack_length, reached, set_by)
             if not until.needs_growth:
                 continue
-            if until.crack_length is not None:
+            if until.crack_length is not None and len(until.crack_ends) == 1:
                 reached, set_by = until.crack_length, f"the end of step {index + 1}"
-            elif index + 1 < len(self.steps):
+            elif not until.crack_ends and index + 1 < len(self.steps):
                 raise refusal(
                     (*self.location_of(index), "until", "fracture"),
                     "no step can follow a fracture. Add another end to this step, or put it last.",
@@ -237,13 +257,15 @@ class FatigueTest(Table):
     def _check_final_length(self, final: float, reached: float, set_by: str) -> None:
         if final <= reached:
             raise refusal(
-                (), f"the crack is {reached:g} mm long already, by {set_by}. Give a greater length."
+                (),
+                f"the crack is {reached:g} mm long already, by {set_by}. Give a greater length, "
+                "or the growth within the step.",
             )
         if final > self.geometry().valid_range[1]:
             raise refusal(
                 (),
-                f"{self.cracked_specimen.describe_valid_range()}. End the step inside that range, or "
-                "at fracture = true.",
+                f"{self.cracked_specimen.describe_valid_range()}. End the step inside that "
+                "range, or at fracture = true.",
             )
         self._require_readable(final)
 
@@ -255,7 +277,7 @@ class FatigueTest(Table):
         for location, what, force in self.forces_asked_for():
             self.limits.require_within(location, what, force)
         for index, programme in enumerate(self.programmes()):
-            if isinstance(self.steps[index], PauseStep) or not self.is_cracked:
+            if isinstance(self.steps[index], StaticStep) or not self.is_cracked:
                 continue
             if programme.envelope.highest <= 0 or programme.envelope.largest_range <= 0:
                 raise refusal(

@@ -3,13 +3,37 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from analysis.crack.own_shapes import with_k_polynomial, with_k_table
 from analysis.crack.specimens import Geometry, make_geometry
-from rig.testfile.errors import located_by_name, refusal
-from rig.testfile.fields import Length, Table, by_type
+from rig.testfile.errors import located, located_by_name, refusal
+from rig.testfile.fields import Length, Number, Table, by_type
 
 _BEND_TYPES = ("bend3", "bend4")
+
+
+class KSolution(Table):
+    """g in K = P·g / (B·√W), in place of the specimen type's formula."""
+
+    lengths: Annotated[list[Length], Field(min_length=2, max_length=1000)]
+    """The crack lengths of the table, rising. For a polynomial, the two ends of its range."""
+    factors: Annotated[list[Number], Field(min_length=2, max_length=1000)] | None = None
+    """g at each of those lengths."""
+    coefficients: Annotated[list[Number], Field(min_length=1, max_length=12)] | None = None
+    """c0, c1, ... of g = c0 + c1 x + ..., where x is a/W, or 2a/W for mt."""
+
+    def applied_to(self, geometry: Geometry) -> Geometry:
+        with located_by_name(KSolution.model_fields):
+            if self.factors is not None:
+                return with_k_table(geometry, self.lengths, self.factors)
+            return with_k_polynomial(geometry, self.lengths, self.coefficients or [])
+
+    @model_validator(mode="after")
+    def _check_one_form(self) -> Self:
+        if (self.factors is None) == (self.coefficients is None):
+            raise refusal("factors", "give either factors, for a table, or coefficients.")
+        return self
 
 
 class Specimen(Table):
@@ -21,12 +45,16 @@ class Specimen(Table):
     """B, such as "20 mm"."""
     crack_length: Length
     """The crack's known length at the start, such as "15 mm". For mt, the half length."""
+    net_thickness: Length | None = None
+    """Between the roots of side grooves, such as "16 mm"."""
     outer_span: Length | None = None
     """Between a bend bar's support rollers, such as "300 mm". For bend3, four widths."""
     inner_span: Length | None = None
     """Between the loading rollers in four-point bending, such as "200 mm"."""
     k_formula: Literal["brown-srawley", "wide-range"] | None = None
     """For a bend bar: "brown-srawley", the default, or "wide-range"."""
+    k_solution: KSolution | None = None
+    """Your own K, as a table or a polynomial."""
     fixture: Literal["pull", "push"] = "pull"
     """Whether the actuator opens the crack by "pull" or "push". Bend bars default to push."""
 
@@ -35,6 +63,11 @@ class Specimen(Table):
         return self.type in _BEND_TYPES
 
     def geometry(self) -> Geometry:
+        standard = self._standard_geometry()
+        with located("k_solution"):
+            return self.k_solution.applied_to(standard) if self.k_solution else standard
+
+    def _standard_geometry(self) -> Geometry:
         return make_geometry(
             self.type,
             self.width,
@@ -42,6 +75,7 @@ class Specimen(Table):
             outer_span=self.outer_span,
             inner_span=self.inner_span,
             k_formula=self.k_formula,
+            net_thickness=self.net_thickness,
         )
 
     def describe_valid_range(self) -> str:
@@ -58,7 +92,10 @@ class Specimen(Table):
     @model_validator(mode="after")
     def _check_dimensions(self) -> Self:
         with located_by_name(Specimen.model_fields):
-            shortest, longest = self.geometry().valid_range
+            self._standard_geometry()
+        if self.k_solution and self.k_formula:
+            raise refusal("k_formula", "k_solution takes its place. Remove one of the two.")
+        shortest, longest = self.geometry().valid_range
         if not shortest <= self.crack_length <= longest:
             raise refusal(
                 "crack_length",
@@ -85,7 +122,8 @@ class SmoothSpecimen(Table):
         """Of the test section, in mm²."""
         if self.diameter is not None:
             return math.pi / 4 * self.diameter**2
-        assert self.width and self.thickness
+        assert self.width
+        assert self.thickness
         return self.width * self.thickness
 
     @property

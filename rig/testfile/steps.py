@@ -1,77 +1,37 @@
-"""The [[step]] tables."""
+"""The [[step]] tables that state forces, and the choice among all steps."""
 
-from abc import abstractmethod
-from typing import Annotated, Literal, Self
+from dataclasses import replace
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
+from analysis.crack.laws import opening_range
 from rig.steps.constant import ConstantProgramme
+from rig.steps.ends import Ends
 from rig.steps.pause import PauseProgramme
 from rig.steps.programme import Programme
-from rig.steps.spectrum import SpectrumProgramme
-from rig.testfile.errors import Location, refusal
+from rig.steps.ramp import RampProgramme
+from rig.steps.script import ScriptProgramme
+from rig.testfile.cyclic import LONGEST_MOVE_S, BaseStep, CyclicStep, InterruptedStep, Setting
+from rig.testfile.errors import Location, kilonewtons, refusal
 from rig.testfile.fields import (
     Count,
     Duration,
     Flag,
     Force,
-    Frequency,
-    Length,
     LoadRatio,
     PositiveForce,
     Table,
     by_type,
 )
+from rig.testfile.k_steps import KControlStep, PrecrackStep, ThresholdStep, spectrum_programme
 from rig.testfile.loads import Load
+from rig.testfile.until import Until as Until
+
+_WAY_TO_DWELL_S = 1.0
 
 
-class Until(Table):
-    """Counted within the step. The first that is reached ends it."""
-
-    crack_length: Length | None = None
-    """Ends when the crack is this long, such as "36 mm"."""
-    cycles: Count | None = None
-    """Ends after this many cycles."""
-    blocks: Count | None = None
-    """Ends a spectrum step after this many blocks."""
-    time: Duration | None = None
-    """Ends after this long, such as "12 h"."""
-    fracture: Flag = False
-    """true: the specimen's fracture finishes the test, where otherwise it is a trip."""
-
-    @property
-    def needs_growth(self) -> bool:
-        """Whether the step goes on for ever unless the crack grows."""
-        return bool(self.crack_length or self.fracture) and not (
-            self.cycles or self.blocks or self.time
-        )
-
-    @model_validator(mode="after")
-    def _check_there_is_an_end(self) -> Self:
-        if not (self.needs_growth or self.cycles or self.blocks or self.time):
-            raise refusal(
-                (),
-                "the step would never end. Give crack_length, cycles, blocks, time or "
-                "fracture = true.",
-            )
-        return self
-
-
-class CyclicStep(Table):
-    frequency: Annotated[Frequency, Field(ge=0.001, le=500)]
-    """Cycles a second, such as "7 Hz"."""
-    until: Until
-    """What ends the step, such as { crack_length = "36 mm" } or { cycles = 10000 }."""
-
-    @abstractmethod
-    def programme(self) -> Programme: ...
-
-    @abstractmethod
-    def force_fields(self) -> tuple[Location, Location]:
-        """The fields to name when the lowest and the highest force are refused."""
-
-
-class ConstantStep(CyclicStep):
+class ConstantStep(InterruptedStep):
     type: Literal["constant"]
     """Constant amplitude."""
     max_force: PositiveForce
@@ -79,16 +39,17 @@ class ConstantStep(CyclicStep):
     ratio: LoadRatio
     """The valley over the peak, such as 0.1."""
 
-    def programme(self) -> Programme:
-        return ConstantProgramme(self.ratio * self.max_force, self.max_force, self.frequency)
+    def programme(self, setting: Setting) -> Programme:
+        valley = self.ratio * self.max_force
+        ends = self.force_ends(setting, float(opening_range(valley, self.max_force)))
+        return ConstantProgramme(valley, self.max_force, self.manner(ends))
 
     def force_fields(self) -> tuple[Location, Location]:
-        return ("ratio",), ("max_force",)
+        return self.fields_or_inserts("ratio", "max_force")
 
     @model_validator(mode="after")
-    def _check_no_blocks(self) -> Self:
-        if self.until.blocks:
-            raise refusal(("until", "blocks"), "a constant step has no blocks. Count cycles.")
+    def _check_underload(self) -> Self:
+        self.require_underload_below(self.ratio)
         return self
 
 
@@ -98,11 +59,11 @@ class SpectrumStep(CyclicStep):
     load: Load
     """The spectrum, such as { type = "weibull", shape = 1, ... }."""
 
-    def programme(self) -> Programme:
-        spectrum = self.load.spectrum()
-        if not len(spectrum.first_block):
-            raise refusal(("load", "omit_below"), "leaves no cycle in the block. Lower it.")
-        return SpectrumProgramme(spectrum, self.frequency)
+    def programme(self, setting: Setting) -> Programme:
+        programme = spectrum_programme(self.load, self.manner(Ends()))
+        overall = float(opening_range(programme.envelope.lowest, programme.envelope.highest))
+        programme.manner = replace(programme.manner, ends=self.force_ends(setting, overall))
+        return programme
 
     def force_fields(self) -> tuple[Location, Location]:
         if hasattr(self.load, "force_fields"):
@@ -111,7 +72,64 @@ class SpectrumStep(CyclicStep):
         return ("load", "base_force" if self.load.ratio is None else "ratio"), ("load", "clip")
 
 
-class PauseStep(Table):
+class ScriptStep(CyclicStep):
+    type: Literal["script"]
+    """Cycles from your own Python, within the bounds that are stated here."""
+    name: str = Field(min_length=1, max_length=100)
+    """The key of the function in `scripts`, such as "staircase"."""
+    min_force: Force
+    """The lowest valley that the script may ask for, such as "1 kN"."""
+    max_force: PositiveForce
+    """The highest peak that it may ask for, such as "20 kN"."""
+
+    def programme(self, setting: Setting) -> Programme:
+        script, manner = setting.scripts.get(self.name), self.manner(self.force_ends(setting, 0.0))
+        return ScriptProgramme(self.name, script, self.min_force, self.max_force, manner)
+
+    def force_fields(self) -> tuple[Location, Location]:
+        return ("min_force",), ("max_force",)
+
+    @model_validator(mode="after")
+    def _check_bounds(self) -> Self:
+        if self.min_force >= self.max_force:
+            raise refusal("min_force", f"must be below max_force, {kilonewtons(self.max_force)}.")
+        if self.until.delta_k is not None:
+            raise refusal(("until", "delta_k"), "is not known for a script. Let the script end it.")
+        return self
+
+
+class StaticStep(BaseStep):
+    def force_fields(self) -> tuple[Location, Location]:
+        return ("force",), ("force",)
+
+
+class RampStep(StaticStep):
+    type: Literal["ramp", "dwell"]
+    """A ramp moves to a force in a stated time. A dwell goes there in a second, and stays."""
+    force: Force
+    """Such as "8 kN"."""
+    time: Annotated[Duration, Field(ge=0.1, le=LONGEST_MOVE_S)]
+    """Of the ramp or of the dwell, such as "30 s"."""
+    fracture: Flag = False
+    """true: the specimen's fracture finishes the test, where otherwise it is a trip."""
+
+    @property
+    def until(self) -> Until:
+        return Until.model_construct(time=sum(self._times()), fracture=self.fracture)
+
+    def programme(self, setting: Setting) -> Programme:
+        # It follows the step before, a hold, or the low loads with which a run starts or resumes.
+        low_loads = (self.force if self.force > 0 else setting.limits.max_force) / 2
+        starts = [setting.limits.rest_force, low_loads, setting.baseline_force or low_loads]
+        if setting.before is not None:
+            starts += [setting.before.lowest, setting.before.highest]
+        return RampProgramme(self.force, *self._times(), (min(starts), max(starts)))
+
+    def _times(self) -> tuple[float, float]:
+        return (self.time, 0.0) if self.type == "ramp" else (_WAY_TO_DWELL_S, self.time)
+
+
+class PauseStep(StaticStep):
     type: Literal["pause"]
     """Waits for the operator, as for an optical reading."""
     force: Force | None = None
@@ -123,16 +141,21 @@ class PauseStep(Table):
     def until(self) -> Until:
         return Until.model_construct()
 
-    def programme(self) -> Programme:
+    def programme(self, setting: Setting) -> Programme:
         return PauseProgramme(self.force, self.message)
 
-    def force_fields(self) -> tuple[Location, Location]:
-        return ("force",), ("force",)
 
-
-Step = Annotated[
-    ConstantStep | SpectrumStep | PauseStep, by_type(ConstantStep, SpectrumStep, PauseStep)
-]
+_AnyStep = (
+    ConstantStep
+    | SpectrumStep
+    | PrecrackStep
+    | KControlStep
+    | ThresholdStep
+    | RampStep
+    | PauseStep
+    | ScriptStep
+)
+Step = Annotated[_AnyStep, by_type(*get_args(_AnyStep))]
 
 
 class Group(Table):
@@ -140,11 +163,8 @@ class Group(Table):
     """Steps that are run several times over."""
     repeat: Annotated[Count, Field(le=1000)]
     """How many times the steps are run in all, such as 5."""
-    steps: list[Step] = Field(alias="step", min_length=1)
+    steps: list[Step] = Field(alias="step", min_length=1, max_length=1000)
     """One [[step.step]] table or more."""
 
 
-Entry = Annotated[
-    ConstantStep | SpectrumStep | PauseStep | Group,
-    by_type(ConstantStep, SpectrumStep, PauseStep, Group),
-]
+Entry = Annotated[_AnyStep | Group, by_type(*get_args(_AnyStep), Group)]

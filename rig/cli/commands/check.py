@@ -30,7 +30,7 @@ def check(
     from rig.testfile.reading import load_test
 
     test = load_test(test_file)
-    result = check_test(test, frame_rating(test, bench))
+    result = check_test(test, frame_rating(test, bench), try_scripts=False)
     if bench is None:
         try:
             check_rehearsal(test)
@@ -66,14 +66,14 @@ def _show(test: "FatigueTest", result: "CheckResult") -> None:
     rows = [
         (
             f"{number} {step.type}",
-            f"{programme.envelope.lowest / 1000:.4g} to {programme.envelope.highest / 1000:.4g}",
+            f"{forces.lowest / 1000:.4g} to {forces.highest / 1000:.4g}",
             _figure(outcome.cycles, ",.0f"),
             _figure(outcome.seconds, ",.2f", per=3600),
             _figure(outcome.end_crack_length, ".2f"),
             outcome.reason,
         )
-        for number, (step, programme, outcome) in enumerate(
-            zip(test.steps, test.programmes(), expected.steps, strict=True), 1
+        for number, (step, forces, outcome) in enumerate(
+            zip(test.steps, test.expected_forces(), expected.steps, strict=True), 1
         )
     ]
     show(f"{test.name}: the test file is valid.")

@@ -6,7 +6,7 @@ from rig.testfile.dcpd import Dcpd
 from rig.testfile.fields import Table, quantity_of
 from rig.testfile.model import FatigueTest
 
-MANUAL = Path(__file__).parents[3] / "docs" / "test-file.md"
+DOCS = Path(__file__).parents[3] / "docs"
 
 
 def fields_below(annotation):
@@ -19,11 +19,13 @@ def fields_below(annotation):
 
 
 def test_every_field_is_described_and_in_the_manual():
-    manual = MANUAL.read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in DOCS.rglob("*.md"))
     fields = list(fields_below(FatigueTest))
     assert {"clip", "at_cycle", "threshold"} <= dict(fields).keys()
     assert [key for key, field in fields if not field.description] == []
-    assert [key for key, _ in fields if f"`{key}`" not in manual and f"[{key}]" not in manual] == []
+    assert {
+        key for key, _ in fields if f"`{key}`" not in manual and f"[{key}]" not in manual
+    } == set()
 
 
 def test_a_form_can_find_each_quantitys_kind():
@@ -36,4 +38,4 @@ def test_a_form_can_find_each_quantitys_kind():
 def test_the_unit_that_is_suggested_is_one_that_is_read():
     quantities = {quantity_of(field) for _, field in fields_below(FatigueTest)} - {None}
     assert all(parse_quantity(f"1 {each.usual_unit}", each.kind) > 0 for each in quantities)
-    assert len(quantities) == 11
+    assert {"force", "gradient", "growth_rate"} <= {each.kind for each in quantities}

@@ -1,0 +1,29 @@
+"""One slow move to a force, and a dwell there. It is one row of the record's cycles."""
+
+import numpy as np
+
+from rig.steps.programme import Cycles, Envelope, Progress
+
+
+class RampProgramme:
+    block_length = None
+    leads_in = True
+    """It starts from wherever the force is."""
+
+    def __init__(
+        self, force: float, seconds: float, dwell: float, starts: tuple[float, float]
+    ) -> None:
+        """`starts` bounds the force at which it may begin."""
+        self._force, self._seconds, self._dwell = force, seconds, dwell
+        lowest, highest = min(starts[0], force), max(starts[1], force)
+        frequency = min(0.5 / seconds, 1.0)
+        self.envelope = Envelope(lowest, highest, highest - lowest, frequency)
+        self.expected = Envelope(force, force, 0.0, frequency)
+
+    def cycles(self, progress: Progress, count: int) -> Cycles:
+        valley = min(max(progress.force, self.envelope.lowest), self._force)
+        fall, rise = (0.0, self._seconds) if valley < self._force else (self._seconds, 0.0)
+        return Cycles(*np.array([[valley], [self._force], [fall], [rise], [self._dwell]]))
+
+    def finished(self, progress: Progress) -> str | None:
+        return "time" if progress.cycles else None
