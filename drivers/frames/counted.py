@@ -1,0 +1,139 @@
+"""A frame whose controller makes the waveform, beside a DAQ that watches it and can stop it."""
+
+import contextlib
+import math
+import queue
+import threading
+from dataclasses import dataclass
+
+from drivers.frames.analog import AnalogFrame, Samples, Scaling
+from drivers.frames.instron import LINK_TIMEOUT_S, Instron
+from drivers.interfaces import Daq, FrameRating, InstrumentError
+
+STEP_TYPES = frozenset({"constant", "pause"})
+"""The steps that such a frame can run."""
+USUAL_BLOCK_S = 20.0
+
+_POLL_S = 0.2
+
+
+@dataclass
+class Order:
+    """A ramp to `level`; or, if it has cycles, a sine block about the level where the frame is."""
+
+    level: float
+    seconds: float
+    amplitude: float = 0.0
+    cycles: int = 0
+    finish_early: bool = False
+    """Set by whoever gave the order. The fields below are set by the frame."""
+    has_started: bool = False
+    is_over: bool = False
+    counted: int = 0
+    """The cycles begun, by the controller's own counter, once it is over."""
+
+
+class _Halted(Exception):
+    pass
+
+
+class CountedFrame(AnalogFrame):
+    """The controller is slow and may stall, so it has a thread: the DAQ never waits for it."""
+
+    def __init__(
+        self,
+        daq: Daq,
+        scaling: Scaling,
+        rating: FrameRating,
+        controller: Instron,
+        block_seconds: float,
+        *,
+        pushes: bool,
+    ) -> None:
+        super().__init__(daq, scaling, rating, pushes=pushes)
+        self.controller, self.block_seconds = controller, block_seconds
+        self.failure: InstrumentError | None = None
+        self._orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
+        self._halting = threading.Event()
+        self._worker: threading.Thread | None = None
+
+    def start(self, rate: float, first: Samples) -> None:
+        super().start(rate, first)
+        self.failure, self._orders = None, queue.SimpleQueue()
+        self._halting.clear()
+        self._worker = threading.Thread(target=self._work, name="controller", daemon=True)
+        self._worker.start()
+
+    def order(self, order: Order) -> None:
+        self._orders.put(order)
+
+    def set_interlock(self, *, closed: bool) -> None:
+        if closed:
+            # A block that a dead run left behind would go on as soon as there is pressure.
+            self.close()
+            self.controller.halt()
+        else:
+            self._halting.set()
+        super().set_interlock(closed=closed)
+
+    def hold(self, force: float) -> None:
+        """The controller keeps its own level, and changes to force control without a bump."""
+        self.close()
+
+    def close(self) -> None:
+        self._halting.set()
+        if self._worker is not None:
+            self._worker.join(3 * LINK_TIMEOUT_S)
+        self._worker = None
+
+    def _work(self) -> None:
+        order = None
+        try:
+            while True:
+                self._look(0.0)
+                with contextlib.suppress(queue.Empty):
+                    order = self._orders.get(timeout=_POLL_S)
+                    self._cycle(order) if order.cycles else self._ramp(order)
+                    order.is_over = True
+        except InstrumentError as error:
+            self.failure = error
+        except _Halted:
+            pass
+        except Exception as error:
+            self.failure = InstrumentError(f"The {self.controller.label} failed: {error!r}.")
+        if order is not None and not order.is_over:
+            with contextlib.suppress(InstrumentError):
+                self.controller.halt()
+
+    def _look(self, after: float) -> None:
+        if self._halting.wait(after):
+            raise _Halted
+        self.controller.keep_alive()
+        self.controller.require_running()
+
+    def _ramp(self, order: Order) -> None:
+        self.controller.start_ramp(self._sign * order.level, order.seconds)
+        order.has_started = True
+        self._look(_POLL_S)
+        while self.controller.is_ramping():
+            self._look(_POLL_S)
+
+    def _cycle(self, order: Order) -> None:
+        controller = self.controller
+        controller.arm_block(order.amplitude, order.cycles / order.seconds, order.cycles)
+        self._look(0.0)
+        if order.finish_early:
+            return
+        order.has_started = True
+        controller.start_block()
+        is_finishing = False
+        self._look(_POLL_S)
+        while controller.is_cycling():
+            # In case the counter does not hold the generator.
+            is_past = controller.quarter_cycles() > 4 * order.cycles
+            if (order.finish_early or is_past) and not is_finishing:
+                controller.finish_block()
+                is_finishing = True
+            self._look(_POLL_S)
+        order.counted = math.ceil(controller.quarter_cycles() / 4)
+        controller.halt()

@@ -1,0 +1,1 @@
+"""The simulated bench in real time, behind real links."""

@@ -1,0 +1,70 @@
+"""The simulated operator of a served bench, who is reached on the simulated DAQ's own server."""
+
+import json
+import time
+from typing import TYPE_CHECKING, Any
+
+import grpc
+
+from drivers.interfaces import InstrumentError
+from sim.operator import operate
+
+if TYPE_CHECKING:
+    from sim.serving.realtime import RealTime
+
+_SERVICE, _METHOD = "fatigue_rig.SimulatedOperator", "Ask"
+_SETTLING_S = 0.4
+
+
+def _encoded(value: object) -> bytes:
+    return json.dumps(value).encode()
+
+
+class ServedOperator:
+    def __init__(self, time: "RealTime", controller: str | None) -> None:
+        self._time, self._world, self._controller = time, time.world, controller
+
+    def handler(self) -> Any:
+        method = grpc.unary_unary_rpc_method_handler(self._answer, json.loads, _encoded)
+        return grpc.method_handlers_generic_handler(_SERVICE, {_METHOD: method})
+
+    def _answer(self, request: list[Any], context: Any) -> object:
+        with self._time.present():
+            answer = self._do(*request)
+        if request[0] == "load":
+            time.sleep(_SETTLING_S)
+        return answer
+
+    def _do(self, action: str, force: float) -> object:
+        """Forces are as on the frame's panel, with tension positive."""
+        world = self._world
+        sign = -1.0 if world.specimen.pushed else 1.0
+        if action == "controller":
+            return self._controller or ""
+        if action == "read-panel":
+            return sign * world.force
+        if action == "look-at-pressure":
+            return world.pressure
+        if action == "load":
+            world.local_force = sign * force
+        elif action == "mend":
+            getattr(world.schedule, "mend", bool)()
+        else:
+            operate(world, action)
+        return True
+
+
+class RemoteOperator:
+    """The client's end."""
+
+    def __init__(self, channel: Any) -> None:
+        self._call = channel.unary_unary(f"/{_SERVICE}/{_METHOD}", _encoded, json.loads)
+
+    def ask(self, action: str, force: float = 0.0) -> Any:
+        try:
+            return self._call([action, force])
+        except grpc.RpcError as error:
+            raise InstrumentError(
+                f"The simulated operator does not answer ({error.details()}). "
+                "Check that `rig sim serve` is still running."
+            ) from None
