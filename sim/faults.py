@@ -42,6 +42,13 @@ class FaultSchedule:
         """Faults up to this cycle have been had, and mended."""
         self._waiting = [fault for fault in self._waiting if fault.at_cycle > cycle]
 
+    def mend(self) -> None:
+        """End every fault that has begun."""
+        self._changes.clear()
+        self._depth.clear()
+        self.active.clear()
+        self.next_change = math.inf
+
     def apply(self, now: float) -> None:
         while self._changes and self._changes[0][0] <= now:
             _, name, change = self._changes.pop(0)

@@ -51,6 +51,10 @@ class AnalogFrame:
         self._rows = {name: row for row, name in enumerate(daq.inputs)}
 
     @property
+    def identities(self) -> dict[str, str]:
+        return {"daq": self.daq.identity}
+
+    @property
     def has_stroke(self) -> bool:
         return "stroke" in self._rows and self._scaling.stroke is not None
 

@@ -40,11 +40,11 @@ class Engine:
         self._outcome = Outcome(State.STOPPED, "operator", "Stopped before it began.")
         self._trip_sample: int | None = None
 
-    def run(self, amendment: Amendment | None = None) -> None:
+    def run(self, procedure: Procedure, amendment: Amendment | None = None) -> None:
         session = self._session
         with self._noting_failure():
             self._start()
-            reason = Procedure(session).carry_out(amendment)
+            reason = procedure.carry_out(amendment)
             message = f"The last step has ended: {reason.replace('_', ' ')} reached."
             self._outcome = Outcome(State.FINISHED, reason, message)
         session.is_ending = True
@@ -126,7 +126,7 @@ class Engine:
                 self._journal.add_trace(self._trip_sample - before, self._trip_sample + after)
             if len(force := guard.history.latest(_READ_BACK_S)[FORCE]):
                 how = "The interlock is open" if guard.tripped else "The frame is at rest"
-                self._journal.event("rest", f"{how}. The force reads {force.mean():.0f} N.")
+                self._journal.event("rest", f"{how}. The force reads {round(force.mean())} N.")
         finally:
             session.stop_gauge()
             guard.stop(0.0 if guard.tripped else self._player.command)
@@ -143,7 +143,7 @@ class Engine:
         end = clock.now() + _TRACE_AFTER_S
         while clock.now() < end:
             clock.sleep_until(clock.now() + 4 * session.bench.timing.tick)
-            self._guard.receive_unchecked()
+            self._guard.wind_down()
 
     def _switch_off(self) -> None:
         gauge = self._session.bench.gauge

@@ -29,13 +29,9 @@ class StepFeed:
         self._programme, self._until = programme, until
         self._place, self._player, self._controls = place, player, controls
         self._frequency = programme.envelope.frequency
-        counts = {
-            "cycles": until.cycles,
-            "blocks": (until.blocks or 0) * (programme.block_length or 0),
-        }
-        self._last_cycle, self._counted_by = min(
-            ((count, key) for key, count in counts.items() if count), default=(math.inf, "")
-        )
+        in_blocks = (until.blocks or 0) * (programme.block_length or 0)
+        self._last_cycle = min(until.cycles or math.inf, in_blocks or math.inf)
+        self._counted_by = "cycles" if self._last_cycle == until.cycles else "blocks"
         self._needs_lead_in = True
 
     def top_up(self, time: float) -> bool:

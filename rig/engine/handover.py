@@ -36,18 +36,20 @@ class Handover:
         if not guard.is_within_limits(force) and abs(force) > 0.01 * limits.max_force:
             raise Trip(
                 "limit",
-                f"The preload, {force:.0f} N, is outside the test's limits. Nothing was applied. "
+                f"The preload, {round(force)} N, is outside the test's limits. Nothing was applied. "
                 "Check the fixture's direction and the force signal, and preload again.",
             )
         self.is_engaged = True
         self._require(prompts.engage(force))
-        self._journal.event("take-over", f"Took over the frame at {force:.0f} N.")
+        self._journal.event("take-over", f"Took over the frame at {round(force)} N.")
         return force
 
     def hand_back(self, force: float) -> None:
         """The DAQ keeps the force by itself, so giving up on the operator changes nothing."""
         done = self._ask(prompts.hand_back(force), self._controls.stops)
-        message = "The operator has the frame." if done else f"The frame is left at {force:.0f} N."
+        message = (
+            "The operator has the frame." if done else f"The frame is left at {round(force)} N."
+        )
         self._journal.event("hand-back", message)
 
     def _require(self, prompt: Prompt) -> None:

@@ -15,20 +15,22 @@ import numpy as np
 from analysis.errors import InputError
 from drivers.interfaces import InstrumentError
 from rig.bench.bench import Bench
-from rig.bench.opening import frame_rating, open_bench
+from rig.bench.opening import frame_rating, open_bench, warnings_of
 from rig.checking import check_rehearsal, check_test
 from rig.engine.amendments import Amendment, amend
 from rig.engine.channel import serving
 from rig.engine.controls import Controls
 from rig.engine.engine import Engine
 from rig.engine.place import Place
+from rig.engine.procedure import Procedure
 from rig.engine.prompts import Operator, Prompt, ask_at_terminal
 from rig.engine.requests import Requests, checked_speed
 from rig.engine.session import Session, sample_rate
 from rig.engine.signals import stopping_on_signals
 from rig.engine.states import can_resume
 from rig.files import check_output
-from rig.record.run import TEST_INPUT, Run, open_run
+from rig.record.run import Run, open_run
+from rig.record.schema import TEST_INPUT
 from rig.record.writer import RecordWriter
 from rig.testfile.model import FatigueTest
 
@@ -48,6 +50,8 @@ class Launch:
     confirm_served: bool = False
     tell: Callable[[str], None] = lambda message: None
     """Given warnings and notices before anything moves."""
+    new_session: Callable[[FatigueTest, Bench, RecordWriter, Controls, Place], Session] = Session
+    new_procedure: Callable[[Session], Procedure] = Procedure
     controls: Controls = field(default_factory=Controls)
     signals: list[signal.Signals] = field(default_factory=list)
 
@@ -130,6 +134,8 @@ class Launch:
         warnings = check_test(test, frame_rating(test, self.bench)).warnings
         if self.bench is None:
             check_rehearsal(test)
+        else:
+            warnings += warnings_of(self.bench)
         for warning in warnings:
             self.tell(f"warning: {warning}")
         return warnings
@@ -152,9 +158,9 @@ class Launch:
         limits, specimen = test.limits, test.specimen
         peak = max(each.envelope.highest for each in test.programmes())
         text = (
-            f"{history}The {bench.mode} bench {self.bench} will {specimen.fixture} a {specimen.type} "
-            f"specimen, {specimen.width:g} mm wide and {specimen.thickness:g} mm thick, with up to "
-            f"{peak / 1000:g} kN. The limits are {limits.min_force / 1000:g} kN and "
+            f"{history}The {bench.mode} bench {self.bench} will {specimen.fixture} the "
+            f"{specimen.type} specimen of {test.name!r} with up to {peak / 1000:g} kN. "
+            f" The limits are {limits.min_force / 1000:g} kN and "
             f"{limits.max_force / 1000:g} kN."
         )
         if self.operator is None or not self.operator(Prompt("confirm", text)):
@@ -174,7 +180,7 @@ class Launch:
         with contextlib.ExitStack() as running:
             self.signals = running.enter_context(stopping_on_signals(self.controls))
             try:
-                session = Session(test, bench, writer, self.controls, place)
+                session = self.new_session(test, bench, writer, self.controls, place)
                 running.enter_context(serving(writer.path, Requests(session)))
             except BaseException:
                 writer.discard()
@@ -182,7 +188,8 @@ class Launch:
             try:
                 for kind, message in events:
                     writer.event(writer.cycles, place.seconds, kind, message)
-                Engine(session, bench.operator or self.operator).run(amendment)
+                engine = Engine(session, bench.operator or self.operator)
+                engine.run(self.new_procedure(session), amendment)
             finally:
                 is_whole = writer.close(_CLOSING_PATIENCE_S if writer.failure is None else 2.0)
         if not is_whole:
@@ -210,7 +217,7 @@ def _connect(bench: Bench, test: FatigueTest) -> dict[str, str]:
             "The test has a [clip_gauge], and the bench has no input for one. Wire it."
         )
     try:
-        return {"daq": bench.frame.daq.identity, **(bench.gauge.connect() if bench.gauge else {})}
+        return {**bench.frame.identities, **(bench.gauge.connect() if bench.gauge else {})}
     except InstrumentError as error:
         raise InputError(f"{error} Nothing has moved.") from None
 

@@ -10,6 +10,7 @@ from rig.engine.journal import DiskStalled
 from rig.engine.session import Session
 from rig.engine.states import State
 from rig.force.trips import Trip
+from rig.steps.governor import forget_longest
 from rig.steps.pause import PauseProgramme
 
 _UNLOAD_S = 0.6
@@ -82,8 +83,9 @@ class Procedure:
     def _tie(self, crack: CrackWatch, length: float, force: float) -> None:
         progress = self._place.progress
         was = "" if progress.crack_length is None else f" It read {progress.crack_length:.3f} mm."
-        self._journal.event("tie", f"The reading is tied to an optical {length:.3f} mm.{was}")
+        self._journal.event("tie", f"The reading is tied to an optical {length:.12g} mm.{was}")
         self._take_baseline(crack, length, force)
+        forget_longest(progress)
         self._session.renew_outlook()
 
     def _take_baseline(self, crack: CrackWatch, length: float, force: float) -> None:

@@ -1,10 +1,12 @@
 """One spell of a run, from take-over to hand-back: its parts, its state and its summary."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from rig.bench.bench import Bench
 from rig.engine.amendments import Amendment
+from rig.engine.clock import Clock
 from rig.engine.compliance import ComplianceWatch
 from rig.engine.controls import Controls
 from rig.engine.crack import CrackWatch
@@ -40,6 +42,7 @@ class Session:
         writer: RecordWriter,
         controls: Controls,
         place: Place,
+        new_journal: Callable[[RecordWriter, Player, Clock, Controls, Place], Journal] = Journal,
     ) -> None:
         self.test, self.bench, self.controls, self.place = test, bench, controls, place
         self.clock = bench.clock
@@ -65,7 +68,7 @@ class Session:
             cycles_before=writer.cycles,
             marks=bench.simulator.mark if bench.simulator else None,
         )
-        self.journal = Journal(writer, self.player, self.clock, controls, place)
+        self.journal = new_journal(writer, self.player, self.clock, controls, place)
         self.pump = Pump(self.player, self.journal, self.clock, bench.timing)
         self.outlook = Outlook(test)
         self.crack: CrackWatch | None = None

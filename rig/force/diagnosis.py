@@ -7,6 +7,7 @@ from rig.force.history import COMMAND, FORCE, STROKE, History
 
 _SUSPECT_S = 0.6
 _SOUND_S = 6.0
+_LAG_S = 0.2
 _SOFTEST = 2e-5  # mm/N, assumed where the force has been too steady to show the compliance
 _STROKE_SLACK = 0.02  # mm
 
@@ -21,8 +22,9 @@ def actuator_ran_away(history: History, noise: float) -> bool:
     compliance = _compliance(sound, noise)
     # A dead monitor spoils the force, but not the command.
     centre, stroke = sound[COMMAND].mean(), sound[STROKE].mean()
-    behind = compliance * max(centre - min(suspect[COMMAND].min(), 0.0), 0.0)
-    ahead = compliance * max(suspect[COMMAND].max() - centre, 0.0)
+    behind = compliance * max(centre - min(causes.min(), 0.0), 0.0)
+    causes = samples[COMMAND, max(split - int(_LAG_S * history.rate), 0) :]
+    ahead = compliance * max(causes.max() - centre, 0.0)
     return bool(
         suspect[STROKE].max() > stroke + 1.3 * ahead + _STROKE_SLACK
         or suspect[STROKE].min() < stroke - 1.3 * behind - _STROKE_SLACK

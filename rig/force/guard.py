@@ -18,7 +18,7 @@ from drivers.interfaces import (
 )
 from rig.force import diagnosis, tracking
 from rig.force.compensator import Compensator
-from rig.force.history import FORCE, History
+from rig.force.history import COMMAND, FORCE, History
 from rig.force.trips import FrameTrip, Trip
 from rig.steps.programme import Cycles, Envelope
 
@@ -30,6 +30,8 @@ _UNTUNED_TOLERANCE = 0.8
 _GAIN_TOLERANCE = 0.05
 _UNTUNED_GAIN_TOLERANCE = 0.6
 _SILENT_DAQ_S = 1.0
+_FADING_S = 0.1
+_FADING_LEAD_S = 0.3
 
 
 @dataclass(frozen=True)
@@ -213,12 +215,18 @@ class Guard:
             self.fail("daq-lost", "It has given no samples for a second.")
         return monitors
 
-    def receive_unchecked(self) -> None:
-        """After a trip, the samples are only kept."""
+    def wind_down(self) -> None:
+        """After a trip the samples are only kept, and the command fades to zero."""
+        history = self.history
         with contextlib.suppress(InstrumentError):
             monitors = self._frame.read()
-            self.history.add_monitors(monitors.force, monitors.stroke)
-        self.history.hold_command()
+            history.add_monitors(monitors.force, monitors.stroke)
+            last = history.between(history.queued - 1, history.queued)[COMMAND]
+            due = np.arange(1, history.read + int(_FADING_LEAD_S * self.rate) - history.queued)
+            fading = last * np.exp(-due / (_FADING_S * self.rate))
+            self._frame.write(fading)
+            history.add_command(fading)
+        history.hold_command()
 
     def fail(self, reason: str, seen: str = "") -> NoReturn:
         """Open the interlock, then name the cause as well as the last samples allow."""

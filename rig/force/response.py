@@ -60,6 +60,9 @@ def fit_response(command: Floats, force: Floats, guess: Response, rate: float) -
     def misfit(logs: Floats, delay: float) -> Floats:
         return predict(command, math.exp(logs[0]), math.exp(logs[1]), float(delay)) - force
 
+    def misfit_of_all(unknowns: Floats) -> Floats:
+        return misfit(unknowns[:2], unknowns[2])
+
     def with_delay(delay: int, start: Floats) -> tuple[Response, Floats]:
         fit = least_squares(misfit, start, bounds=(low, high), args=(delay,))
         a1, a2 = np.exp(fit.x)
@@ -70,7 +73,7 @@ def fit_response(command: Floats, force: Floats, guess: Response, rate: float) -
 
     prompt, logs = with_delay(0, np.log([guess.a1, guess.a2]))
     free = least_squares(
-        lambda x: misfit(x[:2], x[2]),
+        misfit_of_all,
         [*logs, 0.5],
         bounds=([*low, 0.0], [*high, _LONGEST_DELAY_S * rate]),
     )
