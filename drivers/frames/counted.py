@@ -57,6 +57,10 @@ class CountedFrame(AnalogFrame):
         self._halting = threading.Event()
         self._worker: threading.Thread | None = None
 
+    @property
+    def identities(self) -> dict[str, str]:
+        return {**super().identities, "frame": self.controller.identity}
+
     def start(self, rate: float, first: Samples) -> None:
         super().start(rate, first)
         self.failure, self._orders = None, queue.SimpleQueue()

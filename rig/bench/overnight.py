@@ -66,7 +66,7 @@ class Announcer:
 
     def __init__(self, alarm: Daq | None, program: Sequence[str] | None, folder: Path) -> None:
         self._alarm, self._folder = alarm, folder
-        self._program = _found(program, folder) if program else None
+        self._program = find_program(program, folder) if program else None
 
     def __call__(self, summary: Mapping[str, Any]) -> None:
         try:
@@ -85,7 +85,7 @@ class Announcer:
                 raise OSError(f"{program[0]}, the bench's notify, ended with status {status}.")
 
 
-def _found(program: Sequence[str], folder: Path) -> list[str]:
+def find_program(program: Sequence[str], folder: Path) -> list[str]:
     """Looked for now, and not in the night when it is needed."""
     if any("\0" in word for word in program):
         raise InputError("notify holds a zero character. Remove it.")

@@ -26,14 +26,14 @@ def bench_warnings(bench: BenchFile) -> list[str]:
 
 def _objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
     daq, limits = bench.daq, test.limits
-    if getattr(test, "clip_gauge", None) is not None and daq.clip_gauge is None:
+    if test.clip_gauge is not None and daq.clip_gauge is None:
         yield "The test has a [clip_gauge]. Add daq.clip_gauge to the bench."
     if daq.stroke is None and (limits.max_stroke or bench.frame.max_stroke):
         yield "max_stroke would protect nothing with no stroke wired. Add daq.stroke, or remove it."
     if (widest := max(limits.max_force, -limits.min_force)) > daq.force.reach:
         yield (
             f"The force monitor saturates at {kilonewtons(daq.force.reach)}, so passing the limit "
-            f"of {kilonewtons(widest)} would go unseen. Narrow [limits], or widen the monitor's span."
+            f"of {kilonewtons(widest)} would go unseen. Narrow [limits], or widen its span."
         )
     if bench.frame.type == "instron":
         yield from _counted_objections(bench, test)
@@ -41,8 +41,10 @@ def _objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
 
 def _counted_objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
     remedy = 'Drive the frame through its external input (frame.type = "analog").'
-    if getattr(test, "clip_gauge", None) is not None:
+    if test.clip_gauge is not None:
         yield f"A clip gauge is not read with the C/Q commands. {remedy}"
+    if test.dcpd is not None and test.dcpd.gate is not None:
+        yield f"A counted block cannot wait at a peak, as dcpd.gate needs. {remedy}"
     for number, (step, programme) in enumerate(zip(test.steps, test.programmes(), strict=True), 1):
         if step.type not in STEP_TYPES:
             yield (

@@ -5,6 +5,7 @@ from rig.engine.controls import Controls, Question, Stopped
 from rig.engine.journal import Journal
 from rig.engine.prompts import Operator, Prompt
 from rig.engine.pump import in_background
+from rig.force.blocks_guard import BlockGuard
 from rig.force.guard import Guard
 from rig.force.trips import Trip
 from rig.testfile.model import FatigueTest
@@ -40,7 +41,7 @@ class Handover:
                 "Check the fixture's direction and the force signal, and preload again.",
             )
         self.is_engaged = True
-        self._require(prompts.engage(force))
+        self._require(prompts.engage(force, external=not isinstance(guard, BlockGuard)))
         self._journal.event("take-over", f"Took over the frame at {round(force)} N.")
         return force
 

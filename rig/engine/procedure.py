@@ -4,11 +4,13 @@ import math
 
 from rig.engine import startup
 from rig.engine.amendments import Amendment
+from rig.engine.block_tuning import tune_blocks
 from rig.engine.crack import CrackWatch
 from rig.engine.feed import StepFeed
 from rig.engine.journal import DiskStalled
 from rig.engine.session import Session
 from rig.engine.states import State
+from rig.force.blocks import BlockPlayer
 from rig.force.trips import Trip
 from rig.steps.governor import forget_longest
 from rig.steps.pause import PauseProgramme
@@ -34,7 +36,10 @@ class Procedure:
         coming = session.test.programmes()[place.step - 1 :]
         frequencies = [each.envelope.frequency for each in coming]
         startup.prove_force_signal(low, self._player, self._pump, self._journal)
-        startup.tune(low, frequencies, self._player, self._pump, self._journal)
+        if isinstance(self._player, BlockPlayer):
+            tune_blocks(low, frequencies, self._player, self._pump, self._journal)
+        else:
+            startup.tune(low, frequencies, self._player, self._pump, self._journal)
         if session.crack is not None:
             self._start_reading(session.crack, amendment.crack_length if amendment else None)
         while True:

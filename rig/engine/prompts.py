@@ -32,7 +32,13 @@ def mount(rest_force: float, lowest: float, highest: float, fixture: str) -> Pro
     )
 
 
-def engage(force: float) -> Prompt:
+def engage(force: float, *, external: bool = True) -> Prompt:
+    if not external:
+        return Prompt(
+            "engage",
+            f"The force is {force / 1000:.2f} kN. Change to force control, leave the external "
+            "input off, and get everyone's hands clear. The frame moves as soon as you answer.",
+        )
     return Prompt(
         "engage",
         f"The command now matches the measured force, {force / 1000:.2f} kN. Change to force "

@@ -14,9 +14,9 @@ from rig.engine.journal import DiskStalled, Journal
 from rig.engine.place import Place
 from rig.engine.pump import Pump
 from rig.engine.states import State, changed
-from rig.force.compensator import Compensator
-from rig.force.guard import Bounds, Guard
+from rig.force.guard import Bounds
 from rig.force.player import Player
+from rig.force.players import new_player
 from rig.forecast.live import Outlook
 from rig.record.writer import RecordWriter
 from rig.testfile.model import FatigueTest
@@ -59,15 +59,16 @@ class Session:
         rate, limits = sample_rate(test), test.limits
         travel = min(limits.max_stroke or math.inf, bench.max_stroke or math.inf)
         bounds = Bounds(limits.min_force, limits.max_force, limits.command_margin, travel)
-        compensator = Compensator(rate)
-        self.guard = Guard(bench.frame, bounds, rate, compensator)
-        self.player = Player(
-            self.guard,
-            compensator,
+        self.player = new_player(
+            bench.frame,
+            bounds,
+            rate,
             epoch=place.seconds,
             cycles_before=writer.cycles,
             marks=bench.simulator.mark if bench.simulator else None,
+            rewind=place.rewind,
         )
+        self.guard = self.player.guard
         self.journal = new_journal(writer, self.player, self.clock, controls, place)
         self.pump = Pump(self.player, self.journal, self.clock, bench.timing)
         self.outlook = Outlook(test)

@@ -122,7 +122,7 @@ class Device:
         task.is_running = False
 
     def keep_up(self) -> None:
-        """Do what the hardware does with no client: fill the input buffer, and go to safe levels."""
+        """What the hardware does by itself: fill the input buffer, and go to safe levels."""
         if self.world.watchdog_expired:
             self.levels.update(self._safe_levels)
         task = self._acquiring

@@ -43,13 +43,15 @@ class ServedOperator:
             return self._controller or ""
         if action == "read-panel":
             return sign * world.force
-        if action == "look-at-pressure":
-            return world.pressure
+        if action == "see-no-pressure":
+            return not world.pressure
         if action == "load":
             world.local_force = sign * force
         elif action == "mend":
-            getattr(world.schedule, "mend", bool)()
-        else:
+            world.schedule.mend()
+        elif action == "press-stop":
+            world.schedule.inject("emergency-stop", world.now, None)
+        elif action != "lay-aside":
             operate(world, action)
         return True
 
