@@ -1,0 +1,24 @@
+"""`rig-gui [FILE]`: the operator's window."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from gui.shell.display import display_problem
+
+_EXIT_REFUSED = 2
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="rig-gui", description="Set up, rehearse, run and report fatigue tests."
+    )
+    parser.add_argument("file", nargs="?", type=Path, help="a test, run, bench or campaign")
+    file = parser.parse_args().file
+    if problem := display_problem():
+        print(f"error: {problem}", file=sys.stderr)
+        sys.exit(_EXIT_REFUSED)
+
+    from gui.shell.application import run_window
+
+    sys.exit(run_window(file))

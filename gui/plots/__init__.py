@@ -1,0 +1,1 @@
+"""Plots that stay quick however long the run."""

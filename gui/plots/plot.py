@@ -1,0 +1,198 @@
+"""A titled plot with a legend above it, where it covers nothing."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt5.QtCore import QPointF, QRectF, QSize, Qt, pyqtSignal
+from PyQt5.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PyQt5.QtWidgets import QFrame, QSizePolicy, QWidget
+
+from analysis.arrays import Floats
+from gui.plots.items import Axis, Band
+from gui.widgets import theme
+from gui.widgets.basics import column, label, row
+from rig.watching.extremes import Spans
+
+_LINES = {
+    "line": Qt.PenStyle.SolidLine,
+    "dashed": Qt.PenStyle.DashLine,
+    "dotted": Qt.PenStyle.DotLine,
+}
+_MARKS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "x": "×", "t": "▼", "+": "+"}
+MARKS = ("o", "s", "t1", "d", "t", "+")
+_SWATCH = 20
+
+
+@dataclass(frozen=True)
+class Style:
+    name: str
+    colour: str
+    shape: str = "line"
+    """A line's style, "band", "outline", or one of pyqtgraph's symbols."""
+    is_listed: bool = True
+
+
+class _Legend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.styles: list[Style] = []
+        self.setFont(theme.font(12))
+        self.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(100, 18)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        painter, metrics = QPainter(self), self.fontMetrics()
+        widths = [metrics.horizontalAdvance(style.name) + 1 for style in self.styles]
+        room = self.width() - len(widths) * (_SWATCH + 14)
+        if sum(widths) > room:
+            widths = [room // len(widths)] * len(widths)
+        x = 10 + max(room - sum(widths), 0)
+        for style, width in zip(self.styles, widths, strict=True):
+            colour = QColor(style.colour)
+            painter.setPen(QPen(colour, 2, _LINES.get(style.shape, Qt.PenStyle.SolidLine)))
+            if style.shape in _LINES:
+                painter.drawLine(x, 9, x + _SWATCH, 9)
+            elif style.shape == "band":
+                colour.setAlpha(150)
+                painter.fillRect(QRectF(x + 4, 4, _SWATCH - 4, 10), colour)
+            elif style.shape == "outline":
+                painter.setPen(colour)
+                painter.drawRect(x + 4, 4, _SWATCH - 5, 9)
+            else:
+                painter.drawText(QPointF(x + 9, 13), _MARKS[style.shape])
+            painter.setPen(QColor(theme.MUTED))
+            name = metrics.elidedText(style.name, Qt.TextElideMode.ElideMiddle, width)
+            painter.drawText(QPointF(x + _SWATCH + 4, 13), name)
+            x += width + _SWATCH + 14
+
+
+class Plot(QFrame):
+    """Draw between `begin` and `end`. Items are kept from one drawing to the next, by style."""
+
+    zoomed = pyqtSignal(float, float)
+
+    def __init__(
+        self,
+        title: str,
+        *,
+        log_x: bool = False,
+        log_y: bool = False,
+        zooms: bool = False,
+        wide_legend: bool = False,
+    ) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.title, self._legend = label(title, "heading"), _Legend()
+        self.axes = {"bottom": Axis("bottom", log_x), "left": Axis("left", log_y)}
+        self._canvas = pg.PlotWidget(background=theme.CARD, axisItems=self.axes, enableMenu=False)
+        self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
+        self._canvas.hideButtons()
+        self._canvas.getPlotItem().layout.setContentsMargins(0, 8, 14, 0)
+        self.box = self._canvas.getViewBox()
+        self.box.disableAutoRange()
+        self.box.setMouseEnabled(x=zooms, y=False)
+        self.box.setLimits(minXRange=8 if zooms else None)
+        self.box.sigRangeChangedManually.connect(lambda: self.zoomed.emit(*self.box.viewRange()[0]))
+        self._empty = label("", "muted", wrap=True)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._items: dict[Style, Any] = {}
+        self.drawn: dict[Style, tuple[Floats, Floats]] = {}
+        self._cursor = pg.InfiniteLine(pen=pg.mkPen(theme.TEXT))
+        self._cursor.hide()
+        self._canvas.addItem(self._cursor)
+        layout = column(
+            row(self.title, None if wide_legend else self._legend, stretch=(0, 1)),
+            self._canvas,
+            self._empty,
+            spacing=0,
+            stretch=(0, 1, 1),
+        )
+        if wide_legend:
+            layout.insertWidget(1, self._legend)
+        layout.setContentsMargins(10, 8, 8, 4)
+        self.setLayout(layout)
+        self.setMinimumSize(220, 140)
+        self.end()
+
+    def begin(self, x_label: str, y_label: str) -> None:
+        self.axes["bottom"].name(x_label)
+        self.axes["left"].name(y_label)
+        self.drawn = {}
+
+    def series(self, style: Style, x: Floats, y: Floats) -> None:
+        x, y = self._placed(x, y)
+        if len(x):
+            self._item(style).setData(x, y)
+            self.drawn[style] = (x, y)
+
+    def band(self, style: Style, spans: Spans, size: float = 1.0) -> None:
+        """Stepped, with an outline, so that a single cycle shows among millions."""
+        if len(spans):
+            edges = np.column_stack([spans.first - 0.5, spans.last + 0.5]).ravel()
+            x = np.append(edges, edges[::-1])
+            y = np.append(spans.high.repeat(2), spans.low.repeat(2)[::-1]) / size
+            self._item(style).setData(x, y)
+            self.drawn[style] = (x, y)
+
+    def end(
+        self,
+        empty: str = "",
+        *,
+        x_range: tuple[float, float] | None = None,
+        from_zero: bool = False,
+    ) -> None:
+        """Fit the axes to what was drawn. `empty` is shown if nothing was."""
+        for style in self._items.keys() - self.drawn.keys():
+            self._canvas.removeItem(self._items.pop(style))
+        self._legend.styles = [style for style in self.drawn if style.is_listed]
+        self._legend.update()
+        self._empty.setText(empty)
+        self._empty.setVisible(not self.drawn)
+        self._canvas.setVisible(bool(self.drawn))
+        if not self.drawn:
+            return
+        x, y = (np.concatenate(each) for each in zip(*self.drawn.values(), strict=True))
+        if x_range and (inside := (x >= x_range[0]) & (x <= x_range[1])).any():
+            y = y[inside]
+        self.box.setRange(
+            xRange=x_range or _padded(x, 0.02),
+            yRange=_padded(np.append(y, 0.0) if from_zero else y, 0.06),
+            padding=0,
+        )
+
+    def set_cursor(self, x: float | None) -> None:
+        self._cursor.setVisible(x is not None)
+        self._cursor.setPos(x or 0)
+
+    def _placed(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        x, y = self.axes["bottom"].place(x), self.axes["left"].place(y)
+        known = np.isfinite(x) & np.isfinite(y)
+        return x[known], y[known]
+
+    def _item(self, style: Style) -> Any:
+        if style not in self._items:
+            if style.shape in ("band", "outline"):
+                item = Band(style.colour, is_filled=style.shape == "band")
+            elif style.shape in _LINES:
+                width = 2 if style.shape == "line" else 1.5
+                pen = pg.mkPen(style.colour, width=width, style=_LINES[style.shape])
+                item = pg.PlotCurveItem(pen=pen, antialias=True)
+                # Joining a thick line's many segments takes Qt ten times as long.
+                item.setSegmentedLineMode("on" if style.shape == "line" else "off")
+            else:
+                item = pg.ScatterPlotItem(symbol=style.shape, size=7, pen=None, brush=style.colour)
+            self._items[style] = item
+            self._canvas.addItem(item)
+        self._items[style].setZValue(len(self.drawn))
+        return self._items[style]
+
+
+def _padded(values: Floats, share: float) -> tuple[float, float]:
+    low, high = float(values.min()), float(values.max())
+    margin = share * (high - low) or 0.01 * abs(high) or 1.0
+    return low - margin, high + margin

@@ -1,0 +1,135 @@
+"""The Results page: go back through a run, compare it with others, and write its outputs."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PyQt5.QtCore import Qt, QTimer, pyqtSignal
+from PyQt5.QtWidgets import QSlider, QStackedWidget
+
+from gui.results.comparison import Comparison
+from gui.results.outputs import Outputs
+from gui.run.condition import Condition, recorded_condition
+from gui.run.panel import RunPanel
+from gui.shell.desk import Desk
+from gui.widgets import theme
+from gui.widgets.background import Lane
+from gui.widgets.basics import button, column, label, placeholder, row
+from gui.widgets.files import RUNS
+from rig.engine.states import can_resume
+from rig.record.run import Run
+from rig.watching.moment import summary_at
+
+_POSITIONS = 1000
+_PLAY_EVERY_MS, _PLAY_STEP = 60, 3
+
+
+class ResultsPage(QStackedWidget):
+    resume_requested = pyqtSignal(Path)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._moments = Lane(self, desk.sheets.failed)
+        outputs = Outputs(self, desk)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, _POSITIONS)
+        self.slider.setPageStep(_POSITIONS // 20)
+        self.slider.setAccessibleName("Test time")
+        self.slider.valueChanged.connect(self._display)
+        self.play = button("► Replay", self._toggle_playing)
+        self.play.setFixedWidth(104)
+        self._playing = QTimer(self)
+        self._playing.timeout.connect(self._play_on)
+        self.resume = button("Resume…", lambda: self.resume_requested.emit(self._run.path))
+        self._actions = [
+            button("Compare…", lambda: desk.choose_file("Compare with", RUNS, self.comparison.add)),
+            button("Correct…", lambda: outputs.correct(self._run, self._reload)),
+            button("Reduce…", lambda: outputs.reduce(self._run)),
+            button("Export…", lambda: outputs.export(self._run)),
+            button("Report…", lambda: outputs.report(self._run), "primary"),
+        ]
+        bar = column(row(self.play, label("Start", "muted"), self.slider, label("End", "muted")))
+        self.panel = RunPanel(desk, row(self.resume, *self._actions), bar)
+        bar.insertWidget(0, self.panel.message)
+        self.panel.health.hide()
+        self.comparison = Comparison(desk, self.panel)
+        browse = button("Open a run…", lambda: desk.browse("Open a run", RUNS), "primary")
+        self.addWidget(
+            placeholder("No run is open", "Its plots, rates and report are here.", browse)
+        )
+        self.addWidget(self.panel)
+        self.panel.read.connect(self._display)
+        desk.units_changed.connect(self._display)
+
+    def load(self, path: Path) -> None:
+        self._moments.forget()
+        self._playing.stop()
+        self.panel.follow(path)
+        self.comparison.clear()
+        self.slider.setValue(_POSITIONS)
+        self.setCurrentIndex(1)
+        self._display()
+        assert self.panel.reader is not None
+        self.panel.reader.refresh()
+
+    @property
+    def _run(self) -> Run:
+        assert self.panel.reader is not None
+        assert self.panel.reader.run is not None
+        return self.panel.reader.run
+
+    def _reload(self) -> None:
+        self.load(self._run.path)
+
+    def _display(self) -> None:
+        reader = self.panel.reader
+        run = reader.run if reader else None
+        self.play.setText("▌▌Pause" if self._playing.isActive() else "► Replay")
+        for control in (*self._actions, self.play, self.slider):
+            control.setEnabled(run is not None)
+        self.resume.setVisible(
+            bool(run and can_resume(run.status) and run.summary["mode"] != "replayed")
+        )
+        if reader is None or run is None:
+            self.panel.display(Condition("○ Opening", theme.MUTED), {})
+        elif self.slider.value() == _POSITIONS:
+            self._moments.forget()
+            condition = recorded_condition(run.summary)
+            if run.live:
+                condition = Condition(
+                    "◄ So far", theme.VIOLET, "As it stood when this page opened."
+                )
+            self.panel.display(condition, run.summary)
+            self.panel.set_cursor(None)
+        else:
+            seconds = run.summary["test_seconds"] * self.slider.value() / _POSITIONS
+            reader.want_rates()
+            self._moments.do(lambda: summary_at(run, seconds), self._show_moment, key="moment")
+
+    def _show_moment(self, summary: dict[str, Any]) -> None:
+        if (reader := self.panel.reader) is None:
+            return
+        if reader.points is not None and len(
+            points := reader.points[reader.points["step"] == summary["step"]]
+        ):
+            nearest = points[np.abs(points["cycle"] - summary["cycles"]).argmin()]
+            summary |= {
+                key: float(nearest[key]) for key in ("delta_k_MPa_sqrt_m", "rate_mm_per_cycle")
+            }
+        words = "ΔK and the rate are those of the nearest reduced point."
+        self.panel.display(Condition("◄ Looking back", theme.VIOLET, words), summary)
+        self.panel.set_cursor(summary["cycles"])
+
+    def _toggle_playing(self) -> None:
+        if self._playing.isActive():
+            self._playing.stop()
+        else:
+            self._playing.start(_PLAY_EVERY_MS)
+            self.slider.setValue(self.slider.value() % _POSITIONS)
+        self._display()
+
+    def _play_on(self) -> None:
+        if self.slider.value() + _PLAY_STEP >= _POSITIONS:
+            self._playing.stop()
+        self.slider.setValue(self.slider.value() + _PLAY_STEP)

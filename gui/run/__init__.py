@@ -1,0 +1,1 @@
+"""Watching and commanding a run."""

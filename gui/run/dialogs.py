@@ -1,0 +1,129 @@
+"""The sheets of the Run page."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PyQt5.QtCore import QTimer
+from PyQt5.QtWidgets import QCheckBox, QLineEdit
+
+from gui.widgets.basics import form, label, row
+from gui.widgets.readout import ModeBadge
+from gui.widgets.sheets import Sheet
+from gui.widgets.units import Units
+
+if TYPE_CHECKING:
+    from rig.watching.briefing import Briefing
+
+_TAKE_OVER = {
+    "isolate": "Take-over, step 1 of 3: isolate",
+    "mount": "Take-over, step 2 of 3: mount",
+    "engage": "Take-over, step 3 of 3: engage",
+}
+# So that a double click cannot answer the next step as well.
+_DEAF_MS = 700
+
+
+def entry_sheet(
+    title: str,
+    text: str,
+    example: str,
+    verb: str,
+    work: Callable[[str], object],
+    done: Callable[[], object] = lambda: None,
+) -> Sheet:
+    line = QLineEdit()
+    line.setPlaceholderText(example)
+    sheet = Sheet(title, label(text, "muted", wrap=True), line)
+
+    def accept() -> None:
+        typed = line.text()
+        sheet.attempt(lambda: work(typed), lambda _: done())
+
+    sheet.add_cancel()
+    sheet.add_default(verb, accept)
+    return sheet
+
+
+def prompt_sheet(prompt: dict[str, str], answer: Callable[[bool], object]) -> Sheet:
+    """It has no key: each step is answered by a deliberate click."""
+    action = prompt["action"]
+    title = _TAKE_OVER.get(action, action.replace("-", " ").capitalize())
+    sheet = Sheet(title, label(prompt["text"], "large", wrap=True), width=660)
+    if action != "hand-back":
+        sheet.add_button("Call the run off", lambda: answer(False))
+    words = {"engage": "Hands are clear: start", "hand-back": "I have the frame"}
+    done = sheet.add_button(words.get(action, "Done"), lambda: answer(True), "primary")
+    done.setEnabled(False)
+    timer = QTimer(sheet)
+    timer.setSingleShot(True)
+    timer.timeout.connect(lambda: done.setEnabled(True))
+    timer.start(_DEAF_MS)
+    return sheet
+
+
+def confirmation_sheet(
+    briefing: "Briefing", bench: Path, units: Units, history: str, go: Callable[[], object]
+) -> Sheet:
+    force, badge = units.force, ModeBadge()
+    facts = {
+        "Test": briefing.name,
+        "Bench": f"{briefing.bench}  ({bench.name})",
+        "Specimen": briefing.specimen,
+        "The frame will": briefing.fixture.upper(),
+        "Peak force": force.text(briefing.peak_force),
+        "Limits": f"{force.text(briefing.min_force)} to {force.text(briefing.max_force)}",
+    }
+    rows = form(*((name, label(text, "large", wrap=True)) for name, text in facts.items()))
+    notes = [label(history, wrap=True)] if history else []
+    if count := len(briefing.warnings):
+        more = f" And {count - 2} more, listed in Set-up." if count > 2 else ""
+        notes.append(label(f"▲ {' '.join(briefing.warnings[:2])}{more}", "warning", wrap=True))
+    agreed = QCheckBox("This is the specimen in the frame, and the fixture works this way")
+    sheet = Sheet("Before the frame moves", row(badge, None), rows, *notes, agreed, width=760)
+    badge.set_mode(briefing.mode)
+    sheet.add_cancel()
+    start = sheet.add_button("Go to the take-over", lambda: sheet.close_and(go), "primary")
+    start.setEnabled(False)
+    agreed.toggled.connect(start.setEnabled)
+    return sheet
+
+
+def changes_sheet(
+    title: str,
+    history: str,
+    verb: str,
+    work: Callable[[dict[str, Any]], Any],
+    done: Callable[[Any], object],
+    *,
+    is_cracked: bool,
+) -> Sheet:
+    """`work` is given `crack_length`, `until` and `frequency`, as `rig.resume` takes them."""
+    wanted = {
+        "frequency": ("Frequency", "5 Hz"),
+        "cycles": ("End the step at cycle", "50000"),
+        "time": ("End the step after", "12 h"),
+    }
+    if is_cracked:
+        wanted["end"] = ("End the step at a crack of", "30 mm")
+        wanted["optical"] = ("Tie the reading to an optical", "21.4 mm")
+    lines = {key: QLineEdit() for key in wanted}
+    for key, line in lines.items():
+        line.setPlaceholderText(f"unchanged; such as {wanted[key][1]}")
+    hint = "Leave these empty to go on as before. A new end replaces all of the step's ends."
+    rows = form(*((wanted[key][0], line) for key, line in lines.items()))
+    sheet = Sheet(title, label(history, wrap=True), label(hint, "hint", wrap=True), rows, width=640)
+
+    def accept() -> None:
+        typed = {key: line.text().strip() or None for key, line in lines.items()}
+        ends = {"cycles": typed["cycles"], "time": typed["time"], "crack_length": typed.get("end")}
+        changes = {
+            "crack_length": typed.get("optical"),
+            "until": {key: end for key, end in ends.items() if end} or None,
+            "frequency": typed["frequency"],
+        }
+        sheet.attempt(lambda: work(changes), done)
+
+    sheet.add_cancel()
+    sheet.add_default(verb, accept)
+    return sheet

@@ -1,0 +1,258 @@
+"""The Run page: watches one run, and passes the operator's commands to its engine."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, get_args
+
+from PyQt5.QtCore import QTimer, pyqtSignal
+from PyQt5.QtWidgets import QMenu, QStackedWidget
+
+from gui.run import dialogs
+from gui.run.condition import live_condition
+from gui.run.panel import RunPanel
+from gui.run.watch import START_PATIENCE_S, Link, Watch
+from gui.shell.desk import Desk
+from gui.widgets.background import Lane
+from gui.widgets.basics import Choice, button, placeholder, row, set_role
+from gui.widgets.sheets import Sheet
+from rig.detached import Detached
+from rig.engine.states import State, can_resume
+from rig.live import LiveRun
+from rig.watching.health import health
+
+SPEEDS = {"Real time": 1.0, "10 × real time": 10.0, "100 × real time": 100.0, "Full speed": None}
+_CYCLES_IN_WAVEFORM = 7
+
+
+class RunPage(QStackedWidget):
+    changed = pyqtSignal()
+    resume_requested = pyqtSignal(Path)
+    results_requested = pyqtSignal(Path)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.watch: Watch | None = None
+        self._commands = Lane(self, desk.sheets.failed)
+        self._prompt: tuple[dict[str, str], Sheet] | None = None
+        self._was: tuple[object, ...] = ()
+        self.hold = button(
+            "Hold",
+            lambda: self._send(lambda run: run.hold(wait=False)),
+            tip="Finish the cycle and go to the rest force. The frame stays live.",
+        )
+        self.go_on = button("Continue", self._continue)
+        self.resume = button("Resume…", lambda: self.resume_requested.emit(self._path))
+        self.note = button("Note…", self._add_note)
+        self.optical = button("Optical length…", self._add_optical)
+        self.results = button("Results", lambda: self.results_requested.emit(self._path))
+        self.speed = Choice(SPEEDS)
+        self.speed.textActivated.connect(self._set_speed)
+        self.faults = button("Training fault  ", lambda: None)
+        self._fault_menu = QMenu(self.faults)
+        self._fault_menu.aboutToShow.connect(self._list_faults)
+        self.faults.setMenu(self._fault_menu)
+        actions = row(self.speed, self.faults, self.note, self.optical)
+        bar = row(self.hold, self.go_on, self.resume, self.results)
+        self.panel = RunPanel(desk, actions, bar)
+        bar.insertWidget(0, self.panel.message, 1)
+        self.addWidget(
+            placeholder("No run is being watched", "Start one from Set-up, or try the demo.")
+        )
+        self.addWidget(self.panel)
+        self._rereading = QTimer(self)
+        self._rereading.timeout.connect(self._reread_if_live)
+        self._rereading.start(700)
+        self.panel.read.connect(self._display)
+        desk.units_changed.connect(self._display)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.watch is not None and not self.watch.is_over
+
+    def launch(self, path: Path, *arguments: str | Path, speed: float | None = None) -> None:
+        """Start an engine that will write `path`, and watch it."""
+        paced = () if speed is None else ("--speed", str(speed))
+        self._desk.settings.put("expected until", str(time.time() + START_PATIENCE_S))
+        self.speed.setCurrentIndex(list(SPEEDS.values()).index(speed))
+        self._begin(
+            Watch(self, path, lambda: Detached(*arguments, *paced, "--yes", "--client-prompts"))
+        )
+
+    def attach(self, path: Path, expected_until: float = 0.0) -> None:
+        self._begin(Watch(self, path, expected_until=expected_until))
+
+    def stop(self) -> None:
+        if self.watch is not None and self.is_busy:
+            self.watch.stop()
+
+    def close_run(self) -> None:
+        if self.watch is not None:
+            self.watch.close()
+            self.watch.deleteLater()
+        self.watch, self._was = None, ()
+        self._show_prompt(None)
+        self.panel.close_run()
+        self.setCurrentIndex(0)
+
+    def _begin(self, watch: Watch) -> None:
+        self.close_run()
+        self.watch = watch
+        watch.changed.connect(self._display)
+        watch.refused.connect(self._refused)
+        watch.stop_failed.connect(
+            lambda why: self._desk.sheets.tell("Stop did not reach the engine", why)
+        )
+        self._desk.settings.put("watched", watch.path)
+        self.setCurrentIndex(1)
+        self.panel.follow(watch.path)
+        self._display()
+
+    def _refused(self, why: str) -> None:
+        had_begun = bool(self.watch and self.watch.summary)
+        self._desk.settings.put("watched", None)
+        self._desk.settings.put("expected until", None)
+        self.close_run()
+        self.changed.emit()
+        self._desk.sheets.tell(
+            "The run cannot be read" if had_begun else "The run did not start", why
+        )
+
+    def _display(self) -> None:
+        if (watch := self.watch) is None:
+            return
+        summary, link, panel = watch.summary, watch.link, self.panel
+        is_old = link in (Link.SILENT, Link.STALE) or summary.get("status") == State.INTERRUPTED
+        panel.display(live_condition(watch), summary, is_old=is_old)
+        panel.health.display(health(summary, panel.reading_fault, is_current=link is Link.LIVE))
+        panel.show_waveform(
+            None if watch.is_over else {} if is_old else summary.get("waveform", {})
+        )
+        self._enable_controls(watch)
+        self._show_prompt(summary.get("prompt") if link is Link.LIVE else None)
+        now = (summary.get("status"), watch.is_over and summary.get("cycles", 0) + 1)
+        if summary and now != self._was:
+            self._was = now
+            self._note_change(watch)
+        if panel.reader and panel.reader.expectation and (step := summary.get("step")):
+            programme = panel.reader.expectation.test.programmes()[step - 1]
+            watch.waveform_seconds = _CYCLES_IN_WAVEFORM / programme.envelope.frequency
+        self.changed.emit()
+
+    def _note_change(self, watch: Watch) -> None:
+        settings = self._desk.settings
+        settings.put("expected until", None)
+        settings.put("watched", None if watch.is_over else watch.path)
+        settings.remember(watch.path)
+        if self.panel.reader is not None:
+            self.panel.reader.refresh()
+
+    def _enable_controls(self, watch: Watch) -> None:
+        summary = watch.summary
+        status, mode = summary.get("status"), summary.get("mode")
+        answers = watch.link in (Link.LIVE, Link.STALE) and not watch.is_stopping
+        is_active = answers and status in (State.RUNNING, State.HOLDING)
+        self.hold.setEnabled(answers and status == State.RUNNING and not summary["hold_requested"])
+        self.go_on.setEnabled(answers and status == State.HOLDING)
+        is_over = watch.is_over and bool(summary)
+        self.resume.setEnabled(is_over and can_resume(str(status)) and mode != "replayed")
+        self.results.setEnabled(bool(summary))
+        self.note.setEnabled(is_active)
+        self.optical.setEnabled(is_active and summary.get("crack_length_mm") is not None)
+        for control in (self.speed, self.faults):
+            control.setVisible(mode == "simulated")
+            control.setEnabled(is_active)
+        if summary.get("speed", 0) in SPEEDS.values() and not self._commands.is_busy:
+            self.speed.setCurrentIndex(list(SPEEDS.values()).index(summary["speed"]))
+        usual = self.results if status == State.FINISHED else self.resume if is_over else self.go_on
+        for control in (self.go_on, self.resume, self.results):
+            set_role(control, "primary" if control is usual else "")
+
+    def _reread_if_live(self) -> None:
+        if self.is_busy and self.watch and self.watch.summary and self.panel.reader:
+            self.panel.reader.refresh()
+
+    def _show_prompt(self, prompt: dict[str, str] | None) -> None:
+        if self._prompt is not None and self._prompt[0] != prompt:
+            self._prompt[1].dismiss()
+            self._prompt = None
+        if prompt and self._prompt is None:
+            action = prompt["action"]
+            sheet = dialogs.prompt_sheet(
+                prompt, lambda done: self._send(lambda run: run.answer(action, done), "answer")
+            )
+            self._prompt = prompt, self._desk.sheets.open(sheet)
+
+    @property
+    def _path(self) -> Path:
+        assert self.watch is not None
+        return self.watch.path
+
+    @property
+    def _client(self) -> LiveRun:
+        assert self.watch is not None
+        assert self.watch.client is not None
+        return self.watch.client
+
+    def _send(self, request: Callable[[LiveRun], object], key: str | None = None) -> None:
+        client = self._client
+        self._commands.do(lambda: request(client), key=key)
+
+    def _set_speed(self, name: str) -> None:
+        self._send(lambda run: run.set_speed(SPEEDS[name]))
+
+    def _list_faults(self) -> None:
+        from rig.testfile.simulation import FaultName
+
+        self._fault_menu.clear()
+        for name in get_args(FaultName):
+            self._fault_menu.addAction(
+                name.replace("-", " ").capitalize().replace("Daq", "DAQ"),
+                lambda name=name: self._send(lambda run: run.inject_fault(name)),
+            )
+
+    def _continue(self) -> None:
+        assert self.watch is not None
+        client, summary = self._client, self.watch.summary
+        is_cracked = summary.get("crack_length_mm") is not None
+
+        def read_and_go_on(length: str) -> None:
+            client.optical(length)
+            client.go_on(wait=False)
+
+        def go_on(changes: dict[str, Any]) -> None:
+            client.go_on(**changes, wait=False)
+
+        if summary["reason"] == "pause" and is_cracked:
+            sheet = dialogs.entry_sheet(
+                "Optical reading", summary["message"], "such as 21.4 mm", "Continue", read_and_go_on
+            )
+        else:
+            warning = "The frame moves again as soon as you continue. Keep hands clear."
+            sheet = dialogs.changes_sheet(
+                "Continue the run",
+                warning,
+                "Continue",
+                go_on,
+                lambda _: None,
+                is_cracked=is_cracked,
+            )
+        self._desk.sheets.open(sheet)
+
+    def _add_note(self) -> None:
+        text = "It goes into the event log and the report, with the cycle and the time."
+        self._desk.sheets.open(
+            dialogs.entry_sheet("Add a note", text, "", "Add", self._client.note)
+        )
+
+    def _add_optical(self) -> None:
+        text = (
+            "It is logged beside the potential drop's reading, which it does not change. To tie "
+            "the reading to it, hold, and give it when you continue."
+        )
+        self._desk.sheets.open(
+            dialogs.entry_sheet(
+                "Optical crack length", text, "such as 21.4 mm", "Add", self._client.optical
+            )
+        )

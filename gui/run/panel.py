@@ -1,0 +1,176 @@
+"""A run's readouts, plots and log. The Run page and the Results page each have one."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtGui import QShowEvent
+from PyQt5.QtWidgets import QLayout, QTabWidget, QWidget
+
+from gui.plots import drawings
+from gui.plots.plot import Plot
+from gui.run.condition import Condition
+from gui.run.figures import Figures
+from gui.run.reader import News, Reader
+from gui.run.side import EventLog, Health
+from gui.shell.desk import Desk
+from gui.widgets.basics import ShortLabel, button, column, holding, label, row, set_role
+from gui.widgets.readout import ModeBadge
+
+
+class RunPanel(QWidget):
+    read = pyqtSignal()
+    """Something new has come from the record."""
+
+    def __init__(self, desk: Desk, actions: QLayout, bar: QLayout) -> None:
+        """`actions` go beside the run's name, and `bar` under the readouts."""
+        super().__init__()
+        self._desk = desk
+        self.reader: Reader | None = None
+        self.reading_fault: str | None = None
+        self._summary: Mapping[str, Any] = {}
+        self._problem = ""
+        self.badge, self.name, self.figures = ModeBadge(), ShortLabel("large"), Figures()
+        self.message = label("", "large", wrap=True)
+        self.health, self.log = Health(), EventLog()
+        self.crack = Plot("Crack length", zooms=True)
+        self.waveform = Plot("Force now")
+        self.histories = [Plot("Force", zooms=True) for _ in range(2)]
+        self.rates = Plot("Growth rate", log_x=True, log_y=True)
+        self.voltages = Plot("Potential drop", zooms=True)
+        self.errors = Plot("Force error", zooms=True)
+        self.exceedances = Plot("Exceedances of the whole run", log_x=True)
+        self._by_cycle = [self.crack, self.voltages, self.errors, *self.histories]
+        for plot in self._by_cycle:
+            plot.zoomed.connect(self.zoom)
+        self.tabs = QTabWidget()
+        self.add_tab("Overview", self.crack, self.waveform, self.histories[0])
+        self.add_tab("Growth", self.rates, self.voltages)
+        self.add_tab("Forces", self.histories[1], self.errors)
+        self.add_tab("Exceedances", self.exceedances)
+        self.waveform.hide()
+        self.tabs.currentChanged.connect(self.draw)
+        self.show_all = button("Show all cycles", self._unzoom, "quiet")
+        self._hint = label("", "hint")
+        self.tabs.setCornerWidget(holding(row(None, self._hint, self.show_all)))
+        side = holding(column(self.health, self.log, stretch=(0, 1)))
+        side.setFixedWidth(330)
+        self.setLayout(
+            column(
+                row(self.badge, self.name, actions, spacing=12, stretch=(0, 1, 0)),
+                self.figures,
+                bar,
+                row(self.tabs, side, stretch=(1, 0)),
+                stretch=(0, 2, 0, 5),
+            )
+        )
+        desk.units_changed.connect(self.draw)
+
+    def add_tab(self, name: str, *plots: Plot) -> QWidget:
+        page = holding(row(*plots, stretch=[1] * len(plots)))
+        self.tabs.addTab(page, name)
+        return page
+
+    def follow(self, path: Path) -> None:
+        self.close_run()
+        self.reader = Reader(self, path)
+        self.reader.heard.connect(self._take)
+        self.reader.changed.connect(self.draw)
+        self.reader.changed.connect(self.read)
+        self.reader.failed.connect(self._cannot_read)
+        self.name.setText(path.name)
+        self.draw()
+
+    def close_run(self) -> None:
+        if self.reader is not None:
+            self.reader.close()
+        self.reader, self.reading_fault, self._problem = None, None, ""
+        self.log.text.clear()
+        self.badge.set_mode(None)
+        for plot in self.findChildren(Plot):
+            plot.begin("", "")
+            plot.end("Waiting for the record.")
+
+    def display(
+        self, condition: Condition, summary: Mapping[str, Any], *, is_old: bool = False
+    ) -> None:
+        self._summary = summary
+        expectation = self.reader.expectation if self.reader else None
+        steps = [step.type for step in expectation.test.steps] if expectation else []
+        self.figures.display(condition, summary, steps, self._desk.units, is_old=is_old)
+        self.message.setText(condition.sentence)
+        set_role(self.message, "alarm" if condition.is_alarming else "notice")
+        if "mode" in summary and self.reader is not None:
+            self.badge.set_mode(str(summary["mode"]))
+            self.name.setText(f"{summary.get('name', '')}  ·  {self.reader.path.name}")
+
+    def show_waveform(self, waveform: Mapping[str, Any] | None) -> None:
+        self.waveform.setHidden(waveform is None)
+        if waveform is not None and self.waveform.isVisible():
+            drawings.draw_waveform(self.waveform, waveform, self._desk.units)
+        if self._arrange():
+            self.draw()
+
+    def set_cursor(self, cycle: float | None) -> None:
+        for plot in self._by_cycle:
+            plot.set_cursor(cycle)
+
+    def zoom(self, first: float, last: float) -> None:
+        if self.reader is not None:
+            self.reader.zoom((first, last))
+
+    def draw(self) -> None:
+        """Only what is in view."""
+        reader, units = self.reader, self._desk.units
+        self.show_all.setVisible(bool(reader and reader.stretch))
+        if reader is None or (view := reader.view) is None:
+            return
+        self._arrange()
+        stretch, expectation = reader.stretch, reader.expectation
+        hint = "Scroll to zoom, drag to move" if view.is_complete else "Still reading older cycles…"
+        self._hint.setText(hint)
+        if self.crack.isVisible():
+            drawings.draw_crack(self.crack, view, units, stretch, expectation, self._summary)
+        for plot in filter(Plot.isVisible, self.histories):
+            drawings.draw_history(plot, view, units, stretch)
+        if self.errors.isVisible():
+            drawings.draw_errors(self.errors, view, units, stretch)
+        if self.voltages.isVisible():
+            drawings.draw_voltages(self.voltages, view, stretch)
+        if self.exceedances.isVisible():
+            drawings.draw_exceedances(self.exceedances, view, units)
+        if self.rates.isVisible():
+            reader.want_rates()
+            why_not = reader.rates_problem or (
+                "Working out the rates…"
+                if reader.points is None and len(view.traces["length"])
+                else "The crack has not grown enough for a rate."
+            )
+            law = expectation.law if expectation else None
+            drawings.draw_rates(self.rates, reader.points, law, units, why_not)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self.draw()
+
+    def _arrange(self) -> bool:
+        """The overview has two of its three plots. True if that has changed."""
+        expectation = self.reader.expectation if self.reader else None
+        is_smooth = expectation is not None and not expectation.test.is_cracked
+        before = self.crack.isHidden(), self.histories[0].isHidden()
+        self.crack.setHidden(is_smooth)
+        self.histories[0].setHidden(not is_smooth and not self.waveform.isHidden())
+        return before != (self.crack.isHidden(), self.histories[0].isHidden())
+
+    def _unzoom(self) -> None:
+        if self.reader is not None:
+            self.reader.zoom(None)
+
+    def _take(self, news: News) -> None:
+        self.reading_fault = news.reading_fault
+        self.log.add(news.events, len(news.run.events))
+
+    def _cannot_read(self, problem: str) -> None:
+        if problem != self._problem:
+            self._problem = problem
+            self._desk.sheets.tell("The record cannot be read", problem)

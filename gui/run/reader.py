@@ -1,0 +1,140 @@
+"""Reads a record on other threads, and hands the window only what it draws."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PyQt5.QtCore import QObject, pyqtSignal
+
+from gui.run.side import MOST_EVENTS, Event
+from gui.widgets.background import Lane
+from gui.widgets.sheets import wording
+from rig.record.run import Run, open_run
+from rig.watching.follower import Follower, View
+from rig.watching.health import newest_fault
+
+if TYPE_CHECKING:
+    from rig.watching.expectation import Expectation
+
+_SLICE_S = 0.03
+_REDRAW_WHILE_READING_S = 0.5
+# Rates are worked out from the whole record, so they wait this many times as long as they took.
+_RATES_REST = 10
+
+
+@dataclass(frozen=True)
+class News:
+    run: Run
+    events: list[Event]
+    reading_fault: str | None
+
+
+class Reader(QObject):
+    """For one run. `view`, `expectation` and `points` hold the newest of each."""
+
+    heard = pyqtSignal(object)
+    changed = pyqtSignal()
+    failed = pyqtSignal(str)
+
+    def __init__(self, parent: QObject, path: Path) -> None:
+        super().__init__(parent)
+        self.path = path
+        self.run: Run | None = None
+        self.view: View | None = None
+        self.expectation: Expectation | None = None
+        self.points: Any = None
+        self.rates_problem = ""
+        self.stretch: tuple[float, float] | None = None
+        self._follower = Follower()
+        self._rows = Lane(self, lambda error: self.failed.emit(wording(error)))
+        self._analysis = Lane(self, self._no_rates)
+        self._events_read = 0
+        self._test_text: str | None = None
+        self._rates_of = -1
+        self._rates_due = self._drawn_at = 0.0
+
+    def refresh(self) -> None:
+        self._rows.do(self._read, self._take_news, key="read")
+
+    def zoom(self, stretch: tuple[float, float] | None) -> None:
+        self.stretch = stretch
+        if run := self.run:
+            self._rows.do(lambda: self._follower.view(run, stretch), self._take_view, key="view")
+
+    def want_rates(self) -> None:
+        run, expectation = self.run, self.expectation
+        if run is None or expectation is None or not expectation.test.is_cracked:
+            return
+        is_resting = run.live and time.monotonic() < self._rates_due
+        if len(run.crack) != self._rates_of and not is_resting and not self._analysis.is_busy:
+            self._rates_of = len(run.crack)
+            self._analysis.do(lambda: self._work_out_rates(run), self._take_rates)
+
+    def close(self) -> None:
+        self._rows.forget()
+        self._analysis.forget()
+        self.deleteLater()
+
+    def _read(self) -> News:
+        run = open_run(self.path)
+        first = max(self._events_read, len(run.events) - MOST_EVENTS)
+        events = list(zip(*run.events.read(first).values(), strict=True))
+        self._follower.catch_up(run, _SLICE_S)
+        news = News(run, events, newest_fault(run))
+        self._events_read = len(run.events)
+        return news
+
+    def _take_news(self, news: News) -> None:
+        self.run = news.run
+        self.heard.emit(news)
+        self.zoom(self.stretch)
+
+    def _take_view(self, view: View) -> None:
+        self.view, run = view, self.run
+        assert run is not None
+        self.changed.emit()
+        if not view.is_complete:
+            self._drawn_at = time.monotonic()
+            self._read_on(run)
+        if (text := run.value("test") or run.info.get("test")) != self._test_text:
+            self._test_text = text
+            self._analysis.do(lambda: _expectation(run), self._take_expectation)
+
+    def _read_on(self, run: Run) -> None:
+        """In slices, so that a zoom can come between them."""
+
+        def next_slice(_: None) -> None:
+            if time.monotonic() - self._drawn_at > _REDRAW_WHILE_READING_S:
+                self.zoom(self.stretch)
+            else:
+                self._read_on(run)
+
+        self._rows.do(lambda: self._follower.catch_up(run, _SLICE_S), next_slice, key="more")
+
+    def _take_expectation(self, expectation: "Expectation") -> None:
+        self.expectation = expectation
+        self.changed.emit()
+
+    def _work_out_rates(self, run: Run) -> Any:
+        from rig.watching.expectation import growth_points
+
+        began = time.monotonic()
+        points = growth_points(run)
+        self._rates_due = time.monotonic() + _RATES_REST * (time.monotonic() - began)
+        return points
+
+    def _take_rates(self, points: Any) -> None:
+        self.points, self.rates_problem = points, ""
+        self.changed.emit()
+
+    def _no_rates(self, error: BaseException) -> None:
+        self.rates_problem = wording(error)
+        self.changed.emit()
+
+
+def _expectation(run: Run) -> "Expectation":
+    # Imported here, on the worker, because it brings SciPy and Numba with it.
+    from rig.watching.expectation import Expectation
+
+    return Expectation.of(run.test)

@@ -1,0 +1,276 @@
+"""A form for any table of a file, built from its schema. Every key stroke goes to the draft."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pydantic import BaseModel
+from PyQt5.QtCore import QTimer, pyqtSignal
+from PyQt5.QtWidgets import QApplication, QBoxLayout, QLabel, QLineEdit, QWidget
+
+from analysis.errors import InputError
+from gui.setup.words import choice_label, entry_label, key_label
+from gui.widgets.basics import (
+    Choice,
+    ShortLabel,
+    button,
+    clear,
+    column,
+    holding,
+    label,
+    row,
+    set_role,
+    set_tip,
+)
+from rig.editing.draft import Draft
+from rig.editing.schema import FormField, Shape, form_fields, selector, spelt
+from rig.testfile.errors import Location, Problem, field_name
+
+_LABEL_WIDTH = 146
+_ALWAYS_IN_VIEW = 6
+
+
+class Form(QWidget):
+    edited = pyqtSignal()
+    refused = pyqtSignal(Exception)
+    focused = pyqtSignal(tuple, str)
+    """A field's location and its description."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.editors: dict[Location, QWidget] = {}
+        self.errors: dict[Location, QLabel] = {}
+        self._descriptions: dict[QWidget, tuple[Location, str]] = {}
+        self._draft = Draft("")
+        self._fields: Sequence[FormField] = ()
+        self._problems: Sequence[Problem] = ()
+        self._unfolded: set[Location] = set()
+        self._open_entries: dict[Location, int | None] = {}
+        self._set_aside: dict[Location, Any] = {}
+        self._layout = column(spacing=6)
+        self._layout.setContentsMargins(0, 0, 8, 0)
+        self.setLayout(self._layout)
+        self._rebuilding = QTimer(self)
+        self._rebuilding.setSingleShot(True)
+        self._rebuilding.timeout.connect(self._build)
+        QApplication.instance().focusChanged.connect(self._follow_focus)  # type: ignore[union-attr]
+
+    def present(self, draft: Draft, fields: Sequence[FormField]) -> None:
+        """`fields` are of the file's top level."""
+        if draft is not self._draft:
+            self._unfolded, self._open_entries, self._set_aside = set(), {}, {}
+        self._draft, self._fields = draft, fields
+        self._build()
+
+    def show_problems(self, problems: Sequence[Problem]) -> None:
+        """Each goes beside its field, or else beside the nearest table that is in view."""
+        self._problems = problems
+        texts: dict[Location, list[str]] = {}
+        for problem in problems:
+            place = problem.location
+            while place and place not in self.errors:
+                place = place[:-1]
+            below = field_name(problem.location[len(place) :])
+            reason = problem.reason[:1].upper() + problem.reason[1:]
+            texts.setdefault(place, []).append(f"▲ {below}: {reason}" if below else f"▲ {reason}")
+        for location, error in self.errors.items():
+            error.setText("\n".join(texts.get(location, ())))
+            error.setVisible(location in texts)
+        for location, editor in self.editors.items():
+            set_role(editor, "error" if location in texts else "")
+
+    def _build(self) -> None:
+        focus = self._descriptions.get(QApplication.focusWidget())  # type: ignore[arg-type]
+        self.editors, self.errors, self._descriptions = {}, {}, {}
+        clear(self._layout)
+        for field in self._fields:
+            self._add(self._layout, (field.key,), field)
+        self._layout.addStretch(1)
+        self.show_problems(self._problems)
+        if focus and focus[0] in self.editors:
+            self.editors[focus[0]].setFocus()
+
+    def _add(self, layout: QBoxLayout, location: Location, field: FormField) -> None:
+        if field.shape not in (Shape.TABLE, Shape.TABLES):
+            editor = self._choice if field.shape is Shape.CHOICE else self._line
+            self._add_row(layout, location, field, editor(location, field))
+            return
+        is_top, is_given = len(location) == 1, self._draft.get(location) is not None
+        heading = row(label(key_label(field.key), "heading" if is_top else "muted"), None)
+        inner = column(heading, self._error(location), spacing=6)
+        if field.shape is Shape.TABLES:
+            self._add_entries(inner, location, field)
+        elif is_given or field.is_required:
+            self._add_table(inner, location, field.tables)
+            if not field.is_required:
+                heading.addWidget(self._action("Remove", lambda: self._draft.remove(location)))
+        else:
+            heading.addWidget(self._action("Add", lambda: self._draft.set(location, "{}")))
+        layout.addWidget(holding(inner, "" if is_top else "inset", 0 if is_top else 8))
+
+    def _add_table(
+        self, layout: QBoxLayout, location: Location, tables: tuple[type[BaseModel], ...]
+    ) -> None:
+        given = self._draft.get(location)
+        given = given if isinstance(given, dict) else {}
+        fields = list(form_fields(tables[0]))
+        if choice := selector(tables):
+            key, by_value = choice
+            table = by_value.get(str(given.get(key)))
+            fields = list(form_fields(table)) if table else []
+            about = next((each.description for each in fields if each.key == key), "")
+            chooser = FormField(key, Shape.CHOICE, about, True, choices=tuple(by_value))
+            editor = self._choice((*location, key), chooser)
+            editor.activated.connect(
+                lambda: self._edit(lambda: self._refit(location, *choice), True)
+            )
+            self._add_row(layout, (*location, key), chooser, editor)
+            fields = [each for each in fields if each.key != key]
+            given = {each: value for each, value in given.items() if each != key}
+        known = {each.key for each in fields}
+        fields += [FormField(key, Shape.LITERAL) for key in given if key not in known]
+        is_folded = location not in self._unfolded
+        usual = [
+            each
+            for place, each in enumerate(fields)
+            if each.is_required or each.key in given or place < _ALWAYS_IN_VIEW
+        ]
+        if len(fields) - len(usual) < 3:
+            usual = fields
+        for field in usual if is_folded else fields:
+            self._add(layout, (*location, field.key), field)
+        if is_folded and len(usual) < len(fields):
+            more = f"{len(fields) - len(usual)} more settings"
+            layout.addWidget(self._action(more, lambda: self._unfolded.add(location)))
+
+    def _add_entries(self, layout: QBoxLayout, location: Location, field: FormField) -> None:
+        entries = self._draft.get(location)
+        entries = entries if isinstance(entries, list) else []
+        shown = self._open_entries.setdefault(location, 0 if len(entries) == 1 else None)
+        for index, entry in enumerate(entries):
+            place = (*location, index)
+            heading = self._entry_heading(place, entry, len(entries), is_open=index == shown)
+            inner = column(heading, self._error(place), spacing=6)
+            if index == shown:
+                self._add_table(inner, place, field.tables)
+            layout.addWidget(holding(inner, "inset", 8))
+
+        def add() -> None:
+            if entries:
+                self._draft.duplicate((*location, len(entries) - 1))
+            else:
+                self._draft.set(location, "[{}]")
+            self._open_entries[location] = len(entries)
+
+        layout.addWidget(self._action("Add a step" if field.key == "step" else "Add one", add))
+
+    def _entry_heading(self, place: Location, entry: Any, count: int, is_open: bool) -> QBoxLayout:
+        location, index = place[:-1], int(place[-1])
+
+        def show(shown: int | None) -> None:
+            self._open_entries[location] = shown
+            self.focused.emit(place, "")
+
+        def move(upper: int) -> None:
+            self._draft.move_down((*location, upper))
+            show(None)
+
+        def remove() -> None:
+            self._draft.remove(place)
+            show(None)
+
+        gist = ShortLabel()
+        gist.setText(f"{index + 1}.  {'' if is_open else entry_label(entry)}")
+        edit = self._action(
+            "Close" if is_open else "Edit", lambda: show(None if is_open else index)
+        )
+        up, down = (
+            self._action("↑", lambda: move(index - 1)),
+            self._action("↓", lambda: move(index)),
+        )
+        up.setEnabled(index > 0)
+        down.setEnabled(index + 1 < count)
+        parts = [edit, up, down, self._action("Remove", remove)] if is_open else [edit]
+        return row(gist, *parts[::-1], spacing=2, stretch=(1,))
+
+    def _add_row(
+        self, layout: QBoxLayout, location: Location, field: FormField, editor: QWidget
+    ) -> None:
+        name = label(key_label(field.key), "" if field.is_required else "muted", wrap=True)
+        name.setFixedWidth(_LABEL_WIDTH)
+        editor.setAccessibleName(key_label(field.key))
+        editor.setMinimumWidth(80)
+        set_tip(editor, field.description)
+        self.editors[location] = editor
+        self._descriptions[editor] = (location, field.description)
+        layout.addLayout(row(name, editor, stretch=(0, 1)))
+        layout.addWidget(error := self._error(location))
+        error.setIndent(_LABEL_WIDTH + 8)
+
+    def _line(self, location: Location, field: FormField) -> QLineEdit:
+        def write(typed: str) -> None:
+            if typed.strip():
+                self._draft.set(location, field.literal(typed))
+            else:
+                self._draft.remove(location)
+
+        line = QLineEdit(field.typed(self._draft.get(location)))
+        line.setCursorPosition(0)
+        line.setPlaceholderText(
+            "values with ; between" if field.shape is Shape.VALUES else field.hint
+        )
+        line.textEdited.connect(lambda typed: self._edit(lambda: write(typed)))
+        return line
+
+    def _choice(self, location: Location, field: FormField) -> Choice:
+        given = self._draft.get(location)
+        values = list(field.choices)
+        if given not in values:
+            values.insert(0, given)
+        if not field.is_required and None not in values:
+            values.insert(0, None)
+        unset = "choose one" if field.is_required else "default"
+        choice = Choice(unset if each is None else choice_label(each) for each in values)
+        choice.setCurrentIndex(values.index(given))
+
+        def write(value: Any) -> None:
+            if value is None:
+                self._draft.remove(location)
+            else:
+                self._draft.set(location, spelt(value))
+
+        choice.activated.connect(lambda index: self._edit(lambda: write(values[index])))
+        return choice
+
+    def _refit(self, location: Location, key: str, by_value: dict[Any, type[BaseModel]]) -> None:
+        """After a change of type. What has no place now comes back if the type does."""
+        if (table := by_value.get(str(self._draft.get((*location, key))))) is None:
+            return
+        keys = {each.key for each in form_fields(table)}
+        for name, value in list(self._draft.get(location).items()):
+            if name not in keys:
+                self._set_aside[*location, name] = value
+                self._draft.remove((*location, name))
+        for name in keys:
+            if (value := self._set_aside.pop((*location, name), None)) is not None:
+                self._draft.set((*location, name), spelt(value))
+
+    def _action(self, text: str, change: Callable[[], object]) -> QWidget:
+        return button(text, lambda: self._edit(change, rebuild=True), "quiet")
+
+    def _edit(self, change: Callable[[], object], rebuild: bool = False) -> None:
+        try:
+            change()
+        except InputError as error:
+            self.refused.emit(error)
+            rebuild = True
+        if rebuild:
+            self._rebuilding.start(0)
+        self.edited.emit()
+
+    def _error(self, location: Location) -> QLabel:
+        self.errors[location] = label("", "error", wrap=True)
+        return self.errors[location]
+
+    def _follow_focus(self, _: QWidget | None, widget: QWidget | None) -> None:
+        if widget in self._descriptions:
+            self.focused.emit(*self._descriptions[widget])

@@ -1,0 +1,115 @@
+"""The right half of Set-up: what the test, as typed so far, would do."""
+
+import numpy as np
+from PyQt5.QtCore import QPointF, QRectF, Qt
+from PyQt5.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PyQt5.QtWidgets import QWidget
+
+from gui.plots.plot import Plot, Style
+from gui.setup.drawing import SpecimenDrawing
+from gui.widgets import theme
+from gui.widgets.basics import card, column, holding, label, row, scrolling, set_role
+from gui.widgets.units import Unit, Units
+from rig.editing.preview import Preview
+from rig.report.wording import duration
+
+_NOT_YET = "Shown once the test is valid."
+
+
+class ForceBar(QWidget):
+    """The forces asked for, between the two limits."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedHeight(54)
+        self._forces: tuple[float, float, float, float] | None = None
+        self._unit = Unit("N", 1.0)
+
+    def display(self, forces: tuple[float, float, float, float] | None, unit: Unit) -> None:
+        """The lower limit, the lowest and the highest force, and the upper limit."""
+        self._forces, self._unit = forces, unit
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        painter, width = QPainter(self), self.width() - 2
+        painter.fillRect(QRectF(1, 22, width, 10), QColor(theme.RAISED))
+        if self._forces is None:
+            return
+        least, lowest, highest, most = self._forces
+        left, right = (1 + width * (each - least) / (most - least) for each in (lowest, highest))
+        painter.fillRect(QRectF(left, 22, right - left, 10), QColor(theme.BLUE))
+        painter.setPen(QPen(QColor(theme.RED), 2))
+        for x in (1, width + 1):
+            painter.drawLine(x, 18, x, 36)
+        text, area = self._unit.text, QRectF(0, 0, self.width(), self.height())
+        painter.setPen(QColor(theme.TEXT))
+        share = f"{highest / most:.0%}".replace("%", " %")
+        words = f"Force from {text(lowest)} to a peak of {text(highest)}, {share} of the limit"
+        painter.drawText(QPointF(0, 13), words)
+        painter.setPen(QColor(theme.MUTED))
+        for side, limit in (
+            (Qt.AlignmentFlag.AlignLeft, least),
+            (Qt.AlignmentFlag.AlignRight, most),
+        ):
+            painter.drawText(
+                area, int(side) | int(Qt.AlignmentFlag.AlignBottom), f"Limit {text(limit)}"
+            )
+
+
+class PreviewPane(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.drawing, self.bar = SpecimenDrawing(), ForceBar()
+        self.verdict = label("Checking…", "heading", wrap=True)
+        self.forecast, self.remarks = label(wrap=True), label("", "warning", wrap=True)
+        self.block, self.exceedance = Plot("First cycles"), Plot("Block", log_x=True)
+        words = holding(column(self.verdict, self.forecast, self.remarks, None))
+        self.setLayout(
+            column(
+                row(card(column(self.drawing), 6), card(column(scrolling(words))), stretch=(1, 1)),
+                card(column(self.bar)),
+                row(self.block, self.exceedance, stretch=(1, 1)),
+                stretch=(1, 0, 1),
+            )
+        )
+
+    def display(self, found: Preview, units: Units) -> None:
+        test, expected, step, force = found.test, found.checked.forecast, found.step, units.force
+        lines = ["Its length cannot be forecast."]
+        if expected.cycles is not None and expected.seconds is not None:
+            lines = [f"Forecast: {expected.cycles:,} cycles, in {duration(expected.seconds)}."]
+        if test.is_cracked and expected.crack_length:
+            lines.append(f"The crack ends at {units.length.text(round(expected.crack_length, 2))}.")
+        self.verdict.setText("✓ The test is valid")
+        self.forecast.setText("\n".join([*lines, step.removed]).strip())
+        self.remarks.setText("\n\n".join(f"▲ {each}" for each in found.checked.warnings))
+        set_role(self.remarks, "warning")
+        limits = test.limits
+        self.bar.display(
+            (limits.min_force, found.lowest_force, found.checked.peak_force, limits.max_force),
+            force,
+        )
+        turns = step.turning_points / force.size
+        self.block.title.setText(f"Step {step.number} begins")
+        self.block.begin("Cycles", f"Force ({force.name})")
+        line = Style("Asked for", theme.BLUE, is_listed=False)
+        self.block.series(line, np.arange(1, len(turns) + 1) / 2, turns)
+        self.block.end("This step applies no cycles.", from_zero=True)
+        self.exceedance.begin("Cycles that reach the range", f"Force range ({force.name})")
+        for style, curve in (
+            (Style("Unclipped", theme.AMBER, "dashed"), step.unclipped),
+            (Style("Applied", theme.BLUE), step.exceedance),
+        ):
+            if curve is not None:
+                self.exceedance.series(style, curve[0], curve[1] / force.size)
+        self.exceedance.end(f"Step {step.number} is no spectrum.", from_zero=True)
+
+    def refuse(self, why: str, units: Units) -> None:
+        self.verdict.setText("▲ Not ready to run")
+        self.forecast.clear()
+        self.remarks.setText(why)
+        set_role(self.remarks, "error")
+        self.bar.display(None, units.force)
+        for plot in (self.block, self.exceedance):
+            plot.begin("", "")
+            plot.end(_NOT_YET)

@@ -1,0 +1,62 @@
+"""What the window remembers from one start to the next."""
+
+import contextlib
+import json
+import threading
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from rig.files import replacing
+
+_MOST_RECENT = 8
+
+
+class Settings:
+    """Losing them costs only convenience, so a damaged or read-only file is passed over."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._writing = threading.Lock()
+        self._values: dict[str, Any] = {}
+        with contextlib.suppress(OSError, ValueError, TypeError):
+            self._values = dict(json.loads(path.read_bytes()))
+
+    def text(self, key: str) -> str:
+        value = self._values.get(key)
+        return value if isinstance(value, str) else ""
+
+    def path(self, key: str) -> Path | None:
+        return Path(text) if (text := self.text(key)) else None
+
+    def put(self, key: str, value: str | Path | list[str] | None) -> None:
+        stored = str(value) if isinstance(value, Path) else value
+        if self._values.get(key) != stored:
+            self._values = {**self._values, key: stored}
+            threading.Thread(target=self._write, name="settings").start()
+
+    @property
+    def recent(self) -> list[Path]:
+        names = self._values.get("recent")
+        listed = names if isinstance(names, list) else []
+        return [Path(name) for name in listed if isinstance(name, str)]
+
+    @property
+    def folder(self) -> Path:
+        """Where the operator last worked."""
+        folders = (path.parent for path in self.recent)
+        return next((each for each in folders if each != self.demo_folder), Path.cwd())
+
+    @property
+    def demo_folder(self) -> Path:
+        return self._path.parent / "demo"
+
+    def remember(self, path: Path) -> None:
+        paths = [path, *(each for each in self.recent if each != path)]
+        self.put("recent", [str(each) for each in paths[:_MOST_RECENT]])
+
+    def _write(self) -> None:
+        with self._writing, contextlib.suppress(OSError, InputError):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(self._path) as temporary:
+                temporary.write_text(json.dumps(self._values, indent=1))

@@ -1,0 +1,1 @@
+"""Changes a test or bench file field by field, keeping its comments."""

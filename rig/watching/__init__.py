@@ -1,0 +1,1 @@
+"""Follows a run of any length in little memory, for whoever shows it."""

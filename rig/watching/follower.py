@@ -1,0 +1,130 @@
+"""Keeps up with a record, reading each row once, and gives any stretch of it ready to draw."""
+
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+from rig.record.run import Run
+from rig.record.tables import Columns
+from rig.watching.extremes import Extremes, Spans
+
+SPANS_DRAWN = 600
+_LEAST_SPANS_IN_VIEW = 100
+_ROWS_AT_ONCE = 1 << 16
+_CYCLE_COLUMNS = ("cycle", "step", "target_min_N", "target_max_N", "min_N", "max_N")
+_READING_COLUMNS = ("cycle", "crack_length_mm", "sigma_mm", "voltage_uV", "reference_uV")
+# Ranges from 1 N to 20 MN are counted in bins 0.1 % wide.
+_BIN = 0.001
+_LEVELS = np.exp(_BIN * np.arange(16_800))
+
+
+@dataclass(frozen=True)
+class View:
+    """A stretch of a run, in N, mm and µV."""
+
+    whole_length: Spans
+    """The crack length through the whole run."""
+    traces: dict[str, Spans]
+    """force, asked, peak_error, valley_error, length, band (2σ), voltage and reference."""
+    exceedances: dict[str, tuple[Floats, Floats]]
+    """Of the whole run, asked and applied: how many cycles reached each range."""
+    is_complete: bool
+    """False while older cycles are still being read: errors and exceedances then lack some."""
+
+
+class _Traces(defaultdict[str, Extremes]):
+    def __init__(self) -> None:
+        super().__init__(Extremes)
+
+    def add_cycles(self, rows: Columns) -> None:
+        cycle, valley, peak = rows["cycle"], rows["min_N"], rows["max_N"]
+        self["force"].add(cycle, valley, peak)
+        self["asked"].add(cycle, rows["target_min_N"], rows["target_max_N"])
+        counts = rows["step"] > 0
+        for name, side in (("valley_error", "min_N"), ("peak_error", "max_N")):
+            error = (rows[side] - rows[f"target_{side}"])[counts]
+            self[name].add(cycle[counts], error, error)
+
+    def add_readings(self, rows: Columns, first_row: int) -> None:
+        cycle, length = rows["cycle"], rows["crack_length_mm"]
+        number = first_row + np.arange(len(cycle))
+        self["row"].add(cycle, number, number)
+        self["length"].add(cycle, length, length)
+        self["band"].add(cycle, length - 2 * rows["sigma_mm"], length + 2 * rows["sigma_mm"])
+        for name in ("voltage", "reference"):
+            self[name].add(cycle, rows[f"{name}_uV"], rows[f"{name}_uV"])
+
+
+class Follower:
+    """Give it the same run, opened anew, as often as you like."""
+
+    def __init__(self) -> None:
+        self._whole = _Traces()
+        self._cycles = self._readings = 0
+        self._counts = {name: np.zeros(len(_LEVELS), np.int64) for name in ("asked", "applied")}
+
+    def catch_up(self, run: Run, seconds: float = np.inf) -> None:
+        """Read all new readings, and new cycles for about this long."""
+        deadline = time.monotonic() + seconds
+        for rows in run.crack.chunks(_READING_COLUMNS, self._readings):
+            self._whole.add_readings(rows, self._readings)
+            self._readings += len(rows["cycle"])
+        while self._cycles < len(run.cycles) and time.monotonic() < deadline:
+            rows = run.cycles.read(self._cycles, self._cycles + _ROWS_AT_ONCE, _CYCLE_COLUMNS)
+            self._whole.add_cycles(rows)
+            self._count_ranges(rows)
+            self._cycles += len(rows["cycle"])
+
+    def view(self, run: Run, stretch: tuple[float, float] | None = None) -> View:
+        total = len(run.cycles)
+        first, last = stretch or (0, total)
+        start, stop = (int(np.clip(end, 0, total)) for end in (first - 2, last + 2))
+        width = max((stop - start) / SPANS_DRAWN, 1)
+        is_complete = self._cycles >= total
+        resolution = max(total >> 13, 1)
+        if stretch and stop - start < _LEAST_SPANS_IN_VIEW * resolution:
+            found = {name: each.spans for name, each in self._close_up(run, start, stop).items()}
+        else:
+            found = {name: each.spans.between(start, stop) for name, each in self._whole.items()}
+            if not is_complete:
+                rough = run.overview(start, stop, SPANS_DRAWN)
+                spans = Spans(rough.start + 1.0, rough.stop + 0.0, rough.low, rough.high)
+                known = np.isfinite(rough.low + rough.high)
+                found["force"] = Spans(*(column[known] for column in vars(spans).values()))
+        traces = defaultdict(Spans, {name: spans.merged(width) for name, spans in found.items()})
+        exceedances = {name: _exceedance(counts) for name, counts in self._counts.items()}
+        whole_length = self._whole["length"].spans.merged(max(total / SPANS_DRAWN, 1))
+        return View(whole_length, traces, exceedances, is_complete)
+
+    def _close_up(self, run: Run, start: int, stop: int) -> _Traces:
+        traces = _Traces()
+        traces.add_cycles(run.cycles.read(start, stop, _CYCLE_COLUMNS))
+        if len(rows := self._whole["row"].spans.between(start, stop)):
+            first = max(int(rows.low.min()) - 1, 0)
+            readings = run.crack.read(first, int(rows.high.max()) + 2, _READING_COLUMNS)
+            # One reading on either side, so that the line runs to the edges.
+            left, right = np.searchsorted(readings["cycle"], [start, stop + 1])
+            inside = slice(max(left - 1, 0), right + 1)
+            traces.add_readings({name: each[inside] for name, each in readings.items()}, first)
+        return traces
+
+    def _count_ranges(self, rows: Columns) -> None:
+        applied = rows["max_N"] - rows["min_N"]
+        counts = (rows["step"] > 0) & np.isfinite(applied)
+        asked = rows["target_max_N"] - rows["target_min_N"]
+        for name, ranges in (("asked", asked), ("applied", applied)):
+            bins = np.log(np.clip(ranges[counts], 1.0, _LEVELS[-1])) / _BIN
+            self._counts[name] += np.bincount(bins.round().astype(int), minlength=len(_LEVELS))
+
+
+def _exceedance(counts: np.ndarray) -> tuple[Floats, Floats]:
+    """From the largest range down, thinned evenly along a logarithmic axis of cycles."""
+    filled = np.flatnonzero(counts)[::-1]
+    if not len(filled):
+        return np.empty(0), np.empty(0)
+    reached = np.cumsum(counts[filled])
+    cycles = np.unique(np.geomspace(1, reached[-1], 300).round())
+    return cycles, _LEVELS[filled[np.searchsorted(reached, cycles)]]
