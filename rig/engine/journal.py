@@ -70,11 +70,11 @@ class Journal:
         return self.cycle_at(time)[0] + 1, self._times[index:], self._steps[index:]
 
     def event(self, kind: str, message: str) -> None:
-        self._note(self.writer.cycles, self._player.time, kind, message)
+        self.note(self.writer.cycles, self._player.time, kind, message)
 
     def coming_event(self, kind: str, message: str) -> None:
         """An event that takes effect where the frame's queue ends."""
-        self._note(self._player.cycles_queued, self._player.queued_time, kind, message)
+        self.note(self._player.cycles_queued, self._player.queued_time, kind, message)
 
     def add_trace(self, first: int, last: int) -> None:
         player, history = self._player, self._player.guard.history
@@ -100,7 +100,7 @@ class Journal:
         self._ticket = self.writer.commit()
         self._player.logged_by(self._ticket)
 
-    def _note(self, cycle: int, time: float, kind: str, message: str) -> None:
+    def note(self, cycle: int, time: float, kind: str, message: str) -> None:
         self.writer.event(cycle, time, kind, message)
         self._controls.notices.append((kind, message))
 

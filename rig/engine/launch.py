@@ -57,8 +57,8 @@ class Launch:
 
     def start(self, test: FatigueTest, out: Path) -> Run:
         check_output(out, overwrite=False)
-        warnings = self._check(test, out)
-        with self._opened(test, out, None) as bench:
+        warnings = self.check(test, out)
+        with self.opened(test, out, None) as bench:
             return self.start_on(bench, test, out, warnings)
 
     def start_on(self, bench: Bench, test: FatigueTest, out: Path, warnings: list[str]) -> Run:
@@ -76,17 +76,17 @@ class Launch:
         self, path: Path, changes: Mapping[str, Any], scripts: Mapping[str, Any] | None = None
     ) -> Run:
         run = open_run(path)
-        self._check_can_resume(run)
+        self.check_can_resume(run)
         place = Place.from_json(run.value("progress"))
         test = run.test.with_scripts(scripts) if scripts else run.test
         amendment = amend(test, place.step, frame_rating(test, self.bench), changes)
         test = amendment.test
-        self._check(test, path)
+        self.check(test, path)
         history = f"The run was {run.status} at cycle {run.summary['cycles']}. {run.message}"
         if place.largest_force is not None:
             history += f" The largest force seen was {place.largest_force / 1000:.2f} kN."
         self.tell(history)
-        with self._opened(test, path, run) as bench:
+        with self.opened(test, path, run) as bench:
             if bench.mode != run.info["mode"]:
                 raise InputError(
                     f"{path} was run on a {run.info['mode']} bench, and this one is {bench.mode}. "
@@ -110,7 +110,7 @@ class Launch:
                 writer.put("test", test.source)
             return self._carry_out(test, bench, writer, place, events, amendment)
 
-    def _check_can_resume(self, run: Run) -> None:
+    def check_can_resume(self, run: Run) -> None:
         if run.live:
             raise InputError(f"{run.path} is still in use by its engine. Continue it, or stop it.")
         if not can_resume(run.status):
@@ -121,7 +121,7 @@ class Launch:
             remedy = "Give its bench file." if self.bench is None else "Leave out the bench."
             raise InputError(f"{run.path} was run on a {run.info['mode']} bench. {remedy}")
 
-    def _check(self, test: FatigueTest, out: Path) -> list[str]:
+    def check(self, test: FatigueTest, out: Path) -> list[str]:
         checked_speed(self.speed)
         if self.bench is not None and (self.speed is not None or self.truth is not None):
             raise InputError(
@@ -141,7 +141,7 @@ class Launch:
         return warnings
 
     @contextlib.contextmanager
-    def _opened(self, test: FatigueTest, out: Path, run: Run | None) -> Iterator[Bench]:
+    def opened(self, test: FatigueTest, out: Path, run: Run | None) -> Iterator[Bench]:
         if self.bench is None:
             from rig.bench.simulated import open_simulated_bench
 

@@ -48,19 +48,19 @@ class Procedure:
                 break
             place.next_step()
         if session.crack is not None:
-            self._take_last_reading(session.crack)
+            self.take_last_reading(session.crack)
         return reason
 
     def _coming_peak(self) -> float:
         return self._pump.beside(lambda: startup.coming_peak(self._session.test, self._place))
 
-    def _set_gate(self, crack: CrackWatch) -> None:
+    def set_gate(self, crack: CrackWatch) -> None:
         if crack.settings.gate is not None:
             # On this thread, since waiting for another would dwell at a peak.
             peak = startup.coming_peak(self._session.test, self._place)
             crack.gate_force = crack.settings.gate * peak
 
-    def _open_crack(self, crack: CrackWatch) -> float:
+    def open_crack(self, crack: CrackWatch) -> float:
         """Load to the force at which the crack is read while it is not cycled."""
         peak, stated = self._coming_peak(), crack.settings.baseline_force
         low = startup.LowLoads.before(peak, self._session.test)
@@ -68,14 +68,14 @@ class Procedure:
         if self._place.step > 1 or self._place.progress.cycles:
             # The loads may have been shed since, and the stated force would now be an overload.
             force = min(force, peak)
-        self._set_gate(crack)
+        self.set_gate(crack)
         force = max(force, crack.gate_force or force)
         startup.load_to(force, low.bottom, self._player, self._pump)
         return force
 
     def _start_reading(self, crack: CrackWatch, optical: float | None) -> None:
         session = self._session
-        force = self._open_crack(crack)
+        force = self.open_crack(crack)
         session.start_gauge()
         if optical is not None:
             self._tie(crack, optical, force)
@@ -83,17 +83,17 @@ class Procedure:
             self._check_crack_is_as_it_was(crack)
         else:
             length = self._place.progress.crack_length or session.test.specimen.crack_length
-            self._take_baseline(crack, length, force)
+            self.take_baseline(crack, length, force)
 
     def _tie(self, crack: CrackWatch, length: float, force: float) -> None:
         progress = self._place.progress
         was = "" if progress.crack_length is None else f" It read {progress.crack_length:.3f} mm."
         self._journal.event("tie", f"The reading is tied to an optical {length:.12g} mm.{was}")
-        self._take_baseline(crack, length, force)
+        self.take_baseline(crack, length, force)
         forget_longest(progress)
         self._session.renew_outlook()
 
-    def _take_baseline(self, crack: CrackWatch, length: float, force: float) -> None:
+    def take_baseline(self, crack: CrackWatch, length: float, force: float) -> None:
         session = self._session
         while True:
             crack.estimator.tie(length)
@@ -102,12 +102,12 @@ class Procedure:
             self._pump.wait(lambda: crack.estimator.has_baseline or session.controls.hold_requested)
             if crack.estimator.has_baseline:
                 break
-            if self._hold().crack_length is not None:
+            if self.hold().crack_length is not None:
                 return
-            self._open_crack(crack)
+            self.open_crack(crack)
         self._journal.event("baseline", f"Baseline taken at {length:.3f} mm, under {force:.0f} N.")
 
-    def _read_afresh(self, crack: CrackWatch) -> None:
+    def read_afresh(self, crack: CrackWatch) -> None:
         began = self._session.clock.now()
         self._pump.wait(lambda: crack.trusted_from >= began)
 
@@ -116,7 +116,7 @@ class Procedure:
         before = (progress.crack_length, place.sigma, place.cycle_at_reading, progress.rate)
         was, sigma, cycle, rate = before
         state = crack.estimator.state()
-        self._read_afresh(crack)
+        self.read_afresh(crack)
         if was is None or progress.crack_length is None:
             return
         noise = _READS_AS_IT_DID + 4 * math.hypot(sigma or 0.0, place.sigma or 0.0)
@@ -134,12 +134,12 @@ class Procedure:
             )
         self._journal.event("crack-check", seen)
 
-    def _take_last_reading(self, crack: CrackWatch) -> None:
+    def take_last_reading(self, crack: CrackWatch) -> None:
         """On the way down, so that it adds no cycle; and a fault that lasts still shows."""
         test, player = self._session.test, self._player
         force = max(startup.LOW_SHARE * player.target, test.limits.rest_force)
         startup.load_to(max(force, crack.gate_force or force), player.target, player, self._pump)
-        self._read_afresh(crack)
+        self.read_afresh(crack)
 
     def _run_step(self) -> str:
         session, place, progress = self._session, self._place, self._place.progress
@@ -150,15 +150,15 @@ class Procedure:
         self._journal.coming_event("step", f"Step {place.step} ({kind}) {verb}.")
         programme = session.test.programmes()[place.step - 1]
         if isinstance(programme, PauseProgramme):
-            self._pause(programme)
-        while (reason := self._play_step()) is None:
-            self._hold()
+            self.pause(programme)
+        while (reason := self.play_step()) is None:
+            self.hold()
         self._journal.coming_event(
             "step", f"Step {place.step} ends after {progress.cycles} cycles: {reason}."
         )
         return reason
 
-    def _play_step(self) -> str | None:
+    def play_step(self) -> str | None:
         """None if it was broken off for a hold."""
         session, place, player = self._session, self._place, self._player
         test, index = session.test, place.step - 1
@@ -182,7 +182,7 @@ class Procedure:
     def _play_reading(self, feed: StepFeed, crack: CrackWatch) -> None:
         clock, player = self._session.clock, self._player
         crack.step_origin = player.cycles_queued - self._place.progress.cycles
-        self._set_gate(crack)
+        self.set_gate(crack)
         if crack.gate_force is not None:
             feed.gate = lambda: crack.gate_force if crack.is_due(clock.now()) else None
         self._pump.play(feed)
@@ -191,11 +191,11 @@ class Procedure:
             self._pump.settle()
             crack.gauge.restart()
             self._pump.wait(lambda: not crack.is_due(clock.now()))
-            self._set_gate(crack)
+            self.set_gate(crack)
             feed.start_again()
             self._pump.play(feed)
 
-    def _pause(self, pause: PauseProgramme) -> None:
+    def pause(self, pause: PauseProgramme) -> None:
         session = self._session
         simulator = session.bench.simulator
         force = session.test.limits.rest_force if pause.force is None else pause.force
@@ -204,9 +204,9 @@ class Procedure:
             self._journal.event("pause", f"{pause.message} The rehearsal goes straight on.")
             return
         session.hold_cause, session.reader = ("pause", pause.message), None
-        self._hold(force)
+        self.hold(force)
 
-    def _hold(self, force: float | None = None) -> Amendment:
+    def hold(self, force: float | None = None) -> Amendment:
         session, controls = self._session, self._session.controls
         rest = session.test.limits.rest_force if force is None else force
         reason, message = session.hold_cause or ("operator", "Held by the operator.")
@@ -223,5 +223,5 @@ class Procedure:
         if session.crack is not None:
             session.crack.wait_afresh(session.clock.now())
             if amendment.crack_length is not None:
-                self._tie(session.crack, amendment.crack_length, self._open_crack(session.crack))
+                self._tie(session.crack, amendment.crack_length, self.open_crack(session.crack))
         return amendment

@@ -73,13 +73,13 @@ class Session:
         self.pump = Pump(self.player, self.journal, self.clock, bench.timing)
         self.outlook = Outlook(test)
         self.crack: CrackWatch | None = None
-        self._compliance: ComplianceWatch | None = None
+        self.compliance: ComplianceWatch | None = None
         parts = (self.player, self.journal, place)
         if test.dcpd is not None and bench.gauge is not None:
             self.crack = CrackWatch(test, test.dcpd, bench.gauge, *parts)
         if test.clip_gauge is not None:
-            self._compliance = ComplianceWatch(test, test.clip_gauge, *parts)
-        self.journal.before_commit = self._publish
+            self.compliance = ComplianceWatch(test, test.clip_gauge, *parts)
+        self.journal.before_commit = self.publish
         self.pump.attend = self._attend
 
     def change(self, state: State, reason: str | None, message: str) -> None:
@@ -115,8 +115,8 @@ class Session:
         controls, now = self.controls, self.clock.now()
         if self.crack is not None and self.is_reading:
             self.crack.update(now, self.outlook)
-        if self._compliance is not None:
-            self._compliance.add(self.player.monitors)
+        if self.compliance is not None:
+            self.compliance.add(self.player.monitors)
         while controls.errands:
             controls.errands.popleft()()
         if self.is_ending:
@@ -139,7 +139,7 @@ class Session:
                 "its margin and the force rate within the frame's.",
             )
 
-    def _publish(self) -> None:
+    def publish(self) -> None:
         writer = self.journal.writer
         if self.crack is not None:
             self.place.estimator = self.crack.estimator.state()
