@@ -32,8 +32,7 @@ class PlannedRun:
     scripts: Mapping[str, Any]
 
     def test(self) -> FatigueTest:
-        test = parse_test(self.source, files=self.files)
-        return test.with_scripts(self.scripts) if self.scripts else test
+        return parse_test(self.source, files=self.files).with_scripts(self.scripts)
 
 
 @dataclass
@@ -66,7 +65,7 @@ class Campaign:
                 f"that makes {count + len(self.runs):,} runs. A campaign has 1 to {MAX_RUNS:,}."
             )
         stem = file_name(test.name) if name is None else name
-        scripts = {**getattr(test, "scripts", {}), **(scripts or {})}
+        scripts = {**test.scripts, **(scripts or {})}
         base = PlannedRun(stem, test.source, dict(test.files), fixed, scripts)
         taken = {run.name.casefold() for run in self.runs}
         added: list[PlannedRun] = []

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from analysis.arrays import Floats
 
 
@@ -24,6 +26,11 @@ class Block:
     def range(self) -> Floats:
         return self.peak - self.valley
 
+    @property
+    def points(self) -> Floats:
+        """Valley, peak, valley, peak ..."""
+        return np.column_stack((self.valley, self.peak)).ravel()
+
     def __len__(self) -> int:
         return len(self.peak)
 
@@ -31,3 +38,11 @@ class Block:
 class RangeSource(Protocol):
     def ranges(self, number: int) -> Floats:
         """The force ranges of block `number`, from 0, unclipped. The same at every call."""
+
+
+class HistorySource(Protocol):
+    def forces(self, number: int) -> Floats:
+        """The forces of block `number`, from 0, in order. The same at every call."""
+
+    def bounds(self) -> tuple[float, float]:
+        """The lowest and the highest force of any block."""

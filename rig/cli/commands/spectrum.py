@@ -1,13 +1,24 @@
 """`rig spectrum`: one block of a test's load, as a table and a plot."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rig.cli.output import JsonFlag, show, show_json
+from rig.cli.output import JsonFlag, say, show, show_json
+
+if TYPE_CHECKING:
+    from rig.testfile.loads import Load
+    from rig.testfile.model import FatigueTest
 
 _USUAL_EXPONENT = 3.0
+_EQUIVALENTS = {
+    "block": "this block, as applied",
+    "rainflow": "this block, rainflow counted",
+    "censor": "the distribution, as applied",
+    "discard": "with clipped cycles counted as no load",
+    "unclipped": "with no clip",
+}
 
 
 def register(app: typer.Typer) -> None:
@@ -19,69 +30,91 @@ def spectrum(
     out: Annotated[
         Path, typer.Option(metavar="CSV", help="For NAME.csv, the plot is NAME-plot.png.")
     ],
+    step: Annotated[
+        int | None, typer.Option(metavar="N", help="From 1. Default: the first spectrum step.")
+    ] = None,
     exponent: Annotated[
         float | None,
-        typer.Option(metavar="M", help="Of the equivalent range. Default: the material's m, or 3."),
+        typer.Option(metavar="M", help="Of the damage. Default: the material's m, or 3."),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write one block of the first spectrum step, and its plot."""
+    """Write one block of a spectrum and its plot, and show what clipping and omission remove."""
     from analysis.errors import InputError
     from analysis.weibull import equivalent_range
     from rig.files import check_output, replacing
     from rig.loads.export import write_block
     from rig.loads.plot import block_figure
+    from rig.loads.removed import removed_by_editing
     from rig.plots.style import save_figure
     from rig.testfile.errors import kilonewtons
     from rig.testfile.reading import load_test
-    from rig.testfile.steps import SpectrumStep
 
     test = load_test(test_file)
-    load = next((step.load for step in test.steps if isinstance(step, SpectrumStep)), None)
-    if load is None:
-        raise InputError(
-            f'{test_file} has no step of type = "spectrum". Add one, or use rig check.'
-        )
+    load, notes = _chosen_load(test, step, test_file)
     if exponent is None:
-        exponent = test.material.growth.m if test.material.growth else _USUAL_EXPONENT
+        law = test.expected_law()
+        exponent = law.m if law else _USUAL_EXPONENT
     if not 0.1 <= exponent <= 100:
         raise InputError(f"--exponent {exponent:g} is out of range. Give 0.1 to 100, such as 3.")
-    block, distribution = load.spectrum().first_block, load.distribution()
-    applied = equivalent_range(block.range, exponent)
-    censor, discard, unclipped = (
-        distribution.equivalent_range(exponent, way) for way in ("censor", "discard", "unclipped")
-    )
+    drawn = load.spectrum()
+    block, editing = drawn.first_block, removed_by_editing(drawn, exponent)
+    equivalents = {
+        "block": equivalent_range(block.range, exponent),
+        "rainflow": editing.applied.equivalent_range(exponent),
+    }
+    distribution = load.distribution() if load.type == "weibull" else None
+    if distribution is not None:
+        del equivalents["rainflow"]
+        for way in ("censor", "discard", "unclipped"):
+            equivalents[way] = distribution.equivalent_range(exponent, way)
 
-    with replacing(out, inputs=[test_file]) as temporary:
+    inputs = [test_file, *((test.folder or Path()) / name for name in test.files)]
+    with replacing(out, inputs=inputs) as temporary:
         plot = out.with_name(f"{out.stem}-plot.png")
-        check_output(plot, inputs=[test_file])
+        check_output(plot, inputs=inputs)
         write_block(block, temporary)
-        save_figure(block_figure(block, distribution), plot)
+        save_figure(block_figure(drawn, editing, distribution), plot)
 
+    for note in notes:
+        say(f"warning: {note}")
     if as_json:
         show_json(
             {
                 "cycles": len(block),
-                "clipped_cycles": block.clipped_cycles,
-                "omitted_cycles": block.omitted_cycles,
+                "clipped_cycles": editing.clipping.cycles,
+                "clipped_damage": editing.clipping.damage,
+                "omitted_cycles": editing.omission.cycles,
+                "omitted_damage": editing.omission.damage,
                 "exponent": exponent,
-                "equivalent_range_N": {
-                    "block": applied,
-                    "censor": censor,
-                    "discard": discard,
-                    "unclipped": unclipped,
-                },
+                "equivalent_range_N": equivalents,
                 "plot": str(plot),
+                "warnings": notes,
             }
         )
         return
-    show(
-        f"{len(block):,} cycles, of which {block.clipped_cycles:,} are clipped; "
-        f"{block.omitted_cycles:,} more are omitted.\n"
-        f"Equivalent range for m = {exponent:g}:\n"
-        f"  this block, as applied                  {kilonewtons(applied)}\n"
-        f"  the distribution, as applied            {kilonewtons(censor)}\n"
-        f"  with clipped cycles counted as no load  {kilonewtons(discard)}\n"
-        f"  with no clip                            {kilonewtons(unclipped)}\n"
-        f"Wrote {out} and {plot}."
-    )
+    lowest, highest = kilonewtons(block.valley.min()), kilonewtons(block.peak.max())
+    show(f"{len(block):,} cycles, from {lowest} to {highest}. For m = {exponent:g}:")
+    for what, removed in (("omission", editing.omission), ("clipping", editing.clipping)):
+        verb = "leaves out" if what == "omission" else "cuts short"
+        show(f"  {what} {verb} {removed.cycles:,} cycles, and {removed.damage:.2%} of the damage")
+    show("Equivalent range:")
+    for way, force in equivalents.items():
+        show(f"  {_EQUIVALENTS[way]:<40}{kilonewtons(force)}")
+    show(f"Wrote {out} and {plot}.")
+
+
+def _chosen_load(test: "FatigueTest", number: int | None, path: Path) -> "tuple[Load, list[str]]":
+    from analysis.errors import InputError
+
+    steps = {n: step for n, step in enumerate(test.steps, 1) if step.type == "spectrum"}
+    if not steps:
+        raise InputError(f'{path} has no step of type = "spectrum". Add one, or use rig check.')
+    if number is not None and number not in steps:
+        choices = ", ".join(map(str, list(steps)[:20]))
+        raise InputError(f"Step {number} is no spectrum step. Choose from {choices}.")
+    step = steps[min(steps) if number is None else number]
+    notes = step.load.warnings()
+    if getattr(step, "k_max", None) is not None:
+        notes.append("these forces are the load's own. The step scales them to its K.")
+    return step.load, notes

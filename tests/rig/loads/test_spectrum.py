@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.weibull import equivalent_range
-from rig.loads.spectrum import Spectrum
+from rig.loads.spectrum import RangeSpectrum
 from tests.rig.testfile.samples import TONF, parsed
 
 
@@ -41,18 +41,18 @@ def test_numpys_draw_has_the_stated_exceedance():
 
 
 def test_clip_omission_and_base_force():
-    block = Spectrum(Listed([5, 1, 20, 2, 10]), clip=10, omit_below=2, base_force=3).block(4)
+    block = RangeSpectrum(Listed([5, 1, 20, 2, 10]), clip=10, omit_below=2, base_force=3).block(4)
     assert (block.valley.tolist(), block.peak.tolist()) == ([3] * 4, [8, 13, 5, 13])
     assert (block.clipped_cycles, block.omitted_cycles) == (1, 1)
 
 
 @pytest.mark.parametrize(("ratio", "valley", "peak"), [(0.5, 10, 20), (-1, -5, 5), (0, 0, 10)])
 def test_a_ratio_keeps_the_clipped_range(ratio, valley, peak):
-    block = Spectrum(Listed([30]), clip=10, ratio=ratio).first_block
+    block = RangeSpectrum(Listed([30]), clip=10, ratio=ratio).first_block
     assert (block.valley[0], block.peak[0]) == (valley, peak)
 
 
 def test_new_blocks_keep_the_first_ones_length_after_omission():
     source = Listed([3, 1, 4], [5, 6, 7], [1, 8, 1], [1, 1, 1])
-    spectrum = Spectrum(source, clip=10, omit_below=2, repeat=False)
+    spectrum = RangeSpectrum(source, clip=10, omit_below=2, repeat=False)
     assert [spectrum.block(n).peak.tolist() for n in range(4)] == [[3, 4], [5, 6], [8, 8], [3, 4]]
