@@ -6,7 +6,7 @@ import re
 from drivers.interfaces import BadReply, InstrumentError, LinkLost, LinkTimeout, Transport
 from drivers.transports.settings import SerialSettings
 
-NUMBER = re.compile(r" *[+-]?([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,3})? *")
+NUMBER = re.compile(r" *[+-]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})? *")
 _INTEGER = re.compile(r" *[+-]?[0-9]{1,5} *")
 _ERROR = re.compile(r' *([+-]?[0-9]{1,5}) *, *"[ -~]{0,255}" *')
 
@@ -76,10 +76,11 @@ class ScpiDriver:
         )
 
     def _ask_number(self, query: str, form: re.Pattern[str] = NUMBER) -> float:
-        reply = self._ask(query)
-        if form.fullmatch(reply) is None or math.isinf(float(reply)):
+        self._link.write(query)
+        reply = self._reply(query)
+        if form.fullmatch(reply) is None or math.isinf(number := float(reply)):
             raise self._bad_reply(query, reply)
-        return float(reply)
+        return number
 
     def _ask_integer(self, query: str) -> int:
         return int(self._ask_number(query, _INTEGER))

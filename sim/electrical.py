@@ -16,7 +16,7 @@ _LOOP_RESISTANCE = 0.08  # ohms, nearly all of it in the leads
 _STAND_IN_SIGNAL = 2.5  # in units of rho I / (pi B), for a calibration with no scale of its own
 _TIME_CONSTANTS_TO_SETTLE = 7.0  # to 0.1 %
 _HAIR = 0.005  # mm
-_DAY = 86_400.0
+_DAILY = math.tau / 86_400  # radians a second
 _HOUR = 3_600.0
 _CIRCUIT_FAULTS = frozenset(
     {"sense-lead-open", "current-lead-open", "polarity-stuck", "crack-reads-short"}
@@ -107,6 +107,7 @@ class Circuit:
     ) -> None:
         self.settings = settings
         self.world = world
+        self.can_close = world.contact_length > 0
         noise, first, second, self.chance = np.random.default_rng([seed, 0xDC9D]).spawn(4)
         self.normal = _normals(noise).__next__
         self._emfs = (
@@ -171,7 +172,7 @@ class Circuit:
     ) -> float:
         """The result of a conversion that began at `first`, took `seconds`, and is over.
 
-        `closed` is what `closed_seconds` gave at its beginning.
+        `closed` is the world's `closed_seconds` at its beginning, if the faces can touch.
         """
         began, volts, unsettled, was_faulty = first
         now, last, _, faulty = self.sample(channel)
@@ -185,17 +186,12 @@ class Circuit:
         if unsettled:
             spans = seconds / self._time_constant
             volts -= unsettled * math.expm1(-spans) / spans
-        middle = began + seconds / 2
-        volts *= 1 + self._swing * math.sin(middle * (math.tau / _DAY) + self._day_phase)
+        middle, settings = began + seconds / 2, self.settings
+        volts *= 1 + self._swing * math.sin(middle * _DAILY + self._day_phase)
         volts += self._emfs[channel - 1](middle)
-        volts += self.normal() * self.settings.meter_noise / math.sqrt(nplc)
-        step = self.settings.meter_resolution
+        volts += self.normal() * settings.meter_noise / math.sqrt(nplc)
+        step = settings.meter_resolution
         return volts - math.remainder(volts, step) if step else volts
-
-    def closed_seconds(self) -> float | None:
-        """None while the crack has no faces that could touch."""
-        world = self.world
-        return world.closed_seconds if world.contact_length else None
 
     def _shorted(self, share: float) -> float:
         """What is left of the specimen's signal while this share of the faces touches."""
@@ -205,11 +201,15 @@ class Circuit:
         return self._signal(length - share * self.world.contact_length) / self._signal(length)
 
     def _is_open(self) -> bool:
-        return self.world.broken or "current-lead-open" in self.world.faults
+        world = self.world
+        return world.broken or "current-lead-open" in world.faults
 
     def _flowing(self) -> float:
-        if self._driven and "polarity-stuck" not in self.world.faults:
+        world = self.world
+        if self._driven and "polarity-stuck" not in world.faults:
             self._polarity = self._driven
+            if not (world.faults or world.broken):
+                return self._driven
         return 0.0 if self._is_open() else math.copysign(self._driven, self._polarity)
 
     def _signal(self, length: float) -> float:

@@ -27,6 +27,7 @@ class ScpiMeter(ScpiDriver):
     def __init__(self, transport: Transport, channels: tuple[int, ...] = (1, 2)) -> None:
         super().__init__(transport)
         self._channels = channels[: self.inputs]
+        self._first_read = {channel: self._select_and_read(channel) for channel in self._channels}
 
     def conversion_time(self, nplc: float) -> float:
         # Autozero doubles the integration, and 50 Hz is the slower mains.
@@ -57,7 +58,7 @@ class ScpiMeter(ScpiDriver):
         raise NotImplementedError
 
     def start(self, channel: int) -> None:
-        self._link.write("READ?" if channel == self._channel else self._select_and_read(channel))
+        self._link.write("READ?" if channel == self._channel else self._first_read[channel])
         self._channel = channel
 
     def fetch(self) -> float:

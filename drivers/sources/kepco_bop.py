@@ -1,12 +1,18 @@
 """A Kepco BOP bipolar supply with the BIT 4886 card. Tried against the simulator only."""
 
 import re
+from functools import lru_cache
 
 from drivers.interfaces import Transport
 from drivers.scpi import ScpiDriver
 from drivers.transports.settings import SerialSettings
 
 _CURRENT_MODE = 1
+
+
+@lru_cache(maxsize=8)
+def _current_command(amperes: float) -> str:
+    return f"CURR {amperes:.9g}"
 
 
 class KepcoBop(ScpiDriver):
@@ -43,7 +49,7 @@ class KepcoBop(ScpiDriver):
         return ()
 
     def set_current(self, amperes: float) -> None:
-        self._link.write(f"CURR {amperes:.9g}")
+        self._link.write(_current_command(amperes))
 
     def measure_current(self) -> float:
         return self._ask_number("MEAS:CURR?")

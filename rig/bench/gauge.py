@@ -28,6 +28,8 @@ class OutputLines(Protocol):
 class Time(Protocol):
     def now(self) -> float: ...
 
+    def sleep_until(self, wake: float) -> None: ...
+
 
 def open_gauge(
     tables: GaugeTables,
@@ -55,7 +57,11 @@ def open_gauge(
     source = _source(tables.source, daq, transport)
     resources.callback(meter.close)
     resources.callback(source.close)
-    return PotentialDrop(meter, source, current, nplc, clock.now)
+
+    def sleep(seconds: float) -> None:
+        clock.sleep_until(clock.now() + seconds)
+
+    return PotentialDrop(meter, source, current, nplc, clock.now, sleep=sleep)
 
 
 def _source(

@@ -4,21 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Protocol
 
 from drivers.interfaces import InstrumentError
+from rig.bench.gauge import Time
 from rig.dcpd import faults, wiring
 from rig.dcpd.channel import Contrasts, contrasts
 from rig.dcpd.readings import RawReading
 from rig.dcpd.sequence import PotentialDrop
 from rig.dcpd.unreversed import as_if_reversed, lost_current
 from rig.testfile.model import FatigueTest
-
-
-class Sleeper(Protocol):
-    def now(self) -> float: ...
-
-    def sleep_until(self, wake: float) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -36,7 +30,7 @@ class GaugeNoise:
 
 
 def measure_noise(
-    gauge: PotentialDrop, clock: Sleeper, test: FatigueTest | None, readings: int = 8
+    gauge: PotentialDrop, clock: Time, test: FatigueTest | None, readings: int = 8
 ) -> GaugeNoise:
     """Switch the current on, read, and switch it off. A fault raises `InstrumentError`."""
     steps = gauge.steps()
@@ -66,10 +60,13 @@ def measure_noise(
         share = math.hypot(noise / voltage, reference_noise / reference)
         noise_mm = share * calibration.signal(length) / calibration.slope(length)
     return GaugeNoise(
-        len(taken),
-        fmean(raw.end - raw.start for raw in taken),
-        *(1e6 * volts for volts in (voltage, reference, noise, reference_noise)),
-        noise_mm,
+        readings=len(taken),
+        seconds_a_reading=fmean(raw.end - raw.start for raw in taken),
+        voltage_uV=1e6 * voltage,
+        reference_uV=1e6 * reference,
+        noise_uV=1e6 * noise,
+        reference_noise_uV=1e6 * reference_noise,
+        noise_mm=noise_mm,
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 from drivers.interfaces import CurrentSource, InstrumentError, Voltmeter
 from rig.dcpd import faults
@@ -10,6 +10,7 @@ from rig.dcpd import faults
 _TOLERANCE = 0.02
 _READBACK_OFFSET = 0.02  # amperes
 _READBACK_TRIES = 10
+_READBACK_SECONDS = 0.05
 
 Waits = Generator[float, None, None]
 
@@ -42,8 +43,10 @@ def identify_again(instrument: Voltmeter | CurrentSource, known: str | None) -> 
 class Current:
     """Only the sequence that was begun in the present `epoch` may touch the source."""
 
-    def __init__(self, source: CurrentSource, amperes: float) -> None:
-        self.source = source
+    def __init__(
+        self, source: CurrentSource, amperes: float, sleep: Callable[[float], None] | None
+    ) -> None:
+        self.source, self._sleep = source, sleep
         self.identity: str | None = None
         self.epoch = 0
         self.polarity = 0.0
@@ -125,6 +128,8 @@ class Current:
             amperes = self.source.measure_current()
             if not abs(amperes) > self._tolerance:
                 return amperes
+            if self._sleep is not None:
+                self._sleep(_READBACK_SECONDS)
         raise InstrumentError(
             f"The {self.source.label} still gives {amperes:.3g} A after being switched off. "
             "Switch it off by hand."

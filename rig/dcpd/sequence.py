@@ -44,9 +44,11 @@ class PotentialDrop:
         nplc: float,
         now: Callable[[], float],
         settling_time: float = 0.2,
+        sleep: Callable[[float], None] | None = None,
     ) -> None:
+        """`sleep` serves `switch_off` alone, with a source whose current takes time to die."""
         self._meter, self._now = meter, now
-        self._current = Current(source, current)
+        self._current = Current(source, current, sleep)
         self._check_running = self._current.check_running
         self._nplc, self._settling_time = nplc, settling_time
         self._conversion_time = meter.conversion_time(nplc)
@@ -108,24 +110,24 @@ class PotentialDrop:
         source_volts = middle = math.nan
         fault = None
         start = now()
-        self.due = start + self.period
+        self.due = start + self.period + self._reversal_time * (current.polarity <= 0)
         try:
             self._prepare_meter(epoch)
             for polarity, channels in _BLOCKS:
                 if polarity != current.polarity:
-                    if not currents:
-                        self.due = now() + self._reversal_time + self.period
                     yield from current.drive(polarity, epoch)
                     yield self._settling_time
                     self._check_running(epoch)
                 if not currents:
                     start, self._restarting = now(), False
+                    self.due = start + self.period
                 for channel in channels:
                     if self._restarting:
                         raise _Abandoned
                     meter.start(channel)
                     yield conversion_time
-                    self._check_running(epoch)
+                    if current.epoch != epoch:
+                        raise SwitchedOff
                     volts[channel].append(meter.fetch())
                     if channel == SPECIMEN and len(volts[SPECIMEN]) == 2:
                         middle = now()
@@ -143,7 +145,7 @@ class PotentialDrop:
             self._choose_range(max(map(abs, specimen + reference)))
             times = (start, now(), middle, conversion_time)
             measured = (specimen, reference, tuple(currents), source_volts)
-            raw = RawReading(*times, *measured, None, "", self._emf)
+            raw = RawReading._make((*times, *measured, None, "", self._emf, False))
         else:
             yield self._delay(_PAUSE_SECONDS)
             times = (start, now(), (start + now()) / 2, conversion_time)

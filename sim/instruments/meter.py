@@ -20,7 +20,7 @@ class SimulatedMeter(ScpiInstrument):
 
     inputs = 1
     filter_length = 1
-    _format = staticmethod("{:+.8E}".format)
+    number_form = "%+.8E"
 
     def __init__(self, circuit: Circuit, *, is_serial: bool = False, on_twin: bool = False) -> None:
         """`on_twin` wires its first input to the reference, as on the second of two meters."""
@@ -35,11 +35,12 @@ class SimulatedMeter(ScpiInstrument):
             ScpiInstrument.receive(self, line)
 
     def take_reply(self) -> str | None:
+        world = self._world
+        faults = world.faults
+        if not faults and world.fault_count("meter-power-cycle") == self._power_cuts:
+            return ScpiInstrument.take_reply(self)  # one that is booting has no reply to give
         if not self._is_alive():
             return None
-        faults = self._world.faults
-        if not faults:
-            return ScpiInstrument.take_reply(self)
         if "meter-late-reply" in faults and self._replies:
             ready, answers = self._replies[0]
             if answers is not self._held_back:
@@ -53,7 +54,7 @@ class SimulatedMeter(ScpiInstrument):
             "READ?": self._read,
             "INITiate[:IMMediate]": self._initiate,
             "FETCh?": self._fetch,
-            "[SENSe:]VOLTage[:DC]:NPLCycles?": lambda: self._format(self._nplc),
+            "[SENSe:]VOLTage[:DC]:NPLCycles?": lambda: self.number_form % self._nplc,
             "TRIGger:SOURce?": lambda: "IMM",
         }
 
@@ -90,7 +91,7 @@ class SimulatedMeter(ScpiInstrument):
 
     def _through_filter(self, reading: Callable[[], str]) -> str:
         self._filter.append(float(reading()))
-        return self._format(sum(self._filter) / len(self._filter))
+        return self.number_form % (sum(self._filter) / len(self._filter))
 
     def _begin_conversion(
         self, seconds: float, nplc: float, range_volts: float
@@ -103,14 +104,15 @@ class SimulatedMeter(ScpiInstrument):
             return None
         circuit, channel = self._circuit, 2 if self._on_twin else self._channel
         first = circuit.sample(channel)
-        closed = circuit.closed_seconds() if channel == 1 else None
+        closed = circuit.world.closed_seconds if channel == 1 and circuit.can_close else None
         self._busy_until += seconds
+        most = _OVER_RANGE * range_volts
 
         def reading() -> str:
             volts = circuit.convert(channel, first, closed, seconds, nplc)
-            if abs(volts) > _OVER_RANGE * range_volts:
+            if not -most <= volts <= most:
                 volts = math.copysign(_OVERLOAD, volts)
-            return self._format(volts)
+            return self.number_form % volts
 
         return reading
 

@@ -16,7 +16,7 @@ class _Multimeter(SimulatedMeter):
         return {
             **super()._actions(),
             "[SENSe:]FUNCtion?": lambda: '"VOLT"',
-            "[SENSe:]VOLTage[:DC]:RANGe[:UPPer]?": lambda: self._format(self._range),
+            "[SENSe:]VOLTage[:DC]:RANGe[:UPPer]?": lambda: self.number_form % self._range,
         }
 
     def _settings(self) -> Mapping[str, Callable[[str], None]]:
@@ -53,7 +53,7 @@ class SimulatedDmm6500(_Multimeter):
     identity = "KEITHLEY INSTRUMENTS,MODEL DMM6500,0,SIMULATED"
     no_error = '0,"No error"'
     language = "SCPI"
-    _format = staticmethod("{:.6E}".format)
+    number_form = "%.6E"
 
     def _actions(self) -> Mapping[str, Action]:
         return {**super()._actions(), "*LANG?": lambda: self.language}

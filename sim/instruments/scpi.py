@@ -67,8 +67,7 @@ class ScpiInstrument:
         answers = []
         try:
             for action in self._compiled(line):
-                answer = action()
-                if answer is not None:
+                if (answer := action()) is not None:
                     answers.append(answer)
         except ScpiError as error:
             self._queue_error(error)

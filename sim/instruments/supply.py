@@ -1,6 +1,7 @@
 """What simulated current sources share: two levels, an output switch, and noisy read-back."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from sim.instruments.scpi import Action, ScpiInstrument
 from sim.instruments.syntax import ScpiError, boolean
@@ -15,8 +16,8 @@ class SimulatedSupply(ScpiInstrument):
             f"[SOURce:]CURRent{_LEVEL}?": lambda: f"{self._amperes:.5E}",
             f"[SOURce:]VOLTage{_LEVEL}?": lambda: f"{self._volts:.5E}",
             "OUTPut[:STATe]?": lambda: str(int(self._on)),
-            "MEASure[:SCALar]:CURRent[:DC]?": lambda: self._measure(0),
-            "MEASure[:SCALar]:VOLTage[:DC]?": lambda: self._measure(1),
+            "MEASure[:SCALar]:CURRent[:DC]?": partial(self._measure, 0),
+            "MEASure[:SCALar]:VOLTage[:DC]?": partial(self._measure, 1),
         }
 
     def _settings(self) -> Mapping[str, Callable[[str], None]]:
