@@ -1,9 +1,11 @@
 """The probability that a surface crack grows to failure within a service life (Takai, 1986)."""
 
+import copy
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
@@ -119,6 +121,12 @@ class LifeTable:
         flattened = cycles / _small_crack(lengths[:, None], exponents)
         self._axes = np.log(lengths), exponents
         self._table = RegularGridInterpolator(self._axes, flattened)
+
+    def loaded(self, median_amplitude: float, sd_ln: float) -> Self:
+        """The same cracks under another load, which only scales their lives."""
+        table = copy.copy(self)
+        table.part = replace(self.part, median_amplitude=median_amplitude, sd_ln=sd_ln)
+        return table
 
     def lives(self, length: Floats, deviation: Floats) -> Floats:
         m, cracked = self.part.law.exponent(deviation), np.maximum(length, _SMALLEST_DEFECT)

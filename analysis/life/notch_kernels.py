@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from analysis.arrays import Floats
 from analysis.compiled import compiled
 from analysis.life.stress_strain import PROOF_STRAIN
@@ -66,10 +68,10 @@ def move_root(notch: tuple[float, ...], root: Root, nominal: float) -> Root:
 
 @compiled
 def _loop(
-    notch: tuple[float, ...], root: Root, low: float, high: float, by_mean: bool
+    notch: tuple[float, ...], root: Root, entry: float, low: float, high: float, by_mean: bool
 ) -> tuple[Root, Root, float]:
     """The root at a cycle's peak and back at its valley, and the cycle's minimum or mean."""
-    top = move_root(notch, move_root(notch, root, low), high)
+    top = move_root(notch, move_root(notch, root, entry), high)
     bottom = move_root(notch, top, low)
     return top, bottom, (top[1] + bottom[1]) / 2 if by_mean else bottom[1]
 
@@ -109,25 +111,25 @@ def apply_levels(
     notch: tuple[float, ...],
     law: tuple[float, float, float, float],
     by_mean: bool,
-    levels: tuple[Floats, Floats, Floats],
+    levels: tuple[Floats, Floats, Floats, Floats],
     closed: bool,
     passes: int,
     root: Root,
     tally: Floats,
     trace: Floats,
 ) -> Root:
-    """Go through the levels (low, high, count) `passes` times, or until the damage is 1.
+    """Go through the levels (entry, low, high, count) `passes` times, or until the damage is 1.
 
     `law` is the S-N line's range, life and exponent, and the decay constant.
     """
-    lows, highs, counts = levels
+    entries, lows, highs, counts = levels
     reference, reference_life, exponent, decay = law
     for _ in range(passes):
         for place in range(len(lows)):
             low, high, count = lows[place], highs[place], counts[place]
             span = high - low
-            top, bottom, level = _loop(notch, root, low, high, by_mean)
-            residual = level - _loop(notch, FRESH, low, high, by_mean)[2]
+            top, bottom, level = _loop(notch, root, entries[place], low, high, by_mean)
+            residual = level - _loop(notch, FRESH, low, low, high, by_mean)[2]
             tally[RESIDUAL], tally[LARGEST_RANGE] = residual, max(tally[LARGEST_RANGE], span)
             if span > 0:
                 base = (span / reference) ** exponent / reference_life
@@ -143,3 +145,19 @@ def apply_levels(
             if tally[DAMAGE] >= 1:
                 return root
     return root
+
+
+@compiled
+def lowest_since_higher(valley: Floats, peak: Floats, stop_at_equal: bool) -> Floats:
+    """For each peak, the lowest valley since a higher peak. `valley[i]` comes before `peak[i]`."""
+    lowest, open_peaks, depth = valley.copy(), np.empty(len(peak), np.int64), 0
+    for place in range(len(peak)):
+        while depth:
+            earlier = open_peaks[depth - 1]
+            if peak[earlier] > peak[place] or (stop_at_equal and peak[earlier] == peak[place]):
+                break
+            lowest[place] = min(lowest[place], lowest[earlier])
+            depth -= 1
+        open_peaks[depth] = place
+        depth += 1
+    return lowest

@@ -5,13 +5,13 @@ Joining them into a life is this project's own completion, and no experiment has
 """
 
 import math
-from dataclasses import dataclass, field
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.life.damage import PowerCurve, life_from
+from analysis.life.levels import Levels
 from analysis.life.notch_kernels import CYCLES, DAMAGE, FRESH, LARGEST_RANGE, POINTS, apply_levels
 from analysis.life.notch_root import Notch
 
@@ -19,35 +19,6 @@ MOST_LEVELS = 40_000_000
 """After this many, a root that has not settled is taken to go on at its last rate of damage."""
 _LEVELS_AT_A_TIME = 20_000
 _TRACE_POINTS = 500
-
-
-@dataclass(frozen=True)
-class Levels:
-    """`count` cycles from `low` to `high` nominal stress, level after level."""
-
-    low: Floats = field(default_factory=lambda: np.empty(0))
-    high: Floats = field(default_factory=lambda: np.empty(0))
-    count: Floats = field(default_factory=lambda: np.empty(0))
-    closed: bool = True
-    """Each level ends back at `low`. Otherwise it goes from its last peak to the next valley."""
-
-    @classmethod
-    def of_cycles(cls, valley: Floats, peak: Floats) -> Self:
-        """A history in order, with runs of like cycles gathered."""
-        changes = (np.diff(valley, prepend=np.nan) != 0) | (np.diff(peak, prepend=np.nan) != 0)
-        starts = np.flatnonzero(changes)
-        count = np.diff(starts, append=len(peak)).astype(float)
-        return cls(valley[starts], peak[starts], count, closed=False)
-
-    def __len__(self) -> int:
-        return len(self.count)
-
-    @property
-    def cycles(self) -> float:
-        return float(self.count.sum())
-
-    def damage(self, curve: PowerCurve) -> Floats:
-        return self.count * curve.damage(self.high - self.low)
 
 
 @dataclass(frozen=True)
@@ -85,19 +56,9 @@ def notch_life(
 
     def apply(levels: Levels, passes: int) -> None:
         nonlocal root
-        low, high, count = (
-            np.array(each, float) for each in (levels.low, levels.high, levels.count)
-        )
+        closed = levels.entry is None
         root = apply_levels(
-            notch.packed,
-            law,
-            by_mean,
-            (low, high, count),
-            levels.closed,
-            passes,
-            root,
-            tally,
-            trace,
+            notch.packed, law, by_mean, levels.packed, closed, passes, root, tally, trace
         )
 
     apply(first, 1)

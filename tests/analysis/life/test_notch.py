@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from analysis.counting.rainflow import rainflow
 from analysis.life.damage import PowerCurve
-from analysis.life.notch_life import Levels, notch_life
+from analysis.life.levels import Levels, as_history
+from analysis.life.notch_life import notch_life
 from analysis.life.notch_root import Notch, hardrath_ohman, neuber, smith
 from analysis.life.stress_strain import StressStrain, cyclic_tendency
 
@@ -135,9 +137,23 @@ def test_cycle_by_cycle_equals_level_by_level():
 
 def test_a_history_does_not_go_back_to_a_valley_that_it_has_left():
     valley, peak = np.array([-30.0] + [0] * 20_000), np.array([40.0] + [15] * 20_000)
-    history = notch_life(NOTCH, LINE, DECAY, Levels.of_cycles(valley, peak))
+    history = notch_life(
+        NOTCH, LINE, DECAY, as_history(Levels(), Levels.of_cycles(valley, peak))[1]
+    )
     assert history.miner_sum > 5
     assert life([(-30, 40, 1), BASE]).miner_sum < 1
+
+
+def test_a_historys_cycles_are_its_rainflow_cycles():
+    random = np.random.default_rng(2)
+    runs = random.integers(1, 5, 300)
+    valley, peak = (
+        np.repeat(random.integers(*ends, 300), runs) * 1.0 for ends in ((-9, 3), (0, 12))
+    )
+    _, counted = as_history(Levels(), Levels.of_cycles(valley, peak))
+    expected = rainflow(np.column_stack([valley, peak]).ravel(), "repeat").damage(5, 30, 1e5)
+    assert counted.damage(LINE).sum() == approx(expected)
+    assert counted.cycles == len(peak)
 
 
 def test_gust_loads_take_the_residual_from_the_mean():

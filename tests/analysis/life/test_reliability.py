@@ -138,7 +138,7 @@ def test_random_defects():
     exact = [np.trapezoid(chance(lives * (3 / median) ** 4), exceeded) for median in (3, 4.5, 5.5)]
     assert exact[0] < 1e-20
     assert exact[1:] == approx([1.5e-4, 0.449], rel=0.05)
-    table.part = replace(PART, median_amplitude=5.5)
+    table = table.loaded(5.5, 0.15)
     alone = failure_probability(table, 5e7, 250_000, seed=4)
     assert alone.probability == approx(0.449, abs=0.005)
     with ThreadPoolExecutor(2) as pool:

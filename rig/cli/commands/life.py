@@ -1,0 +1,161 @@
+"""`rig life`: S-N curves, scatter, random vibration, notch roots and reliability."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.cli.life_output import PlotOption, present
+from rig.cli.life_vibration import vibration
+from rig.cli.output import JsonFlag, show, show_json, show_table
+from rig.cli.table_options import (
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SkipLinesOption,
+    TableOption,
+    read_options,
+)
+
+_PANEL = "If the headings do not say"
+StressColumn = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Or its position.", rich_help_panel=_PANEL)
+]
+CyclesColumn = StressColumn
+OutcomeColumn = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Says failure or run-out.", rich_help_panel=_PANEL),
+]
+RunoutMarks = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="MARK", help="Marks a run-out there; all else failed.", rich_help_panel=_PANEL
+    ),
+]
+StudyArgument = Annotated[Path, typer.Argument(metavar="STUDY", help="The study, a TOML file.")]
+
+
+def register(app: typer.Typer) -> None:
+    life = typer.Typer(help="Estimate life and reliability.")
+    for command in (sn, scatter, vibration, notch, reliability, example):
+        life.command()(command)
+    app.add_typer(life, name="life")
+
+
+def sn(
+    file: Annotated[Path, typer.Argument(help="Stresses and lives, or a campaign's summary.csv.")],
+    finite_life: Annotated[
+        bool, typer.Option("--finite-life", help="Fit only the levels above a fatigue limit.")
+    ] = False,
+    survival: Annotated[
+        list[float] | None,
+        typer.Option(metavar="P", help="Of a P-S-N curve; repeat it. Default: 0.5, 0.9, 0.99."),
+    ] = None,
+    at: Annotated[
+        list[float] | None,
+        typer.Option(metavar="S", help="A stress to give lives at, in the file's unit; repeat it."),
+    ] = None,
+    confidence: Annotated[float, typer.Option(metavar="P", help="Of the bounds.")] = 0.95,
+    plot: PlotOption = None,
+    stress_column: StressColumn = None,
+    cycles_column: CyclesColumn = None,
+    outcome_column: OutcomeColumn = None,
+    runout: RunoutMarks = None,
+    separator: SeparatorOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    table: TableOption = None,
+    skip_lines: SkipLinesOption = 0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit an S-N curve with run-outs, and the scatter at each level."""
+    from analysis.life.sn_table import SnChoices
+    from rig.life.sn import USUAL_SURVIVALS, sn_study
+
+    findings = sn_study(
+        file,
+        finite_life=finite_life,
+        survivals=survival or USUAL_SURVIVALS,
+        confidence=confidence,
+        at=at or (),
+        choices=SnChoices(stress_column, cycles_column, outcome_column, runout or ()),
+        options=read_options(separator, decimal, encoding, table, skip_lines),
+    )
+    present(findings, plot, as_json)
+
+
+def scatter(
+    file: Annotated[Path, typer.Argument(help="Stresses and lives; or a run, for its crack.")],
+    plot: PlotOption = None,
+    stress_column: StressColumn = None,
+    cycles_column: CyclesColumn = None,
+    outcome_column: OutcomeColumn = None,
+    runout: RunoutMarks = None,
+    separator: SeparatorOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    table: TableOption = None,
+    skip_lines: SkipLinesOption = 0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Express life scatter as equivalent stress, or give a run's crack damage ratio."""
+    from analysis.life.sn_table import SnChoices
+    from rig.life.runs import is_run
+    from rig.life.scatter import damage_ratio_study, scatter_study
+
+    choices = SnChoices(stress_column, cycles_column, outcome_column, runout or ())
+    options = read_options(separator, decimal, encoding, table, skip_lines)
+    findings = damage_ratio_study(file) if is_run(file) else scatter_study(file, choices, options)
+    present(findings, plot, as_json)
+
+
+def notch(study: StudyArgument, plot: PlotOption = None, as_json: JsonFlag = False) -> None:
+    """Give notch-root stresses, and the life with residual stress beside Miner's."""
+    from rig.life.notch import notch_study
+
+    present(notch_study(study), plot, as_json)
+
+
+def reliability(
+    study: StudyArgument,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes for the Monte Carlo trials.")
+    ] = None,
+    dask: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Or a Dask scheduler for them.")
+    ] = None,
+    plot: PlotOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Give P-S-N lives, notch factors, surface-crack growth and the probability of failure."""
+    from contextlib import nullcontext
+
+    from rig.campaign.executors import open_executor
+    from rig.life.reliability import reliability_study
+
+    alone = workers is None and dask is None
+    with nullcontext() if alone else open_executor(workers, dask) as executor:
+        findings = reliability_study(study, executor)
+    present(findings, plot, as_json)
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write an example's files into the current folder."""
+    from rig.life.catalogue import EXAMPLES, write_example
+
+    if name is None:
+        about = {key: each.about for key, each in EXAMPLES.items()}
+        if as_json:
+            show_json({"examples": about})
+        else:
+            show_table(["Example", ""], about.items())
+        return
+    files = [str(path) for path in write_example(name, Path())]
+    command = f"rig life {EXAMPLES[name].command} {files[0]}"
+    if as_json:
+        show_json({"files": files, "command": command})
+    else:
+        show(f"Wrote {' and '.join(files)}. Try: {command} --plot {name}.png")
