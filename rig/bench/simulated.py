@@ -15,6 +15,7 @@ from drivers.meters.keysight_34420a import Keysight34420A
 from drivers.sources.kepco_bop import KepcoBop
 from rig.bench.bench import Bench
 from rig.dcpd.sequence import PotentialDrop
+from rig.engine.place import Place
 from rig.engine.prompts import Prompt
 from rig.record.run import Run
 from rig.testfile.model import FatigueTest
@@ -145,8 +146,8 @@ def open_simulated_bench(
     cycles_before = resuming.summary["cycles"] if resuming else 0
     log = TruthLog(truth.open("a" if snapshot else "w", encoding="ascii")) if truth else None
     world = build_world(test, log, cycles_are_marked=True)
-    if snapshot:
-        world.restore(snapshot)
+    if resuming and snapshot:
+        world.restore({**snapshot, "now": Place.of(resuming).seconds})
         world.schedule.skip_to(cycles_before)
     clock = VirtualClock(world, speed)
     daq = SimulatedDaq(world, np.random.default_rng([test.simulation.seed, cycles_before]))

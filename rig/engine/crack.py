@@ -63,8 +63,9 @@ class CrackWatch:
             raw = readings.popleft()
             time = raw.time - now + self._player.time
             self._was_gated = self._fell_below_gate(raw, now)
-            estimator = self.estimator
-            reading = estimator.below_gate(raw) if self._was_gated else estimator.estimate(raw)
+            if self._was_gated:
+                raw = raw._replace(below_gate=True)
+            reading = self.estimator.estimate(raw)
             cycle, step = self._journal.cycle_at(time)
             row = reading_row(raw, reading, cycle, time, step)
             self._journal.writer.append("crack", np.array([row], READING_COLUMNS))

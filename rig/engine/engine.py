@@ -128,17 +128,17 @@ class Engine:
                 how = "The interlock is open" if guard.tripped else "The frame is at rest"
                 self._journal.event("rest", f"{how}. The force reads {round(force.mean())} N.")
         finally:
-            session.stop_gauge()
             guard.stop(0.0 if guard.tripped else self._player.command)
+            session.stop_gauge()
 
     def _follow_the_trip(self) -> None:
         """Account for the cycles that were under way, and keep what the monitors show next."""
         session, clock = self._session, self._session.clock
-        session.stop_gauge()
         broke = self._outcome.reason in ("specimen-breaks", "fracture")
         rows, undone = self._player.abandon(specimen_broke=broke)
         self._journal.add_cycles(rows)
         session.place.rewind(undone)
+        session.stop_gauge()
         self._journal.commit()
         end = clock.now() + _TRACE_AFTER_S
         while clock.now() < end:
@@ -149,7 +149,7 @@ class Engine:
         gauge = self._session.bench.gauge
         if gauge is None:
             return
-        if not getattr(gauge, "switches_current", True):
+        if not gauge.switches_current:
             self._journal.event("current", "The supply is a fixed one: switch it off by hand.")
             return
         try:
@@ -161,12 +161,12 @@ class Engine:
             outcome = self._outcome
             self._outcome = Outcome(outcome.state, outcome.reason, f"{outcome.message} {message}")
         else:
-            self._journal.event("current", f"The current is off. It reads {amperes:.3f} A.")
+            self._journal.event("current", f"The current is off. It reads {abs(amperes):.3f} A.")
 
     def _announce(self) -> None:
         if self._session.bench.announce is not None:
             self._session.bench.announce(self._session.controls.summary)
 
     def _hand_back(self) -> None:
-        if self._handover.is_engaged and not self._guard.tripped:
-            self._handover.hand_back(self._player.target)
+        if (matched := self._handover.matched) is not None and not self._guard.tripped:
+            self._handover.hand_back(self._player.target if self._is_streaming else matched)

@@ -21,7 +21,8 @@ class Handover:
     ) -> None:
         self._operator, self._guard = operator, guard
         self._journal, self._controls = journal, controls
-        self.is_engaged = False
+        self.matched: float | None = None
+        """The force at which the operator was asked to put the frame under our command."""
 
     def take_over(self, test: FatigueTest) -> float:
         """Gives the force that the frame now holds under our command."""
@@ -40,7 +41,7 @@ class Handover:
                 f"The preload, {round(force)} N, is outside the test's limits. Nothing was applied. "
                 "Check the fixture's direction and the force signal, and preload again.",
             )
-        self.is_engaged = True
+        self.matched = force
         self._require(prompts.engage(force, external=not isinstance(guard, BlockGuard)))
         self._journal.event("take-over", f"Took over the frame at {round(force)} N.")
         return force

@@ -15,6 +15,7 @@ from rig.force.trips import Trip
 from rig.record.writer import RecordWriter
 
 _COMMIT_EVERY_S = 0.25
+_REHEARSAL_COMMIT_EVERY_S = 0.5
 _STALLED_AFTER_COMMITS = 4
 _RECENT_CYCLES = 20_000
 _TRACE = np.dtype([("time_s", "f8"), ("command_N", "f4"), ("force_N", "f4"), ("stroke_mm", "f4")])
@@ -92,7 +93,8 @@ class Journal:
             self.commit()
 
     def commit(self) -> None:
-        self._commit_due = self._clock.wall() + _COMMIT_EVERY_S
+        interval = _REHEARSAL_COMMIT_EVERY_S if self._clock.is_virtual else _COMMIT_EVERY_S
+        self._commit_due = self._clock.wall() + interval
         self._place.seconds = self._player.time
         self.before_commit()
         self.writer.put("progress", self._place.to_json())

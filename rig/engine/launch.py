@@ -1,6 +1,7 @@
 """Checks a run, opens its bench and its record, and gives them to the engine."""
 
 import contextlib
+import gc
 import io
 import signal
 from collections.abc import Callable, Iterator, Mapping
@@ -77,7 +78,7 @@ class Launch:
     ) -> Run:
         run = open_run(path)
         self.check_can_resume(run)
-        place = Place.from_json(run.value("progress"))
+        place = Place.of(run)
         test = run.test.with_scripts(scripts) if scripts else run.test
         amendment = amend(test, place.step, frame_rating(test, self.bench), changes)
         test = amendment.test
@@ -95,9 +96,6 @@ class Launch:
             identities = _connect(bench, test)
             self._confirm(bench, test, f"{history}\n")
             writer = RecordWriter.reopen(path, threaded=not bench.clock.is_virtual)
-            if len(run.cycles):
-                last = run.cycles.read(len(run.cycles) - 1, len(run.cycles), ["time_s"])
-                place.seconds = max(place.seconds, float(last["time_s"][0]))
             message = f"Resumed at {_now()} with fatigue-rig {version('fatigue-rig')}."
             if writer.unconfirmed:
                 message += f" {writer.unconfirmed} unconfirmed cycles are not repeated."
@@ -179,6 +177,10 @@ class Launch:
     ) -> Run:
         with contextlib.ExitStack() as running:
             self.signals = running.enter_context(stopping_on_signals(self.controls))
+            if not bench.clock.is_virtual:
+                # Sweeping all that has been imported would stall the frame's queue.
+                gc.freeze()
+                running.callback(gc.unfreeze)
             try:
                 session = self.new_session(test, bench, writer, self.controls, place)
                 running.enter_context(serving(writer.path, Requests(session)))

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
+from rig.record.run import Run
 from rig.steps.programme import Progress
 
 
@@ -24,10 +25,14 @@ class Place:
         return asdict(self)
 
     @classmethod
-    def from_json(cls, data: dict[str, Any] | None) -> Self:
-        if not data:
-            return cls()
-        return cls(**{**data, "progress": Progress(**data["progress"])})
+    def of(cls, run: Run) -> Self:
+        data = run.value("progress")
+        place = cls(**{**data, "progress": Progress(**data["progress"])}) if data else cls()
+        if count := len(run.cycles):
+            # Unconfirmed cycles lie ahead of the last moment that was measured.
+            last = run.cycles.read(count - 1, count, ["time_s"])["time_s"][0]
+            place.seconds = max(place.seconds, float(last))
+        return place
 
     def rewind(self, undone: tuple[int, float]) -> None:
         """Cycles were handed out, and then not applied."""

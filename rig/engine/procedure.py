@@ -105,6 +105,7 @@ class Procedure:
             if self.hold().crack_length is not None:
                 return
             self.open_crack(crack)
+            self._journal.event("baseline", "The baseline begins again.")
         self._journal.event("baseline", f"Baseline taken at {length:.3f} mm, under {force:.0f} N.")
 
     def read_afresh(self, crack: CrackWatch) -> None:

@@ -109,6 +109,8 @@ class Session:
 
     def stop_gauge(self) -> None:
         self.clock.stop_beside()
+        if self.crack is not None and self.is_reading:
+            self.crack.update(self.clock.now(), self.outlook)
         self.is_reading = False
 
     def _attend(self) -> None:

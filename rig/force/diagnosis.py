@@ -22,9 +22,9 @@ def actuator_ran_away(history: History, noise: float) -> bool:
     compliance = _compliance(sound, noise)
     # A dead monitor spoils the force, but not the command.
     centre, stroke = sound[COMMAND].mean(), sound[STROKE].mean()
-    behind = compliance * max(centre - min(causes.min(), 0.0), 0.0)
     causes = samples[COMMAND, max(split - int(_LAG_S * history.rate), 0) :]
     ahead = compliance * max(causes.max() - centre, 0.0)
+    behind = compliance * max(centre - min(causes.min(), 0.0), 0.0)
     return bool(
         suspect[STROKE].max() > stroke + 1.3 * ahead + _STROKE_SLACK
         or suspect[STROKE].min() < stroke - 1.3 * behind - _STROKE_SLACK
