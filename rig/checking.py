@@ -51,6 +51,7 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
         for warning in (
             *_frame_warnings(test, step, forces[index], rating),
             *_load_warnings(test, forces[index], test.programmes()[index]),
+            *(load.warnings() if (load := getattr(step, "load", None)) else ()),
         )
     ]
     of_steps += practice_warnings(test, expected)

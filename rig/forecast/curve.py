@@ -22,6 +22,8 @@ class GrowthCurve:
 
     def __init__(self, lengths: Floats, rates: Floats) -> None:
         growing = rates > _SLOWEST_RATE
+        # A crack that has once stopped never comes to the lengths at which it would grow again.
+        growing &= np.cumsum(np.logical_or.accumulate(growing) & ~growing) == 0
         self._onset = -math.inf if growing[0] else float(lengths[growing].min(initial=math.inf))
         self.arrest = math.inf if growing[-1] else float(lengths[growing].max(initial=-math.inf))
         """Where a falling ΔK stops the crack."""

@@ -1,7 +1,7 @@
 """The cycles of a step, sampled from its programme, to stand for the whole step."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -51,7 +51,10 @@ class LoadSample:
             first, start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
         )
         if manner and manner.force_rate:
-            progress.force = float(programme.cycles(progress, 1).peak[0])
+            # The first fall is from the last peak of the turn before.
+            progress.force = float(
+                programme.cycles(replace(progress, cycles=wanted - 1), 1).peak[0]
+            )
         valleys, peaks, periods = [], [], []
         own_end = None
         while progress.cycles < wanted and own_end is None:

@@ -95,4 +95,7 @@ class Remainder:
             cycles, length = max(to_length, 0.0), max(min(finals), length)
         elif math.isfinite(cycles):
             length = float(curve.length_after(here, (cycles + since_reading) * pace)) + shift
+        if self._controlled is not None and cycles < in_time:
+            passed = np.linspace(here, length - shift, 5)
+            period = float(self._controlled.seconds_per_cycle(passed).mean())
         return cycles, cycles * period, length

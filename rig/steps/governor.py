@@ -19,6 +19,7 @@ _WAITING_SHARE = 0.45  # of the first force: low enough to leave no mark on the 
 def forget_longest(progress: Progress) -> None:
     """After an optical reading, which alone may make the crack shorter."""
     progress.memory.pop("longest", None)
+    progress.cycles_at_reading = progress.cycles
 
 
 def longest_length(progress: Progress, default: float) -> float:

@@ -123,12 +123,13 @@ class FatigueTest(Table):
         return self.dcpd.calibration_for(specimen)
 
     def expected_law(self) -> GrowthLaw | None:
-        return self.material.growth.growth_law() if self.material.growth else None
+        growth = self.material.growth
+        return growth.growth_law(self.material.yield_strength) if growth else None
 
     def true_law(self) -> GrowthLaw | None:
         """The simulated specimen's law. Nothing but the simulator may use it."""
         growth = self.simulation.growth
-        return growth.growth_law() if growth else self.expected_law()
+        return growth.growth_law(self.material.yield_strength) if growth else self.expected_law()
 
     def programmes(self) -> list[Programme]:
         """One for each step."""

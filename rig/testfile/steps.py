@@ -66,10 +66,8 @@ class SpectrumStep(CyclicStep):
         return programme
 
     def force_fields(self) -> tuple[Location, Location]:
-        if hasattr(self.load, "force_fields"):
-            lowest, highest = self.load.force_fields()
-            return ("load", *lowest), ("load", *highest)
-        return ("load", "base_force" if self.load.ratio is None else "ratio"), ("load", "clip")
+        lowest, highest = self.load.force_fields()
+        return ("load", *lowest), ("load", *highest)
 
 
 class ScriptStep(CyclicStep):

@@ -1,8 +1,13 @@
+from pathlib import Path
+
 import pytest
 
 from drivers.interfaces import FrameRating
+from rig.bench.simulated import simulated_rating
 from rig.checking import check_rehearsal, check_test
+from rig.examples.catalogue import example_names, example_text
 from rig.testfile.errors import FieldError
+from rig.testfile.reading import parse_test
 from tests.rig.testfile.samples import END, LAW, TONF, constant_step, parsed
 
 FRAME = FrameRating(200e3, 3e6)
@@ -79,3 +84,14 @@ def test_a_rehearsal_needs_a_law_only_to_end_by_growth():
 def test_a_step_that_the_crack_will_have_passed():
     test = parsed((END, "cycles = 300000"), extra=constant_step('crack_length = "16 mm"'))
     assert any("Step 2" in text and "no cycle" in text for text in check_test(test, FRAME).warnings)
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_example_can_be_rehearsed_and_is_in_the_manual(name):
+    test = parse_test(example_text(name))
+    warnings = check_test(test, simulated_rating(test), try_scripts=False).warnings
+    check_rehearsal(test)
+    # The paper's bars are loose at zero force, and its largest force breaks the ligament rule.
+    assert warnings == [] or name.startswith(("ht80", "seated")), warnings
+    manual = (Path(__file__).parents[2] / "docs" / "test-file.md").read_text(encoding="utf-8")
+    assert f"`{name}`" in manual or name[-1].isdigit()

@@ -24,13 +24,14 @@ def check(
     as_json: JsonFlag = False,
 ) -> None:
     """Validate a test file, and forecast its duration and its ligament."""
-    from rig.bench.opening import frame_rating
+    from rig.bench.opening import frame_rating, warnings_of
     from rig.checking import check_rehearsal, check_test
     from rig.testfile.errors import FieldError
     from rig.testfile.reading import load_test
 
     test = load_test(test_file)
     result = check_test(test, frame_rating(test, bench), try_scripts=False)
+    result.warnings.extend(warnings_of(bench))
     if bench is None:
         try:
             check_rehearsal(test)

@@ -15,7 +15,7 @@ def register(app: typer.Typer) -> None:
 def new(
     file: Annotated[Path, typer.Argument(help="The test file to write, such as test.toml.")],
     example: Annotated[
-        str, typer.Option(metavar="NAME", help="seated, demo, or ht80-1 to ht80-7.")
+        str, typer.Option(metavar="NAME", help="Such as seated, precrack, k-control or threshold.")
     ] = "seated",
     as_json: JsonFlag = False,
 ) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.crack.calibration import (
+    CompactPolynomial,
     CookeRobinson,
     Johnson,
     PolynomialCalibration,
@@ -108,3 +109,14 @@ def test_a_table_is_read_just_past_its_ends_and_no_further():
 def test_refusals(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_the_ct_cubic_gives_its_check_values_and_is_inverted_exactly():
+    cubic = CompactPolynomial(50)
+    assert (cubic.signal(25), cubic.signal(15)) == pytest.approx((1.47848, 1.10089), abs=5.1e-6)
+    published_inverse = PolynomialCalibration(50, [-0.5051, 0.8857, -0.1398, 0.0002398])
+    for a in (12, 15, 25, 35):
+        assert cubic.length(cubic.signal(a)) == pytest.approx(a, abs=1e-10)
+        assert published_inverse.length(cubic.signal(a)) == pytest.approx(a, abs=0.0009 * 50)
+        assert cubic.slope(a) == pytest.approx((cubic.signal(a + 1e-6) - cubic.signal(a)) / 1e-6)
+    assert math.isnan(cubic.length(cubic.signal(36)))

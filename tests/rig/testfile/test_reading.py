@@ -125,7 +125,7 @@ def test_a_copy_with_other_steps_has_their_programmes():
 
 
 def test_the_examples():
-    assert example_names() == ["demo", *(f"ht80-{n}" for n in range(1, 8)), "seated"]
+    assert {"demo", *(f"ht80-{n}" for n in range(1, 8)), "seated"} <= {*example_names()}
     assert parsed(example="seated").programmes()[0].envelope.lowest == 5000
 
 
