@@ -39,7 +39,7 @@ def _draw_stress_life(axes: Axes, runs: list[QueuedRun]) -> None:
     for (label, marker, colour), points in groups.items():
         axes.plot(*np.transpose(points), marker, color=colour, fillstyle="none", label=label)
     axes.set(xscale="log", xlabel="Cycles", ylabel="Stress amplitude, MPa")
-    axes.legend(frameon=False)
+    axes.legend()
 
 
 def _draw_lives(axes: Axes, runs: list[QueuedRun]) -> None:
@@ -59,7 +59,8 @@ def _draw_lives(axes: Axes, runs: list[QueuedRun]) -> None:
     else:
         axes.set_ylabel("Run")
     axes.set(xlim=(0, 1.05 * max(lives.max(), 1)), ylim=(len(runs) + 0.5, 0.5), xlabel="Cycles")
-    axes.legend(frameon=False)
+    if not finished.all():
+        axes.legend()
 
 
 def _draw_cracks(axes: Axes, queue: Queue, runs: list[QueuedRun]) -> None:
