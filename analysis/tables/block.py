@@ -22,6 +22,7 @@ class ReadRow:
     cells: list[str]
     is_comment: bool
     raw: str
+    width: int
     parsed: list[Number | None]
     numbers: set[int]
     words: set[int]
@@ -66,6 +67,7 @@ class Block:
     def __init__(self, headings: Sequence[Heading], title: str) -> None:
         self.headings = list(headings)
         self.title = title
+        self.heading_width = len(headings)
         self.columns = [GrowingColumn(heading) for heading in headings]
         self.lines = array("q")
         self.numeric: set[int] = set()

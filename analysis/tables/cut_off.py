@@ -31,7 +31,7 @@ def check_last_line(
     is_broken = is_always_filled and (not cell or _PART_OF_A_NUMBER.fullmatch(cell))
     lengths = [_length_after_mark(each) for each in numbers]
     is_fixed = len(lengths) >= _ENOUGH_FOR_A_FIXED_FORMAT and len(set(lengths)) == 1
-    if always_ends or is_short or is_broken or (is_fixed and _length_after_mark(cell) < lengths[0]):
+    if is_short or is_broken or (is_fixed and _length_after_mark(cell) < lengths[0]):
         raise InputError(
             f"{place}: the file is cut off in the middle of this row. Copy or export it again, or "
             "delete the row. If the row is whole, put a line end after it."
@@ -43,8 +43,8 @@ def check_last_line(
         )
     else:
         may_be_cut = cell not in above and any(each.startswith(cell) for each in above)
-    doubt = f'{place} has no line end, and "{cell}" is shorter than usual. It may be cut off.'
-    return [doubt] if may_be_cut else []
+    doubt = f'{place}, the last, has no line end, so its "{cell}" may be cut off. Check it.'
+    return [doubt] if may_be_cut or always_ends else []
 
 
 def _length_after_mark(number: str) -> int:

@@ -27,6 +27,9 @@ def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
     if not most:
         return ONE_COLUMN
     separator = next(each for each, found in data.items() if 2 * len(found) > most)
+    lone = sum(line not in data[SPACES] for line in data[ONE_COLUMN])
+    if separator == SPACES and lone >= len(data[SPACES]):
+        separator = ONE_COLUMN
     if separator == "\t" and _tabs_only_align(data[separator]):
         return SPACES
     if separator == "," or (separator == ONE_COLUMN and data[","]):
@@ -100,9 +103,7 @@ def find_decimal(rows: Iterable[Row], separator: str | None, name: str) -> str |
     for row in rows:
         if row.is_comment or any(cell.endswith(":") for cell in row.cells):
             continue
-        for place, cell in enumerate(row.cells):
-            if type(cell) is Stored:
-                continue
+        for place, cell in ((at, x) for at, x in enumerate(row.cells) if type(x) is not Stored):
             point, comma = FORMATS["."].read(cell), FORMATS[","].read(cell)
             if point and comma and point != comma:
                 doubtful.append((row.line, place, cell))
@@ -118,9 +119,9 @@ def find_decimal(rows: Iterable[Row], separator: str | None, name: str) -> str |
         return votes.most_common(1)[0][0]
     if not doubtful:
         return None
-    marks = {"," if "," in cell else "." for _, _, cell in doubtful}
     # 500 and 1.000 in one column: whoever keeps those zeros would also have written 500.000.
     grouped = any(place in short_columns and cell[-1] == "0" for _, place, cell in doubtful)
+    marks = {"," if "," in cell else "." for _, _, cell in doubtful}
     usual = {"," if separator == ";" else "."}
     never_grouped = has_long_integers and separator != ","
     if len(marks) == 1 and not grouped and (marks == usual or never_grouped):

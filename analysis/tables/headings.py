@@ -35,7 +35,7 @@ def is_units_row(cells: Sequence[str]) -> bool:
     dashes = sum(cell in _NO_UNIT for cell in filled)
     if any(is_number(cell) for cell in filled):
         return False
-    return units > 0 and 2 * (units + dashes) > len(filled)
+    return bool(filled) and 2 * (units + dashes) > len(filled)
 
 
 def read_headings(

@@ -16,7 +16,8 @@ _SUMMARY = re.compile(
     r"(?i)(?:(?:grand )?totals?|sum|summe|mean|average|mittelwert|median|(?:max|min)(?:imum)?"
     r"|std\.? ?dev\.?|standard deviation|coefficient of variation):?"
 )
-_LIKE_A_NUMBER = re.compile(r"[(+\-−]?[.,]?\d[\d.,eE+\-) ]*")
+_LIKE_A_NUMBER = re.compile(r"[(+\-−]?[.,]?\d[\d.,;eE+\-)]*(?: \d{3}[\d.,]*)*|-")
+_NUMBER_WITH_A_WORD = re.compile(r"(?:[^\W\d]+\.? ?|[~<>≈] ?)[-+]?\d+[.,]\d+|[-+]?\d+[.,]\d+ ?\S+")
 _RULE = re.compile(r"[-=_*:+ ]+")
 _SPACED_HEADING = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 
@@ -31,7 +32,6 @@ class Layout:
         self._held: ReadRow | None = None  # A row is judged once the next one is known.
         self._gap_line = 0  # The last empty line.
         self._earlier_cells = 0
-        self.last_data: ReadRow | None = None
 
     def add(self, row: Row) -> None:
         if not row.cells or (len(row.cells[0]) > 2 and _RULE.fullmatch("".join(row.cells))):
@@ -91,19 +91,23 @@ class Layout:
         if row.is_comment:
             return False
         if not row.words:
-            return True
+            return bool(row.numbers or not self._text) or not is_units_row(row.cells)
         within = bool(self._blocks) and not self._text and not _is_details(self._blocks[-1])
         if within and self._fills(row):
             return True
         if not row.numbers:
-            return all(_LIKE_A_NUMBER.fullmatch(row.cells[place]) for place in row.words) and (
-                within or following is None or not following.words
-            )
+            return self._is_spoilt_data(row) and (within or not (following and following.words))
         if _SUMMARY.fullmatch(row.cells[0]) and self._blocks:
             return False
         if any(row.cells[place].endswith((":", "=")) for place in row.words):
             return False
         return not self._names(row, following)
+
+    def _is_spoilt_data(self, row: ReadRow) -> bool:
+        """A mistyped value must stay a row, to be refused by its line, and not become a heading."""
+        if len(row.cells) == 1 and self._text and not row.after_gap:
+            return any(x.fullmatch(row.cells[0]) for x in (_LIKE_A_NUMBER, _NUMBER_WITH_A_WORD))
+        return all(_LIKE_A_NUMBER.fullmatch(row.cells[place]) for place in row.words)
 
     def _names(self, row: ReadRow, following: ReadRow | None) -> bool:
         """Whether a row with numbers is a heading, such as "length, 1, 2, 3"."""
@@ -160,6 +164,7 @@ class Layout:
             raise InputError(f"{self._name} has over {MAX_TABLES:,} blocks. Split the file.")
         self._earlier_cells += len(last.lines) * len(last.columns) if last else 0
         self._blocks.append(Block(headings, title))
+        self._blocks[-1].heading_width = text[-1].width if text else 0
         if headings and text and text[-1].numbers and not text[-1].is_comment:
             self._blocks[-1].warnings.append(
                 f"{self._name}, line {text[-1].line} has both words and numbers, and is taken "
@@ -207,17 +212,19 @@ class Layout:
     def _add_to_block(self, row: ReadRow) -> None:
         block = self._blocks[-1]
         width = len(block.headings) or (len(block.columns) if self._separator == SPACES else 0)
-        is_wider = width and max(row.numbers, default=0) >= width and not _is_details(block)
-        is_shifted = self._separator == SPACES and len(row.cells) <= max(block.numeric, default=0)
-        if (is_wider and self._separator in (",", SPACES)) or (is_shifted and row.numbers):
-            if block.lines or 0 in row.numbers:
-                raise InputError(
-                    f"{self._name}, line {row.line} has {len(row.cells)} cells where the table has "
-                    f"{width}, so its values cannot be placed. Check it for a missing value or a "
-                    "comma within a number, or whether the file is cut off."
-                )
+        is_wider = 0 < width <= max(row.numbers, default=0) and not _is_details(block)
+        if self._separator == SPACES:
+            is_short = bool(row.numbers) and len(row.cells) <= max(block.numeric, default=0)
+            is_misplaced = (is_wider or is_short) and not _is_details(block)
+        else:
+            is_misplaced = self._separator == "," and is_wider and row.width > block.heading_width
+        if is_misplaced and (block.lines or 0 in row.numbers):
+            raise InputError(
+                f"{self._name}, line {row.line} has {len(row.cells)} cells where the table has "
+                f"{width}, so its values cannot be placed. Check it for a missing value or a "
+                "comma within a number, or whether the file is cut off."
+            )
         block.add(row)
-        self.last_data = row
         if len(block.lines) % 1024 == 0 or len(block.columns) > 100:
             self._check_size()
 

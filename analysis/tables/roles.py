@@ -141,6 +141,8 @@ def values_in(
     """
     values = table.numbers(column, allow_empty=allow_empty)
     where = f'{table.source}, column "{column.name}"'
+    if re.search(r"^(?:log|lg|ln)\b", words_of(column)):
+        raise InputError(f"{where} holds a logarithm. Give the values themselves.")
     if kind == "cycles":
         return values * _cycles_in_one(column, where)
     given = unit_factor(unit, kind) if unit else None

@@ -20,13 +20,15 @@ class Row(NamedTuple):
     """Trimmed, and without the empty ones at the end."""
     is_comment: bool = False
     raw: str = ""
+    width: int = 0
+    """With the empty cells at the end."""
 
 
 def make_row(line: int, cells: Sequence[str], is_comment: bool = False, raw: str = "") -> Row:
     trimmed = [cell.strip() if type(cell) is str else cell for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
-    return Row(line, trimmed, is_comment, raw)
+    return Row(line, trimmed, is_comment, raw, len(cells))
 
 
 def is_comment(line: str) -> bool:
@@ -37,7 +39,9 @@ def split_line(line: str, separator: str) -> list[str]:
     if separator == SPACES:
         return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
     if separator == ONE_COLUMN:
-        return [line.strip().rstrip(",;").strip('"').strip()]
+        cell = line.strip().rstrip(",;")
+        # Two quotation marks are how a lone column tells a missing value from an empty line.
+        return [cell if cell == '""' else cell.strip('"').strip()]
     if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
@@ -71,7 +75,7 @@ def _quoted_row(lines: Sequence[str], separator: str, place: str) -> tuple[list[
         raise InputError(f"{place} has a cell that is too long. Shorten it.") from error
     taken = reader.line_num
     # A stray quotation mark would swallow the rows up to the next one.
-    swallows = 1 < taken and all(0 < len(cells) - 1 <= x.count(separator) for x in lines[:taken])
+    swallows = taken > 1 and all(0 < len(cells) - 1 <= x.count(separator) for x in lines[:taken])
     if taken > len(lines) or swallows:
         raise InputError(
             f"{place} opens a quotation mark that it does not close, so the file may be cut off. "

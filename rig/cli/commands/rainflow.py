@@ -140,7 +140,9 @@ def _show_json(result: Mapping[str, Any], counted: "Counted") -> None:
         show_json({**result, "counts": []})
     sys.stdout.write(head.getvalue().removesuffix("]}\n"))
     for first in range(0, len(counted), _ROWS_AT_A_TIME):
-        columns = (each[first : first + _ROWS_AT_A_TIME].tolist() for each in vars(counted).values())
+        columns = (
+            each[first : first + _ROWS_AT_A_TIME].tolist() for each in vars(counted).values()
+        )
         rows = [{"range": r, "mean": m, "count": c} for r, m, c in zip(*columns, strict=True)]
         sys.stdout.write((", " if first else "") + json.dumps(rows)[1:-1])
     sys.stdout.write("]}\n")
