@@ -51,7 +51,7 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
         for warning in (
             *_frame_warnings(test, step, forces[index], rating),
             *_load_warnings(test, forces[index], test.programmes()[index]),
-            *(load.warnings() if (load := getattr(step, "load", None)) else ()),
+            *_file_warnings(step),
         )
     ]
     of_steps += practice_warnings(test, expected)
@@ -180,6 +180,11 @@ def _load_warnings(test: FatigueTest, envelope: Envelope, programme: Programme) 
             )
 
 
+def _file_warnings(step: CyclicStep) -> list[str]:
+    load = getattr(step, "load", None)
+    return [] if load is None else list(load.warnings())
+
+
 def _setting_warnings(test: FatigueTest, rating: FrameRating) -> Iterator[str]:
     if test.limits.max_force > rating.capacity + _ROUNDING_N:
         yield (
@@ -227,5 +232,5 @@ def _specimen_warnings(test: FatigueTest, expected: Forecast) -> Iterator[str]:
         if end is not None and end > longest and outcome.cycles != 0:
             yield (
                 f"Step {number}: the crack is expected to reach {end:.1f} mm, but "
-                f"{test.specimen.describe_valid_range()}. Beyond that, ΔK is only an estimate."
+                f"{test.cracked_specimen.describe_valid_range()}. Beyond that, ΔK is only an estimate."
             )
