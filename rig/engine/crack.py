@@ -62,7 +62,7 @@ class CrackWatch:
         while readings:
             raw = readings.popleft()
             time = raw.time - now + self._player.time
-            self._was_gated = self._fell_below_gate(raw, now)
+            self._was_gated = raw.below_gate or self._fell_below_gate(raw, now)
             if self._was_gated:
                 raw = raw._replace(below_gate=True)
             reading = self.estimator.estimate(raw)

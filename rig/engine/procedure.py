@@ -133,6 +133,7 @@ class Procedure:
                 f"{seen} Check the probes, measure the crack optically, and give that length "
                 "when resuming (--crack-length).",
             )
+        progress.cycles_at_reading = progress.cycles
         self._journal.event("crack-check", seen)
 
     def take_last_reading(self, crack: CrackWatch) -> None:
