@@ -1,7 +1,7 @@
-"""Writes tables as CSV, a chunk at a time."""
+"""Writes tables as CSV or .xlsx, a chunk at a time."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats
+from analysis.errors import InputError
 from rig.files import replacing
-from rig.record.run import Run
+from rig.workbook import Chunk, Sheet, write_workbook
 
-Chunk = Mapping[str, NDArray[Any]]
 Grid = NDArray[np.uint8]
 """Cells as characters: [i, j] is character i of cell j, and zero is a gap."""
 
@@ -20,16 +20,25 @@ Grid = NDArray[np.uint8]
 _ROWS_AT_A_TIME = 5000
 _TEXT_KINDS = "OU"
 # By unit and bytes stored. These are far finer than any instrument; other numbers are in full.
-_DECIMALS = {("N", 4): 3, ("N", 8): 3, ("s", 8): 6, ("mm", 4): 6}
+_DECIMALS = {("N", 4): 3, ("N", 8): 3, ("s", 8): 6, ("mm", 4): 6, ("valid", 8): 0}
 # Wherever a spreadsheet may begin a cell: in some countries it splits at semicolons.
 _FORMULA_START = re.compile(r"^(?=\s*[-=+@＝＋－＠]|[\t\r])|(?<=[;\t\r\n])(?=\"*[-=+@])")
 
 
-def export_table(run: Run, name: str, out: str | Path) -> int:
-    """Write one of a run's tables, and give the number of rows."""
-    table = run.table(name)
-    write_csv(out, table.columns, table.chunks(), inputs=[run.path])
-    return len(table)
+def write_table(
+    out: str | Path,
+    sheet: Sheet,
+    facts: Sequence[tuple[str, str]] = (),
+    inputs: Iterable[str | Path] = (),
+) -> None:
+    """A workbook, which also holds the `facts`, if the name ends with .xlsx; otherwise CSV."""
+    suffix = Path(out).suffix.lower()
+    if suffix in (".xls", ".xlsm", ".ods"):
+        raise InputError(f"Cannot write a {suffix} file. End the name with .xlsx or .csv.")
+    if suffix == ".xlsx":
+        write_workbook(out, sheet, facts, inputs)
+    else:
+        write_csv(out, sheet.names, sheet.chunks, inputs)
 
 
 def write_csv(

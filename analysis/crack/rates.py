@@ -11,6 +11,10 @@ from analysis.errors import InputError
 LEAST_SPACING_MM = 0.25
 _SPACING_OVER_PRECISION = 10
 _POLYNOMIAL_POINTS = 7
+_SIGMA_OVER_MEDIAN = 1.4826
+_SPARE_SPACING = 0.2  # So that a force level of just two spacings, read a little short, has a rate.
+
+WINDOW_POINTS = {"secant": 2, "polynomial": _POLYNOMIAL_POINTS}
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,23 @@ class Rates:
     cycle: Floats
     length: Floats
     rate: Floats
-    points: int
+    weights: Floats
+    """Row i, multiplied by the lengths of its points and summed, gives rate i."""
+
+    @property
+    def points(self) -> int:
+        return int(self.weights.shape[1])
+
+    def slope_of(self, values: Floats) -> Floats:
+        """The rate at which something else, known at the same points, grows with the cycles."""
+        windows = sliding_window_view(values, self.points)
+        return np.asarray((self.weights * (windows - windows[:, :1])).sum(axis=1))
+
+    def sigma(self, sigmas: Floats) -> Floats:
+        """Each rate's standard deviation, from independent errors in the lengths."""
+        return np.asarray(
+            np.linalg.norm(self.weights * sliding_window_view(sigmas, self.points), axis=1)
+        )
 
     @property
     def non_positive_count(self) -> int:
@@ -34,7 +54,8 @@ def secant_rates(cycles: Floats, lengths: Floats) -> Rates:
     """The slope between each point and the next, at the mean of their lengths."""
     cycles, lengths = _checked(cycles, lengths, 2, "secant")
     rate = np.diff(lengths) / np.diff(cycles)
-    return Rates((cycles[1:] + cycles[:-1]) / 2, (lengths[1:] + lengths[:-1]) / 2, rate, 2)
+    weights = np.outer(1 / np.diff(cycles), [-1.0, 1.0])
+    return Rates((cycles[1:] + cycles[:-1]) / 2, (lengths[1:] + lengths[:-1]) / 2, rate, weights)
 
 
 def polynomial_rates(cycles: Floats, lengths: Floats) -> Rates:
@@ -46,8 +67,31 @@ def polynomial_rates(cycles: Floats, lengths: Floats) -> Rates:
     # With x zero at the middle point, the first two coefficients are the length and the slope.
     x = (windows - middle[:, None]) / half_span[:, None]
     powers = x[:, :, None] ** np.arange(3)
-    fit = np.linalg.pinv(powers) @ sliding_window_view(lengths, _POLYNOMIAL_POINTS)[:, :, None]
-    return Rates(middle.copy(), fit[:, 0, 0], fit[:, 1, 0] / half_span, _POLYNOMIAL_POINTS)
+    solver = np.linalg.pinv(powers)
+    # From the middle length, so that a crack at rest has a rate of exactly zero.
+    measured = lengths[_POLYNOMIAL_POINTS // 2 : -(_POLYNOMIAL_POINTS // 2)]
+    offsets = sliding_window_view(lengths, _POLYNOMIAL_POINTS) - measured[:, None]
+    fit = (solver @ offsets[:, :, None])[:, :, 0]
+    weights = solver[:, 1] / half_span[:, None]
+    return Rates(middle.copy(), measured + fit[:, 0], fit[:, 1] / half_span, weights)
+
+
+def rates_by(method: str, cycles: Floats, lengths: Floats) -> Rates:
+    return {"secant": secant_rates, "polynomial": polynomial_rates}[method](cycles, lengths)
+
+
+def length_scatter(cycles: Floats, lengths: Floats) -> float:
+    """The standard deviation of a length, from how far each lies off the cubic through its four
+    neighbours. Real unevenness of growth counts as scatter too. NaN for under seven points.
+    """
+    if len(cycles) < _POLYNOMIAL_POINTS:
+        return float("nan")
+    x = sliding_window_view(cycles, 5)
+    x = (x - x[:, 2:3]) / (x[:, -1:] - x[:, :1])
+    # A fourth divided difference is zero for any cubic.
+    weights = 1 / (x[:, :, None] - x[:, None, :] + np.eye(5)).prod(axis=2)
+    off = (weights * sliding_window_view(lengths, 5)).sum(axis=1) / np.linalg.norm(weights, axis=1)
+    return _SIGMA_OVER_MEDIAN * float(np.median(np.abs(off)))
 
 
 def sound_spacing(precision: float) -> float:
@@ -56,16 +100,16 @@ def sound_spacing(precision: float) -> float:
 
 
 def group_starts(cycles: Floats, lengths: Floats, spacing: float) -> Ints:
-    """Where each group of dense readings begins, so that each covers `spacing` of growth or more.
+    """Where each group of dense readings begins, so that each covers about `spacing` or more.
 
-    Readings of one cycle stay together. A crack that grows less than two spacings is one group.
+    Readings of one cycle stay together. Growth well under two spacings is one group.
     """
     if not spacing > 0:
         raise InputError(f"The spacing is {spacing:g} mm. Give a length above zero.")
     if not len(lengths):
         return np.empty(0, np.int64)
     reached = np.maximum.accumulate(lengths)
-    count = max(1, int((reached[-1] - reached[0]) / spacing))
+    count = max(1, int((reached[-1] - reached[0]) / spacing + _SPARE_SPACING))
     levels = np.linspace(reached[0], reached[-1], count, endpoint=False)
     crossings = np.searchsorted(reached, levels)
     return np.unique(np.searchsorted(cycles, cycles[crossings])).astype(np.int64)

@@ -29,6 +29,16 @@ def writer_lock(path: Path) -> ProcessLock:
     return ProcessLock(side_file(path.resolve(), "-lock"))
 
 
+def is_record(path: Path) -> bool:
+    """Whether it is meant as one, by its name or its first bytes. It may still be damaged."""
+    if path.suffix.lower() == ".rig" or side_file(path, "-wal").exists():
+        return True
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
+
+
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
     """One read transaction. Whatever is wrong with the file becomes an InputError."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Ints
 from rig.record.chunks import Column, Rows, read_column, select_chunks
+from rig.record.frames import data_frame
 from rig.record.schema import CHUNK_ROWS, CYCLES
 
 Connect = Callable[[], AbstractContextManager[Connection]]
@@ -62,6 +63,10 @@ class Table(ABC):
         start, stop = self._span(start, stop)
         with self._connect() as database:
             return {name: self._column(database, name, start, stop) for name in names}
+
+    def to_pandas(self) -> Any:
+        """The whole table, as it is stored, in a DataFrame."""
+        return data_frame(self.read())
 
     def chunks(
         self, columns: Sequence[str] | None = None, start: int = 0, stop: int | None = None

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from rig.cli.correction_option import CorrectionOption
 from rig.cli.output import JsonFlag, show, show_json
 
 
@@ -14,21 +15,30 @@ def register(app: typer.Typer) -> None:
 
 def export(
     record: Annotated[Path, typer.Argument(metavar="RUN", help="The run's record.")],
-    out: Annotated[Path, typer.Option(metavar="CSV", help="The file to write.")],
+    out: Annotated[Path, typer.Option(metavar="CSV", help="The file to write: .csv or .xlsx.")],
     table: Annotated[
-        str, typer.Option(metavar="NAME", help="cycles, crack, events, or trace after a trip.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="cycles, crack, events or rates; and trace, compliance or loops if it has them.",
+        ),
     ] = "cycles",
+    correction: CorrectionOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write one of a run's tables as CSV."""
+    """Write one of a run's tables as CSV or as a workbook."""
     from rig.cli.summary import show_simulation_notice
-    from rig.export import export_table
     from rig.record.run import open_run
+    from rig.run_export import export_table, used_correction
 
     run = open_run(record)
-    rows = export_table(run, table, out)
+    rows = export_table(run, table, out, correction)
+    used = used_correction(run, table, correction)
     if as_json:
-        show_json({"out": str(out), "table": table, "rows": rows, "mode": run.summary["mode"]})
-    else:
-        show_simulation_notice(run.summary)
-        show(f"Wrote {rows:,} rows of the {table} table to {out}")
+        written = {"out": str(out), "table": table, "rows": rows, "mode": run.summary["mode"]}
+        show_json(written | {"correction": used.number if used else None})
+        return
+    show_simulation_notice(run.summary)
+    show(f"Wrote {rows:,} rows of the {table} table to {out}")
+    if used:
+        show(used.describe())

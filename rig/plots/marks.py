@@ -1,0 +1,21 @@
+"""Marks and labels that several figures share."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.arrays import Floats
+from rig.plots.style import ATTENTION
+
+
+def mark_along_foot(axes: Axes, places: Floats, marker: str, label: str) -> None:
+    """For what has a place along the axis, but no value to plot."""
+    foot = np.full(len(places), 0.03)
+    axes.plot(
+        places, foot, marker, color=ATTENTION, transform=axes.get_xaxis_transform(), label=label
+    )
+
+
+def stamp(figure: Figure, words: str) -> None:
+    """For a figure that will be seen without its report."""
+    figure.suptitle(words, x=0.99, ha="right", fontsize=9, color=ATTENTION, weight="bold")

@@ -1,0 +1,131 @@
+"""Crack fronts measured on the broken faces, and the corrections that a record keeps."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.errors import InputError
+from analysis.units import parse_quantity
+from rig.record.run import Run
+
+FRONT_HEADINGS = (
+    "Front",
+    "Read (mm)",
+    "Measured (mm)",
+    "Curvature (mm)",
+    "Side difference (mm)",
+    "Change of K (%)",
+)
+
+_ATTACHMENT = re.compile(r"correction-(\d+)\.json")
+_FORM = 'Write it as "end: 30.6 30.9 30.8 mm": where, a colon, the lengths and their unit.'
+
+
+@dataclass(frozen=True)
+class Front:
+    where: str
+    """One of "start", "end", "step N" (its end), "cycle N", or the length that the run read."""
+    lengths: Sequence[float]
+    """In mm and in order, evenly from face to face; but three are at ¼, ½ and ¾."""
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        where, colon, listed = text.partition(":")
+        # A comma with no space after it is a decimal mark.
+        words = re.sub(r",\s|;", " ", listed).split()
+        parts = [re.fullmatch(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)?(.*)", word) for word in words]
+        numbers = [part[1] for part in parts if part and part[1]]
+        units = {part[2] for part in parts if part and part[2]}
+        if not (colon and numbers and len(units) == 1):
+            raise InputError(f'The front "{text}" cannot be read. {_FORM}')
+        unit = units.pop()
+        return cls(where.strip(), [parse_quantity(f"{each} {unit}", "length") for each in numbers])
+
+    @property
+    def mean(self) -> float:
+        """At a quarter, half and three quarters of the thickness."""
+        if len(self.lengths) <= 3:
+            return float(np.mean(self.lengths))
+        places = np.linspace(0, 1, len(self.lengths))
+        return float(np.interp([0.25, 0.5, 0.75], places, self.lengths).mean())
+
+    @property
+    def curvature(self) -> float | None:
+        """How far the middle is ahead of the two outermost lengths."""
+        if (count := len(self.lengths)) < 3:
+            return None
+        middle = (self.lengths[count // 2] + self.lengths[(count - 1) // 2]) / 2
+        return middle - (self.lengths[0] + self.lengths[-1]) / 2
+
+    @property
+    def side_difference(self) -> float | None:
+        return abs(self.lengths[0] - self.lengths[-1]) if len(self.lengths) > 1 else None
+
+
+@dataclass(frozen=True)
+class PlacedFront:
+    where: str
+    lengths_mm: list[float]
+    indicated_mm: float
+    measured_mm: float
+    curvature_mm: float | None
+    side_difference_mm: float | None
+    k_change_percent: float
+
+    def cells(self) -> list[str]:
+        """To go under FRONT_HEADINGS."""
+        sizes = (self.indicated_mm, self.measured_mm, self.curvature_mm, self.side_difference_mm)
+        shown = ("–" if size is None else f"{size:.3f}" for size in sizes)
+        return [self.where, *shown, f"{self.k_change_percent:+.2f}"]
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The error is linear in the indicated length between the knots, and constant beyond them."""
+
+    number: int
+    made: str
+    fronts: list[PlacedFront]
+    indicated_mm: list[float]
+    measured_mm: list[float]
+    warnings: list[str]
+
+    @property
+    def attachment_name(self) -> str:
+        return f"correction-{self.number}.json"
+
+    def to_json(self) -> bytes:
+        return json.dumps(asdict(self), allow_nan=False).encode()
+
+    def applied_to(self, lengths: Floats) -> Floats:
+        errors = np.subtract(self.measured_mm, self.indicated_mm)
+        return np.asarray(lengths + np.interp(lengths, self.indicated_mm, errors))
+
+    def describe(self) -> str:
+        knots = zip(self.indicated_mm, self.measured_mm, strict=True)
+        moves = ", ".join(f"{was:.3f} mm to {now:.3f} mm" for was, now in knots)
+        return f"Correction {self.number}, from the broken faces, moves {moves}."
+
+
+def newest_correction_number(run: Run) -> int:
+    found = (_ATTACHMENT.fullmatch(name) for name in run.attachment_names)
+    return max((int(each[1]) for each in found if each), default=0)
+
+
+def correction_of(run: Run, number: int | None = None) -> Correction | None:
+    """The newest by default. Number 0 is none at all."""
+    newest = newest_correction_number(run)
+    number = newest if number is None else number
+    if number == 0:
+        return None
+    data = run.attachment(f"correction-{number}.json")
+    if data is None:
+        choice = f"Give 0 for none, or up to {newest}" if newest else "It has not been corrected"
+        raise InputError(f"{run.path} has no correction {number}. {choice}.")
+    stored = json.loads(data)
+    return Correction(**stored | {"fronts": [PlacedFront(**each) for each in stored["fronts"]]})

@@ -1,0 +1,126 @@
+"""Reduces runs and files, alone or together, and fits what they support."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from analysis.crack.fits import ParisFit, fit_paris, fit_threshold
+from analysis.errors import InputError
+from rig.record.run import Run
+from rig.reduction.of_files import FileSetup, file_rates
+from rig.reduction.of_runs import run_rates
+from rig.reduction.points import Points
+from rig.reduction.result import Reduction, Settings, SpecimenRates, is_valid
+
+USUAL_EXPONENT = 3.0
+
+_DEFAULTS = Settings()
+_TRUSTED_M_MARGIN = 0.3
+_EXPONENT_SETTLED = 0.002
+_MOST_PASSES = 4
+
+
+def reduce_run(run: Run, settings: Settings = _DEFAULTS) -> Reduction:
+    return reduce_together([run], [], settings)
+
+
+def reduce_file(path: str | Path, setup: FileSetup, settings: Settings = _DEFAULTS) -> Reduction:
+    return reduce_together([], file_rates(path, setup, settings), settings)
+
+
+def reduce_together(
+    runs: Sequence[Run], others: Sequence[SpecimenRates] = (), settings: Settings = _DEFAULTS
+) -> Reduction:
+    """One fit through all the specimens, and one for each. `others` come from `file_rates`."""
+    if not (runs or others):
+        raise InputError("There is nothing to reduce. Give a run or a file.")
+    exponent = settings.exponent or expected_exponent(runs)
+    for _ in range(_MOST_PASSES):
+        specimens = [*(run_rates(run, settings, exponent) for run in runs), *others]
+        reduction = _fitted(specimens, settings, exponent)
+        # Only with the law's own exponent do a spectrum's rates fall on that law.
+        fit = reduction.paris
+        if settings.exponent or reduction.exponent is None or fit is None:
+            break
+        is_sound = fit.m_margin <= _TRUSTED_M_MARGIN and 1 <= fit.m <= 10
+        if not is_sound or abs(fit.m - exponent) < _EXPONENT_SETTLED:
+            break
+        exponent = round(fit.m, 3)
+    return reduction
+
+
+def expected_exponent(runs: Sequence[Run]) -> float:
+    laws = (run.test.material.growth for run in runs)
+    return next((law.m for law in laws if law), USUAL_EXPONENT)
+
+
+def _fitted(specimens: Sequence[SpecimenRates], settings: Settings, exponent: float) -> Reduction:
+    specimens = _named_apart(specimens)
+    points = np.concatenate([each.points for each in specimens])
+    sizes = [len(each.points) for each in specimens]
+    points["specimen"] = np.repeat(np.arange(len(specimens)), sizes)
+    delta_k, rate = points["delta_k_MPa_sqrt_m"], points["rate_mm_per_cycle"]
+    counted = is_valid(points) & (rate > 0) & (delta_k > 0)
+    counted &= ~points["precrack"] | points["precrack"].all()
+    lowest, highest = settings.fit_range or (0.0, np.inf)
+    points["in_fit"] = counted & (delta_k >= lowest) & (delta_k <= highest)
+
+    warnings = list(_remarks(specimens, points))
+    paris = threshold = no_threshold = None
+    try:
+        paris = _paris(points)
+    except InputError as error:
+        points["in_fit"] = False
+        warnings.append(f"There is no Paris fit: {error}.")
+    try:
+        steady = counted & ~points["spectrum"]
+        if len(points) and points["spectrum"].all():
+            raise InputError("an equivalent ΔK has none")
+        threshold = fit_threshold(delta_k[steady], rate[steady], settings.threshold_rate)
+    except InputError as error:
+        no_threshold = str(error)
+        if points["k_decreasing"].any():
+            warnings.append(f"The threshold is not determined: {error}.")
+    if paris and threshold and settings.fit_range is None:
+        warnings.append("The Paris fit includes rates near the threshold. Limit it by --fit-range.")
+    for place, own in enumerate(np.split(points, np.cumsum(sizes)[:-1])):
+        specimens[place] = replace(specimens[place], points=own)
+        with contextlib.suppress(InputError):
+            specimens[place] = replace(specimens[place], paris=_paris(own))
+    used = exponent if points["spectrum"].any() else None
+    return Reduction(settings, specimens, points, used, paris, threshold, no_threshold, warnings)
+
+
+def _paris(points: Points) -> ParisFit:
+    chosen = points[points["in_fit"]]
+    return fit_paris(chosen["delta_k_MPa_sqrt_m"], chosen["rate_mm_per_cycle"])
+
+
+def _named_apart(specimens: Sequence[SpecimenRates]) -> list[SpecimenRates]:
+    uses = Counter(each.name for each in specimens)
+    return [
+        replace(each, name=f"{each.name} ({place})") if uses[each.name] > 1 else each
+        for place, each in enumerate(specimens, 1)
+    ]
+
+
+def _remarks(specimens: Sequence[SpecimenRates], points: Points) -> Iterator[str]:
+    several = len(specimens) > 1
+    yield from dict.fromkeys(
+        f"{each.name}: {warning}" if several and each.mode else warning
+        for each in specimens
+        for warning in each.warnings
+    )
+    for flags, what in (
+        (points["rate_mm_per_cycle"] <= 0, "are not positive, which raises a fit in logarithms"),
+        (~points["ligament_valid"], "fail the ligament rule"),
+        (~points["formula_valid"], "lie outside the K formula's range"),
+    ):
+        if count := np.count_nonzero(flags):
+            yield f"{count:,} of {len(points):,} rates {what}. They are shown, but not fitted."
+    if not all(each.knows_ligament for each in specimens):
+        yield "The ligament rule is not checked. Give --yield-strength to check it."

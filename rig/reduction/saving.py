@@ -1,0 +1,43 @@
+"""A reduction's table and plot, as files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rig.export import write_table
+from rig.reduction.result import Reduction
+from rig.reduction.wording import findings
+from rig.report.wording import simulation_notice
+from rig.workbook import Sheet
+
+
+def notice_of(reduction: Reduction) -> tuple[str, str] | None:
+    """As `simulation_notice`, if any of the specimens calls for one."""
+    rehearsed = [each for each in reduction.specimens if each.is_rehearsal]
+    notice = simulation_notice(rehearsed[0].mode) if rehearsed else None
+    if notice and len(rehearsed) < len(reduction.specimens):
+        names = ", ".join(each.name for each in rehearsed)
+        return f"PARTLY {notice[0]}", f"No specimen was tested for: {names}."
+    return notice
+
+
+def save_rates(reduction: Reduction, out: str | Path, inputs: Sequence[str | Path] = ()) -> None:
+    """As CSV or, if the name ends with .xlsx, as a workbook with the findings."""
+    table, notice = reduction.table(), notice_of(reduction)
+    facts = [*findings(reduction), *(("Warning", each) for each in reduction.warnings)]
+    sheet = Sheet("rates", list(table), len(reduction.points), [table])
+    write_table(out, sheet, [notice, *facts] if notice else facts, inputs)
+
+
+def save_plot(reduction: Reduction, out: str | Path) -> None:
+    """As PNG, SVG or PDF."""
+    from rig.plots.marks import stamp
+    from rig.plots.rates import rates_figure
+    from rig.plots.style import save_figure
+
+    figure, notice = rates_figure(reduction), notice_of(reduction)
+    words = [notice[0]] if notice else []
+    if any(each.correction for each in reduction.specimens):
+        words.append("Lengths corrected from the broken faces")
+    if words:
+        stamp(figure, ". ".join(words))
+    save_figure(figure, out)
