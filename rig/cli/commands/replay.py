@@ -1,0 +1,68 @@
+"""`rig replay`: a run's recorded signals, or a logger's, through the engine again."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rig.cli import launching, table_options
+from rig.cli.output import JsonFlag, say, show
+from rig.cli.summary import show_summary
+
+
+def register(app: typer.Typer) -> None:
+    app.command("replay")(replay)
+
+
+def _log_option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="For a logger's file")
+
+
+def replay(
+    source: Annotated[
+        Path, typer.Argument(metavar="RUN", help="A record, or a table of cycles and voltages.")
+    ],
+    out: Annotated[Path, typer.Option(help="The record to write. It must not exist.")],
+    test_file: Annotated[
+        Path | None, typer.Option("--test", help="A changed test. Default: the run's own.")
+    ] = None,
+    speed: Annotated[
+        float | None, typer.Option(help="Times real time. Default: as fast as possible.")
+    ] = None,
+    cycle_column: Annotated[str | None, _log_option("NAME", "The cycles.")] = None,
+    voltage_column: Annotated[str | None, _log_option("NAME", "The specimen's voltage.")] = None,
+    reference_column: Annotated[str | None, _log_option("NAME", "The reference's voltage.")] = None,
+    voltage_unit: Annotated[str | None, _log_option("UNIT", "If no heading gives it.")] = None,
+    separator: table_options.SeparatorOption = None,
+    decimal: table_options.DecimalOption = None,
+    encoding: table_options.EncodingOption = None,
+    table: table_options.TableOption = None,
+    skip_lines: table_options.SkipLinesOption = 0,
+    as_json: JsonFlag = False,
+) -> int:
+    """Play recorded signals through the engine again, and say where the outcome first differs."""
+    from rig.cli.progress import showing_progress
+    from rig.replay.logged import LogFormat
+    from rig.replay.replaying import ReplayLaunch
+    from rig.testfile.reading import load_test
+
+    options = table_options.read_options(separator, decimal, encoding, table, skip_lines)
+    log = LogFormat(cycle_column, voltage_column, reference_column, voltage_unit, options)
+    test = load_test(test_file) if test_file else None
+    launch = ReplayLaunch(speed=speed, tell=say)
+    with showing_progress(launch.controls, "REPLAY  "):
+        summary = launch.replay(source, out, test, log=log).summary
+    show_summary(summary, as_json)
+    if not as_json and "largest_length_difference_mm" in summary:
+        _show_differences(summary)
+    return launching.exit_status(summary)
+
+
+def _show_differences(summary: Mapping[str, Any]) -> None:
+    differences = summary["differences"]
+    show("\nWhere it first differs from the run:" if differences else "\nIt is as the run was.")
+    for each in differences:
+        show(f"  Cycle {each['cycle']:,}: {each['message']}")
+    if differences and (largest := summary["largest_length_difference_mm"]):
+        show(f"Crack lengths differ by up to {largest:.3g} mm.")

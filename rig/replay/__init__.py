@@ -1,0 +1,1 @@
+"""Plays a recorded run, or a logger's file, through the engine again."""

@@ -1,0 +1,67 @@
+"""The engine's session and journal in a replay: nothing of the stand-in frame is recorded."""
+
+from functools import partial
+
+from rig.bench.bench import Bench
+from rig.engine.clock import Clock
+from rig.engine.controls import Controls
+from rig.engine.journal import Journal
+from rig.engine.place import Place
+from rig.engine.session import Session
+from rig.force.ledger import Rows
+from rig.force.player import Player
+from rig.record.writer import RecordWriter
+from rig.replay.playback import Playback
+from rig.testfile.model import FatigueTest
+
+_OF_THE_STAND_IN = frozenset(
+    {"take-over", "force-check", "tuning", "frequency", "rest", "current", "hand-back"}
+)
+
+
+class ReplayJournal(Journal):
+    def __init__(
+        self,
+        playback: Playback,
+        writer: RecordWriter,
+        player: Player,
+        clock: Clock,
+        controls: Controls,
+        place: Place,
+    ) -> None:
+        super().__init__(writer, player, clock, controls, place)
+        self._playback = playback
+        playback.write_rows = super().add_cycles
+
+    def add_cycles(self, rows: Rows) -> None:
+        self._playback.take_played(rows)
+
+    def cycle_at(self, time: float) -> tuple[int, int]:
+        return self._playback.reading_place
+
+    def add_trace(self, first: int, last: int) -> None:
+        pass
+
+    def note(self, cycle: int, time: float, kind: str, message: str) -> None:
+        if kind not in _OF_THE_STAND_IN:
+            super().note(self.writer.cycles, self._playback.time, kind, message)
+
+
+class ReplaySession(Session):
+    def __init__(
+        self,
+        playback: Playback,
+        test: FatigueTest,
+        bench: Bench,
+        writer: RecordWriter,
+        controls: Controls,
+        place: Place,
+    ) -> None:
+        super().__init__(test, bench, writer, controls, place, partial(ReplayJournal, playback))
+        self._playback = playback
+        self.compliance = None
+        playback.attach(self)
+
+    def publish(self) -> None:
+        self.place.seconds = self._playback.time
+        super().publish()

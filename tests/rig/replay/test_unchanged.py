@@ -1,0 +1,153 @@
+"""With nothing changed, a replay has the run's cycles, readings, lengths and outcome."""
+
+import contextlib
+import shutil
+import sqlite3
+
+import numpy as np
+import pytest
+
+import rig
+from benchmarks.cases import constant, spectrum
+from rig.engine.launch import Launch
+from rig.replay.replaying import replay_run
+from tests.rig.replay.runs import assert_same, operated, quick_test
+
+HOLD, STOP, CONTINUE = ({"command": name} for name in ("hold", "stop", "continue"))
+
+
+def replayed(run):
+    replay = replay_run(run, run.path.with_name("replay.rig"))
+    assert_same(run, replay)
+    return replay
+
+
+def test_steps_that_end_in_every_way(tmp_path):
+    test = quick_test(
+        constant(crack_length="15.2 mm"),
+        spectrum(load={"block": 64}, blocks=2),
+        constant(frequency="0.5 Hz", time="20 s"),
+        {"type": "pause"},
+        constant(cycles=100),
+        constant(crack_length="16 mm"),
+    )
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.reason == "crack_length"
+    assert np.isfinite(run.crack["crack_length_mm"]).sum() > 15
+    with contextlib.closing(sqlite3.connect(run.path)) as database, database:
+        assert database.execute("DELETE FROM value WHERE key = 'simulator'").rowcount == 1
+    replayed(rig.open_run(run.path))
+
+
+def test_k_control(tmp_path):
+    step = {"type": "k-control", "delta_k": "25 MPa*m^0.5", "ratio": 0.1, "frequency": "7 Hz"}
+    shedding = {**step, "gradient": "-0.08 /mm", "until": {"delta_k": "24 MPa*m^0.5"}}
+    test = quick_test(shedding, {**step, "until": {"crack_length": "16 mm"}})
+    replayed(rig.run(test, tmp_path / "run.rig"))
+
+
+@pytest.mark.parametrize(
+    ("fault", "duration", "status"),
+    [
+        ("meter-silent", 20, "finished"),
+        ("meter-garbage", 6, "finished"),
+        ("sense-lead-open", 10, "finished"),
+        ("meter-silent", None, "tripped"),
+        ("current-lead-open", None, "tripped"),
+        ("crack-reads-short", None, "tripped"),
+        ("hydraulics-lost", None, "tripped"),
+        ("force-signal-low", None, "tripped"),
+        ("specimen-breaks", None, "tripped"),
+    ],
+)
+def test_faults(tmp_path, fault, duration, status):
+    lasting = {"duration": f"{duration} s"} if duration else {}
+    test = quick_test(constant(cycles=700), faults=[{"type": fault, "at_cycle": 100, **lasting}])
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.status == status
+    replay = replayed(run)
+    was, now = (
+        [text.split(":")[0] for text in each.events["message"][each.events["kind"] == "fault"]]
+        for each in (run, replay)
+    )
+    assert now == was
+    assert fault in now
+
+
+def test_a_fracture_that_was_asked_for(tmp_path):
+    breaks = [{"type": "specimen-breaks", "at_cycle": 150}]
+    run = rig.run(quick_test(constant(fracture=True), faults=breaks), tmp_path / "run.rig")
+    assert run.reason == "fracture"
+    assert len(replayed(run).table("trace")) == len(run.table("trace")) > 0
+
+
+def test_holds_ties_changes_and_notes(tmp_path):
+    launch = operated(
+        (100, HOLD),
+        (100, CONTINUE),
+        (150, {"command": "note", "text": "oil on the roller"}),
+        (200, HOLD),
+        (200, {**CONTINUE, "crack_length": "0.6234567 in", "until": {"cycles": 500}}),
+    )
+    run = launch.start(quick_test(constant(cycles=300)), tmp_path / "run.rig")
+    assert (run.cycles["step"] == 1).sum() == 500
+    replay = replayed(run)
+    assert "oil on the roller" in replay.events["message"]
+    assert list(replay.events["kind"]).count("holding") == 2
+
+
+def test_stops_trips_and_resumes(tmp_path):
+    faults = [{"type": "sense-lead-open", "at_cycle": 400}]
+    test, path = quick_test(constant(cycles=1300), faults=faults), tmp_path / "run.rig"
+    assert operated((120, STOP)).start(test, path).status == "stopped"
+    assert operated((250, STOP)).resume(path, {"frequency": "5 Hz"}).status == "stopped"
+    assert Launch().resume(path, {}).status == "tripped"
+    run = Launch().resume(path, {"crack_length": "16.54321 mm"})
+    assert run.status == "finished"
+    replayed(run)
+
+
+def test_a_stop_during_the_start(tmp_path):
+    path = tmp_path / "run.rig"
+    assert operated((5, STOP)).start(quick_test(constant(cycles=50)), path).status == "stopped"
+    replayed(Launch().resume(path, {}))
+
+
+def test_a_run_that_was_killed_and_resumed(tmp_path):
+    def dying(*parts):
+        session = operated().new_session(*parts)
+        attend = session.pump.attend
+
+        def copy_as_a_crash_would_leave_it():
+            attend()
+            if session.journal.writer.cycles > 150 and not (tmp_path / "dead.rig").exists():
+                session.journal.commit()
+                for suffix in ("", "-wal"):
+                    shutil.copy(tmp_path / f"run.rig{suffix}", tmp_path / f"dead.rig{suffix}")
+
+        session.pump.attend = copy_as_a_crash_would_leave_it
+        return session
+
+    Launch(new_session=dying).start(quick_test(constant(cycles=300)), tmp_path / "run.rig")
+    dead = rig.open_run(tmp_path / "dead.rig")
+    assert dead.status == "interrupted"
+    assert not dead.cycles["confirmed"].all()
+    partial = replay_run(dead, tmp_path / "partial.rig")
+    assert (partial.reason, partial.summary["differences"]) == ("end_of_recording", [])
+    replayed(rig.resume(dead.path))
+
+
+def test_gated_readings_and_a_clip_gauge(tmp_path):
+    test = quick_test(
+        constant(cycles=400),
+        dcpd={"gate": 0.6, "nplc": 1},
+        tables={"clip_gauge": {"coefficients": [0.9997, -3.95, 2.982, -3.214, 51.52, -113.0]}},
+        closure={"opening_ratio": 0.4},
+    )
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.crack["below_gate"].any()
+    replay = replayed(run)
+    assert len(run.table("compliance")) > 3
+    np.testing.assert_array_equal(
+        *(x.table("compliance")["crack_length_mm"] for x in (run, replay))
+    )
