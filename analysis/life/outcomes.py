@@ -32,7 +32,7 @@ _YES = re.compile(r"1|yes|y|true|t|x|\*|✓|ja|j|wahr|oui|vrai")
 _NO = re.compile(r"0|no|n|false|nein|falsch|non|faux")
 _BLANK = ("", "-", "–")
 _OUTCOME = r"outcome|status|result|state|event|ergebnis|flag|indicator|^delta$"
-_COMMENT = r"comment|remark|note|bemerkung|kommentar"
+_COMMENT = r"comment|remark|note|bemerkung|kommentar|mode|site|origin|location"
 _NOT_A_FLAG = r"cycle|life|time|mode|site|location|origin|length|stress|strength|prob|^n\b|hours"
 _REMEDY = "Write failure or runout, or name the run-outs' mark with --runout."
 

@@ -22,7 +22,7 @@ class PsnCurve(Protocol):
 
 @dataclass(frozen=True)
 class WeibullPsn:
-    """hazard = a (N / Nc − 1)^shape beyond the least life, Nc = least_life (stress / S)^exponent."""
+    """hazard = a (N / Nc − 1)^shape beyond the least life Nc = least_life (stress / S)^exponent."""
 
     a: float
     shape: float

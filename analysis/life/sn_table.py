@@ -107,7 +107,10 @@ def _two_columns(table: DataTable, choices: SnChoices) -> tuple[Column, Column]:
             numeric.sort(key=lambda each: np.nanmax(each.values) / np.nanmin(each.values))
             return numeric[0], numeric[1]
     # A heading may be a bare unit, in brackets or not.
-    named = [each if each.name else replace(each, name=each.unit or "") for each in table.columns]
+    named = [
+        each if each.name in each.heading else replace(each, name=each.unit or each.name)
+        for each in table.columns
+    ]
     by_unit = replace(table, columns=named)
     if stress_name is None and not find_columns(by_unit, _STRESS):
         in_stress_units = [place for place, each in enumerate(named, 1) if _is_stress(each.unit)]

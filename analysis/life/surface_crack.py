@@ -92,7 +92,7 @@ def grow(
     bending: float,
     final_c: float,
 ) -> Growth:
-    """Grow cracks under these stress ranges until c is `final_c` or they break through the plate."""
+    """Grow cracks under these stress ranges until c is `final_c` or they break through."""
     log_a, log_c, exponent = np.broadcast_arrays(np.log(a), np.log(c), m)
     ends = math.log(plate.thickness), math.log(final_c)
 

@@ -18,7 +18,7 @@ _LARGEST_SHIFT = 1000.0
 
 @dataclass(frozen=True)
 class WeibullCurve:
-    """The parameters are poorly fixed by data, and no material constants: Se is no fatigue limit."""
+    """Data fix these poorly, and they are no material constants: Se is no fatigue limit."""
 
     se: float
     b: float

@@ -45,7 +45,8 @@ def report_cracks(
     study: ReliabilityStudy, folder: Path, executor: Executor | None, findings: Findings
 ) -> None:
     crack, load = study.crack, study.load
-    assert crack and load
+    assert crack
+    assert load
     law, fitted = _law(crack, folder, findings)
     loads = list(itertools.product(load.median_amplitude, load.sd_ln))
     plate = Plate(crack.thickness, crack.width / 2)

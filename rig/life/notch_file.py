@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from analysis.flights import exact_fraction
 from analysis.life.damage import PowerCurve
@@ -69,7 +69,7 @@ class Level(_Swing):
 
 
 class FlightLevelTable(_Swing):
-    per_flight: Annotated[Fraction, BeforeValidator(exact_fraction)]
+    per_flight: Annotated[Fraction, PlainValidator(exact_fraction)]
     """How often in a flight, such as 12, 0.3 or "1/3"."""
 
 

@@ -68,7 +68,10 @@ def read_psd(
             f'{path}, column "{density.name}": the density must be in (stress)²/Hz. Write a unit '
             "such as MPa^2/Hz in its heading, or leave it out and give --stress-unit."
         )
-    factors = {unit_factor(each, "stress") for each in (unit, stated and stated[1]) if each}
+    try:
+        factors = {unit_factor(each, "stress") for each in (unit, stated and stated[1]) if each}
+    except InputError as error:
+        raise InputError(f"{path} must be a spectrum of stress: {error}") from error
     if len(factors) > 1:
         raise InputError(f"{path} is in {density.unit}, not {unit}. Correct one of the two.")
     hertz = values_in(table, frequency, "frequency", default="Hz")

@@ -18,7 +18,7 @@ from rig.testfile.fields import (
     Stress,
     Table,
 )
-from rig.testfile.material import ParisGrowth
+from rig.testfile.growth import ParisGrowth
 
 MAX_TRIALS = 10**9
 Shape = Annotated[Number, Field(ge=0.1, le=50)]
@@ -149,8 +149,9 @@ class Crack(Table):
         one_of(self, "growth", "run")
         if not (self.length or self.defects):
             raise refusal("length", "missing. Give the first crack's length, or defects.")
-        if self.growth and self.growth.threshold:
-            raise refusal(("growth", "threshold"), "this model has no threshold. Remove it.")
+        for key in ("threshold", "retardation"):
+            if getattr(self.growth, key, None):
+                raise refusal(("growth", key), f"this model has no {key}. Remove it.")
         if self.failure_length > 0.9 * self.width:
             raise refusal("final_length", "must be at most 0.9 of the width.")
         longest = max(self.length or [0.0])

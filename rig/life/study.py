@@ -62,7 +62,8 @@ class Curve(Table):
     def with_modulus(self, modulus: float) -> StressStrain:
         if self.yield_strength and self.exponent:
             return StressStrain(modulus, self.yield_strength, self.exponent)
-        assert self.strength_coefficient and self.hardening_exponent
+        assert self.strength_coefficient
+        assert self.hardening_exponent
         return StressStrain.from_hardening(
             modulus, self.strength_coefficient, self.hardening_exponent
         )

@@ -204,9 +204,7 @@ def _warn_of_ranges(
     warn = findings.warnings.append
     if damage_sum and not PANEL_AMPLITUDES[0] <= math.sqrt(2) * stress.rms <= PANEL_AMPLITUDES[1]:
         low, high = (each / math.sqrt(2) for each in PANEL_AMPLITUDES)
-        warn(
-            f"The damage sum is outside its range: it was fitted from {low:.1f} to {high:.1f} MPa rms."
-        )
+        warn(f"The damage sum is outside its range, {low:.1f} to {high:.1f} MPa rms.")
     like_the_first = method.peaks == "rayleigh" and math.isclose(
         stress.life(method), random_life(stress.rms, MILD_NOTCH), rel_tol=0.01
     )
@@ -220,7 +218,7 @@ def _warn_of_ranges(
         warn("The paper's S-N curves have no data beyond 1e7 cycles: this life is extrapolated.")
     if method.peaks == "rayleigh" and (stress.irregularity or 1) < 0.9:
         warn(
-            f"Rayleigh peaks suit a narrow band, and the irregularity is {stress.irregularity:.2f}: "
+            f"Rayleigh peaks suit a narrow band. At an irregularity of {stress.irregularity:.2f} "
             "the life is too short. Use --peaks rice."
         )
 

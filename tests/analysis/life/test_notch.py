@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from analysis.counting.rainflow import rainflow
 from analysis.life.damage import PowerCurve
@@ -42,36 +41,38 @@ def life(repeated, first=(), decay=DECAY, **options):
     ],
 )
 def test_root_stresses(method, path, expected):
-    assert method(NOTCH, path) == approx(expected, abs=0.01)
+    assert method(NOTCH, path) == pytest.approx(expected, abs=0.01)
 
 
 def test_the_printed_example():
     root = neuber(NOTCH, [30, 0, -30, 0])
-    assert root == approx([53, -7, -54, 6], abs=0.5)
-    assert root[1] - 60 == approx(-67, abs=0.5)
-    assert -root[2] * CURVE.strain(root[2]) == approx(0.45, abs=0.005)
+    assert root == pytest.approx([53, -7, -54, 6], abs=0.5)
+    assert root[1] - 60 == pytest.approx(-67, abs=0.5)
+    assert -root[2] * CURVE.strain(root[2]) == pytest.approx(0.45, abs=0.005)
 
 
 @pytest.mark.parametrize("method", [smith, hardrath_ohman, neuber])
 def test_an_elastic_root_and_points_between_the_turns(method):
-    assert method(NOTCH, [15, 0]) == approx([30, 0], abs=0.001)
+    assert method(NOTCH, [15, 0]) == pytest.approx([30, 0], abs=0.001)
     fine = method(NOTCH, [0, 28, 35, 35, 40, 10, -35, -40, 0])
-    assert fine[[4, 7, 8]] == approx(method(NOTCH, [40, -40, 0]))
+    assert fine[[4, 7, 8]] == pytest.approx(method(NOTCH, [40, -40, 0]))
 
 
 def test_a_closed_loop_is_forgotten():
-    assert hardrath_ohman(NOTCH, [40, -35, 30, 10, 45])[-1] == approx(
+    assert hardrath_ohman(NOTCH, [40, -35, 30, 10, 45])[-1] == pytest.approx(
         hardrath_ohman(NOTCH, [45])[0]
     )
-    assert hardrath_ohman(NOTCH, [40, 0, 20, -35])[-1] == approx(
+    assert hardrath_ohman(NOTCH, [40, 0, 20, -35])[-1] == pytest.approx(
         hardrath_ohman(NOTCH, [40, -35])[-1]
     )
 
 
 def test_the_compression_and_cyclic_curves():
     softer = replace(NOTCH, compression=StressStrain(10_000, 44, 15))
-    assert neuber(softer, [30, -30])[1] == approx(-46.7, abs=0.05)
-    assert StressStrain.from_hardening(10_000, 95, 0.065).stress(0.012) == approx(67.5, abs=0.05)
+    assert neuber(softer, [30, -30])[1] == pytest.approx(-46.7, abs=0.05)
+    assert StressStrain.from_hardening(10_000, 95, 0.065).stress(0.012) == pytest.approx(
+        67.5, abs=0.05
+    )
     assert [cyclic_tendency(ratio, 1) for ratio in (1.1, 1.3, 1.5)] == ["softens", None, "hardens"]
 
 
@@ -96,7 +97,7 @@ def test_the_compression_and_cyclic_curves():
     ],
 )
 def test_sequence_effects(repeated, first, expected):
-    assert life(repeated, first).miner_sum == approx(expected, rel=0.002)
+    assert life(repeated, first).miner_sum == pytest.approx(expected, rel=0.002)
 
 
 def preload_leaving(residual):
@@ -112,15 +113,15 @@ def test_the_exponent_with_a_residual_stress():
     for residual, exponent, cycles in ((-20, 7.0480, 1.3233e7), (10, 4.1075, 1.7238e6)):
         notch, preload = preload_leaving(residual)
         found = notch_life(notch, LINE, 0, levels(BASE), preload).cycles
-        assert found == approx(cycles, rel=1e-4)
-        assert math.log2(found / 1e5) == approx(exponent, abs=1e-4)
-    assert life([BASE]).cycles == approx(3.2e6)
+        assert found == pytest.approx(cycles, rel=1e-4)
+        assert math.log2(found / 1e5) == pytest.approx(exponent, abs=1e-4)
+    assert life([BASE]).cycles == pytest.approx(3.2e6)
 
 
 def test_the_decay_of_a_residual_stress():
     notch, preload = preload_leaving(-20)
     cycles, _, residual = notch_life(notch, LINE, DECAY, levels(BASE), preload).trace.T
-    assert np.interp(1e6, cycles, residual) == approx(-12.063, abs=0.02)
+    assert np.interp(1e6, cycles, residual) == pytest.approx(-12.063, abs=0.02)
 
 
 def test_cycle_by_cycle_equals_level_by_level():
@@ -131,8 +132,8 @@ def test_cycle_by_cycle_equals_level_by_level():
         damage += (25 / 40) ** (5 * (1 - residual / 106.8) ** 2) / (1e5 * (30 / 40) ** 5)
         residual *= math.exp(-0.01 * 50**2 / 534_000)
         cycles += 1
-    assert whole.cycles == approx(cycles, rel=1e-3)
-    assert single.cycles == approx(whole.cycles, rel=1e-4)
+    assert whole.cycles == pytest.approx(cycles, rel=1e-3)
+    assert single.cycles == pytest.approx(whole.cycles, rel=1e-4)
 
 
 def test_a_history_does_not_go_back_to_a_valley_that_it_has_left():
@@ -152,7 +153,7 @@ def test_a_historys_cycles_are_its_rainflow_cycles():
     )
     _, counted = as_history(Levels(), Levels.of_cycles(valley, peak))
     expected = rainflow(np.column_stack([valley, peak]).ravel(), "repeat").damage(5, 30, 1e5)
-    assert counted.damage(LINE).sum() == approx(expected)
+    assert counted.damage(LINE).sum() == pytest.approx(expected)
     assert counted.cycles == len(peak)
 
 
@@ -160,14 +161,16 @@ def test_gust_loads_take_the_residual_from_the_mean():
     found = life([(5, 15, 20_000)], [(-20, 40, 1)], decay=0, by_mean=True)
     residual = neuber(NOTCH, [-20, 40, -20, 15, 5])[-2:].mean() - 20
     cycles = 1e5 * (30 / 60) ** 5 * 6 ** (5 * (1 - residual / 106.8) ** 2)
-    assert found.cycles == approx(cycles, rel=1e-3)
+    assert found.cycles == pytest.approx(cycles, rel=1e-3)
 
 
 def test_very_long_and_endless_lives_come_promptly():
-    assert life([(0, 0.3, 1)]).cycles == approx(1e15, rel=1e-6)
+    assert life([(0, 0.3, 1)]).cycles == pytest.approx(1e15, rel=1e-6)
     assert life([(5, 5, 1)]).cycles == math.inf
 
 
 def test_failure_within_the_first_levels():
     found = life([BASE], [(0, 30, 1e6)])
-    assert (found.cycles, found.miner_cycles, found.damage_after_first) == approx((1e5, 1e5, 1))
+    assert (found.cycles, found.miner_cycles, found.damage_after_first) == pytest.approx(
+        (1e5, 1e5, 1)
+    )

@@ -2,7 +2,6 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.stats import norm
 
 from analysis.life.distributions import median_ranks, statistics
@@ -40,12 +39,12 @@ def numbers(row):
 @pytest.mark.parametrize("row", printed.TR412_STATISTICS)
 def test_statistics_at_each_level(row):
     found = astuple(statistics(LEVELS[row[0]]))
-    assert found[:3] == approx(numbers(row[1:4]), abs=100, nan_ok=True)
-    assert found[3:] == approx(numbers(row[4:]), abs=1e-4, nan_ok=True)
+    assert found[:3] == pytest.approx(numbers(row[1:4]), abs=100, nan_ok=True)
+    assert found[3:] == pytest.approx(numbers(row[4:]), abs=1e-4, nan_ok=True)
 
 
 def test_statistics_to_the_cycle():
-    assert astuple(statistics(LEVELS[10]))[:3] == approx((806_800, 791_893, 123_035), abs=1)
+    assert astuple(statistics(LEVELS[10]))[:3] == pytest.approx((806_800, 791_893, 123_035), abs=1)
 
 
 def test_no_median_if_a_middle_rank_is_a_runout():
@@ -56,20 +55,20 @@ def test_the_printed_parameters_give_the_printed_misfit():
     for stress, se, b, misfit, log10_a, c in printed.TR412_CURVES:
         near = np.abs(np.arange(9) - list(LEVELS).index(stress)) <= 2
         curve = curve_with(se, b, STRESS[near], MEDIANS[near])
-        assert curve.misfit(STRESS[near], MEDIANS[near]) == approx(misfit, rel=0.005)
-        assert (curve.log10_a, curve.c) == approx((log10_a, c), rel=1e-6)
+        assert curve.misfit(STRESS[near], MEDIANS[near]) == pytest.approx(misfit, rel=0.005)
+        assert (curve.log10_a, curve.c) == pytest.approx((log10_a, c), rel=1e-6)
 
 
 def test_free_fits_are_as_good_as_the_papers(scatter):
     for level, life in zip(scatter.levels[::-1], REFERENCE_LIVES, strict=True):
         assert level.misfit <= 1.005 * REFERENCE[level.stress].misfit
-        assert level.curve.life(level.stress) == approx(life, rel=1e-3)
+        assert level.curve.life(level.stress) == pytest.approx(life, rel=1e-3)
 
 
 def test_one_curve_through_all_levels():
     curve = fit_weibull_curve(STRESS, MEDIANS)
-    assert curve.misfit(STRESS, MEDIANS) == approx(0.01727, rel=0.005)
-    assert np.abs(curve.life(STRESS) / MEDIANS - 1).max() == approx(0.22, abs=0.01)
+    assert curve.misfit(STRESS, MEDIANS) == pytest.approx(0.01727, rel=0.005)
+    assert np.abs(curve.life(STRESS) / MEDIANS - 1).max() == pytest.approx(0.22, abs=0.01)
 
 
 def test_the_curves_range():
@@ -82,46 +81,46 @@ def test_the_curves_range():
 def test_equivalent_stress(levels):
     for stress, mean, sd, cov in printed.TR412_EQUIVALENT_STRESS:
         level = levels[stress]
-        assert level.mean == approx(mean, abs=0.01)
-        assert level.sd == approx(sd, abs=0.001)
-        assert level.sd / level.mean == approx(cov, abs=0.0002)
-    assert levels[12].mean == approx(12.204, abs=0.001)
-    assert levels[12].sd == approx(0.2908, abs=0.0002)
+        assert level.mean == pytest.approx(mean, abs=0.01)
+        assert level.sd == pytest.approx(sd, abs=0.001)
+        assert level.sd / level.mean == pytest.approx(cov, abs=0.0002)
+    assert levels[12].mean == pytest.approx(12.204, abs=0.001)
+    assert levels[12].sd == pytest.approx(0.2908, abs=0.0002)
 
 
 def test_the_one_scatter_parameter_in_any_unit(scatter):
-    assert scatter.sd == approx(0.316, abs=0.001)
+    assert scatter.sd == pytest.approx(0.316, abs=0.001)
     in_pascals = Lives.of(NOTCHED.stress * 9.80665e6, NOTCHED.cycles, NOTCHED.runout)
-    assert analyse_scatter(in_pascals).sd / 9.80665e6 == approx(scatter.sd, rel=1e-6)
+    assert analyse_scatter(in_pascals).sd / 9.80665e6 == pytest.approx(scatter.sd, rel=1e-6)
 
 
 def test_the_ideal_sample():
     quantiles = norm.ppf(median_ranks(30))
-    assert (quantiles[0], quantiles @ quantiles) == approx((-1.998338, 26.879835), abs=1e-5)
-    assert ideal_sample(0, 1, 30) / quantiles == approx(1.038689, abs=1e-5)
-    assert ideal_sample(7, 0.316, 30)[0] == approx(6.3441, abs=1e-4)
+    assert (quantiles[0], quantiles @ quantiles) == pytest.approx((-1.998338, 26.879835), abs=1e-5)
+    assert ideal_sample(0, 1, 30) / quantiles == pytest.approx(1.038689, abs=1e-5)
+    assert ideal_sample(7, 0.316, 30)[0] == pytest.approx(6.3441, abs=1e-4)
 
 
 def test_model_lives(levels):
     for stress, *row in printed.TR412_MODEL_LIVES:
         found = astuple(levels[stress].model(0.316))
-        assert found[:3] == approx(numbers(row[:3]), abs=100, rel=1e-3, nan_ok=True)
-        assert found[3:] == approx(numbers(row[3:]), abs=2e-4, nan_ok=True)
+        assert found[:3] == pytest.approx(numbers(row[:3]), abs=100, rel=1e-3, nan_ok=True)
+        assert found[3:] == pytest.approx(numbers(row[3:]), abs=2e-4, nan_ok=True)
     assert np.isinf(levels[7].model_lives(0.316)).sum() == 1
 
 
 def test_the_models_failure_probability_rises_with_life():
     level = REFERENCE[12]
     lives = level.curve.life(np.array([12.316, 12, 11.684]))
-    assert level.failed_by(lives, 0.316) == approx(norm.cdf([-1, 0, 1]))
+    assert level.failed_by(lives, 0.316) == pytest.approx(norm.cdf([-1, 0, 1]))
 
 
 def test_magnification(levels):
     order = [levels[stress] for stress in (21, 18, 15, 12, 10, 8, 7)]
     measured = [level.magnification for level in order]
-    assert measured == approx([5.73, 5.56, 4.58, 4.42, 4.27, 5.01, 6.12], abs=0.02)
+    assert measured == pytest.approx([5.73, 5.56, 4.58, 4.42, 4.27, 5.01, 6.12], abs=0.02)
     model = [level.model_magnification(0.316) for level in order[:-1]]
-    assert model == approx([5.7, 5.5, 4.8, 4.5, 4.6, 4.0], abs=0.07)
+    assert model == pytest.approx([5.7, 5.5, 4.8, 4.5, 4.6, 4.0], abs=0.07)
 
 
 def test_too_few_levels():

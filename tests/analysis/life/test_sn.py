@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import optimize, stats
 
 from analysis.errors import InputError
@@ -33,7 +32,9 @@ def with_runout(lives, stress, cycles):
 )
 def test_the_panels_lines(lives, c, alpha, tolerance):
     fit = fit_basquin(lives)
-    assert (10 ** (fit.intercept / fit.slope), fit.slope) == approx((c, alpha), rel=tolerance)
+    assert (10 ** (fit.intercept / fit.slope), fit.slope) == pytest.approx(
+        (c, alpha), rel=tolerance
+    )
 
 
 def test_the_panels_lines_are_near_the_printed_ones():
@@ -42,9 +43,9 @@ def test_the_panels_lines_are_near_the_printed_ones():
         (Lives.of(BONDED.stress, BONDED.cycles), 74.2, 6.44, 0.03),
     ):
         fit = fit_basquin(lives)
-        assert 10 ** (fit.intercept / fit.slope) == approx(c, abs=1)
-        assert fit.slope == approx(alpha, abs=within)
-    assert fit_basquin(BONDED).log10_sd == approx(0.2017, rel=1e-3)
+        assert 10 ** (fit.intercept / fit.slope) == pytest.approx(c, abs=1)
+        assert fit.slope == pytest.approx(alpha, abs=within)
+    assert fit_basquin(BONDED).log10_sd == pytest.approx(0.2017, rel=1e-3)
 
 
 def test_heavy_censoring_agrees_with_a_plain_search():
@@ -59,20 +60,22 @@ def test_heavy_censoring_agrees_with_a_plain_search():
     found = optimize.minimize(cost, [5, 5, 0.5]).x
     fit = fit_basquin(Lives.of(stress, 10**y, stopped))
     assert stopped.sum() > 10
-    assert (fit.slope, fit.log10_sd) == approx(found[1:], rel=1e-4)
+    assert (fit.slope, fit.log10_sd) == pytest.approx(found[1:], rel=1e-4)
 
 
 def test_without_runouts_the_bounds_are_students():
     x, y = np.log10(RIVETED.stress), np.log10(RIVETED.cycles)
     line, t, fit = stats.linregress(x, y), stats.t.ppf(0.975, 13), fit_basquin(RIVETED)
     either = np.array([-t, t])
-    assert fit.bounds()["slope"] == approx(-line.slope + either * line.stderr)
-    assert fit.bounds()["intercept"] == approx(line.intercept + either * line.intercept_stderr)
+    assert fit.bounds()["slope"] == pytest.approx(-line.slope + either * line.stderr)
+    assert fit.bounds()["intercept"] == pytest.approx(
+        line.intercept + either * line.intercept_stderr
+    )
     sd, centre = (y - line.intercept - line.slope * x).std(ddof=2), 10 ** x.mean(keepdims=True)
     band = np.log10(fit.median_band(centre)).ravel()
-    assert band == approx(y.mean() + either * sd / math.sqrt(15))
+    assert band == pytest.approx(y.mean() + either * sd / math.sqrt(15))
     factor = stats.nct.ppf(0.95, 13, stats.norm.ppf(0.9) * math.sqrt(15)) / math.sqrt(15)
-    assert np.log10(fit.assured_life(centre, 0.9)) == approx(y.mean() - factor * sd)
+    assert np.log10(fit.assured_life(centre, 0.9)) == pytest.approx(y.mean() - factor * sd)
 
 
 def test_the_bounds_hold_the_true_slope_with_runouts():
@@ -88,8 +91,8 @@ def test_the_bounds_hold_the_true_slope_with_runouts():
 def test_a_runout_at_a_very_low_stress_changes_nothing():
     plain, more = fit_basquin(RIVETED), with_runout(RIVETED, 0.01, 1e7)
     fit = fit_basquin(more)
-    assert (fit.slope, fit.log10_sd) == approx((plain.slope, plain.log10_sd), rel=1e-9)
-    assert fit.bounds()["slope"] == approx(plain.bounds()["slope"], rel=1e-6)
+    assert (fit.slope, fit.log10_sd) == pytest.approx((plain.slope, plain.log10_sd), rel=1e-9)
+    assert fit.bounds()["slope"] == pytest.approx(plain.bounds()["slope"], rel=1e-6)
     assert fatigue_limit_level(more) is None
 
 
@@ -109,7 +112,7 @@ def test_no_slope_without_two_failed_levels(lives, reason):
 
 def test_two_failures_give_a_line_but_no_scatter():
     fit = fit_basquin(Lives.of([100, 200], [8e5, 1e5]))
-    assert fit.slope == approx(3)
+    assert fit.slope == pytest.approx(3)
     assert np.isnan([fit.log10_sd, *fit.bounds()["slope"]]).all()
 
 
@@ -127,32 +130,36 @@ def test_impossible_lives_are_refused(wrong):
 
 def test_exact_median_ranks():
     expected = [0.02284003, 0.05531701, 0.08814111, 0.48351968]
-    assert median_ranks(30)[[0, 1, 2, 14]] == approx(expected, abs=1e-7)
-    assert median_ranks(5)[:3] == approx([0.12944944, 0.31381017, 0.5], abs=1e-7)
+    assert median_ranks(30)[[0, 1, 2, 14]] == pytest.approx(expected, abs=1e-7)
+    assert median_ranks(5)[:3] == pytest.approx([0.12944944, 0.31381017, 0.5], abs=1e-7)
 
 
 def test_runouts_count_in_the_ranks_but_are_not_plotted():
-    assert plotting_positions(LEVELS[6.5])[1] == approx(median_ranks(21)[:18])
+    assert plotting_positions(LEVELS[6.5])[1] == pytest.approx(median_ranks(21)[:18])
     _, ranks = plotting_positions(Lives.of(1, [10, 20, 30, 40], [False, True, False, False]))
-    assert ranks == approx(median_ranks(4, np.array([1, 7 / 3, 11 / 3])))
+    assert ranks == pytest.approx(median_ranks(4, np.array([1, 7 / 3, 11 / 3])))
 
 
 def test_three_parameter_weibull():
     fit = fit_weibull3(LEVELS[7])
     found = fit.location, fit.scale, fit.shape, fit.correlation
-    assert found == approx((1.63881e6, 2.28802e6, 2.0146, 0.98729), rel=1e-3)
+    assert found == pytest.approx((1.63881e6, 2.28802e6, 2.0146, 0.98729), rel=1e-3)
     fit = fit_weibull3(LEVELS[10])
     assert fit.location == 0
-    assert (fit.scale, fit.shape, fit.correlation) == approx((8.4505e5, 7.149, 0.98105), rel=1e-3)
+    assert (fit.scale, fit.shape, fit.correlation) == pytest.approx(
+        (8.4505e5, 7.149, 0.98105), rel=1e-3
+    )
 
 
 def test_censored_fits_at_one_level_agree_with_scipy():
     level = LEVELS[6.5]
     data = stats.CensoredData.right_censored(level.cycles / 1e6, level.runout)
     shape, _, scale = stats.weibull_min.fit(data, floc=0)
-    assert (fit_weibull(level).shape, fit_weibull(level).scale) == approx(
+    assert (fit_weibull(level).shape, fit_weibull(level).scale) == pytest.approx(
         (shape, scale * 1e6), 1e-4
     )
     sd, _, median = stats.lognorm.fit(data, floc=0)
     fit = fit_lognormal(level)
-    assert (10**fit.log10_mean, fit.log10_sd) == approx((median * 1e6, sd / math.log(10)), 1e-4)
+    assert (10**fit.log10_mean, fit.log10_sd) == pytest.approx(
+        (median * 1e6, sd / math.log(10)), 1e-4
+    )

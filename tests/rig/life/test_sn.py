@@ -1,0 +1,71 @@
+import math
+import random
+from pathlib import Path
+
+import pytest
+
+
+def sn(cli, text, *options):
+    Path("lives.csv").write_text(text)
+    return cli("life", "sn", "lives.csv", *options)
+
+
+def test_the_panels_line(cli, example):
+    found = cli("life", "sn", example("panels"), "--at", 20, "--survival", 0.9, "--json").json
+    assert (found["slope"], found["log10_sd"]) == pytest.approx((6.868, 0.2017), rel=1e-3)
+    assert found["psn"][0]["cycles"] == pytest.approx(
+        (64.08 / 20) ** 6.868 / 10 ** (1.2816 * 0.2017), rel=0.005
+    )
+    assert "extrapolated" in found["warnings"][0]
+
+
+def test_other_units_and_another_order_give_the_same_answers(cli, example):
+    path = example("sn")
+    rows = [line.split(",") for line in path.read_text().splitlines()[3:]]
+    random.Random(1).shuffle(rows)
+    lines = [f"{word};{int(n) / 1000};{float(s) * 9.80665}" for s, n, word in rows]
+    other = sn(cli, "\n".join(["State;kilocycles;MPa", *lines]).replace(".", ","), "--json").json
+    plain = cli("life", "sn", path, "--json").json
+    for key in ("slope", "log10_sd", "slope_bounds"):
+        assert other[key] == pytest.approx(plain[key], rel=1e-9)
+    shift = plain["slope"] * math.log10(9.80665)
+    assert other["intercept"] == pytest.approx(plain["intercept"] + shift, rel=1e-9)
+    assert other["weibull_curve"]["c"] == pytest.approx(plain["weibull_curve"]["c"], rel=1e-5)
+    assert other["levels"][2]["weibull3"] == pytest.approx(plain["levels"][2]["weibull3"], rel=1e-5)
+    scatter = cli("life", "scatter", "lives.csv", "--json").json
+    assert scatter["stress_unit"] == "MPa"
+    assert scatter["equivalent_stress_sd"] == pytest.approx(0.316 * 9.80665, abs=0.01)
+
+
+def test_levels_at_a_fatigue_limit_can_be_left_out(cli):
+    text = "S,N,runout\n400,1e4,0\n400,2e4,0\n200,32e4,0\n200,64e4,0\n180,2e6,0\n180,1e8,1\n"
+    assert "straddle a fatigue limit" in sn(cli, text).err
+    found = sn(cli, text, "--finite-life", "--json").json
+    assert (found["slope"], found["left_out"], found["warnings"]) == (pytest.approx(5), 2, [])
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason"),
+    [
+        ("200,1e5,0\n200,2e5,0\n200,4e5,0\n", "one stress level"),
+        ("200,1e7,1\n220,1e7,1\n", "every specimen is a run-out"),
+    ],
+)
+def test_what_is_not_determined_says_why(cli, rows, reason):
+    outcome = sn(cli, "S,N,runout\n" + rows, "--plot", "plot.svg")
+    assert "The slope is not determined" in outcome.out
+    found = cli("life", "sn", "lives.csv", "--json").json
+    assert found["slope"] is None
+    assert reason in found["not_determined"]
+    scatter = cli("life", "scatter", "lives.csv", "--json").json
+    assert scatter["equivalent_stress_sd"] is None
+    assert "4 stress levels" in scatter["not_determined"]
+
+
+def test_lives_that_rise_with_stress_draw_a_warning(cli):
+    assert "do not show that life falls" in sn(cli, "S,N\n100,1e4\n200,1e5\n300,2e5\n").err
+
+
+@pytest.mark.parametrize("option", [("--confidence", 95), ("--survival", 1), ("--at", "nan")])
+def test_impossible_options_are_refused(cli, option):
+    assert sn(cli, "S,N\n100,1e5\n200,1e4\n", *option).status == 2
