@@ -28,7 +28,7 @@ class BenchPage(QWidget):
         self.in_use.setMinimumWidth(240)
         self.in_use.activated.connect(lambda place: desk.choose_bench(self.in_use.itemData(place)))
         self.edit = button("Edit and check it", self._edit_the_one_in_use)
-        new = button("New from an example  ", lambda: None)
+        new = button("New from an example  ▾", lambda: None)
         self._examples = QMenu(new)
         self._examples.aboutToShow.connect(self._list_examples)
         new.setMenu(self._examples)
@@ -85,10 +85,10 @@ class BenchPage(QWidget):
             self._desk.open_requested.emit(bench)
 
     def _list_examples(self) -> None:
-        from rig.bench.examples import example_names, example_text
+        from rig.bench.examples import bench_names, bench_text
 
         self._examples.clear()
-        for name in example_names():
+        for name in bench_names():
             self._examples.addAction(
-                name, lambda name=name: self.load(example_text(name), None, name)
+                name, lambda name=name: self.load(bench_text(name), None, name)
             )

@@ -1,19 +1,16 @@
 """What each of a run's plots shows."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gui.plots.plot import Plot, Style
 from gui.widgets import theme
 from gui.widgets.units import Units
+from rig.watching.expectation import Expectation, Rates
 from rig.watching.extremes import Spans
 from rig.watching.follower import View
-
-if TYPE_CHECKING:
-    from analysis.crack.laws import GrowthLaw
-    from rig.watching.expectation import Expectation
 
 Stretch = tuple[float, float] | None
 MEASURED = Style("Measured", theme.BLUE)
@@ -22,6 +19,7 @@ EXPECTED = Style("Expected", theme.MUTED, "dotted")
 NO_CYCLES = "No cycle has been applied yet."
 NO_READINGS = "No crack length has been read yet."
 _WAVEFORM_POINTS = 500
+_ASKED_SPANS = 100
 _MOST_CYCLES_DRAWN_SINGLY = 150
 
 
@@ -30,7 +28,7 @@ def draw_crack(
     view: View,
     units: Units,
     stretch: Stretch,
-    expectation: "Expectation | None",
+    expectation: Expectation | None,
     summary: Mapping[str, Any],
 ) -> None:
     size, length = units.length.size, view.traces["length"]
@@ -65,8 +63,10 @@ def draw_history(plot: Plot, view: View, units: Units, stretch: Stretch) -> None
         plot.series(MEASURED, *_turning_points(force, size))
         plot.series(Style(ASKED.name, ASKED.colour, "o"), *_turning_points(asked, size))
     else:
-        plot.band(Style(ASKED.name, ASKED.colour, "outline"), asked, size)
         plot.band(Style(MEASURED.name, MEASURED.colour, "band"), force, size)
+        # Over a spectrum's many peaks, a second outline would only hide the first.
+        coarse = asked.merged(max(np.ptp(asked.first) / _ASKED_SPANS, 1)) if len(asked) else asked
+        plot.band(Style("Asked for, at most", ASKED.colour, "outline"), coarse, size)
     plot.end(NO_CYCLES, x_range=stretch)
 
 
@@ -107,23 +107,19 @@ def add_rates(plot: Plot, style: Style, points: Any, units: Units) -> None:
     plot.series(style, delta_k / units.k.size, rate / units.rate.size)
 
 
-def draw_rates(
-    plot: Plot, points: Any, law: "GrowthLaw | None", units: Units, why_not: str
-) -> None:
+def draw_rates(plot: Plot, rates: Rates | None, units: Units, why_not: str) -> None:
     begin_rates(plot, units)
-    if points is not None and len(points := points[points["delta_k_MPa_sqrt_m"] > 0]):
+    if rates is not None:
+        points, rate = rates.points, rates.points["rate_mm_per_cycle"]
         is_valid = points["ligament_valid"] & points["formula_valid"]
         add_rates(plot, Style("Measured", theme.BLUE, "o"), points[is_valid], units)
         add_rates(plot, Style("Not valid", theme.AMBER, "x"), points[~is_valid], units)
-        rate, delta_k = points["rate_mm_per_cycle"], points["delta_k_MPa_sqrt_m"]
         if (rate > 0).any():
             at_foot = points[rate <= 0]
             at_foot["rate_mm_per_cycle"] = rate[rate > 0].min() / 2
             add_rates(plot, Style("Not positive", theme.RED, "t"), at_foot, units)
-        if law is not None:
-            span = np.geomspace(delta_k.min() / 1.1, delta_k.max() * 1.1, 60)
-            line = Style("Expected law", theme.MUTED, "dashed")
-            plot.series(line, span / units.k.size, law.rate(span) / units.rate.size)
+        line = Style("Expected law", theme.MUTED, "dashed")
+        plot.series(line, rates.law[0] / units.k.size, rates.law[1] / units.rate.size)
     plot.end(why_not)
 
 

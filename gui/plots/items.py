@@ -29,6 +29,11 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         else:
             self.setHeight(42)
 
+    def boundingRect(self) -> QRectF:
+        # pyqtgraph leaves out a number that reaches beyond this, as those at the ends do.
+        room = (0, -10, 0, 10) if self.orientation == "left" else (-30, 0, 30, 0)
+        return QRectF(super().boundingRect()).adjusted(*room)
+
     def name(self, text: str) -> None:
         if text != self._name:
             self._name = text

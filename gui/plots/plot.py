@@ -92,7 +92,7 @@ class Plot(QFrame):
         self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self._canvas.hideButtons()
-        self._canvas.getPlotItem().layout.setContentsMargins(0, 8, 14, 0)
+        self._canvas.getPlotItem().layout.setContentsMargins(0, 8, 22, 4)
         self.box = self._canvas.getViewBox()
         self.box.disableAutoRange()
         self.box.setMouseEnabled(x=zooms, y=False)

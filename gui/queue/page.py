@@ -5,7 +5,6 @@ import threading
 import time
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtGui import QColor
@@ -17,6 +16,7 @@ from gui.run.page import RunPage
 from gui.run.starting import Starter
 from gui.run.watch import START_PATIENCE_S
 from gui.shell.desk import Desk
+from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import (
     ShortLabel,
@@ -36,9 +36,9 @@ from rig.detached import Detached
 from rig.engine.states import LIVE
 from rig.live import LiveRun
 from rig.report.wording import duration
+from rig.watching.briefing import brief_campaign, outline_campaign
 
-if TYPE_CHECKING:
-    from rig.campaign.plan import Campaign
+Outline = tuple[str, list[str]]
 
 _HEADINGS = ("Run", "State", "Cycles", "Crack length", "Test time", "Outcome")
 
@@ -50,7 +50,7 @@ class QueuePage(QStackedWidget):
         super().__init__()
         self._desk, self._run_page, self._starter = desk, run_page, starter
         self._file: Path | None = None
-        self._campaign: Campaign | None = None
+        self._campaign: Outline | None = None
         self.queue: Queue | None = None
         self._taken_up: set[Path] = set()
         self._reading = Lane(self, self._give_up)
@@ -80,14 +80,10 @@ class QueuePage(QStackedWidget):
         return self._running.is_busy or bool(self.queue and self.queue.live)
 
     def load(self, file: Path) -> None:
-        def read() -> "Campaign":
-            from rig.campaign.reading import load_campaign
-
-            return load_campaign(file)
-
-        def take(campaign: "Campaign") -> None:
-            self._campaign = campaign
-            self._read()
+        def take(campaign: Outline) -> None:
+            if file == self._file:
+                self._campaign = campaign
+                self._read()
 
         if self.is_running and file != self._file:
             self._desk.sheets.tell("A campaign is under way", "Stop it before opening another.")
@@ -100,7 +96,7 @@ class QueuePage(QStackedWidget):
         self.setCurrentIndex(1)
         # The folder first, so that Stop knows of a live campaign even if its file is now wrong.
         self._read()
-        self._reading.do(read, take, self._desk.sheets.failed)
+        self._desk.files.do(partial(aside, outline_campaign, file), take)
         self._timer.start(500)
 
     def take_up(self) -> None:
@@ -190,7 +186,7 @@ class QueuePage(QStackedWidget):
 
     def _ask_to_start(self) -> None:
         assert self.queue is not None
-        assert self._campaign is not None
+        assert self._file is not None
         queue, bench = self.queue, self._desk.bench
         left = [each for each in queue.runs if each.status != "finished"]
         if bench is None:
@@ -199,13 +195,15 @@ class QueuePage(QStackedWidget):
             return
         tripped = [each.name for each in left if each.status in ("tripped", "failed")]
         following = next((each for each in left if each.name not in tripped), left[0])
-        plan = next(each for each in self._campaign.runs if each.name == following.name)
         words = f"This is {following.name}. Each later specimen has a take-over of its own."
         if tripped:
             words += f" Passed over, having tripped: {', '.join(tripped)}."
         options = ("--bench", bench, "--yes", "--client-prompts", "--skip-tripped")
         self._starter.confirm(
-            plan.test, bench, words, lambda: self._launch(*options[: 4 + bool(tripped)])
+            partial(brief_campaign, self._file, following.name),
+            bench,
+            words,
+            lambda: self._launch(*options[: 4 + bool(tripped)]),
         )
 
     def _launch(self, *options: str | Path) -> None:
@@ -233,13 +231,13 @@ def _folder_of(file: Path) -> Path:
     return file.with_name(f"{file.stem}-runs")
 
 
-def _queue_of(file: Path, campaign: "Campaign | None") -> Queue:
+def _queue_of(file: Path, campaign: Outline | None) -> Queue:
     folder = _folder_of(file)
     if (folder / QUEUE_FILE).exists():
         queue = read_queue(folder)
     else:
-        queue = Queue(folder, campaign.name if campaign else "Reading", "", [])
+        queue = Queue(folder, campaign[0] if campaign else "Reading", "", [])
     if campaign is not None and not queue.live:
         known = {each.name: each for each in queue.runs}
-        queue.runs = [known.get(each.name) or QueuedRun(each.name) for each in campaign.runs]
+        queue.runs = [known.get(name) or QueuedRun(name) for name in campaign[1]]
     return queue

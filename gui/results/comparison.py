@@ -64,9 +64,9 @@ class Comparison:
             line = Style(name, colour, _LINES[place % len(_LINES)])
             self.lengths.series(line, length.centre, length.middle / units.length.size)
             reader.want_rates()
-            if reader.points is not None:
+            if reader.rates is not None:
                 drawings.add_rates(
-                    self.rates, Style(name, colour, MARKS[place]), reader.points, units
+                    self.rates, Style(name, colour, MARKS[place]), reader.rates.points, units
                 )
         self.lengths.end(drawings.NO_READINGS)
         self.rates.end("No crack has grown enough for a rate.")

@@ -110,9 +110,8 @@ class ResultsPage(QStackedWidget):
     def _show_moment(self, summary: dict[str, Any]) -> None:
         if (reader := self.panel.reader) is None:
             return
-        if reader.points is not None and len(
-            points := reader.points[reader.points["step"] == summary["step"]]
-        ):
+        rates = reader.rates
+        if rates and len(points := rates.points[rates.points["step"] == summary["step"]]):
             nearest = points[np.abs(points["cycle"] - summary["cycles"]).argmin()]
             summary |= {
                 key: float(nearest[key]) for key in ("delta_k_MPa_sqrt_m", "rate_mm_per_cycle")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 
 from gui.run.watch import Link, Watch
@@ -19,6 +20,7 @@ _LOOKS: dict[str, tuple[str, str]] = {
     "waiting": ("○ Waiting", theme.MUTED),
     "failed": ("▲ Failed", theme.RED),
 }
+_FARTHEST_DATE_S = 300 * 86_400
 _COMPILING = "The first run after installing takes about 30 s to compile its loops."
 
 
@@ -85,4 +87,17 @@ def _answering(link: Link, summary: Mapping[str, Any]) -> Condition:
         return Condition(usual.word, theme.RED, f"The record is not being written. {failure}")
     if summary.get("hold_requested") and summary["status"] == State.RUNNING:
         return Condition(usual.word, usual.colour, "Going to the rest force, to hold.")
+    if summary["status"] == State.RUNNING and summary.get("step"):
+        return Condition(usual.word, usual.colour, _outlook(summary))
     return usual
+
+
+def _outlook(summary: Mapping[str, Any]) -> str:
+    done, left, seconds = summary["cycles"], summary["cycles_left"], summary["seconds_left"]
+    if left is None or seconds is None:
+        return "The end cannot be forecast yet."
+    sentence = f"About {100 * done // max(done + left, 1):.0f} % of the forecast cycles are done."
+    if summary.get("speed") == 1 and seconds < _FARTHEST_DATE_S:
+        end = datetime.now() + timedelta(seconds=seconds)
+        sentence += f" The run should end on {end:%A} {end.day} {end:%B}, at about {end:%H:%M}."
+    return sentence

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QCheckBox, QLineEdit
@@ -11,9 +11,7 @@ from gui.widgets.basics import form, label, row
 from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import Sheet
 from gui.widgets.units import Units
-
-if TYPE_CHECKING:
-    from rig.watching.briefing import Briefing
+from rig.watching.briefing import Briefing
 
 _TAKE_OVER = {
     "isolate": "Take-over, step 1 of 3: isolate",
@@ -63,7 +61,7 @@ def prompt_sheet(prompt: dict[str, str], answer: Callable[[bool], object]) -> Sh
 
 
 def confirmation_sheet(
-    briefing: "Briefing", bench: Path, units: Units, history: str, go: Callable[[], object]
+    briefing: Briefing, bench: Path, units: Units, history: str, go: Callable[[], object]
 ) -> Sheet:
     force, badge = units.force, ModeBadge()
     facts = {

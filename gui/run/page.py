@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtWidgets import QMenu, QStackedWidget
@@ -49,7 +49,7 @@ class RunPage(QStackedWidget):
         self.results = button("Results", lambda: self.results_requested.emit(self._path))
         self.speed = Choice(SPEEDS)
         self.speed.textActivated.connect(self._set_speed)
-        self.faults = button("Training fault  ", lambda: None)
+        self.faults = button("Training fault  ▾", lambda: None)
         self._fault_menu = QMenu(self.faults)
         self._fault_menu.aboutToShow.connect(self._list_faults)
         self.faults.setMenu(self._fault_menu)
@@ -136,8 +136,9 @@ class RunPage(QStackedWidget):
             self._was = now
             self._note_change(watch)
         if panel.reader and panel.reader.expectation and (step := summary.get("step")):
-            programme = panel.reader.expectation.test.programmes()[step - 1]
-            watch.waveform_seconds = _CYCLES_IN_WAVEFORM / programme.envelope.frequency
+            watch.waveform_seconds = (
+                _CYCLES_IN_WAVEFORM / panel.reader.expectation.frequencies[step - 1]
+            )
         self.changed.emit()
 
     def _note_change(self, watch: Watch) -> None:
@@ -163,6 +164,8 @@ class RunPage(QStackedWidget):
         for control in (self.speed, self.faults):
             control.setVisible(mode == "simulated")
             control.setEnabled(is_active)
+        if not (self.panel.reader and self.panel.reader.expectation):
+            self.faults.setEnabled(False)
         if summary.get("speed", 0) in SPEEDS.values() and not self._commands.is_busy:
             self.speed.setCurrentIndex(list(SPEEDS.values()).index(summary["speed"]))
         usual = self.results if status == State.FINISHED else self.resume if is_over else self.go_on
@@ -203,10 +206,9 @@ class RunPage(QStackedWidget):
         self._send(lambda run: run.set_speed(SPEEDS[name]))
 
     def _list_faults(self) -> None:
-        from rig.testfile.simulation import FaultName
-
+        expectation = self.panel.reader.expectation if self.panel.reader else None
         self._fault_menu.clear()
-        for name in get_args(FaultName):
+        for name in expectation.faults if expectation else ():
             self._fault_menu.addAction(
                 name.replace("-", " ").capitalize().replace("Daq", "DAQ"),
                 lambda name=name: self._send(lambda run: run.inject_fault(name)),

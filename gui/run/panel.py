@@ -97,10 +97,11 @@ class RunPanel(QWidget):
     ) -> None:
         self._summary = summary
         expectation = self.reader.expectation if self.reader else None
-        steps = [step.type for step in expectation.test.steps] if expectation else []
+        steps = expectation.steps if expectation else []
         self.figures.display(condition, summary, steps, self._desk.units, is_old=is_old)
         self.message.setText(condition.sentence)
         set_role(self.message, "alarm" if condition.is_alarming else "notice")
+        self.message.setMargin(6 if condition.is_alarming else 0)
         if "mode" in summary and self.reader is not None:
             self.badge.set_mode(str(summary["mode"]))
             self.name.setText(f"{summary.get('name', '')}  ·  {self.reader.path.name}")
@@ -144,11 +145,10 @@ class RunPanel(QWidget):
             reader.want_rates()
             why_not = reader.rates_problem or (
                 "Working out the rates…"
-                if reader.points is None and len(view.traces["length"])
+                if reader.rates is None and len(view.traces["length"])
                 else "The crack has not grown enough for a rate."
             )
-            law = expectation.law if expectation else None
-            drawings.draw_rates(self.rates, reader.points, law, units, why_not)
+            drawings.draw_rates(self.rates, reader.rates, units, why_not)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self.draw()
@@ -156,7 +156,7 @@ class RunPanel(QWidget):
     def _arrange(self) -> bool:
         """The overview has two of its three plots. True if that has changed."""
         expectation = self.reader.expectation if self.reader else None
-        is_smooth = expectation is not None and not expectation.test.is_cracked
+        is_smooth = expectation is not None and not expectation.is_cracked
         before = self.crack.isHidden(), self.histories[0].isHidden()
         self.crack.setHidden(is_smooth)
         self.histories[0].setHidden(not is_smooth and not self.waveform.isHidden())

@@ -3,19 +3,17 @@
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
 from gui.run.side import MOST_EVENTS, Event
+from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.sheets import wording
 from rig.record.run import Run, open_run
+from rig.watching.expectation import Expectation, Rates, expect, growth_rates
 from rig.watching.follower import Follower, View
 from rig.watching.health import newest_fault
-
-if TYPE_CHECKING:
-    from rig.watching.expectation import Expectation
 
 _SLICE_S = 0.03
 _REDRAW_WHILE_READING_S = 0.5
@@ -31,7 +29,7 @@ class News:
 
 
 class Reader(QObject):
-    """For one run. `view`, `expectation` and `points` hold the newest of each."""
+    """For one run. `view`, `expectation` and `rates` hold the newest of each."""
 
     heard = pyqtSignal(object)
     changed = pyqtSignal()
@@ -43,7 +41,7 @@ class Reader(QObject):
         self.run: Run | None = None
         self.view: View | None = None
         self.expectation: Expectation | None = None
-        self.points: Any = None
+        self.rates: Rates | None = None
         self.rates_problem = ""
         self.stretch: tuple[float, float] | None = None
         self._follower = Follower()
@@ -64,12 +62,12 @@ class Reader(QObject):
 
     def want_rates(self) -> None:
         run, expectation = self.run, self.expectation
-        if run is None or expectation is None or not expectation.test.is_cracked:
+        if run is None or expectation is None or not expectation.is_cracked:
             return
         is_resting = run.live and time.monotonic() < self._rates_due
         if len(run.crack) != self._rates_of and not is_resting and not self._analysis.is_busy:
             self._rates_of = len(run.crack)
-            self._analysis.do(lambda: self._work_out_rates(run), self._take_rates)
+            self._analysis.do(self._work_out_rates, self._take_rates)
 
     def close(self) -> None:
         self._rows.forget()
@@ -99,7 +97,7 @@ class Reader(QObject):
             self._read_on(run)
         if (text := run.value("test") or run.info.get("test")) != self._test_text:
             self._test_text = text
-            self._analysis.do(lambda: _expectation(run), self._take_expectation)
+            self._analysis.do(lambda: aside(expect, self.path), self._take_expectation)
 
     def _read_on(self, run: Run) -> None:
         """In slices, so that a zoom can come between them."""
@@ -112,29 +110,20 @@ class Reader(QObject):
 
         self._rows.do(lambda: self._follower.catch_up(run, _SLICE_S), next_slice, key="more")
 
-    def _take_expectation(self, expectation: "Expectation") -> None:
+    def _take_expectation(self, expectation: Expectation) -> None:
         self.expectation = expectation
         self.changed.emit()
 
-    def _work_out_rates(self, run: Run) -> Any:
-        from rig.watching.expectation import growth_points
-
+    def _work_out_rates(self) -> Rates:
         began = time.monotonic()
-        points = growth_points(run)
+        rates = aside(growth_rates, self.path)
         self._rates_due = time.monotonic() + _RATES_REST * (time.monotonic() - began)
-        return points
+        return rates
 
-    def _take_rates(self, points: Any) -> None:
-        self.points, self.rates_problem = points, ""
+    def _take_rates(self, rates: Rates) -> None:
+        self.rates, self.rates_problem = rates, ""
         self.changed.emit()
 
     def _no_rates(self, error: BaseException) -> None:
         self.rates_problem = wording(error)
         self.changed.emit()
-
-
-def _expectation(run: Run) -> "Expectation":
-    # Imported here, on the worker, because it brings SciPy and Numba with it.
-    from rig.watching.expectation import Expectation
-
-    return Expectation.of(run.test)

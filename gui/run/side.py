@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from PyQt5.QtGui import QColor, QTextBlockFormat, QTextCharFormat, QTextCursor
+from PyQt5.QtGui import QColor, QTextCharFormat, QTextCursor
 from PyQt5.QtWidgets import QFrame, QGridLayout, QPlainTextEdit
 
 from gui.widgets import theme
@@ -44,34 +44,31 @@ class EventLog(QFrame):
         self.text = QPlainTextEdit()
         self.text.setProperty("role", "log")
         self.text.setReadOnly(True)
-        self.text.setMaximumBlockCount(2 * MOST_EVENTS)
+        self.text.setUndoRedoEnabled(False)
         self._title = label("Events", "heading")
         layout = column(self._title, self.text, spacing=2)
         layout.setContentsMargins(12, 8, 4, 8)
         self.setLayout(layout)
 
     def add(self, events: list[Event], total: int) -> None:
-        bar = self.text.verticalScrollBar()
-        if not events or bar is None:
-            return
-        was_at_end = bar.value() >= bar.maximum() - 1
+        """The newest is at the top."""
         cursor = QTextCursor(self.text.document())
-        cursor.movePosition(QTextCursor.End)
-        cursor.beginEditBlock()
         for cycle, seconds, kind, message in events:
+            cursor.movePosition(QTextCursor.Start)
             heading = f"{duration(seconds)}  ·  cycle {cycle:,}  ·  {kind}"
-            _write(cursor, heading, _INKS.get(kind, theme.FAINT))
+            _write(cursor, heading, _INKS.get(kind, theme.MUTED))
             _write(cursor, " ".join(message[:_LONGEST_SHOWN].split()), theme.TEXT)
-        cursor.endEditBlock()
-        if was_at_end:
-            self.text.moveCursor(QTextCursor.End)
+        if (extra := self.text.blockCount() - 2 * MOST_EVENTS - 1) > 0:
+            cursor.movePosition(QTextCursor.End)
+            cursor.movePosition(QTextCursor.PreviousBlock, QTextCursor.KeepAnchor, extra)
+            cursor.removeSelectedText()
         some = f"Events (the last {MOST_EVENTS} of {total:,})"
         self._title.setText(some if total > MOST_EVENTS else "Events")
+        if events and not self.text.underMouse():
+            self.text.moveCursor(QTextCursor.Start)
 
 
 def _write(cursor: QTextCursor, text: str, colour: str) -> None:
     ink = QTextCharFormat()
     ink.setForeground(QColor(colour))
-    if not cursor.atStart():
-        cursor.insertBlock(QTextBlockFormat())
-    cursor.insertText(text, ink)
+    cursor.insertText(f"{text}\n", ink)

@@ -1,23 +1,23 @@
 """From a click on Start, Rehearse, Resume or the demo to a running engine."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PyQt5.QtWidgets import QLineEdit
 
 from gui.run import dialogs
 from gui.run.page import SPEEDS, RunPage
 from gui.shell.desk import Desk
+from gui.widgets.aside import aside
 from gui.widgets.basics import Choice, button, form, label, row
 from gui.widgets.files import RUNS, TOML, free_name
 from gui.widgets.sheets import Sheet
+from rig.examples.catalogue import example_text
 from rig.files import check_output, replacing
 from rig.record.run import Run, open_run
-
-if TYPE_CHECKING:
-    from rig.testfile.model import FatigueTest
-    from rig.watching.briefing import Briefing
+from rig.watching.briefing import Briefing, brief_resume, brief_start, check_resume
 
 _DEMO_SPEED = 100.0
 
@@ -30,8 +30,6 @@ class Starter:
         folder = self._desk.settings.demo_folder
 
         def write() -> tuple[Path, Path]:
-            from rig.examples.catalogue import example_text
-
             folder.mkdir(parents=True, exist_ok=True)
             test = free_name(folder, "demo", ".toml")
             with replacing(test) as temporary:
@@ -66,15 +64,13 @@ class Starter:
         self._desk.files.do(lambda: open_run(path), find_bench)
 
     def confirm(
-        self, test: Callable[[], "FatigueTest"], bench: Path, history: str, go: Callable[[], object]
+        self, brief: Callable[[Path], Briefing], bench: Path, history: str, go: Callable[[], object]
     ) -> None:
-        def work() -> "Briefing":
-            from rig.watching.briefing import brief
+        def work() -> Briefing:
+            return aside(brief, bench)
 
-            return brief(test(), bench)
-
-        def ask(briefing: "Briefing", history: str = history) -> None:
-            def go_if_unchanged(now: "Briefing") -> None:
+        def ask(briefing: Briefing, history: str = history) -> None:
+            def go_if_unchanged(now: Briefing) -> None:
                 if now == briefing:
                     go()
                 else:
@@ -119,7 +115,7 @@ class Starter:
                 self._run(test, out, None, pace)
             else:
                 self.confirm(
-                    lambda: _load(test), bench, "", lambda: self._run(test, out, bench, None)
+                    partial(brief_start, test), bench, "", lambda: self._run(test, out, bench, None)
                 )
 
         sheet.add_cancel()
@@ -132,18 +128,17 @@ class Starter:
         if (largest := summary.get("largest_force_N")) is not None:
             history += f" The largest force seen was {self._desk.units.force.text(round(largest))}."
 
-        def check(changes: dict[str, Any]) -> tuple["FatigueTest", list[str]]:
-            from rig.watching.briefing import amended_test
+        def check(changes: dict[str, Any]) -> dict[str, Any]:
+            aside(check_resume, run.path, changes, bench)
+            return changes
 
-            return amended_test(run, bench, changes), _as_options(changes)
-
-        def go_on(found: tuple["FatigueTest", list[str]]) -> None:
-            arguments: tuple[str | Path, ...] = ("resume", run.path, *found[1])
+        def go_on(changes: dict[str, Any]) -> None:
+            arguments: tuple[str | Path, ...] = ("resume", run.path, *_as_options(changes))
             if bench is None:
                 self._launch(run.path, arguments, None, SPEEDS[self._page.speed.currentText()])
             else:
                 self.confirm(
-                    lambda: found[0],
+                    partial(brief_resume, run.path, changes),
                     bench,
                     history,
                     lambda: self._launch(run.path, arguments, bench, None),
@@ -172,12 +167,6 @@ class Starter:
         if self._page.is_busy:
             self._desk.sheets.tell("A run is under way", "Stop it before starting another.")
         return not self._page.is_busy
-
-
-def _load(path: Path) -> "FatigueTest":
-    from rig.testfile.reading import load_test
-
-    return load_test(path)
 
 
 def _as_options(changes: dict[str, Any]) -> list[str]:

@@ -115,7 +115,7 @@ class Watch(QObject):
     def _keep_asking(self, launch: Callable[[], Detached] | None) -> None:
         try:
             self._follow(launch() if launch else None)
-        except (InputError, OSError) as error:
+        except Exception as error:
             self._say(self._heard, Link.ENDED, None)
             self._say(self.refused, wording(error))
         finally:

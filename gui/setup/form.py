@@ -26,7 +26,8 @@ from rig.editing.schema import FormField, Shape, form_fields, selector, spelt
 from rig.testfile.errors import Location, Problem, field_name
 
 _LABEL_WIDTH = 146
-_ALWAYS_IN_VIEW = 6
+_LEAST_IN_VIEW = 1
+_LONGEST_LINK = 48
 
 
 class Form(QWidget):
@@ -97,6 +98,8 @@ class Form(QWidget):
         is_top, is_given = len(location) == 1, self._draft.get(location) is not None
         heading = row(label(key_label(field.key), "heading" if is_top else "muted"), None)
         inner = column(heading, self._error(location), spacing=6)
+        if not is_given and not field.is_required:
+            inner.addWidget(label(field.description, "hint", wrap=True))
         if field.shape is Shape.TABLES:
             self._add_entries(inner, location, field)
         elif is_given or field.is_required:
@@ -132,14 +135,17 @@ class Form(QWidget):
         usual = [
             each
             for place, each in enumerate(fields)
-            if each.is_required or each.key in given or place < _ALWAYS_IN_VIEW
+            if each.is_required or each.key in given or place < _LEAST_IN_VIEW
         ]
-        if len(fields) - len(usual) < 3:
+        if len(fields) - len(usual) < 3 or len(location) == 1:
             usual = fields
         for field in usual if is_folded else fields:
             self._add(layout, (*location, field.key), field)
         if is_folded and len(usual) < len(fields):
-            more = f"{len(fields) - len(usual)} more settings"
+            more = "More: " + ", ".join(key_label(each.key) for each in fields if each not in usual)
+            more = (
+                more if len(more) < _LONGEST_LINK else more[:_LONGEST_LINK].rpartition(",")[0] + "…"
+            )
             layout.addWidget(self._action(more, lambda: self._unfolded.add(location)))
 
     def _add_entries(self, layout: QBoxLayout, location: Location, field: FormField) -> None:
@@ -228,7 +234,7 @@ class Form(QWidget):
             values.insert(0, given)
         if not field.is_required and None not in values:
             values.insert(0, None)
-        unset = "choose one" if field.is_required else "default"
+        unset = "choose one" if field.is_required else field.hint or "default"
         choice = Choice(unset if each is None else choice_label(each) for each in values)
         choice.setCurrentIndex(values.index(given))
 

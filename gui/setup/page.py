@@ -9,6 +9,7 @@ from PyQt5.QtWidgets import QWidget
 from gui.setup.editor import Editor
 from gui.setup.preview import PreviewPane
 from gui.shell.desk import Desk
+from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import button, column, row, set_tip
 from gui.widgets.sheets import wording
@@ -65,7 +66,7 @@ class SetupPage(QWidget):
             self._desk.bench,
             self._entry,
         )
-        self._checking.do(lambda: preview(*asked), self._accept, key="check")
+        self._checking.do(lambda: aside(preview, *asked), self._accept, key="check")
 
     def _with_file(self, go_on: Callable[[Path], object]) -> None:
         self.editor.once_saved(lambda: self.editor.path and go_on(self.editor.path))

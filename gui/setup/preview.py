@@ -61,7 +61,10 @@ class PreviewPane(QWidget):
         super().__init__()
         self.drawing, self.bar = SpecimenDrawing(), ForceBar()
         self.verdict = label("Checking…", "heading", wrap=True)
-        self.forecast, self.remarks = label(wrap=True), label("", "warning", wrap=True)
+        self.forecast = label(
+            "The first check after installing also compiles some loops.", wrap=True
+        )
+        self.remarks = label("", "warning", wrap=True)
         self.block, self.exceedance = Plot("First cycles"), Plot("Block", log_x=True)
         words = holding(column(self.verdict, self.forecast, self.remarks, None))
         self.setLayout(
@@ -74,30 +77,26 @@ class PreviewPane(QWidget):
         )
 
     def display(self, found: Preview, units: Units) -> None:
-        test, expected, step, force = found.test, found.checked.forecast, found.step, units.force
+        expected, step, force = found.forecast, found.step, units.force
         lines = ["Its length cannot be forecast."]
         if expected.cycles is not None and expected.seconds is not None:
             lines = [f"Forecast: {expected.cycles:,} cycles, in {duration(expected.seconds)}."]
-        if test.is_cracked and expected.crack_length:
+        if expected.crack_length:
             lines.append(f"The crack ends at {units.length.text(round(expected.crack_length, 2))}.")
         self.verdict.setText("✓ The test is valid")
         self.forecast.setText("\n".join([*lines, step.removed]).strip())
-        self.remarks.setText("\n\n".join(f"▲ {each}" for each in found.checked.warnings))
+        self.remarks.setText("\n\n".join(f"▲ {each}" for each in found.warnings))
         set_role(self.remarks, "warning")
-        limits = test.limits
-        self.bar.display(
-            (limits.min_force, found.lowest_force, found.checked.peak_force, limits.max_force),
-            force,
-        )
+        self.bar.display(found.forces, force)
         turns = step.turning_points / force.size
         self.block.title.setText(f"Step {step.number} begins")
         self.block.begin("Cycles", f"Force ({force.name})")
         line = Style("Asked for", theme.BLUE, is_listed=False)
         self.block.series(line, np.arange(1, len(turns) + 1) / 2, turns)
-        self.block.end("This step applies no cycles.", from_zero=True)
+        self.block.end("This step has no cycles to show.", from_zero=True)
         self.exceedance.begin("Cycles that reach the range", f"Force range ({force.name})")
         for style, curve in (
-            (Style("Unclipped", theme.AMBER, "dashed"), step.unclipped),
+            (Style("Unedited", theme.AMBER, "dashed"), step.unedited),
             (Style("Applied", theme.BLUE), step.exceedance),
         ):
             if curve is not None:

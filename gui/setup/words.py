@@ -7,10 +7,10 @@ _LABELS = {
     "dcpd": "Potential drop",
     "until": "Ends at",
     "c": "C",
+    "law": "Growth law",
     "m": "m",
     "sn": "S-N curve",
     "ratio": "Ratio R",
-    "growth": "Growth law",
 }
 _WORDS = {
     "k": "K",

@@ -138,6 +138,10 @@ class Window(QWidget):
             event.ignore()
             self._ask_then_close(asking)
             return
+        self.let_go()
+
+    def let_go(self) -> None:
+        """Of every run, which goes on by itself."""
         _application().removeEventFilter(self._stop_key)
         self.queue.let_go()
         self.run.close_run()

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable, Iterable, Sequence
 
-from PyQt5.QtCore import QSize, Qt
+from PyQt5.QtCore import QRect, QSize, Qt
 from PyQt5.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PyQt5.QtWidgets import (
     QBoxLayout,
@@ -66,7 +66,13 @@ class Choice(QComboBox):
     def __init__(self, options: Iterable[str] = ()) -> None:
         super().__init__()
         self.addItems(options)
+        self.setMaxVisibleItems(16)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        super().paintEvent(event)
+        corner = QRect(self.width() - 24, 0, 22, self.height())
+        QPainter(self).drawText(corner, int(Qt.AlignmentFlag.AlignCenter), "▾")
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event is not None:

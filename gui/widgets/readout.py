@@ -10,6 +10,7 @@ from rig.report.wording import simulation_notice
 
 _CENTRE = int(Qt.AlignmentFlag.AlignCenter)
 _SMALL_SHARE = 0.42
+_OLD = " (last known)"
 
 
 def _painter(widget: QWidget, ground: QColor) -> QPainter:
@@ -29,6 +30,7 @@ class Readout(QWidget):
         self.caption, self.value, self.unit = caption, MISSING, ""
         self._colour: str | None = None
         self._is_old = False
+        self._sizes: dict[object, int] = {}
         self.setMinimumSize(150, height)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
 
@@ -44,7 +46,7 @@ class Readout(QWidget):
         shown = (caption or self.caption, value, "" if value == MISSING else unit, colour, is_old)
         if shown != (self.caption, self.value, self.unit, self._colour, self._is_old):
             self.caption, self.value, self.unit, self._colour, self._is_old = shown
-            self.setAccessibleName(f"{self.caption}: {self.value} {self.unit}")
+            self.setAccessibleName(f"{self.caption}: {self.value} {self.unit}{_OLD * is_old}")
             self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -54,13 +56,18 @@ class Readout(QWidget):
         caption_size = max(13, self.height() // 7)
         painter.setFont(theme.font(caption_size))
         painter.setPen(QColor(quiet))
-        caption = self.caption + (" (last known)" if self._is_old else "")
+        caption = self.caption + _OLD * self._is_old
         painter.drawText(QPointF(14, 7 + caption_size), caption)
 
         room = self.height() - caption_size - 14
-        size = int(room * 0.86)
+        # It shrinks and does not grow back, or a changing force would make it flicker.
+        size = self._sizes.get(
+            fit := (self.width(), room, self.unit[-3:], self._colour and self.value),
+            int(room * 0.86),
+        )
         while size > 12 and sum(self._widths(size)) > self.width() - 28:
             size -= 2
+        self._sizes = {fit: size}
         baseline = caption_size + 9 + (room + 0.72 * size) / 2
         painter.setFont(theme.font(size, bold=True))
         painter.setPen(QColor(ink))

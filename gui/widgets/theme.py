@@ -23,8 +23,7 @@ QLabel[role="title"] {{ font-size: 24px; font-weight: 600; }}
 QLabel[role="heading"] {{ font-size: 16px; font-weight: 600; }}
 QLabel[role="large"] {{ font-size: 18px; }}
 QLabel[role="notice"] {{ font-size: 15px; }}
-QLabel[role="alarm"] {{ font-size: 16px; border-left: 4px solid {RED}; background: #3a1f21;
-    padding: 6px 8px; }}
+QLabel[role="alarm"] {{ font-size: 16px; background: #4a2325; }}
 QLabel[role="muted"] {{ color: {MUTED}; }}
 QLabel[role="hint"] {{ color: {MUTED}; font-size: 12px; }}
 QLabel[role="good"] {{ color: {GREEN}; }}
@@ -38,7 +37,6 @@ QPushButton {{ background: {RAISED}; border: 1px solid {LINE}; border-radius: 6p
     padding: 7px 14px; outline: none; }}
 QPushButton:hover {{ background: {LINE}; }}
 QPushButton:focus {{ border-color: {TEXT}; }}
-QPushButton::menu-indicator {{ subcontrol-position: right center; right: 3px; }}
 QPushButton[role="primary"] {{ background: #1f6fc5; border-color: #1f6fc5; font-weight: 600; }}
 QPushButton[role="primary"]:hover {{ background: #2d82dd; }}
 QPushButton[role="primary"]:focus {{ border-color: {TEXT}; }}
@@ -59,7 +57,12 @@ QLineEdit:focus, QPlainTextEdit:focus {{ border-color: {BLUE}; }}
 QLineEdit[role="error"] {{ border-color: {RED}; }}
 QPlainTextEdit[role="log"] {{ background: transparent; border: none; padding: 0;
     font-size: 13px; }}
-QComboBox {{ min-height: 28px; padding-left: 8px; }}
+QComboBox {{ background: {RAISED}; border: 1px solid {LINE}; border-radius: 5px;
+    padding: 6px 6px 6px 8px; combobox-popup: 0; }}
+QComboBox:focus {{ border-color: {BLUE}; }}
+QComboBox:disabled {{ background: transparent; border-color: {RAISED}; color: {FAINT}; }}
+QComboBox::drop-down {{ border: none; width: 22px; }}
+QComboBox QAbstractItemView {{ background: {RAISED}; selection-background-color: #1f6fc5; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {MUTED}; background: {BACKGROUND}; }}
 QTabWidget::pane {{ border: none; }}
 QTabBar {{ qproperty-drawBase: 0; outline: none; }}
@@ -76,6 +79,7 @@ QScrollBar::handle:vertical {{ background: {LINE}; border-radius: 4px; min-heigh
     margin: 1px; }}
 QScrollBar::add-line:vertical, QScrollBar::sub-line:vertical {{ height: 0; }}
 QScrollBar::add-page:vertical, QScrollBar::sub-page:vertical {{ background: none; }}
+QPushButton::menu-indicator {{ width: 0; }}
 QTreeWidget {{ background: transparent; border: none; outline: none; }}
 QTreeWidget::item {{ padding: 5px 4px; border: 1px solid transparent; }}
 QTreeWidget::item:hover {{ background: {RAISED}; }}

@@ -6,15 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.counting.counted import Counted
 from rig.bench.opening import frame_rating
 from rig.checking import CheckResult, check_test
+from rig.forecast.life import Forecast
+from rig.loads.removed import removed_by_editing
 from rig.steps.programme import Progress
 from rig.steps.script import ScriptProgramme
 from rig.steps.spectrum import SpectrumProgramme
 from rig.testfile.model import FatigueTest
 from rig.testfile.reading import parse_test
 
-_CYCLES_SHOWN = 40
+_CYCLES_SHOWN = 30
+_EXPONENT_WITHOUT_A_LAW = 3.0
 Exceedance = tuple[Floats, Floats]
 """Cycles in a block that reach each range, and the ranges."""
 
@@ -25,16 +29,17 @@ class StepPreview:
     turning_points: Floats
     """Of its first cycles."""
     exceedance: Exceedance | None = None
-    unclipped: Exceedance | None = None
+    unedited: Exceedance | None = None
     removed: str = ""
     """What the clip and the omission take away."""
 
 
 @dataclass(frozen=True)
 class Preview:
-    test: FatigueTest
-    checked: CheckResult
-    lowest_force: float
+    forces: tuple[float, float, float, float]
+    """The lower limit, the lowest and the highest force, and the upper limit."""
+    forecast: Forecast
+    warnings: list[str]
     step: StepPreview
 
 
@@ -49,7 +54,8 @@ def preview(text: str, folder: Path | None, bench: Path | None, entry: int | Non
     ]
     index = (chosen or spectra or [0])[0]
     lowest = min(force for _, _, force in test.forces_asked_for())
-    return Preview(test, checked, lowest, _preview_step(test, checked, index))
+    forces = (test.limits.min_force, lowest, checked.peak_force, test.limits.max_force)
+    return Preview(forces, checked.forecast, checked.warnings, _preview_step(test, checked, index))
 
 
 def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPreview:
@@ -62,11 +68,25 @@ def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPr
     turns = np.column_stack([cycles.valley, cycles.peak]).ravel()
     if not isinstance(programme, SpectrumProgramme):
         return StepPreview(index + 1, turns)
-    block = programme.spectrum.first_block
-    removed = f"The clip lowers {block.clipped_cycles:,} of a block's {len(block):,} cycles."
-    return StepPreview(index + 1, turns, _exceedance(block.range), None, removed)
+    law = test.expected_law()
+    exponent = law.m if law else _EXPONENT_WITHOUT_A_LAW
+    editing = removed_by_editing(programme.spectrum, exponent)
+    removed = [
+        f"{what} {part.cycles:,} cycles a block, and {100 * part.damage:.2g} % of its damage."
+        for what, part in (
+            ("The clip cuts", editing.clipping),
+            ("Omission drops", editing.omission),
+        )
+        if part.cycles
+    ]
+    unedited = _exceedance(editing.unedited) if removed else None
+    words = " ".join(removed) or "Nothing is clipped or omitted."
+    return StepPreview(index + 1, turns, _exceedance(editing.applied), unedited, words)
 
 
-def _exceedance(ranges: Floats) -> Exceedance:
-    counts = np.unique(np.geomspace(1, len(ranges), 200).round().astype(int))
-    return counts.astype(float), np.sort(ranges)[::-1][counts - 1]
+def _exceedance(counted: Counted) -> Exceedance:
+    falling = np.argsort(-counted.range)
+    reached = np.cumsum(counted.count[falling])
+    cycles = np.geomspace(reached[0], reached[-1], 200) if len(reached) else np.empty(0)
+    places = np.unique(np.searchsorted(reached, cycles * (1 - 1e-9)))
+    return reached[places], counted.range[falling][places]

@@ -115,6 +115,8 @@ def _describe(key: str, info: FieldInfo) -> FormField:
         shape = Shape.TEXT if quantity_of(info) or kinds == [str] else Shape.LITERAL
     description = " ".join((info.description or "").split())
     hint = "year-month-day" if datetime.date in kinds else _hint(info, description)
+    if shape is Shape.CHOICE and "default" in description.lower():
+        hint = ""  # It depends on other fields, as whether a fixture pulls or pushes does.
     return FormField(key, shape, description, info.is_required(), hint, choices, tables)
 
 
@@ -134,6 +136,8 @@ def _hint(info: FieldInfo, description: str) -> str:
     if isinstance(default := info.default, int | float) and not isinstance(default, bool):
         unit = KINDS[quantity.kind].inside_unit if quantity else ""
         return f"default: {default:g} {unit}".strip()
+    if default is True or default is False:
+        return f"default: {'yes' if default else 'no'}"
     if isinstance(default, str) and default:
         return f"default: {default}"
     if example := _EXAMPLE.search(description):

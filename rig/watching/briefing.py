@@ -1,17 +1,14 @@
-"""What an operator must know, and agree to, before a frame moves."""
+"""What an operator must know, and agree to, before a frame moves. Heavy imports come late."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rig.bench.file import load_bench
-from rig.bench.opening import frame_rating, warnings_of
-from rig.checking import check_test
-from rig.engine.amendments import amend
-from rig.engine.place import Place
-from rig.record.run import Run
-from rig.testfile.model import FatigueTest
+from rig.record.run import open_run
+
+if TYPE_CHECKING:
+    from rig.testfile.model import FatigueTest
 
 _DIMENSIONS = ("diameter", "width", "thickness", "crack_length")
 
@@ -28,11 +25,54 @@ class Briefing:
     min_force: float
     max_force: float
     warnings: list[str]
-    sources: tuple[str, str]
-    """The two files' text: the briefing holds only while they are the same."""
+    sources: tuple[object, ...]
+    """The files as they were: the briefing holds only while they are the same."""
 
 
-def brief(test: FatigueTest, bench: Path) -> Briefing:
+def brief_start(test: Path, bench: Path) -> Briefing:
+    from rig.testfile.reading import load_test
+
+    return _brief(load_test(test), bench)
+
+
+def brief_resume(run: Path, changes: Mapping[str, Any], bench: Path) -> Briefing:
+    return _brief(_amended(run, changes, bench), bench)
+
+
+def check_resume(run: Path, changes: Mapping[str, Any], bench: Path | None) -> None:
+    """Refuse changes that `rig.resume` would refuse."""
+    _amended(run, changes, bench)
+
+
+def brief_campaign(file: Path, run: str, bench: Path) -> Briefing:
+    from rig.campaign.reading import load_campaign
+
+    return _brief(next(each for each in load_campaign(file).runs if each.name == run).test(), bench)
+
+
+def outline_campaign(file: Path) -> tuple[str, list[str]]:
+    """Its name and those of its runs, once every test of it has proved valid."""
+    from rig.campaign.reading import load_campaign
+
+    campaign = load_campaign(file)
+    return campaign.name, [each.name for each in campaign.runs]
+
+
+def _amended(path: Path, changes: Mapping[str, Any], bench: Path | None) -> "FatigueTest":
+    from rig.bench.opening import frame_rating
+    from rig.engine.amendments import amend
+    from rig.engine.place import Place
+
+    run = open_run(path)
+    step = Place.of(run).step
+    return amend(run.test, step, frame_rating(run.test, bench), changes).test
+
+
+def _brief(test: "FatigueTest", bench: Path) -> Briefing:
+    from rig.bench.file import load_bench
+    from rig.bench.opening import frame_rating, warnings_of
+    from rig.checking import check_test
+
     checked = check_test(test, frame_rating(test, bench))
     described, text = load_bench(bench)
     sizes = (
@@ -50,11 +90,5 @@ def brief(test: FatigueTest, bench: Path) -> Briefing:
         test.limits.min_force,
         test.limits.max_force,
         [*warnings_of(bench), *checked.warnings],
-        (test.source, text),
+        (test.source, dict(test.files), text),
     )
-
-
-def amended_test(run: Run, bench: Path | None, changes: Mapping[str, Any]) -> FatigueTest:
-    """With the changes that `rig.resume` takes, or their refusal."""
-    step = Place.from_json(run.value("progress")).step
-    return amend(run.test, step, frame_rating(run.test, bench), changes).test

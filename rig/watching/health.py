@@ -45,12 +45,12 @@ def health(
     def part(name: str, fault: str | None, is_heard: bool = is_live) -> Part:
         if fault:
             return Part(name, False, fault.replace("-", " "))
-        return Part(name, True, "good") if is_heard else Part(name, None, "not read")
+        return Part(name, True, "good") if is_heard else Part(name, None, "no news")
 
     return [
         part("Frame", trip if trip not in _NOT_THE_FRAMES else None),
         part("DAQ", trip if trip in _DAQ_FAULTS else None),
         part("Meter", gauge if gauge not in _SOURCE_FAULTS else None, is_live and has_gauge),
-        part("Current", gauge if gauge in _SOURCE_FAULTS else None, is_live and has_gauge),
+        part("Source", gauge if gauge in _SOURCE_FAULTS else None, is_live and has_gauge),
         part("Record", "not written" if is_disk else None),
     ]

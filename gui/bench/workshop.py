@@ -1,0 +1,127 @@
+"""A bench file's forms, and what its instruments answer."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from PyQt5.QtWidgets import QWidget
+
+from gui.setup.editor import Editor
+from gui.setup.words import key_label
+from gui.shell.desk import Desk, command
+from gui.widgets.background import Lane
+from gui.widgets.basics import (
+    button,
+    card,
+    clear,
+    column,
+    form,
+    holding,
+    label,
+    row,
+    scrolling,
+    set_role,
+)
+from gui.widgets.readout import ModeBadge
+from gui.widgets.sheets import wording
+from gui.widgets.units import Units
+from rig.bench.file import WHAT, BenchFile
+from rig.bench.suitability import bench_warnings
+from rig.testfile.document import parse_toml
+from rig.testfile.validation import validate
+
+_ABOUT_THE_CHECK = (
+    "The check connects to the instruments of this file, and to no others. It does not move the "
+    "frame. It switches the current on for up to 35 s, to measure the noise."
+)
+
+
+class Workshop(QWidget):
+    def __init__(self, desk: Desk, test_path: Callable[[], Path | None]) -> None:
+        super().__init__()
+        self._desk, self._test_path = desk, test_path
+        self.editor = Editor(desk, BenchFile, "bench")
+        self._validating, self._checking = Lane(self, self._refuse), Lane(self, self._check_failed)
+        self.badge, self.verdict = ModeBadge(), label("", "heading", wrap=True)
+        self.remarks = label("", "warning", wrap=True)
+        self._findings = column()
+        self.check = button("Check the bench", lambda: self.editor.once_saved(self._check))
+        self.use = button("Use this bench", lambda: self.editor.once_saved(self._use), "primary")
+        saving = (button("Save", self.editor.save), button("Save as…", self.editor.save_as))
+        about = label(_ABOUT_THE_CHECK, "hint", wrap=True)
+        heading = row(self.verdict, self.badge, stretch=(1, 0))
+        found = holding(column(heading, self._findings, self.remarks, None, about, spacing=12))
+        self.setLayout(
+            column(
+                row(self.editor.title, *saving, self.check, self.use, stretch=(1,)),
+                row(self.editor, card(column(scrolling(found))), stretch=(6, 5)),
+                stretch=(0, 1),
+            )
+        )
+        self._validated: str | None = None
+        self.editor.settled.connect(self._validate)
+
+    def _validate(self) -> None:
+        if (text := self.editor.draft.text) != self._validated:
+            self._validated = text
+            self._checking.forget()
+            self._validating.do(
+                lambda: bench_warnings(validate(BenchFile, parse_toml(text, WHAT))), self._accept
+            )
+
+    def _accept(self, warnings: list[str]) -> None:
+        self.editor.show_refusal(None)
+        self._say("✓ The file is valid", warnings, "warning")
+
+    def _refuse(self, error: BaseException) -> None:
+        self.editor.show_refusal(error)
+        self._say("▲ The file is not valid", [wording(error)], "error", can_use=False)
+
+    def _use(self) -> None:
+        self._desk.choose_bench(self.editor.path)
+
+    def _check(self) -> None:
+        bench, test = self.editor.path, self._test_path()
+        assert bench is not None
+        with_test: tuple[str | Path, ...] = ("--test", test) if test else ()
+        self._say("Checking…", [], "", can_use=False)
+        self._checking.do(lambda: command("bench", "check", bench, *with_test), self._checked)
+
+    def _checked(self, found: dict[str, Any]) -> None:
+        self._say("✓ The bench answers", found["warnings"], "warning")
+        self.badge.set_mode(found["mode"])
+        facts = _facts(found, self._desk.units)
+        self._findings.addLayout(form(*((name, label(text, wrap=True)) for name, text in facts)))
+
+    def _check_failed(self, error: BaseException) -> None:
+        self._say("▲ The check failed", [wording(error)], "error")
+
+    def _say(self, verdict: str, remarks: list[str], role: str, *, can_use: bool = True) -> None:
+        clear(self._findings)
+        self.badge.set_mode(None)
+        self.verdict.setText(verdict)
+        self.remarks.setText("\n\n".join(f"▲ {each}" for each in remarks))
+        set_role(self.remarks, role)
+        self.check.setEnabled(can_use)
+        self.use.setEnabled(can_use)
+
+
+def _facts(found: dict[str, Any], units: Units) -> Iterator[tuple[str, str]]:
+    for role, identity in found["instruments"].items():
+        yield key_label(role), str(identity)
+    force, noise = units.force, found["force_noise_N"]
+    yield "Force", f"{force.number(found['force_N'])} {force.name}, with {noise:.3g} N rms of noise"
+    if (stroke := found.get("stroke_mm")) is not None:
+        yield "Stroke", f"{units.length.number(stroke)} {units.length.name}"
+    for line, is_on in found["lines"].items():
+        yield key_label(line), "on" if is_on else "off"
+    if drop := found.get("potential_drop"):
+        yield (
+            "Potential drop",
+            f"{drop['voltage_uV']:.2f} µV, with {drop['noise_uV']:.2g} µV of noise",
+        )
+        if drop.get("noise_mm") is not None:
+            yield (
+                "Crack length noise",
+                f"{drop['noise_mm'] / units.length.size:.2g} {units.length.name}",
+            )

@@ -1,0 +1,73 @@
+import gc
+import os
+import subprocess
+
+import pytest
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+import rig
+from benchmarks.cases import bend_test, constant, spectrum
+from gui.shell.settings import Settings
+from gui.shell.window import Window
+from gui.widgets.theme import apply_theme
+from tests.gui.hands import Hands, pause
+
+
+@pytest.fixture(scope="session")
+def themed(qapp):
+    apply_theme(qapp)
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """Every process that the test or its windows start. None outlives the test."""
+    processes = []
+
+    class Noted(subprocess.Popen):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            processes.append(self)
+
+    monkeypatch.setattr(subprocess, "Popen", Noted)
+    yield processes
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def open_window(qtbot, themed, started, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    windows = []
+
+    def open_one(file=None):
+        window = Window(Settings(tmp_path / "settings" / "window.json"))
+        windows.append(window)
+        window.resize(1366, 700)
+        window.show()
+        window.activateWindow()
+        qtbot.waitUntil(window.isActiveWindow)
+        window.take_up(file)
+        return Hands(window)
+
+    # As in the program, Qt's objects are collected on the window's thread alone.
+    gc.disable()
+    yield open_one
+    for window in windows:
+        window.let_go()
+        window.deleteLater()
+    pause(0.02)
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def hands(open_window):
+    return open_window()
+
+
+@pytest.fixture(scope="session")
+def finished_run(tmp_path_factory):
+    steps = constant("100 kN", cycles=9000), spectrum(2, "12 tonf", cycles=3000)
+    return rig.run(bend_test(*steps), tmp_path_factory.mktemp("runs") / "bar.rig").path

@@ -1,0 +1,110 @@
+import shutil
+
+import pytest
+from PyQt5.QtCore import QPoint, QPointF, Qt
+from PyQt5.QtGui import QWheelEvent
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QApplication, QGraphicsView
+
+import rig
+from gui.plots.plot import Plot
+
+
+@pytest.fixture
+def reviewing(open_window, finished_run, tmp_path):
+    path = shutil.copy(finished_run, tmp_path / "bar.rig")
+    hands = open_window(path)
+    panel = hands.window.results.panel
+    hands.wait(lambda: panel.reader and panel.reader.expectation and panel.reader.view.is_complete)
+    return hands, panel, rig.open_run(path)
+
+
+def drawn(plot):
+    return {style.name: values for style, values in plot.drawn.items()}
+
+
+def test_the_slider_shows_the_run_as_it_stood(reviewing):
+    hands, panel, run = reviewing
+    slider = hands.window.results.slider
+    for _ in range(10):
+        QTest.keyClick(slider, Qt.Key_PageDown)
+    half_way = int((run.cycles["time_s"] <= run.summary["test_seconds"] / 2).sum())
+    hands.wait(lambda: panel.figures.cycles.value == f"{half_way:,}")
+    assert "Looking back" in panel.figures.state.value
+    assert panel.figures.step.value == "1 of 2"
+    hands.click("► Replay")
+    hands.wait(lambda: slider.value() > 505)
+    QTest.keyClick(slider, Qt.Key_End)
+    hands.wait(lambda: "Finished" in panel.figures.state.value)
+
+
+def test_every_plot_is_drawn_with_its_units_and_follows_their_choice(reviewing):
+    hands, panel, run = reviewing
+    hands.choose(hands.window.header.units, "kip")
+    assert panel.figures.crack.value == f"{run.summary['crack_length_mm'] / 25.4:.4f}"
+    names = set()
+    for tab in ("Overview", "Growth", "Exceedances", "Forces"):
+        hands.tab(panel.tabs.tabBar(), tab)
+        for plot in filter(Plot.isVisible, panel.findChildren(Plot)):
+            hands.wait(lambda plot=plot: plot.drawn)
+            names |= {axis.labelText for axis in plot.axes.values()}
+    assert names == {
+        "Cycles",
+        "Cycles that reached the range",
+        "Crack length (in)",
+        "Force (kip)",
+        "Force range (kip)",
+        "Measured − asked (kip)",
+        "Voltage (µV)",
+        "da/dN (in/cycle)",
+        "ΔK, or equivalent ΔK (ksi√in)",
+    }
+    peak = drawn(panel.histories[1])["Measured"][1].max()
+    assert peak == pytest.approx(run.cycles["max_N"].max() / 4448.2216)
+
+
+def test_the_wheel_zooms_down_to_single_cycles(reviewing):
+    hands, panel, run = reviewing
+    plot = panel.histories[0]
+    canvas = plot.findChild(QGraphicsView).viewport()
+    place = QPointF(canvas.rect().center())
+    for _ in range(18):
+        turn = QWheelEvent(
+            place,
+            QPointF(canvas.mapToGlobal(place.toPoint())),
+            QPoint(),
+            QPoint(0, 120),
+            Qt.NoButton,
+            Qt.NoModifier,
+            Qt.NoScrollPhase,
+            False,
+        )
+        QApplication.sendEvent(canvas, turn)
+    cycles, forces = hands.wait(lambda: "Asked for" in drawn(plot) and drawn(plot)["Measured"])
+    recorded = run.cycles["max_N"][cycles[1::2].astype(int) - 1]
+    assert forces[1::2] == pytest.approx(recorded / 1000)
+    hands.click("Show all cycles")
+    hands.wait(lambda: plot.box.viewRange()[0][1] > len(run.cycles))
+
+
+def test_runs_are_overlaid(reviewing, finished_run, tmp_path):
+    hands, _, _ = reviewing
+    shutil.copy(finished_run, tmp_path / "other.rig")
+    hands.click("Compare…")
+    hands.answer("Compare with", "other.rig")
+    comparison = hands.window.results.comparison
+    hands.wait(lambda: len(comparison.rates.drawn) == 2)
+    assert list(drawn(comparison.lengths)) == ["bar (simulated)", "other (simulated)"]
+
+
+@pytest.mark.parametrize(
+    ("name", "keep", "words"),
+    [("cut.rig", 9000, "cut.rig"), ("empty.rig", 0, "empty.rig"), ("gone.rig", None, "No such")],
+)
+def test_a_damaged_file_gives_a_message(open_window, finished_run, tmp_path, name, keep, words):
+    if keep is not None:
+        (tmp_path / name).write_bytes(finished_run.read_bytes()[:keep])
+    hands = open_window(tmp_path / name)
+    hands.read("That could not be done")
+    assert words in hands.words()
+    assert "fault of its own" not in hands.words()
