@@ -27,6 +27,7 @@ _RANGE = {"min_val": -FULL_SCALE_VOLTS, "max_val": FULL_SCALE_VOLTS}
 _BURST_RATE, _BURST = 2000.0, 200
 _BUFFER_S = 20
 _PATIENCE_S = 2.0
+_NEVER = -1
 _TERMINALS = {
     "differential": TerminalConfiguration.DIFF,
     "rse": TerminalConfiguration.RSE,
@@ -52,6 +53,7 @@ class NiDaq:
         self._input: Any = None
         self._output: Any = None
         self._watchdog: Any = None
+        self._is_armed = False
         with link.translating(), contextlib.ExitStack() as tasks:
             self.identity = link.identify()
             link.clear_leftovers([_INPUT, _OUTPUT, _STATUS, *wiring.outputs])
@@ -78,6 +80,8 @@ class NiDaq:
 
     def start(self, rate: float, first: Volts) -> None:
         with self._link.translating(), contextlib.ExitStack() as tasks:
+            # Made now, since that is slow, and the queue drains from the start.
+            self._watchdog = self._watchdog or self._new_watchdog()
             reading, writing = self._open_input(tasks), self._open_output(tasks)
             self._set_clock(reading, rate)
             reading.in_stream.input_buf_size = int(_BUFFER_S * rate)
@@ -145,16 +149,16 @@ class NiDaq:
             self._start_watchdog(seconds)
 
     def feed_watchdog(self) -> None:
-        if self._watchdog is not None:
+        if self._is_armed:
             with self._link.translating():
                 self._watchdog.reset_timer()
 
     def disarm_watchdog(self) -> None:
         with self._link.translating():
-            if self._watchdog is None:
+            if not self._is_armed:
                 # An expiry outlives its process, and only a running watchdog can tell of it.
-                self._start_watchdog(-1)
-            watchdog, self._watchdog = self._watchdog, None
+                self._start_watchdog(_NEVER)
+            watchdog, self._watchdog, self._is_armed = self._watchdog, None, False
             try:
                 if watchdog.expired:
                     watchdog.clear_expiration()
@@ -166,25 +170,34 @@ class NiDaq:
     def close(self) -> None:
         """If the watchdog is still armed, nobody has brought the frame to rest: it is let go."""
         parts = [self.stop, self._line_tasks.close]
-        if self._watchdog is not None:
+        if self._is_armed:
             with contextlib.suppress(InstrumentError):
                 self.set_line(INTERLOCK, False)
                 self.disarm_watchdog()
+        elif self._watchdog is not None:
+            parts.append(self._watchdog.close)
+            self._watchdog = None
         for part in parts:
             with contextlib.suppress(InstrumentError), self._link.translating():
                 part()
 
     def _start_watchdog(self, seconds: float) -> None:
-        self._watchdog = self._link.watchdog(seconds)
+        self._watchdog = self._watchdog or self._new_watchdog()
+        self._watchdog.timeout = seconds
+        self._watchdog.start()
+        self._is_armed = True
+
+    def _new_watchdog(self) -> Any:
+        watchdog = self._link.watchdog(_NEVER)
         states = {INTERLOCK: Level.LOW, ALARM: Level.HIGH}
-        self._watchdog.cfg_watchdog_do_expir_states(
+        watchdog.cfg_watchdog_do_expir_states(
             [
                 DOExpirationState(self._link.terminal(line), states[name])
                 for name, line in self._wiring.outputs.items()
                 if name in states
             ]
         )
-        self._watchdog.start()
+        return watchdog
 
     def _task(self, tasks: contextlib.ExitStack, role: str) -> Any:
         task = self._link.task(role)

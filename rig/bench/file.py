@@ -1,12 +1,13 @@
 """The bench file: which frame, which DAQ and which instruments, and how they are wired."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, Strict, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analysis.errors import InputError
 from drivers.daq.wiring import ALARM, StatusLine, Wiring
@@ -46,12 +47,19 @@ def _written_as(pattern: str, remedy: str) -> AfterValidator:
     return AfterValidator(_matching(pattern, remedy))
 
 
+def _date(value: object) -> datetime.date:
+    with contextlib.suppress(ValueError):
+        if isinstance(value, str | datetime.date):
+            return datetime.date.fromisoformat(str(value)[:10])
+    raise InputError("Write the year, the month and the day, as 2030-01-31.")
+
+
 _NO_DEVICE = "without the device's name."
 Input = Annotated[str, _written_as(r"ai\d{1,3}", f'Name one input, as "ai0", {_NO_DEVICE}')]
 Output = Annotated[str, _written_as(r"ao\d{1,2}", f'Name one output, as "ao0", {_NO_DEVICE}')]
 _check_line = _matching(r"port\d/line\d{1,2}", f'Name one line, as "port0/line0", {_NO_DEVICE}')
 Line = Annotated[str, AfterValidator(_check_line)]
-Date = Annotated[datetime.date, Strict()]
+Date = Annotated[datetime.date, BeforeValidator(_date)]
 Text = Annotated[str, Field(min_length=1, max_length=200)]
 
 

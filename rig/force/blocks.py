@@ -7,17 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from drivers.frames.counted import Order
-from drivers.frames.instron import LINK_TIMEOUT_S
-from rig.force.blocks_cycles import CycleFinder, Found
 from rig.force.blocks_gains import Choice, Gains
 from rig.force.blocks_guard import BlockGuard
+from rig.force.blocks_measuring import PEAK_BEGINS, BlockMeter
 from rig.force.blocks_stages import Stage
 from rig.force.compensator import Compensator
 from rig.force.guard import Band
-from rig.force.ledger import MOVE, NOT_LOGGED, Rows
+from rig.force.ledger import NOT_LOGGED, Rows
 from rig.force.player import Player
 from rig.force.trips import Trip
-from rig.record.layout import CYCLE_COLUMNS
 from rig.steps.programme import Cycles, Envelope
 
 Tally = tuple[int, float]
@@ -27,8 +25,6 @@ _SETTLING_S = 0.25
 _FIRST_BLOCK_S = 2.0
 _LEAST_CYCLES = 4
 _PLANNED_AHEAD_S = 1.2
-_PRESSURE_LINGERS_S = 0.1
-_PEAK_BEGINS, _PEAK_ENDS = 0.3, 0.15  # of the amplitude, above the mean
 
 
 class BlockPlayer(Player):
@@ -53,10 +49,9 @@ class BlockPlayer(Player):
         self._rewind = rewind
         self._waiting: deque[Stage] = deque()
         self._running: Stage | None = None
-        self._finder = CycleFinder()
+        self._meter = BlockMeter(guard, epoch)
         self._band = Band(0.0, 0.0, 0.0, 0.0)
         self._level = 0.0
-        self._rows: list[Rows] = []
         self._is_proven = False
         self._slowed_to: float | None = None
 
@@ -125,7 +120,7 @@ class BlockPlayer(Player):
         )
         if np.not_equal(shapes.T, (valley, peak, half, half, 0.0)).any():
             raise Trip("limit", "This frame gives only sine blocks of one amplitude.")
-        if _PEAK_BEGINS * (peak - valley) / 2 < self.guard.least_telling:
+        if PEAK_BEGINS * (peak - valley) / 2 < self.guard.least_telling:
             raise Trip(
                 "limit",
                 f"Cycles of {peak - valley:.0f} N cannot be counted in this force monitor's noise. "
@@ -174,8 +169,7 @@ class BlockPlayer(Player):
         self.guard.give(stage.order)
         self._running, self._level = self._waiting.popleft(), stage.target
         self.cycles_queued += stage.cycles
-        if stage.cycles and stage.choice is None:
-            self._finder.rise()
+        self._meter.begin(stage)
         return True
 
     def idle(self, until: int) -> None:
@@ -192,15 +186,12 @@ class BlockPlayer(Player):
         if self._is_proven:
             corridor = stage.corridor if stage else (self._level, self._level)
             self.guard.require_between(self.monitors, *corridor)
-        if stage is None or stage.choice is None:
-            self._finder.take(self.guard.history, self.rate, math.inf, -math.inf)
-        else:
-            self._follow_block(stage, stage.choice)
+        self._meter.follow(stage, self.monitors)
         if stage is not None and is_over:
             stage.ended = stage.ended or self.guard.history.read
             if self.guard.history.read >= stage.ended + _SETTLING_S * self.rate:
                 self._complete(stage)
-        return self._take_rows()
+        return self._meter.take_rows()
 
     def withdraw(self) -> Tally:
         if self._running is not None:
@@ -216,20 +207,12 @@ class BlockPlayer(Player):
     def abandon(self, *, specimen_broke: bool) -> tuple[Rows, Tally]:
         count, seconds = self.withdraw()
         stage, self._running = self._running, None
-        if stage is not None and stage.cycles:
-            left = stage.cycles - len(stage.found)
-            unsure = min(self._begun_unseen(stage, specimen_broke), max(left, 0))
-            self._rows.append(stage.rows(self._coming_peaks(stage, unsure)))
-            undone = stage.tally(left - unsure)
-            count, seconds = count + undone[0], seconds + undone[1]
-        return self._take_rows(), (count, seconds)
+        left = self._meter.abandon(stage, specimen_broke=specimen_broke)
+        undone = stage.tally(left) if stage else (0, 0.0)
+        return self._meter.take_rows(), (count + undone[0], seconds + undone[1])
 
     def unmeasured(self) -> Rows:
-        tables = [
-            stage.rows(self._coming_peaks(stage, stage.cycles - len(stage.found)))
-            for stage in self._stages
-        ]
-        return np.concatenate([np.empty(0, CYCLE_COLUMNS), *tables])
+        return self._meter.unmeasured(self._stages)
 
     def logged_by(self, ticket: int) -> None:
         for stage in self._waiting:
@@ -269,31 +252,11 @@ class BlockPlayer(Player):
         history.queued = history.read
         history.add_command(command)
 
-    def _follow_block(self, stage: Stage, choice: Choice) -> None:
-        guard, mean, period = self.guard, stage.target, stage.period * self.rate
-        above, below = (mean + share * stage.amplitude for share in (_PEAK_BEGINS, _PEAK_ENDS))
-        for cycle in self._finder.take(guard.history, period, above, below):
-            # The first valley lies before the block, and the first peak has the start's transient.
-            if stage.found:
-                guard.require_shape(cycle, mean, stage.amplitude, choice.doubt)
-            self._record(stage, cycle)
-        is_owed = len(stage.found) < stage.cycles and not stage.order.finish_early
-        patience = 1.5 * period + self.rate * (0.1 if stage.found else LINK_TIMEOUT_S)
-        if is_owed and stage.began and guard.history.read - stage.last_seen > patience:
-            guard.fail("tracking", "The force monitor shows no cycles in a block.")
-
-    def _record(self, stage: Stage, cycle: Found) -> None:
-        stage.found.append(cycle)
-        self._rows.append(stage.measured_row(cycle, self.epoch + cycle.peak_sample / self.rate))
-
     def _complete(self, stage: Stage) -> None:
         order, choice = stage.order, stage.choice
         self._running = None
+        self._meter.end(stage)
         if choice is None:
-            if stage.step != MOVE:
-                self._record(stage, self._finder.close())
-            elif not stage.keeps_valley:
-                self._finder.close()
             return
         seen = len(stage.found)
         self._rewind(stage.tally(stage.cycles - seen))
@@ -305,23 +268,3 @@ class BlockPlayer(Player):
                 "the cycle counter holds the generator, or use the frame's external input."
             )
         self.gains.learn(choice, stage.target, stage.found, self.guard.noise)
-
-    def _begun_unseen(self, stage: Stage, specimen_broke: bool) -> int:
-        """How many cycles may have begun to rise since the last that was measured."""
-        if not stage.order.has_started:
-            return 0
-        history = self.guard.history
-        last = min(self.guard.sound_until, history.read)
-        if not specimen_broke:
-            last = history.read + _PRESSURE_LINGERS_S * self.rate
-        since = stage.last_seen or history.read
-        periods = max(last - since, 0) / self.rate / stage.period
-        return int(periods + (0.5 if stage.found else 1.0))
-
-    def _coming_peaks(self, stage: Stage, count: int) -> Rows:
-        since = self.epoch + stage.last_seen / self.rate if stage.found else self.time
-        return since + stage.period * np.arange(1, max(count, 0) + 1)
-
-    def _take_rows(self) -> Rows:
-        rows, self._rows = self._rows, []
-        return np.concatenate([np.empty(0, CYCLE_COLUMNS), *rows])

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,14 @@ class CycleFinder:
         self._next = 0
         self._found = Found()
         self._is_at_peak = False
+        self._newest = (math.nan, math.nan)
+        self._rebound = -math.inf
+
+    @property
+    def so_far(self) -> Found:
+        """The cycle as it would be, if the force fell from now on."""
+        stroke = self._newest[1]
+        return replace(self._found, peak=self._rebound, peak_sample=self._next, most_stroke=stroke)
 
     def take(self, history: History, period: float, above: float, below: float) -> list[Found]:
         """The cycles that new samples complete. `period` is in samples."""
@@ -47,6 +55,7 @@ class CycleFinder:
         samples = history.between(first - reach, last + reach)
         force = np.convolve(samples[FORCE], _parabola(reach), "valid")
         stroke = samples[STROKE, reach:-reach]
+        self._newest = (float(force[-1]), float(stroke[-1]))
         self._next, cycles, start = last, [], 0
         while start < len(force):
             crossed = force[start:] < below if self._is_at_peak else force[start:] > above
@@ -54,7 +63,8 @@ class CycleFinder:
             if end > start:
                 self._note(force[start:end], stroke[start:end], first + start)
             if end < len(force) and self._is_at_peak:
-                cycles.append(self.close())
+                cycles.append(self._found)
+                self._found, self._is_at_peak = Found(), False
             elif end < len(force):
                 self.rise()
             start = end
@@ -65,13 +75,18 @@ class CycleFinder:
 
     def close(self) -> Found:
         """End the cycle here, and look for a valley afresh."""
-        found, self._found, self._is_at_peak = self._found, Found(), False
+        found, (force, stroke) = self._found, self._newest
+        self._found, self._is_at_peak = Found(force, least_stroke=stroke), False
         return found
 
     def _note(self, force: Floats, stroke: Floats, first: int) -> None:
         found = self._found
         if not self._is_at_peak:
-            found.valley = min(found.valley, float(force.min()))
+            if force.min() > found.valley:
+                self._rebound = max(self._rebound, float(force.max()))
+            else:
+                self._rebound = float(force[force.argmin() :].max())
+            found.valley = float(np.fmin(found.valley, force.min()))
             found.least_stroke = float(np.fmin(found.least_stroke, stroke.min()))
             return
         found.most_stroke = float(np.fmax(found.most_stroke, stroke.max()))

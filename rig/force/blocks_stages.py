@@ -13,6 +13,15 @@ from rig.force.ledger import MOVE, NOT_LOGGED, Rows
 from rig.record.layout import CYCLE_COLUMNS, MEASURED_CYCLE_COLUMNS
 
 
+@dataclass(frozen=True)
+class OpenRise:
+    """A rise to a block's mean. If the force falls next, the specimen has seen one more cycle."""
+
+    row: Rows
+    level: float
+    gate: float
+
+
 @dataclass
 class Stage:
     order: Order
@@ -81,6 +90,13 @@ class Stage:
         for column in MEASURED_CYCLE_COLUMNS:
             rows[column] = np.nan
         return rows
+
+    def open_rise(self, cycle: Found, time: float, gate: float) -> OpenRise:
+        row = self.measured_row(cycle, time)
+        row["step"], row["target_max_N"], row["command_max_N"] = 0, self.target, self.order.level
+        if self.choice is None:
+            row["target_min_N"] = row["command_min_N"] = self.origin
+        return OpenRise(row, self.target, max(gate, 0.15 * (self.target - cycle.valley)))
 
     def measured_row(self, cycle: Found, time: float) -> Rows:
         row = self.rows(np.array([time]))

@@ -173,6 +173,10 @@ class NiDaqmxService:
         _only(request, messages.WATCHDOG_ATTRIBUTE_TIMEOUT)
         return {"value": self._task(request).timeout}
 
+    def SetWatchdogAttributeDouble(self, request: Any) -> None:
+        _only(request, messages.WATCHDOG_ATTRIBUTE_TIMEOUT)
+        self._task(request).timeout = request.value
+
     def _task(self, request: Any) -> Task:
         return self._device.task(request.task.name)
 

@@ -1,0 +1,36 @@
+"""Served benches for tests. A smooth specimen needs no crack readings, which take real time."""
+
+import tomlkit
+
+from benchmarks.cases import constant
+from benchmarks.served import rehearsing
+
+# So that a busy machine does not trip a test.
+LEAD_S = 1.5
+
+
+def smooth_text(*steps, fixture="pull", **simulation):
+    document = {
+        "name": "Smooth bar",
+        "specimen": {"type": "smooth", "diameter": "20 mm", "fixture": fixture},
+        "material": {
+            "yield_strength": "840 MPa",
+            "modulus": "206 GPa",
+            "toughness": "99 MPa*m^0.5",
+        },
+        "limits": {"max_force": "80 kN", "min_force": "-10 kN"},
+        "step": list(steps) or [constant(cycles=20)],
+        "simulation": {"seed": 1, **simulation},
+    }
+    return tomlkit.dumps(document)
+
+
+def served(folder, text=None, **choices):
+    return rehearsing(folder, text or smooth_text(), **{"lead": LEAD_S, **choices})
+
+
+def edit(path, change):
+    """`change` is given the bench file's data."""
+    document = tomlkit.parse(path.read_text(encoding="utf-8")).unwrap()
+    change(document)
+    path.write_text(tomlkit.dumps(document), encoding="utf-8")
