@@ -22,7 +22,12 @@ def main():
         print(f"{run.status} ({run.summary['reason']}) after {run.summary['cycles']:,} cycles")
         found = reduce_run(run).threshold
     true = (1e-7 / C + THRESHOLD**M) ** (1 / M)
-    print(f"Threshold {found} against a true {true:.3f} MPa·m^0.5 (target: within 3 %)")
+    if found is None:
+        raise SystemExit("The threshold was not determined.")
+    print(
+        f"Threshold {found.delta_k:.3f} from {found.count} rates, against a true {true:.3f} "
+        f"MPa·m^0.5: {found.delta_k / true - 1:+.1%} (target: within 3 %)"
+    )
     print(f"{time.process_time():.0f} s of CPU")
 
 

@@ -232,5 +232,6 @@ def _specimen_warnings(test: FatigueTest, expected: Forecast) -> Iterator[str]:
         if end is not None and end > longest and outcome.cycles != 0:
             yield (
                 f"Step {number}: the crack is expected to reach {end:.1f} mm, but "
-                f"{test.cracked_specimen.describe_valid_range()}. Beyond that, ΔK is only an estimate."
+                f"{test.cracked_specimen.describe_valid_range()}. Beyond that, ΔK is "
+                "only an estimate."
             )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from rig.testfile.until import Until
 _NODES = 4001
 _MOST_VALUES = 400_000
 _FEWEST_NODES = 200
+_SWING_CLASSES = 64
 
 
 class ControlledLoads:
@@ -71,11 +73,20 @@ class ControlledLoads:
         return {reason: float(lengths[row]) for reason, row in rows.items() if row is not None}
 
     def seconds_per_cycle(self, lengths: Floats) -> Floats:
-        manner, first = self._programme.manner, float(self.sample.elapsed[-1]) / len(self.sample)
+        manner = self._programme.manner
         if manner.force_rate is None:
-            return np.full(len(lengths), first)
-        moving = (first - manner.dwell) * self.scale(lengths)
-        return np.asarray(manner.dwell + np.maximum(moving, 1 / manner.frequency))
+            return np.full(len(lengths), manner.dwell + 1 / manner.frequency)
+        times = np.outer(self.scale(lengths), self._swings) / manner.force_rate
+        return np.asarray(manner.dwell + 2 * np.maximum(times, 0.5 / manner.frequency).mean(axis=1))
+
+    @cached_property
+    def _swings(self) -> Floats:
+        """The sample's rises and falls, as the means of equally large classes."""
+        valley, peak = self.sample.valley, self.sample.peak
+        swings = np.sort(np.append(peak - valley, abs(np.roll(peak, 1) - valley)))
+        totals = np.append(0.0, np.cumsum(swings))
+        edges = np.linspace(0, len(swings), _SWING_CLASSES + 1)
+        return np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1]
 
     def elapsed(self, curve: GrowthCurve, cycles: float) -> float:
         """Seconds for the step's first `cycles`."""

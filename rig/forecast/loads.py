@@ -28,6 +28,7 @@ _LOWEST_RATIO = -2.0
 class LoadSample:
     """One block, or the first cycles of a step without blocks, taken to repeat."""
 
+    valley: Floats
     peak: Floats
     opening: Floats
     """The part of each range that opens the crack."""
@@ -70,7 +71,7 @@ class LoadSample:
         ratio = np.divide(valley, peak, out=np.zeros(len(peak)), where=peak > 0)
         elapsed = np.concatenate([[0.0], np.cumsum(np.concatenate(periods))])
         opening = opening_range(valley, peak)
-        return cls(peak, opening, ratio, elapsed, programme.block_length, own_end)
+        return cls(valley, peak, opening, ratio, elapsed, programme.block_length, own_end)
 
     def __len__(self) -> int:
         return len(self.peak)

@@ -36,6 +36,12 @@ def test_a_gradient_has_its_life_in_closed_form():
         k_step(overload={"factor": 1.5, "every": 10}, force_rate="50 kN/s", until=BY_2),
         without("delta_k", k_step(kind="precrack", max_k="30 MPa*m^0.5", until=BY_2)),
         without("delta_k", k_step(ratio=None, max_k="70 MPa*m^0.5", load=WEIBULL, until=BY_2)),
+        without(
+            "delta_k",
+            k_step(
+                ratio=None, max_k="70 MPa*m^0.5", load=WEIBULL, force_rate="200 kN/s", until=BY_2
+            ),
+        ),
         constant("18 kN", delta_k="40 MPa*m^0.5"),
         constant("18 kN", rate="3e-4 mm/cycle"),
         {**constant("18 kN", **BY_2), "marker": {"ratio": 0.6, "cycles": 100, "every": 300}},
