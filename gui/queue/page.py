@@ -33,7 +33,7 @@ from gui.widgets.files import TOML
 from gui.widgets.readout import ModeBadge
 from rig.campaign.queue import QUEUE_FILE, Queue, QueuedRun, read_queue, stop_campaign
 from rig.detached import Detached
-from rig.engine.states import LIVE
+from rig.engine.states import LIVE, State
 from rig.live import LiveRun
 from rig.report.wording import duration
 from rig.watching.briefing import brief_campaign, outline_campaign
@@ -53,6 +53,7 @@ class QueuePage(QStackedWidget):
         self._campaign: Outline | None = None
         self.queue: Queue | None = None
         self._taken_up: set[Path] = set()
+        self._confirmed = ""
         self._reading = Lane(self, self._give_up)
         self._running = Lane(self, desk.sheets.failed)
         self.badge, self.title, self.tally = ModeBadge(), ShortLabel("large"), label("", "muted")
@@ -182,7 +183,13 @@ class QueuePage(QStackedWidget):
                 and queue.record(each) not in self._taken_up
             ):
                 self._taken_up.add(queue.record(each))
-                self._desk.open_requested.emit(queue.record(each))
+                watch = partial(self._desk.open_requested.emit, queue.record(each))
+                bench, is_new = self._desk.bench, each.status == State.IDLE
+                if is_new and each.name != self._confirmed and bench and self._file:
+                    brief = partial(brief_campaign, self._file, each.name)
+                    self._starter.confirm(brief, bench, f"Next is {each.name}.", watch)
+                else:
+                    watch()
 
     def _ask_to_start(self) -> None:
         assert self.queue is not None
@@ -195,9 +202,12 @@ class QueuePage(QStackedWidget):
             return
         tripped = [each.name for each in left if each.status in ("tripped", "failed")]
         following = next((each for each in left if each.name not in tripped), left[0])
-        words = f"This is {following.name}. Each later specimen has a take-over of its own."
+        words = (
+            f"This is {following.name}. Each later specimen has its own confirmation and take-over."
+        )
         if tripped:
             words += f" Passed over, having tripped: {', '.join(tripped)}."
+        self._confirmed = following.name
         options = ("--bench", bench, "--yes", "--client-prompts", "--skip-tripped")
         self._starter.confirm(
             partial(brief_campaign, self._file, following.name),

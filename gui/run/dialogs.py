@@ -7,7 +7,7 @@ from typing import Any
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QCheckBox, QLineEdit
 
-from gui.widgets.basics import form, label, row
+from gui.widgets.basics import ShortLabel, form, label, row
 from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import Sheet
 from gui.widgets.units import Units
@@ -43,11 +43,13 @@ def entry_sheet(
     return sheet
 
 
-def prompt_sheet(prompt: dict[str, str], answer: Callable[[bool], object]) -> Sheet:
+def prompt_sheet(prompt: dict[str, str], run: str, answer: Callable[[bool], object]) -> Sheet:
     """It has no key: each step is answered by a deliberate click."""
     action = prompt["action"]
     title = _TAKE_OVER.get(action, action.replace("-", " ").capitalize())
-    sheet = Sheet(title, label(prompt["text"], "large", wrap=True), width=660)
+    whose = ShortLabel("muted")
+    whose.setText(run)
+    sheet = Sheet(title, whose, label(prompt["text"], "large", wrap=True), width=660)
     if action != "hand-back":
         sheet.add_button("Call the run off", lambda: answer(False))
     words = {"engage": "Hands are clear: start", "hand-back": "I have the frame"}

@@ -110,7 +110,7 @@ class RunPage(QStackedWidget):
         self._display()
 
     def _refused(self, why: str) -> None:
-        had_begun = bool(self.watch and self.watch.summary)
+        had_begun = self.watch is None or bool(self.watch.summary) or not self.watch.was_launched
         self._desk.settings.put("watched", None)
         self._desk.settings.put("expected until", None)
         self.close_run()
@@ -163,9 +163,11 @@ class RunPage(QStackedWidget):
         self.optical.setEnabled(is_active and summary.get("crack_length_mm") is not None)
         for control in (self.speed, self.faults):
             control.setVisible(mode == "simulated")
-            control.setEnabled(is_active)
-        if not (self.panel.reader and self.panel.reader.expectation):
-            self.faults.setEnabled(False)
+        # Before a resume too, which takes its speed from here.
+        self.speed.setEnabled(is_active or self.resume.isEnabled())
+        self.faults.setEnabled(
+            is_active and bool(self.panel.reader and self.panel.reader.expectation)
+        )
         if summary.get("speed", 0) in SPEEDS.values() and not self._commands.is_busy:
             self.speed.setCurrentIndex(list(SPEEDS.values()).index(summary["speed"]))
         usual = self.results if status == State.FINISHED else self.resume if is_over else self.go_on
@@ -183,7 +185,9 @@ class RunPage(QStackedWidget):
         if prompt and self._prompt is None:
             action = prompt["action"]
             sheet = dialogs.prompt_sheet(
-                prompt, lambda done: self._send(lambda run: run.answer(action, done), "answer")
+                prompt,
+                self.panel.name.text(),
+                lambda done: self._send(lambda run: run.answer(action, done), "answer"),
             )
             self._prompt = prompt, self._desk.sheets.open(sheet)
 
@@ -203,7 +207,8 @@ class RunPage(QStackedWidget):
         self._commands.do(lambda: request(client), key=key)
 
     def _set_speed(self, name: str) -> None:
-        self._send(lambda run: run.set_speed(SPEEDS[name]))
+        if self.is_busy:
+            self._send(lambda run: run.set_speed(SPEEDS[name]))
 
     def _list_faults(self) -> None:
         expectation = self.panel.reader.expectation if self.panel.reader else None

@@ -1,9 +1,11 @@
 """A run's readouts, plots and log. The Run page and the Results page each have one."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QLayout, QTabWidget, QWidget
@@ -95,6 +97,10 @@ class RunPanel(QWidget):
     def display(
         self, condition: Condition, summary: Mapping[str, Any], *, is_old: bool = False
     ) -> None:
+        correction = self.reader.correction if self.reader else None
+        if correction and (length := summary.get("crack_length_mm")) is not None:
+            summary = {**summary, "crack_length_mm": float(correction.applied_to(np.array(length)))}
+            condition = replace(condition, sentence=f"{condition.sentence} {correction.describe()}")
         self._summary = summary
         expectation = self.reader.expectation if self.reader else None
         steps = expectation.steps if expectation else []

@@ -11,8 +11,9 @@ from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.sheets import wording
 from rig.record.run import Run, open_run
+from rig.reduction.fronts import Correction, correction_of
 from rig.watching.expectation import Expectation, Rates, expect, growth_rates
-from rig.watching.follower import Follower, View
+from rig.watching.follower import Follower, View, corrected
 from rig.watching.health import newest_fault
 
 _SLICE_S = 0.03
@@ -39,6 +40,7 @@ class Reader(QObject):
         super().__init__(parent)
         self.path = path
         self.run: Run | None = None
+        self.correction: Correction | None = None
         self.view: View | None = None
         self.expectation: Expectation | None = None
         self.rates: Rates | None = None
@@ -58,7 +60,7 @@ class Reader(QObject):
     def zoom(self, stretch: tuple[float, float] | None) -> None:
         self.stretch = stretch
         if run := self.run:
-            self._rows.do(lambda: self._follower.view(run, stretch), self._take_view, key="view")
+            self._rows.do(lambda: self._view(run, stretch), self._take_view, key="view")
 
     def want_rates(self) -> None:
         run, expectation = self.run, self.expectation
@@ -81,7 +83,12 @@ class Reader(QObject):
         self._follower.catch_up(run, _SLICE_S)
         news = News(run, events, newest_fault(run))
         self._events_read = len(run.events)
+        self.correction = None if run.live else correction_of(run)
         return news
+
+    def _view(self, run: Run, stretch: tuple[float, float] | None) -> View:
+        view = self._follower.view(run, stretch)
+        return corrected(view, self.correction.applied_to) if self.correction else view
 
     def _take_news(self, news: News) -> None:
         self.run = news.run

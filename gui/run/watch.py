@@ -52,6 +52,7 @@ class Watch(QObject):
         """`expected_until` is for an engine that another window started a moment ago."""
         super().__init__(parent)
         self.path = path
+        self.was_launched = launch is not None
         self.summary: dict[str, Any] = {}
         self.waveform_seconds = 1.0
         self.is_stopping = False

@@ -18,6 +18,7 @@ _SYMBOLS = {
     "outer_span": "outer span",
     "inner_span": "inner span",
     "diameter": "d",
+    "net_thickness": "net",
     "probe_spacing": "probes",
     "lead_spacing": "leads",
 }
@@ -142,6 +143,13 @@ class _Sketch:
 
     def _side_view(self, side: QRectF) -> None:
         self._body(side)
+        if self._picked == "net_thickness" or "net_thickness" in self._values:
+            y, left, right = side.center().y(), side.left(), side.right()
+            for x in (left, right):
+                self._hole((x, y), 4)
+            self._dimension(
+                "net_thickness", (left + 4, y), (right - 4, y), (left, side.bottom() + 14)
+            )
         y = side.top() - 10
         self._dimension(
             "thickness", (side.left(), y), (side.right(), y), (side.center().x() - 4, y - 14)

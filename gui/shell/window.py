@@ -66,6 +66,8 @@ class Window(QWidget):
         self.header.tabs.currentChanged.connect(self.pages.setCurrentIndex)
         self.header.tabs.currentChanged.connect(self._show_state)
         self.sheets.covering.connect(self.header.tabs.setDisabled)
+        self.sheets.covering.connect(self._show_state)
+        self.desk.files.busy.connect(self._show_waiting)
         self.desk.open_requested.connect(self.open)
         self.start.demo_requested.connect(self._starter.demo)
         self.start.example_chosen.connect(self._new_test)
@@ -195,10 +197,8 @@ class Window(QWidget):
         def load(_: object) -> None:
             setup = self._setup_page()
             self.go_to("Set-up")
-            self.unsetCursor()
             setup.editor.keeping_edits(lambda: setup.load(text, path, stem))
 
-        self.setCursor(Qt.CursorShape.BusyCursor)
         # The schema brings SciPy and Numba, which take a second or two to import.
         self.desk.files.do(lambda: importlib.import_module("gui.setup.page"), load)
 
@@ -216,7 +216,8 @@ class Window(QWidget):
         watch = self.run.watch
         condition = live_condition(watch) if watch else None
         # The Run page shows both itself; beside another run's results they would mislead.
-        is_shown = self.page != "Run" and watch and (self.run.is_busy or self.page != "Results")
+        is_in_view = self.page == "Run" and self.sheets.top is None
+        is_shown = not is_in_view and watch and (self.run.is_busy or self.page != "Results")
         mode = watch.summary.get("mode") if watch and is_shown and self.page != "Results" else None
         can_stop = self.run.is_busy or self.queue.is_running
         self.header.display(condition if is_shown else None, mode, can_stop=can_stop)
@@ -228,6 +229,9 @@ class Window(QWidget):
         self._was_alarming = is_alarming
         if self.setup is not None:
             self.setup.set_rig_free(not can_stop)
+
+    def _show_waiting(self, is_waiting: bool) -> None:
+        self.setCursor(Qt.CursorShape.BusyCursor if is_waiting else Qt.CursorShape.ArrowCursor)
 
     def _add_key(self, keys: str, action: Callable[[], object]) -> None:
         def act() -> None:

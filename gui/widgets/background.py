@@ -15,6 +15,7 @@ _Job = tuple[Callable[[], Any], Callable[[Any], object], Failed]
 class Lane(QObject):
     """Does one job at a time, in order, and hands each result back on the window's thread."""
 
+    busy = pyqtSignal(bool)
     _arrived = pyqtSignal(object, object, int)
 
     def __init__(self, parent: QObject, failed: Failed) -> None:
@@ -46,6 +47,7 @@ class Lane(QObject):
             if not self._is_working:
                 self._is_working = True
                 threading.Thread(target=self._work, daemon=True).start()
+        self.busy.emit(True)
 
     def forget(self) -> None:
         """Drop what waits, and the result of what is under way."""
@@ -73,4 +75,5 @@ class Lane(QObject):
     def _deliver(self, receive: Callable[[Any], object], result: object, era: int) -> None:
         if era == self._era:
             self._unfinished -= 1
+            self.busy.emit(self.is_busy)
             receive(result)

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Literal
 
+from rig.record.file import is_record
 from rig.record.run import Run, open_run
 from rig.testfile.document import read_document
 
@@ -14,9 +15,7 @@ _TABLE = re.compile(r"^\s*(?:\[+\s*)?(\w+)\s*[\].=]", re.MULTILINE)
 
 def read_any(path: Path) -> Run | tuple[Kind, str]:
     """The run, or the file's kind and text. Invalid text is given too, to be mended."""
-    with path.open("rb") as file:
-        is_record = file.read(15) == b"SQLite format 3"
-    if is_record or path.suffix.lower() == ".rig":
+    if is_record(path):
         return open_run(path)
     text = read_document(path, "test file")
     keys = set(_TABLE.findall(text))

@@ -45,7 +45,7 @@ class Expectation:
 @dataclass(frozen=True)
 class Rates:
     points: NDArray[np.void]
-    """With the columns of `rig.report.growth.POINT_COLUMNS`."""
+    """With the columns of `rig.reduction.points.POINT_COLUMNS`."""
     law: Curve
     """ΔK over the span of the points, and the expected rate."""
 
@@ -66,15 +66,15 @@ def expect(path: Path) -> Expectation:
 
 
 def growth_rates(path: Path) -> Rates:
-    from rig.report.growth import load_readings, measure_growth
+    from rig.reduction.of_runs import run_rates
+    from rig.reduction.reducing import expected_exponent
+    from rig.reduction.result import Settings
 
     run = open_run(path)
-    test, law = run.test, run.test.expected_law()
-    points = measure_growth(
-        run, load_readings(run), test.geometry(), test.material.yield_strength, law.m if law else 3
-    ).points
+    law = run.test.expected_law()
+    points = run_rates(run, Settings(), expected_exponent([run])).points
     points = points[points["delta_k_MPa_sqrt_m"] > 0]
     if law is None or not len(delta_k := points["delta_k_MPa_sqrt_m"]):
         return Rates(points, _NO_CURVE)
     span = np.geomspace(delta_k.min() / 1.1, delta_k.max() * 1.1, 60)
-    return Rates(points, (span, law.rate(span)))
+    return Rates(points, (span, law.rate(span, float(np.median(np.nan_to_num(points["ratio"]))))))

@@ -2,7 +2,8 @@
 
 import time
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +34,18 @@ class View:
     """Of the whole run, asked and applied: how many cycles reached each range."""
     is_complete: bool
     """False while older cycles are still being read: errors and exceedances then lack some."""
+
+
+def corrected(view: View, correct: Callable[[Floats], Floats]) -> View:
+    """With the crack lengths that the broken faces gave."""
+
+    def moved(spans: Spans) -> Spans:
+        return replace(spans, low=correct(spans.low), high=correct(spans.high))
+
+    traces = defaultdict(
+        Spans, view.traces | {name: moved(view.traces[name]) for name in ("length", "band")}
+    )
+    return replace(view, whole_length=moved(view.whole_length), traces=traces)
 
 
 class _Traces(defaultdict[str, Extremes]):

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit
 from gui.shell.window import PAGES
 
 # A first run compiles its loops, and the machine may be busy.
-PATIENCE_S = 60
+PATIENCE_S = 180
 
 
 def pause(seconds):

@@ -4,7 +4,7 @@ import pytest
 from PyQt5.QtCore import QPoint, QPointF, Qt
 from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtTest import QTest
-from PyQt5.QtWidgets import QApplication, QGraphicsView
+from PyQt5.QtWidgets import QApplication, QGraphicsView, QLineEdit
 
 import rig
 from gui.plots.plot import Plot
@@ -97,9 +97,36 @@ def test_runs_are_overlaid(reviewing, finished_run, tmp_path):
     assert list(drawn(comparison.lengths)) == ["bar (simulated)", "other (simulated)"]
 
 
+def test_a_run_is_reduced_and_its_rates_are_saved(reviewing, tmp_path):
+    hands, _, _ = reviewing
+    hands.click("Reduce…")
+    hands.answer("Reduce", "0.1")
+    hands.wait(lambda: "unit" in hands.sheet.problem.text())
+    hands.answer("Reduce", "0.1 mm")
+    hands.read("averaged over 0.1 mm")
+    assert "SIMULATED" in hands.words()
+    hands.click("Save the table…")
+    hands.answer("Save the rates", "rates.csv")
+    hands.read("The rates are written")
+    assert "rate_mm_per_cycle" in (tmp_path / "rates.csv").read_text(encoding="utf-8")
+
+
+def test_a_correction_moves_the_figure_and_the_plot(reviewing):
+    hands, panel, run = reviewing
+    end = round(run.summary["crack_length_mm"] + 0.3, 1)
+    hands.click("Correct…")
+    hands.type(hands.sheet.findChildren(QLineEdit)[3], f"{end} {end} {end} mm")
+    hands.answer("Correct", "15 15 15 mm")
+    hands.read("Correction 1 is stored")
+    hands.click("Close")
+    hands.read("from the broken faces")
+    assert float(panel.figures.crack.value) == pytest.approx(end, abs=0.01)
+    assert drawn(panel.crack)["Measured"][1].max() == pytest.approx(end, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("name", "keep", "words"),
-    [("cut.rig", 9000, "cut.rig"), ("empty.rig", 0, "empty.rig"), ("gone.rig", None, "No such")],
+    [("cut.rig", 9000, "cut.rig"), ("empty.rig", 0, "empty.rig"), ("gone.rig", None, "gone.rig")],
 )
 def test_a_damaged_file_gives_a_message(open_window, finished_run, tmp_path, name, keep, words):
     if keep is not None:

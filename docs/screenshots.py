@@ -1,0 +1,182 @@
+"""Makes the guide's pictures, by working the window on a display of at least 1366×768.
+
+python -m docs.screenshots          the guide's, into docs/images
+python -m docs.screenshots FOLDER   every screen, to look over; QT_SCALE_FACTOR=2 doubles them
+"""
+
+import contextlib
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QComboBox
+
+from benchmarks.cases import bend_test, bend_text, constant
+from gui.shell.application import new_application
+from gui.shell.settings import Settings
+from gui.shell.window import Window
+from tests.gui.engines import posing_as_hardware
+from tests.gui.hands import Hands, pause
+
+IN_THE_GUIDE = ("window", "set-up", "confirmation", "trip", "results")
+
+
+class Tour(Hands):
+    def __init__(self, window, out, names):
+        super().__init__(window)
+        self._out, self._names = out, names
+
+    def shoot(self, name):
+        if self._names is None or name in self._names:
+            pause(0.6)
+            path = self._out / f"{name}.png"
+            self.window.screen().grabWindow(self.window.winId()).save(str(path))
+            Image.open(path).convert("RGB").quantize(
+                256, Image.Quantize.MAXCOVERAGE, dither=0
+            ).save(path, optimize=True)
+
+    def shoot_sheet(self, button, name):
+        self.click(button)
+        self.wait(lambda: self.sheet)
+        self.shoot(name)
+        self.press(Qt.Key_Escape)
+
+    def set_up(self):
+        for example in ("k-control", "dwell", "precrack", "smooth", "load-flights", "demo"):
+            self.new_test(example)
+            if example == "load-flights":
+                self.section("Steps")
+            self.shoot(f"set-up-{example}")
+        self.type(self.field("specimen", "crack_length"), "20")
+        self.read("Not ready")
+        self.shoot("set-up-error")
+        self.type(self.field("specimen", "crack_length"), "20 mm")
+        self.read("The test is valid")
+        self.shoot("set-up")
+        for section in ("Material", "Steps", "Simulation", "File text"):
+            self.section(section)
+            self.shoot(f"set-up-{section.lower().replace(' ', '-')}")
+        self.click("Start…")
+        self.read("Save the test")
+        self.shoot("save")
+        self.answer("Save the test", "bar-1")
+        self.read("Runs on")
+        self.choose(self.sheet.findChild(QComboBox), "Full")
+        self.shoot("start-sheet")
+
+    def run(self):
+        page = self.window.run
+        self.choose(self.sheet.findChild(QComboBox), "100")
+        self.click("Start")
+        self.shoot("starting")
+        self.wait(lambda: self.summary.get("cycles", 0) > 22_000)
+        self.choose(page.speed, "Real time")
+        pause(2)
+        self.shoot("window")
+        for tab in ("Growth", "Forces", "Exceedances", "Overview"):
+            self.tab(page.panel.tabs.tabBar(), tab)
+            self.wait(lambda: page.panel.reader.rates)
+            self.shoot(f"run-{tab.lower()}")
+        self.click("Hold")
+        self.see_state("Holding")
+        self.shoot("holding")
+        self.click("Continue")
+        self.shoot("continue")
+        self.click("Continue")
+        self.choose(page.speed, "100")
+        self.choose_from_menu("Training fault", "Sense lead open")
+        self.wait(lambda: page.watch.is_over)
+        self.shoot("trip")
+        self.choose(page.speed, "Full")
+        self.click("Resume…")
+        self.shoot("resume")
+        self.click("Resume")
+        self.see_state("Finished")
+        self.wait(lambda: page.watch.is_over)
+
+    def afterwards(self):
+        results = self.window.results
+        self.click("Results")
+        self.wait(lambda: results.panel.crack.drawn)
+        results.slider.setValue(600)
+        self.wait(lambda: results.panel.reader.rates)
+        self.shoot("results")
+        for name in ("Correct…", "Export…", "Reduce…"):
+            self.shoot_sheet(name, name[:-1].lower())
+        self.click("Reduce…")
+        self.click("Reduce")
+        self.read("Paris fit")
+        self.shoot("findings")
+        self.click("Close")
+        Path("bar.toml").write_text(bend_text(constant("100 kN", crack_length="24 mm")))
+        Path("series.toml").write_text(
+            'name = "Two bars"\n[[run]]\ntest = "bar.toml"\nspecimens = 2'
+        )
+        self.open("series.toml")
+        self.click("Start…")
+        self.click("Start")
+        self.read("2 finished")
+        self.wait(lambda: not self.window.queue.is_running)
+        self.shoot("queue")
+        self.go_to("Results")
+        self.click("Compare…")
+        self.answer("Compare with", next(Path("series-runs").glob("*.rig")))
+        self.wait(lambda: len(results.comparison.rates.drawn) == 2)
+        self.shoot("comparison")
+
+    def bench(self):
+        self.go_to("Bench")
+        self.choose_from_menu("New from an example", "analog")
+        self.read("The file is valid")
+        self.section("DAQ")
+        self.click("Use this bench")
+        self.answer("Save the bench", "frame-1")
+        self.wait(lambda: self.window.desk.bench)
+        self.shoot("bench")
+        self.go_to("Set-up")
+        self.click("Start…")
+        self.click("Next")
+        self.read("Before the frame moves")
+        self.shoot("confirmation")
+        self.click("Cancel")
+        with posing_as_hardware(bend_test(constant(cycles=200)), Path("posing.rig").resolve()):
+            self.open("posing.rig")
+            self.click("Done")
+            self.read("step 2 of 3")
+            self.shoot("take-over")
+            self.click("Call the run off")
+            self.wait(lambda: self.window.run.watch.is_over)
+        self.go_to("Start")
+        self.shoot("start")
+
+
+def main():
+    is_review = len(sys.argv) > 1
+    out = Path(sys.argv[1]).resolve() if is_review else Path(__file__).resolve().parent / "images"
+    out.mkdir(parents=True, exist_ok=True)
+    folder = Path(tempfile.mkdtemp(prefix="lab-"))
+    with contextlib.chdir(folder):
+        application = new_application()
+        window = Window(Settings(folder / "settings" / "window.json"))
+        window.setWindowFlag(Qt.FramelessWindowHint)
+        # What a task bar and a title bar leave of such a screen.
+        window.setGeometry(0, 0, 1366, 700)
+        window.show()
+        window.activateWindow()
+        tour = Tour(window, out, None if is_review else IN_THE_GUIDE)
+        try:
+            for part in (tour.set_up, tour.run, tour.afterwards, tour.bench):
+                part()
+        finally:
+            window.stop()
+            pause(1)
+            window.let_go()
+            application.quit()
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+"""The reduction, as `aside` runs it: with no Qt, and its heavy imports late."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from analysis.errors import InputError
+
+
+@dataclass(frozen=True)
+class Asked:
+    """As it was typed."""
+
+    method: str
+    spacing: str
+    lowest: str
+    highest: str
+
+
+def reduce(path: Path, asked: Asked, out: Path | None = None) -> list[tuple[str, str]]:
+    """Gives the findings. `out` gets the plot or the table, by its ending."""
+    from analysis.units import parse_quantity
+    from rig.plots.style import FORMATS
+    from rig.record.run import open_run
+    from rig.reduction.reducing import reduce_run
+    from rig.reduction.result import Settings
+    from rig.reduction.saving import notice_of, save_plot, save_rates
+    from rig.reduction.wording import findings
+
+    if bool(asked.lowest) != bool(asked.highest):
+        raise InputError("Give both ends of the range to fit, or neither.")
+    ends = [
+        parse_quantity(each, "stress_intensity") for each in (asked.lowest, asked.highest) if each
+    ]
+    settings = Settings(
+        method=asked.method,
+        spacing=parse_quantity(asked.spacing, "length") if asked.spacing else None,
+        fit_range=(ends[0], ends[1]) if ends else None,
+    )
+    reduction = reduce_run(open_run(path), settings)
+    if not len(reduction.points):
+        raise InputError("The crack has not grown enough for a rate. Give a smaller spacing.")
+    if out is not None and out.suffix.lower()[1:] in FORMATS:
+        save_plot(reduction, out)
+    elif out is not None:
+        save_rates(reduction, out, inputs=[path])
+    warnings = [("▲ Warning", each) for each in reduction.warnings]
+    return [*filter(None, [notice_of(reduction)]), *findings(reduction), *warnings]
