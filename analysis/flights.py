@@ -42,7 +42,7 @@ def flight_counts(per_flight: Fraction, flights: int, first: int = 0) -> Ints:
     above, below = per_flight.as_integer_ratio()
     fits = max((first + flights + 1) * above, below) < 2**63
     flown = np.arange(first, first + flights + 1, dtype=np.int64 if fits else object)
-    return np.diff(flown * above // below).astype(np.int64)
+    return np.asarray(np.diff(flown * above // below), dtype=np.int64)
 
 
 @dataclass(frozen=True)

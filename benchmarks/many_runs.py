@@ -14,7 +14,7 @@ from benchmarks.cases import bend_test, constant
 from rig.campaign.plan import Campaign
 from rig.campaign.running import run_campaign
 
-RUNS, CYCLES = 500, 200
+RUNS, CYCLES = 500, 100
 
 
 def is_whole(path):
@@ -32,7 +32,9 @@ def is_whole(path):
 
 
 def main():
-    campaign = Campaign().add(bend_test(constant(cycles=CYCLES)), "short", specimens=RUNS)
+    # Quick readings, or the first voltage would take most of each run.
+    test = bend_test(constant(cycles=CYCLES), tables={"dcpd": {"nplc": 1}})
+    campaign = Campaign().add(test, "short", specimens=RUNS)
     us, ended = psutil.Process(), itertools.count(1)
 
     def sample(message):

@@ -137,6 +137,8 @@ class FileLoad(_ListedLoad):
             # No table is passed over unasked, however short: it might hold the largest load.
             table = only_table(parse_tables(data, self.path, options), self.path)
             signal = find_signal([table], self.path, self.column)
+            if self.column is None:
+                _require_a_load(signal)
             return signal, table.numbers(signal.column)
         except InputError as error:
             raise InputError(_with_keys_for_options(str(error))) from None
@@ -152,6 +154,20 @@ class FileLoad(_ListedLoad):
                 f"missing, and {signal.table.place(0)} gives {signal.column.cell(0)} in no unit of "
                 'force. Add the force that a value of 1 means, such as scale = "50 kN".',
             ) from None
+
+
+def _require_a_load(signal: "Signal") -> None:
+    """When a file has lost its forces, the column that is left must not drive the frame."""
+    from analysis.tables.roles import FORCE, TIME, find_columns
+
+    table, column = signal.table, signal.column
+    forces = find_columns(table, FORCE)
+    only_rises = table.rows > 2 and (np.diff(column.values) > 0).all()
+    if column not in forces and (forces or only_rises or column in find_columns(table, TIME)):
+        raise InputError(
+            f'{table.source} has its numbers in "{column.name}", which does not look like a load. '
+            "Check that the file holds the forces, or name their column with load.column."
+        )
 
 
 def _with_keys_for_options(message: str) -> str:

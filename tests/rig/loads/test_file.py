@@ -56,6 +56,9 @@ def test_files_as_people_save_them(data, keys):
         (b"0\n1e308\n", {}, "line 2: the peak"),
         (b"0\n1\n", {"scale": "0 kN"}, "is zero"),
         (b"a,b\n5,0\n1,1\n5,0\n", {}, "Give load.column"),
+        (b"Time (s)\n0\n1\n", {}, "does not look like a load"),
+        (b"0\n0.1\n0.2\n", {}, "does not look like a load"),
+        (b"Force,Stroke\n,0\n,1\n,0\n", {}, "does not look like a load"),
         (b"", {}, "is empty"),
     ],
 )
