@@ -1,7 +1,7 @@
 """Whoever stands at the frame while it is released or commissioned."""
 
 import sys
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from analysis.errors import InputError
 from analysis.units import parse_quantity
@@ -29,7 +29,7 @@ class AtTerminal:
             'What force does the frame\'s own panel show? Tension is positive, as "4.02 kN": '
         )
         # Unbuffered, as the other questions are, or it would swallow their answers.
-        lines = getattr(getattr(sys.stdin, "buffer", None), "raw", sys.stdin)
+        lines: Any = getattr(getattr(sys.stdin, "buffer", None), "raw", sys.stdin)
         while True:
             print(f"\n{question}", end="", file=sys.stderr, flush=True)
             line = lines.readline()

@@ -59,7 +59,7 @@ def release_bench(
 ) -> dict[str, Any]:
     """Match the command to the measured force, and only then close the interlock."""
     bench, _ = load_bench(path)
-    with contextlib.ExitStack() as resources, refusing_on_failure("The interlock is as it was."):
+    with contextlib.ExitStack() as resources, refusing_on_failure("Nothing was released."):
         connection = connect(bench, resources, pushes=False)
         frame, attendant = connection.frame, attendant_for(connection, person)
         if not confirmed:

@@ -32,9 +32,8 @@ def require_room(test: FatigueTest, out: Path) -> None:
     """For the forecast cycles before compression; for a week of them, if there is no forecast."""
     expected = forecast(test)
     seconds = _UNKNOWN_LENGTH_S if expected.seconds is None else expected.seconds
-    cycles = expected.cycles
-    if cycles is None:
-        cycles = seconds * max(each.envelope.frequency for each in test.programmes())
+    fastest = max(each.envelope.frequency for each in test.programmes())
+    cycles = seconds * fastest if expected.cycles is None else expected.cycles
     written = out.stat().st_size if out.exists() else 0
     needed = max(cycles * CYCLE_COLUMNS.itemsize + seconds * _BYTES_A_SECOND - written, 0)
     needed += _RESERVE_BYTES

@@ -13,7 +13,7 @@ import tomlkit
 
 from analysis.errors import InputError
 from drivers.sources import relay
-from rig.bench.file import BenchFile
+from rig.bench.file import BenchFile, load_bench
 from rig.bench.gauge_serving import serve_gauge
 from rig.bench.simulated import build_circuit, build_world
 from rig.testfile.model import FatigueTest
@@ -55,11 +55,11 @@ class ServedBench:
 
 
 def was_served(path: Path) -> bool:
-    """Whether a file is one of ours, and so may be written over."""
-    with contextlib.suppress(OSError):
+    """Whether a file may be written over: it is ours, and nobody has made a real bench of it."""
+    with contextlib.suppress(InputError):
         if path.is_file():
-            with path.open("rb") as file:
-                return file.read(len(HEADING)) == HEADING.encode()
+            bench, text = load_bench(path)
+            return text.startswith(HEADING) and (bench.daq.server or "").startswith("127.0.0.1:")
     return False
 
 

@@ -86,7 +86,8 @@ class SimulatedInstron:
         if self._ramp is None:
             return np.full(len(times), self._level)
         end, slope = self._ramp
-        levels: Floats = np.clip(self._level + slope * times, *sorted((self._level, end)))
+        lowest, highest = sorted((self._level, end))
+        levels: Floats = np.clip(self._level + slope * times, lowest, highest)
         self._level = float(levels[-1])
         if self._level == end:
             self._ramp = None
