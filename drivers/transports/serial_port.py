@@ -12,9 +12,11 @@ from drivers.transports.settings import LinkSettings
 _SLICE_SECONDS = 0.05
 
 
-def in_use(error: OSError) -> OSError:
-    """The error in plain words, if it means that the port is taken."""
-    # Windows refuses a port that is open elsewhere with "access is denied".
+def in_plain_words(error: OSError) -> OSError:
+    """The two commonest reasons why a port does not open."""
+    # On Windows pyserial gives the cause as text only, and a port in use as "access is denied".
+    if error.errno == errno.ENOENT or "FileNotFoundError(2" in str(error):
+        return OSError("there is no such port")
     if error.errno in (errno.EAGAIN, errno.EBUSY) or "PermissionError(13" in str(error):
         return OSError("the port is in use")
     return error
@@ -46,7 +48,7 @@ class SerialPort:
                 exclusive=True,
             )
         except OSError as error:
-            raise in_use(error) from None
+            raise in_plain_words(error) from None
 
     def send(self, data: bytes) -> None:
         self._port.write(data)

@@ -7,7 +7,7 @@ from typing import Any
 import pyvisa
 from pyvisa import constants
 
-from drivers.transports.serial_port import in_use
+from drivers.transports.serial_port import in_plain_words
 from drivers.transports.settings import LinkSettings
 
 _OPENING_MS = 3000
@@ -83,7 +83,7 @@ class VisaPort:
             try:
                 resource.visalib.sessions[resource.session].interface.exclusive = True
             except OSError as error:
-                raise in_use(error) from None
+                raise in_plain_words(error) from None
         resource.baud_rate = line.baud
         resource.data_bits = line.data_bits
         resource.parity = constants.Parity[line.parity]

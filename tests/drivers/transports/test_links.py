@@ -6,8 +6,8 @@ import pytest
 
 from drivers.interfaces import BadReply, LinkLost, LinkTimeout
 from drivers.meters.keysight_34420a import Keysight34420A
-from drivers.transports.addresses import route_of
-from drivers.transports.settings import SerialSettings
+from drivers.transports.addresses import make_transport, route_of
+from drivers.transports.settings import LinkSettings, SerialSettings
 from tests.drivers.transports.peers import PTY_ROUTES, ROUTES, TCP_ROUTES, Peer
 
 pytestmark = pytest.mark.realtime
@@ -84,6 +84,12 @@ def test_an_address_where_nothing_listens_is_named_once(peer):
         Keysight34420A(peer.link()).identify()
     assert f"meter at {peer.address}" in str(raised.value)
     assert "\n" not in str(raised.value)
+
+
+@pytest.mark.skipif(not PTY_ROUTES, reason="a path names a port on POSIX only")
+def test_a_port_that_does_not_exist_is_called_so(tmp_path):
+    with pytest.raises(LinkLost, match="there is no such port"):
+        make_transport(LinkSettings("meter", str(tmp_path / "tty"))).write("A?")
 
 
 def test_any_byte_is_passed_on_and_then_refused(peer):
