@@ -6,7 +6,7 @@ from collections.abc import Generator
 
 from sim.world import World
 
-_LONGEST_STRIDE_S = 5.0
+_LONGEST_STRIDE_S = 20.0
 _WALL_SECONDS_A_STRIDE = 0.05
 
 
@@ -48,11 +48,7 @@ class VirtualClock:
         began = world.now
         # A long stride is this clock's doing, not a sign of a dead engine.
         world.watchdog_due += wake - began
-        while world.advance_to(min(wake, self._sequence_due), stop_when_upset=True):
-            if self._sequence is not None and world.now >= self._sequence_due:
-                self._sequence_due = world.now + next(self._sequence)
-            elif world.now >= wake:
-                break
+        world.advance_to(wake, self._catch_up)
         speed = 1.0 if for_person else self.speed
         if speed is not None:
             wall = time.monotonic()
@@ -66,3 +62,9 @@ class VirtualClock:
         if self._sequence is not None:
             self._sequence.close()
         self._sequence, self._sequence_due = None, math.inf
+
+    def _catch_up(self, reached: float) -> None:
+        sequence, look_back = self._sequence, self._world.look_back
+        while sequence is not None and self._sequence_due <= reached:
+            look_back(self._sequence_due)
+            self._sequence_due += next(sequence)

@@ -74,7 +74,8 @@ class SimulatedDaq:
     def write(self, volts: Floats) -> None:
         if self.world.underflowed:
             raise Underflow("The DAQ ran out of command samples, and its output is frozen.")
-        self.world.enqueue(self._checked(volts))
+        if len(volts):
+            self.world.enqueue(self._checked(volts))
 
     def read(self) -> Floats:
         signals, gains = self.world.take_signals()
@@ -119,7 +120,7 @@ class SimulatedDaq:
             self.world.truth.close()
 
     def _checked(self, volts: Floats) -> Floats:
-        if len(volts) and not np.abs(volts).max() <= FULL_SCALE_VOLTS:
+        if not -FULL_SCALE_VOLTS <= volts.min() <= volts.max() <= FULL_SCALE_VOLTS:
             raise InstrumentError("The DAQ was asked for more than ±10 V.")
         return _convert_output(volts)
 

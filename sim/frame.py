@@ -65,7 +65,7 @@ PLANT = np.dtype(
 )
 
 # Rows of the signals that `step_plant` writes, and columns of the cycles.
-FORCE, STROKE, CRACK = 0, 1, 2
+FORCE, STROKE, CRACK, CLOSED = 0, 1, 2, 3
 PEAK_SAMPLE, VALLEY, PEAK, LENGTH = 0, 1, 2, 3
 
 
@@ -94,6 +94,7 @@ def _coast(plant: Any, command: Floats, dt: float, signals: Floats, at: int, sla
         signals[FORCE, at + i] = plant["force"]
         signals[STROKE, at + i] = plant["stroke"]
         signals[CRACK, at + i] = plant["crack_length"]
+        signals[CLOSED, at + i] = plant["closed_seconds"]
         if not plant["broken"]:
             plant["force"] *= decay
             plant["stroke"] = plant["force"] * slack
@@ -166,42 +167,45 @@ def step_plant(
     valve_lag = math.exp(-2 * math.pi * plant["valve_bandwidth"] * dt)
     fastest, gate = plant["max_force_rate"], plant["gate"]
     force, rate, valve = plant["force"], plant["force_rate"], plant["valve"]
-    breaking = plant["toughness"] / k_at(tables[0], plant["full_length"], plant["crack_length"])
-    was_upset = plant["upset"]
+    extreme, extreme_at = plant["extreme"], plant["extreme_sample"] - plant["samples"]
+    closed, direction = plant["closed_seconds"], 1.0 if plant["rising"] else -1.0
+    forces, strokes = signals[FORCE, at:], signals[STROKE, at:]
+    lengths, closures = signals[CRACK, at:], signals[CLOSED, at:]
     done = seen = 0
-    while done < len(command) and not plant["broken"] and plant["upset"] == was_upset:
-        signals[FORCE, at + done] = force
-        signals[STROKE, at + done] = force * slack
-        signals[CRACK, at + done] = plant["crack_length"]
-        if force < plant["opening_force"] and plant["opening_force"] > 0:
-            plant["closed_seconds"] += dt * math.sqrt(min(1 - force / plant["opening_force"], 1.0))
-        valve = command[done] + valve_lag * (valve - command[done])
-        error = force - valve
-        before = force
-        force, rate = valve + p * error + q * rate, r * error + s * rate
-        if abs(rate) > fastest:
-            rate = math.copysign(fastest, rate)
-            force = before + min(max(force - before, -fastest * dt), fastest * dt)
-            plant["upset"] = True
-        done += 1
-
-        beyond = force - plant["extreme"] if plant["rising"] else plant["extreme"] - force
-        if beyond > 0:
-            plant["extreme"], plant["extreme_sample"] = force, plant["samples"] + done
-            plant["broken"] = force >= breaking
-        elif beyond < -gate:
-            if plant["rising"]:
+    while done < len(command) and not plant["upset"]:
+        # One half cycle, during which the specimen stays as it is.
+        length, opening = plant["crack_length"], plant["opening_force"]
+        breaking = plant["toughness"] / k_at(tables[0], plant["full_length"], length)
+        turned = saturated = False
+        while done < len(command) and not (turned or saturated or extreme >= breaking):
+            forces[done], strokes[done] = force, force * slack
+            lengths[done], closures[done] = length, closed
+            if opening > 0 and force < opening:
+                closed += dt * math.sqrt(min(1 - force / opening, 1.0))
+            valve = command[done] + valve_lag * (valve - command[done])
+            error, before = force - valve, force
+            force, rate = (valve + q * rate) + p * error, r * error + s * rate
+            done += 1
+            if abs(rate) > fastest:
+                rate, saturated = math.copysign(fastest, rate), True
+                force = before + min(max(force - before, -fastest * dt), fastest * dt)
+            beyond = direction * (force - extreme)
+            if beyond > 0:
+                extreme, extreme_at = force, done
+            turned = beyond < -gate
+        plant["extreme"], plant["extreme_sample"] = extreme, plant["samples"] + extreme_at
+        plant["broken"] = extreme >= breaking
+        if turned:
+            if direction > 0:
                 _close_cycle(plant, tables, law, memory)
                 _note_cycle(plant, cycles, seen)
                 seen += 1
-                k = k_at(tables[0], plant["full_length"], plant["crack_length"])
-                breaking = plant["toughness"] / k
             else:
-                plant["valley"] = plant["extreme"]
-            plant["rising"] = not plant["rising"]
-            plant["extreme"], plant["extreme_sample"] = force, plant["samples"] + done
+                plant["valley"] = extreme
+            direction, extreme, extreme_at = -direction, force, done
+        plant["upset"] = saturated or plant["broken"]
+    plant["extreme"], plant["extreme_sample"] = extreme, plant["samples"] + extreme_at
     plant["force"], plant["force_rate"], plant["valve"] = force, rate, valve
-    plant["stroke"] = force * slack
+    plant["stroke"], plant["closed_seconds"], plant["rising"] = force * slack, closed, direction > 0
     plant["samples"] += done
-    plant["upset"] |= plant["broken"]
     return done, seen

@@ -1,7 +1,7 @@
 """Everything physical on the simulated bench, advanced through time."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,14 @@ from analysis.arrays import Floats, Ints
 from analysis.crack.kernels import new_memory
 from drivers.interfaces import FULL_SCALE_VOLTS
 from sim.faults import Fault, FaultSchedule
-from sim.frame import PEAK_SAMPLE, PLANT, FrameSettings, step_plant
+from sim.frame import CLOSED, CRACK, PEAK_SAMPLE, PLANT, FrameSettings, step_plant
 from sim.specimen import Specimen
 from sim.truth import TruthLog
 
 VOLTS_PER_BIT = 2 * FULL_SCALE_VOLTS / 2**16
 
 _IDLE_RATE = 1000.0
-_PIECE = 8192
+_PIECE = 32768
 _UPSET_LASTS_S = 3.0
 _LASTING = ("crack_length", "broken", "damage", "wake_peak", "opening_force")
 _PRESSURE_FAULTS = frozenset({"hydraulics-lost", "emergency-stop"})
@@ -57,7 +57,7 @@ class World:
         self._epoch = 0.0
         self._queue: Floats = np.empty(0)
         self._in_transit: Floats = np.empty(0)
-        self._signals: Floats = np.empty((3, 4 * _PIECE))
+        self._signals: Floats = np.empty((4, _PIECE))
         self._unread = 0
         self._monitor_gains: list[tuple[int, float]] = [(0, 1.0)]
         self._cycles: Floats = np.empty((_PIECE, 4))
@@ -67,10 +67,10 @@ class World:
         self._state = _new_plant(frame, specimen)
         self._plant = self._state[0]
         self._samples = 0
-
-    @property
-    def crack_length(self) -> float:
-        return float(self._plant["crack_length"])
+        self.crack_length = specimen.constants().get("crack_length", 0.0)
+        self.broken = False
+        self.closed_seconds = 0.0
+        """The running integral of `closed_share`."""
 
     @property
     def force(self) -> float:
@@ -81,10 +81,6 @@ class World:
         return float(self._plant["stroke"])
 
     @property
-    def broken(self) -> bool:
-        return bool(self._plant["broken"])
-
-    @property
     def opening_force(self) -> float:
         return float(self._plant["opening_force"])
 
@@ -93,11 +89,6 @@ class World:
         """How much of `contact_length` is shut now."""
         opening = self.opening_force
         return math.sqrt(min(max(1 - self.force / opening, 0.0), 1.0)) if opening else 0.0
-
-    @property
-    def closed_seconds(self) -> float:
-        """The running integral of `closed_share`."""
-        return float(self._plant["closed_seconds"])
 
     @property
     def contact_length(self) -> float:
@@ -147,7 +138,7 @@ class World:
 
     def take_signals(self) -> tuple[Floats, list[tuple[int, float]]]:
         """True signals since the last call, and where the force monitor's gain changed in them."""
-        signals, gains = self._signals[:, : self._unread], self._monitor_gains
+        signals, gains = self._signals[:CLOSED, : self._unread], self._monitor_gains
         self._unread, self._monitor_gains = 0, [(0, self.monitor_gain)]
         if self.truth is not None and self._marked:
             self.truth.add(signals, self._epoch, self.rate)
@@ -159,19 +150,38 @@ class World:
         if self.truth is not None and self.pressure and not self.broken:
             self.truth.expect(places)
 
-    def advance_to(self, time: float, *, stop_when_upset: bool = False) -> bool:
-        """Let time pass. False if it stopped short, because something has just happened."""
+    def advance_to(self, time: float, catch_up: Callable[[float], None] | None = None) -> None:
+        """Let time pass.
+
+        Instruments have no effect on the frame, so it can run ahead of them. `catch_up` is told
+        how far it has got, and may `look_back` before anything else changes. With it, time also
+        stops short as soon as something happens.
+        """
         while self.now < time:
             was_calm = self.now >= self.upset_until
             self._run_to(max(min(time, self.schedule.next_change, self.watchdog_due), self.now))
+            if catch_up is not None:
+                reached = self.now
+                catch_up(reached)
+                self.now = reached
+            self._show_specimen()
             if self.now >= self.schedule.next_change:
                 self._change_faults()
             if self.now >= self.watchdog_due:
                 self.watchdog_due, self.watchdog_expired = math.inf, True
                 self.set_interlock(False)
-            if stop_when_upset and was_calm and self.now < self.upset_until:
-                return False
-        return True
+            if catch_up is not None and was_calm and self.now < self.upset_until:
+                return
+
+    def look_back(self, time: float) -> None:
+        """Show the specimen as it was at a moment of the stretch just run."""
+        self.now = time
+        ago = self._samples - int((time - self._epoch) * self.rate + 1e-6)
+        if 0 < ago <= self._unread:
+            self.crack_length = self._signals.item(CRACK, self._unread - ago)
+            self.closed_seconds = self._signals.item(CLOSED, self._unread - ago)
+        else:
+            self._show_specimen()
 
     def snapshot(self) -> dict[str, Any]:
         lasting = {name: self._plant[name].item() for name in _LASTING}
@@ -182,6 +192,12 @@ class World:
         for name in _LASTING:
             self._plant[name] = snapshot[name]
         self._memory[: len(snapshot["memory"])] = snapshot["memory"]
+        self._show_specimen()
+
+    def _show_specimen(self) -> None:
+        plant = self._plant
+        self.crack_length, self.broken = float(plant["crack_length"]), bool(plant["broken"])
+        self.closed_seconds = float(plant["closed_seconds"])
 
     def _retime(self, rate: float) -> None:
         self.rate, self._epoch, self._samples, self._unread = rate, self.now, 0, 0
@@ -206,7 +222,7 @@ class World:
         if self.faults & _PRESSURE_FAULTS:
             self._drop_pressure()
         if "specimen-breaks" in self.faults:
-            self._plant["broken"] = True
+            self._plant["broken"] = self.broken = True
             self._lose_control()
         if "daq-underflow" in self.faults:
             self._queue, self.underflowed = np.empty(0), True
@@ -220,7 +236,7 @@ class World:
                 self._plant["upset"] = False
                 self.now = max(self.now, self._epoch + self._samples / self.rate)
                 self.upset_until = self.now + _UPSET_LASTS_S
-                if self.broken:
+                if self._plant["broken"]:
                     self._lose_control()
                 return
         self.now = time

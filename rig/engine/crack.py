@@ -1,5 +1,7 @@
 """Follows the crack: takes in the gauge's readings, records them, and notices their absence."""
 
+from collections import deque
+
 import numpy as np
 
 from rig.dcpd.estimator import CrackEstimator, CrackReading
@@ -15,6 +17,8 @@ from rig.forecast.live import Outlook
 from rig.testfile.dcpd import Dcpd
 from rig.testfile.model import FatigueTest
 
+_READINGS_A_STRIDE = 5
+_CALM_GROWTH = 0.06  # mm over those readings
 _FRESH_FOR = 2.5  # readings
 _GATE_SLACK = 0.98  # a peak right at the gate is approached from below
 
@@ -37,7 +41,6 @@ class CrackWatch:
         if place.estimator is not None:
             self.estimator.restore(place.estimator)
         self.step_origin = 0
-        """The run's cycle count less the step's."""
         self.trusted_from = -np.inf
         """When, by the clock, the newest trusted reading began."""
         self._timeout = max(settings.timeout, 3 * gauge.period)
@@ -46,12 +49,34 @@ class CrackWatch:
         self._interval = 0.0 if settings.gate is None else settings.gate_interval
         self._player, self._journal, self._place = player, journal, place
         self._was_gated = False
+        self._lengths: deque[float] = deque(maxlen=_READINGS_A_STRIDE + 1)
         self._good_at = 0.0
         self._fault: CrackReading | None = None
         self._logged: set[str] = set()
 
     def wait_afresh(self, now: float) -> None:
         self._good_at = now
+
+    def next_news(self, final_length: float | None) -> float:
+        """When a reading could next change what the engine does.
+
+        `final_length` is given only for a step whose forces do not depend on the readings.
+        """
+        gauge, lengths = self.gauge, self._lengths
+        is_calm = (
+            final_length is not None
+            and len(lengths) == lengths.maxlen
+            and self._place.progress.crack_is_fresh
+            and lengths[-1] - lengths[0] < _CALM_GROWTH
+            and final_length - lengths[-1] > 5 * _CALM_GROWTH
+        )
+        skipped = min(_READINGS_A_STRIDE - 1, int(self._timeout / 3 / gauge.period)) * is_calm
+        return gauge.due + skipped * gauge.period + 1e-6
+
+    def begin_step(self, origin: int) -> None:
+        """`origin` is the run's cycle count less the step's."""
+        self.step_origin = origin
+        self._lengths.clear()
 
     def is_due(self, now: float) -> bool:
         """Whether the load should wait above the gate for a reading."""
@@ -117,6 +142,7 @@ class CrackWatch:
         place.sigma, place.cycle_at_reading = reading.sigma, cycle
         progress.crack_length = reading.length
         progress.readings += 1
+        self._lengths.append(reading.length)
         if step == place.step:
             progress.cycles_at_reading = min(max(cycle - self.step_origin, 0), progress.cycles)
             progress.rate = outlook.rate

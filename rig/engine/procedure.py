@@ -14,12 +14,26 @@ from rig.force.blocks import BlockPlayer
 from rig.force.trips import Trip
 from rig.steps.governor import forget_longest
 from rig.steps.pause import PauseProgramme
+from rig.testfile.model import FatigueTest
 
 _UNLOAD_S = 0.6
 _TO_GATE_S = 0.2
 _ABOVE_GATE = 1.05
 _READS_AS_IT_DID = 0.05  # mm
 _UNMEASURED_GROWTH = 2e-4  # mm/cycle, allowed where no rate has been measured yet
+
+
+def _blind_until(test: FatigueTest, number: int) -> float | None:
+    """The crack length up to which a step's cycles owe nothing to any reading, if there is one."""
+    step = test.steps[number - 1]
+    if (
+        step.type in ("constant", "spectrum")
+        and set(step.until.crack_ends) <= {"crack_length"}
+        and test.clip_gauge is None
+        and not (test.dcpd and test.dcpd.gate)
+    ):
+        return step.until.crack_length or math.inf
+    return None
 
 
 class Procedure:
@@ -183,7 +197,9 @@ class Procedure:
 
     def _play_reading(self, feed: StepFeed, crack: CrackWatch) -> None:
         clock, player = self._session.clock, self._player
-        crack.step_origin = player.cycles_queued - self._place.progress.cycles
+        crack.begin_step(player.cycles_queued - self._place.progress.cycles)
+        final_length = _blind_until(self._session.test, self._place.step)
+        self._pump.next_news = lambda: crack.next_news(final_length)
         self.set_gate(crack)
         if crack.gate_force is not None:
             feed.gate = lambda: crack.gate_force if crack.is_due(clock.now()) else None

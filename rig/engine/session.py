@@ -101,10 +101,8 @@ class Session:
 
     def start_gauge(self) -> None:
         if self.crack is not None:
-            gauge = self.crack.gauge
             self.crack.wait_afresh(self.clock.now())
-            self.clock.start_beside(gauge.steps())
-            self.pump.next_news = lambda: gauge.due + 1e-6
+            self.clock.start_beside(self.crack.gauge.steps())
             self.is_reading = True
 
     def stop_gauge(self) -> None:

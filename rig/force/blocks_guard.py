@@ -40,6 +40,10 @@ class BlockGuard(Guard):
         for name in ("tolerance", "gain_tolerance", "gain_floor"):
             self._watch[name] = _NEVER
 
+    def _queue_outlasts_watchdog(self) -> bool:
+        """No command is streamed, so there is none to freeze."""
+        return True
+
     def give(self, order: Order) -> None:
         lowest, highest = order.level - order.amplitude, order.level + order.amplitude
         if not self._floor - 0.01 <= lowest <= highest <= self._ceiling + 0.01:

@@ -74,6 +74,8 @@ class Guard:
         self._band = Band(0.0, 0.0, 0.0, 0.0)
         self._floor, self._ceiling = math.inf, -math.inf
         self._silent_since: float | None = None
+        self._watchdog_samples = 0.0
+        self._is_fed = True
 
     def match(self) -> float:
         """Set the command to the measured force, so that nothing moves when the frame obeys it."""
@@ -110,6 +112,7 @@ class Guard:
         self._frame.start(self.rate, first)
         self.history.add_command(first)
         self._frame.daq.arm_watchdog(watchdog)
+        self._watchdog_samples = watchdog * self.rate
 
     def stop(self, force: float) -> None:
         """End the stream, and leave the DAQ holding a force."""
@@ -181,18 +184,20 @@ class Guard:
             self.fail("limit", "A command outside its bounds was held back.")
         try:
             self._frame.write(command)
+            self.history.add_command(command)
+            self._feed_watchdog()
         except InstrumentError as error:
             self._fail_with(error)
-        self.history.add_command(command)
 
     def receive(self, now: float) -> Monitors:
         """Take in the new samples. Raises `FrameTrip`, with the interlock already open."""
         history, daq = self.history, self._frame.daq
         before = history.read
         try:
-            daq.feed_watchdog()
             monitors = self._frame.read()
             history.add_monitors(monitors.force, monitors.stroke)
+            self._is_fed = False
+            self._feed_watchdog()
             lines = daq.read_lines()
             # A frozen output looks like lost tracking, and only writing tells them apart.
             daq.write(monitors.force[:0])
@@ -231,6 +236,9 @@ class Guard:
     def fail(self, reason: str, seen: str = "") -> NoReturn:
         """Open the interlock, then name the cause as well as the last samples allow."""
         self.open_interlock()
+        # An expiry drops the pressure and may be followed by an underflow, but it came first.
+        if reason not in ("emergency-stop", "daq-lost") and self._watchdog_has_expired():
+            raise FrameTrip("watchdog")
         if reason in ("emergency-stop", "daq-underflow", "watchdog", "daq-lost"):
             raise FrameTrip(reason, seen)
         if diagnosis.actuator_ran_away(self.history, self.noise):
@@ -240,6 +248,22 @@ class Guard:
             no_stroke = "With no stroke wired, a broken specimen looks the same."
             raise FrameTrip("force-signal-lost", "" if self._frame.has_stroke else no_stroke)
         raise FrameTrip(reason, seen)
+
+    def _queue_outlasts_watchdog(self) -> bool:
+        return self.history.queued - self.history.read >= self._watchdog_samples
+
+    def _feed_watchdog(self) -> None:
+        if not self._is_fed and self._queue_outlasts_watchdog():
+            self._frame.daq.feed_watchdog()
+            self._is_fed = True
+
+    def _watchdog_has_expired(self) -> bool:
+        with contextlib.suppress(InstrumentError):
+            try:
+                self._frame.daq.feed_watchdog()
+            except WatchdogExpired:
+                return True
+        return False
 
     def _fail_with(self, error: InstrumentError) -> NoReturn:
         if isinstance(error, Underflow):

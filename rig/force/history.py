@@ -7,14 +7,18 @@ from analysis.compiled import compiled
 
 COMMAND, FORCE, STROKE = 0, 1, 2
 
-_KEPT_SECONDS = 20.0
+_KEPT_SECONDS = 32.0
 
 
 @compiled
 def _store(ring: Floats, first: int, samples: Floats) -> None:
-    mask = len(ring) - 1
-    for i in range(len(samples)):
-        ring[(first + i) & mask] = samples[i]
+    done = 0
+    while done < len(samples):
+        part = ring[(first + done) & (len(ring) - 1) :][: len(samples) - done]
+        source = samples[done:]
+        for i in range(len(part)):
+            part[i] = source[i]
+        done += len(part)
 
 
 class History:

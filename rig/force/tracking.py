@@ -13,6 +13,7 @@ SOUND, BEYOND_FORCE, BEYOND_STROKE, OFF_TRACK, READS_LOW, READS_HIGH = range(6)
 _GAIN_MEMORY_S = 0.1
 _MUST_LAST_S = 0.008
 _SMOOTHING = 0.3
+_LEARN_FROM_S = 4.0
 
 
 def new_watch() -> Rows:
@@ -51,6 +52,9 @@ def watch(watches: Rows, models: Rows, rings: Floats, first: int, last: int) -> 
     cross, power, doubtful = state["cross"], state["power"], state["doubtful"]
     s11 = s12 = s22 = s1e = s2e = see = 0.0
     finding, at = SOUND, last
+    # A long batch teaches no more than its end does. The lag needs a moment to forget its start.
+    learn_from = max(last - int(_LEARN_FROM_S * state["rate"]), first)
+    lag_from = learn_from - int(0.5 * state["rate"])
     for n in range(first, last):
         measured = force[n & mask]
         error = measured - expected
@@ -61,23 +65,25 @@ def watch(watches: Rows, models: Rows, rings: Floats, first: int, last: int) -> 
         excess = abs(cross) - gain_tolerance * power
         off_gain = excess > 0 and excess * excess > gain_floor * gain_floor * (power + 1.0)
         doubtful = doubtful + 1 if off_gain or abs(smooth_error) > tolerance else 0
-        if not lowest <= smooth <= highest:
-            finding = BEYOND_FORCE
-        elif doubtful > must_last:
+        beyond_stroke = stroke[n & mask] < least_stroke or stroke[n & mask] > most_stroke
+        if not lowest <= smooth <= highest or doubtful > must_last or beyond_stroke:
             finding = (READS_LOW if cross < 0 else READS_HIGH) if off_gain else OFF_TRACK
-        elif stroke[n & mask] < least_stroke or stroke[n & mask] > most_stroke:
-            finding = BEYOND_STROKE
-        if finding != SOUND:
+            if doubtful <= must_last:
+                finding = BEYOND_STROKE
+            if not lowest <= smooth <= highest:
+                finding = BEYOND_FORCE
             at = n
             break
 
-        by_a1 = -a1 * lagged_rate
-        by_a2 = lagged - expected - by_a1
-        s11, s12, s22 = s11 + by_a1 * by_a1, s12 + by_a1 * by_a2, s22 + by_a2 * by_a2
-        s1e, s2e, see = s1e + by_a1 * error, s2e + by_a2 * error, see + error * error
-        drive = expected + 0.5 * expected_rate
-        gap = lagged - drive
-        lagged, lagged_rate = drive + p * gap + q * lagged_rate, r * gap + s * lagged_rate
+        if n >= learn_from:
+            by_a1 = -a1 * lagged_rate
+            by_a2 = lagged - expected - by_a1
+            s11, s12, s22 = s11 + by_a1 * by_a1, s12 + by_a1 * by_a2, s22 + by_a2 * by_a2
+            s1e, s2e, see = s1e + by_a1 * error, s2e + by_a2 * error, see + error * error
+        if n >= lag_from:
+            drive = expected + 0.5 * expected_rate
+            gap = lagged - drive
+            lagged, lagged_rate = drive + p * gap + q * lagged_rate, r * gap + s * lagged_rate
         drive = gain * command[(n - delay) & mask] + offset
         gap = expected - drive
         expected, expected_rate = drive + p * gap + q * expected_rate, r * gap + s * expected_rate
@@ -92,7 +98,7 @@ def watch(watches: Rows, models: Rows, rings: Floats, first: int, last: int) -> 
         model["s22"] + s22,
     )
     model["s1e"], model["s2e"] = model["s1e"] + s1e, model["s2e"] + s2e
-    model["see"], model["samples"] = model["see"] + see, model["samples"] + at - first
+    model["see"], model["samples"] = model["see"] + see, model["samples"] + max(at - learn_from, 0)
     return finding, at
 
 
