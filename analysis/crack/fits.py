@@ -70,7 +70,7 @@ def fit_paris(delta_k: Floats, rate: Floats) -> ParisFit:
     usable = (rate > 0) & (delta_k > 0)
     delta_k, count = delta_k[usable], int(usable.sum())
     if count < 3:
-        raise InputError(f"a line and its scatter need three positive rates, not {count}")
+        raise InputError(f"a line and its scatter need three positive rates; found: {count}")
     if delta_k.max() < _LEAST_SPAN * delta_k.min():
         raise InputError(f"ΔK stays within {_LEAST_SPAN - 1:.0%} of {delta_k.mean():.4g} MPa·m^0.5")
     x, y = np.log(delta_k), np.log(rate[usable])
@@ -102,7 +102,7 @@ def fit_threshold(delta_k: Floats, rate: Floats, at_rate: float = THRESHOLD_RATE
     delta_k, rate = delta_k[inside], rate[inside]
     decade = f"between {at_rate:g} and {10 * at_rate:g} mm/cycle"
     if len(rate) < _THRESHOLD_POINTS:
-        raise InputError(f"it takes {_THRESHOLD_POINTS} rates {decade}, not {len(rate)}")
+        raise InputError(f"it takes {_THRESHOLD_POINTS} rates {decade}; found: {len(rate)}")
     lowest, highest = float(rate.min()), float(rate.max())
     if lowest > _FURTHEST_EXTRAPOLATION * at_rate or highest < _LEAST_RATE_SPAN * lowest:
         raise InputError(f"the rates {decade} cover only {lowest:.2g} to {highest:.2g}")

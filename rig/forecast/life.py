@@ -1,10 +1,14 @@
 """What a test should do by the material's expected law, worked out before anything moves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.crack.retardation import Retarded
 from rig.forecast.controlled import ControlledLoads
 from rig.forecast.curve import final_lengths, first_true
 from rig.forecast.fixed import FixedStep
@@ -17,6 +21,11 @@ from rig.steps.ramp import RampProgramme
 from rig.steps.script import ScriptProgramme
 from rig.testfile.model import FatigueTest
 from rig.testfile.until import Until
+
+if TYPE_CHECKING:
+    from rig.forecast.cycle_by_cycle import Crack
+
+_MOST_RETARDED_CYCLES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -42,17 +51,32 @@ class Forecast:
         return cycles, lengths
 
 
-def forecast(test: FatigueTest) -> Forecast:
-    """Each step's length and end by the material's law. The simulator's law is never read."""
+StepMethod = Callable[[int, float], StepForecast]
+"""From a step's place in `test.steps`, and the crack length at which it begins."""
+
+
+def forecast(test: FatigueTest, method: StepMethod | None = None) -> Forecast:
+    """Each step's length and end by the material's law. The simulator's law is never read.
+
+    `method` takes the place of the usual one wherever the crack length is known.
+    """
+    if method is None and test.is_cracked and isinstance(law := test.expected_law(), Retarded):
+        # Only now, since it loads the compiler.
+        from rig.forecast.cycle_by_cycle import Crack
+
+        method = partial(_with_retardation, test, Crack(test, law))
     steps: list[StepForecast] = []
     at_least = test.specimen.crack_length
     length = at_least if test.is_cracked else None
     ligament_fails_at = None
-    for step, programme in zip(test.steps, test.programmes(), strict=True):
+    for index, programme in enumerate(test.programmes()):
         if steps and steps[-1].reason in ("fracture", NO_GROWTH, NOT_STARTED):
             steps.append(_not_started(steps[-1]))
             continue
-        steps.append(_of_step(test, step.until, programme, length, at_least))
+        if method is None or length is None:
+            steps.append(_of_step(test, test.steps[index].until, programme, length, at_least))
+        else:
+            steps.append(method(index, length))
         length = steps[-1].end_crack_length
         if ligament_fails_at is None and test.is_cracked:
             passed = np.linspace(at_least, length or at_least, 4001)
@@ -76,6 +100,20 @@ def largest_forces(programme: Programme, lengths: Floats, start: float) -> Float
         peaks = np.minimum(programme.plan.at(lengths, start)[0], programme.bounds.ceiling)
         return peaks * programme.manner.overload
     return np.full(len(lengths), getattr(programme, "expected", programme.envelope).highest)
+
+
+def usual_step(test: FatigueTest, index: int, start: float) -> StepForecast:
+    """By the mean rate of its block, with no retardation."""
+    return _of_step(test, test.steps[index].until, test.programmes()[index], start, start)
+
+
+def _with_retardation(test: FatigueTest, crack: "Crack", index: int, start: float) -> StepForecast:
+    """Retardation needs every cycle in its order, which takes too long for a long spectrum."""
+    usual, programme = usual_step(test, index, start), test.programmes()[index]
+    is_long = programme.block_length is not None and (usual.cycles or 0) > _MOST_RETARDED_CYCLES
+    if is_long or isinstance(programme, ScriptProgramme):
+        return usual
+    return crack.play(test.steps[index].until, programme, start)
 
 
 def _of_step(

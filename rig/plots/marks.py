@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from analysis.arrays import Floats
 from rig.plots.style import ATTENTION
@@ -14,6 +15,12 @@ def mark_along_foot(axes: Axes, places: Floats, marker: str, label: str) -> None
     axes.plot(
         places, foot, marker, color=ATTENTION, transform=axes.get_xaxis_transform(), label=label
     )
+
+
+def count_cycles(axes: Axes) -> None:
+    axes.set_xlabel("Cycles")
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=(1, 2, 5, 10)))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 
 
 def stamp(figure: Figure, words: str) -> None:

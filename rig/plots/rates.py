@@ -28,7 +28,9 @@ def rates_figure(reduction: Reduction, expected: GrowthLaw | None = None) -> Fig
     return figure
 
 
-def draw_rates(axes: Axes, reduction: Reduction, expected: GrowthLaw | None = None) -> None:
+def draw_rates(
+    axes: Axes, reduction: Reduction, expected: GrowthLaw | None = None, *, with_fits: bool = True
+) -> None:
     axes.set(xscale="log", yscale="log", ylabel="da/dN (mm/cycle)")
     points, exponent = reduction.points[reduction.points[_DELTA_K] > 0], reduction.exponent
     axes.set_xlabel(f"Equivalent ΔK (MPa√m), exponent {exponent:.4g}" if exponent else "ΔK (MPa√m)")
@@ -38,7 +40,8 @@ def draw_rates(axes: Axes, reduction: Reduction, expected: GrowthLaw | None = No
     span = np.geomspace(points[_DELTA_K].min() / 1.1, points[_DELTA_K].max() * 1.1, 200)
     if len(rates := points[_RATE][points[_RATE] > 0]):
         axes.set_ylim(rates.min() / 2.5, rates.max() * 2)
-    _draw_fits(axes, reduction)
+    if with_fits:
+        _draw_fits(axes, reduction)
     if expected:
         ratio = float(np.median(np.nan_to_num(points["ratio"])))
         _draw_law(axes, span, expected.rate(span, ratio), "--", "Expected law")

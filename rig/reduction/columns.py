@@ -63,10 +63,9 @@ def _inferred(
         return cycles, small
     if len(lengths) == 1 and large and not small:
         return large, lengths
-    if not (cycles or lengths) and len(small) == 1 and large:
-        # Without headings, a third column is as likely a force or a time as another specimen.
-        if len(large) == 1:
-            return large, small
+    # Without headings, a third column is as likely a force or a time as another specimen.
+    if not (cycles or lengths) and len(small) == len(large) == 1:
+        return large, small
     raise InputError(
         f"{table.source}: it is not clear which columns hold cycles and crack lengths. Give "
         f"--cycle-column and --length-column, by name or position, from {listed(table.columns)}."

@@ -1,4 +1,4 @@
-"""What a run's specimen saw between one reading and the next, and where no rate may reach across."""
+"""What a run's specimen saw from one reading to the next, and what no rate may span."""
 
 from collections.abc import Sequence
 

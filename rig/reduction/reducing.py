@@ -22,6 +22,7 @@ _DEFAULTS = Settings()
 _TRUSTED_M_MARGIN = 0.3
 _EXPONENT_SETTLED = 0.002
 _MOST_PASSES = 4
+_NEAR_THRESHOLD = 30
 
 
 def reduce_run(run: Run, settings: Settings = _DEFAULTS) -> Reduction:
@@ -83,7 +84,7 @@ def _fitted(specimens: Sequence[SpecimenRates], settings: Settings, exponent: fl
         threshold = fit_threshold(delta_k[steady], rate[steady], settings.threshold_rate)
     except InputError as error:
         no_threshold = str(error)
-        if points["k_decreasing"].any():
+        if (points["k_decreasing"] & (rate < _NEAR_THRESHOLD * settings.threshold_rate)).any():
             warnings.append(f"The threshold is not determined: {error}.")
     if paris and threshold and settings.fit_range is None:
         warnings.append("The Paris fit includes rates near the threshold. Limit it by --fit-range.")

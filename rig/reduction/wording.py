@@ -4,6 +4,7 @@ from analysis.crack.fits import CONFIDENCE, ParisFit
 from rig.reduction.result import Reduction
 
 _METHODS = {"secant": "secant", "polynomial": "seven-point polynomial"}
+_COUNTS = "{rate_count:,}{whose}; {non_positive_count:,} not positive, {invalid_count:,} not valid"
 
 
 def findings(reduction: Reduction) -> list[tuple[str, str]]:
@@ -11,14 +12,10 @@ def findings(reduction: Reduction) -> list[tuple[str, str]]:
     counts, specimens = reduction.counts, reduction.specimens
     spacings = sorted({f"{each.spacing:.3g}" for each in specimens if each.spacing})
     grouping = f"readings averaged over {' or '.join(spacings)} mm" if spacings else "rows as given"
+    whose = f" from {len(specimens)} specimens" if len(specimens) > 1 else ""
     facts = [
         ("Method", f"{_METHODS[reduction.settings.method]}; {grouping}"),
-        (
-            "Rates",
-            f"{counts['rate_count']:,}"
-            + (f" from {len(specimens)} specimens" if len(specimens) > 1 else "")
-            + f"; {counts['non_positive_count']:,} not positive, {counts['invalid_count']:,} not valid",
-        ),
+        ("Rates", _COUNTS.format(whose=whose, **counts)),
     ]
     if reduction.exponent is not None:
         facts.append(("Equivalent ΔK", f"with the exponent {reduction.exponent:.4g}"))

@@ -1,29 +1,28 @@
 """The report's plots."""
 
-import dataclasses
 from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, StrMethodFormatter
 
 from analysis.arrays import Floats, Ints
-from analysis.crack.laws import GrowthLaw, Paris
+from rig.plots.marks import count_cycles, mark_along_foot
 from rig.plots.style import ATTENTION, EXPECTED, MEASURED, MUTED, new_figure
 from rig.record.run import Run
+from rig.record.tables import Columns
+from rig.reduction.readings import Readings
 from rig.report.forces import ERROR_LEVELS, StepForces
-from rig.report.growth import Growth, Readings
+from rig.report.observations import Observations
 
 MOST_EXCEEDANCE_PANELS = 6
 _SPANS = 600
 _TRACE_S = 12.0
 _MOST_TRACE_ROWS = 1_000_000
-_STEP_MARKERS = "osD^v"
 
 
-def crack_length_figure(readings: Readings) -> Figure:
+def crack_length_figure(readings: Readings, seen: Observations) -> Figure:
     figure = new_figure(height=4.6)
     above, below = figure.subplots(2, sharex=True, height_ratios=(4, 1))
     shown = _extremes(readings.length)
@@ -33,52 +32,61 @@ def crack_length_figure(readings: Readings) -> Figure:
     )
     marker = "." if len(shown) < 50 else ""
     above.plot(cycle, length, color=MEASURED, lw=1.2, marker=marker, label="Potential drop")
+    if (gauge := seen.compliance) is not None and len(read := np.flatnonzero(gauge["in_range"])):
+        read = read[_extremes(gauge["crack_length_mm"][read])]
+        at, second = gauge["cycle"][read], gauge["crack_length_mm"][read]
+        above.plot(at, second, "--", color=EXPECTED, lw=1.0, label="Compliance")
+    if seen.optical:
+        at, optical = np.array([(each.cycle, each.length) for each in seen.optical]).T
+        above.plot(at, optical, "D", ms=5, color=ATTENTION, mfc="none", label="Optical")
     if len(untrusted := readings.untrusted_cycles):
-        _mark_along_foot(above, untrusted[_extremes(untrusted)], "|", "Reading not trusted")
+        mark_along_foot(above, untrusted[_extremes(untrusted)], "|", "Reading not trusted")
     above.set_ylabel("Crack length (mm)")
     above.ticklabel_format(axis="y", useOffset=False)
     _legend(above, "upper left")
     below.fill_between(cycle, -1000 * band, 1000 * band, color=MEASURED, alpha=0.25, lw=0)
     below.set_ylabel("±2σ (µm)")
-    _count_cycles(below)
+    count_cycles(below)
     figure.align_ylabels()
     return figure
 
 
-def growth_figure(growth: Growth, law: GrowthLaw | None, has_spectrum: bool) -> Figure:
-    figure = new_figure(height=4.6)
-    axes = figure.add_subplot(xscale="log", yscale="log")
-    points = growth.points[growth.points["delta_k_MPa_sqrt_m"] > 0]
-    delta_k, rate = points["delta_k_MPa_sqrt_m"], points["rate_mm_per_cycle"]
-    is_valid = points["ligament_valid"] & points["formula_valid"]
-    steps = np.unique(points["step"])
-    series = [(f"Step {step}", points["step"] == step) for step in steps]
-    if len(series) > len(_STEP_MARKERS):
-        series = [("All steps", points["step"] > 0)]
-    for (label, chosen), marker in zip(series, _STEP_MARKERS, strict=False):
-        if (shown := chosen & is_valid & (rate > 0)).any():
-            axes.plot(delta_k[shown], rate[shown], marker, ms=4, color=MEASURED, label=label)
-    for rule, label, marker in (
-        ("ligament_valid", "Ligament too small", "o"),
-        ("formula_valid", "Outside the K formula's range", "x"),
+def closure_figure(gauge: Columns) -> Figure:
+    figure = new_figure(height=4.0)
+    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    for axes, name, factor, colour, label in (
+        (above, "max_N", 1e-3, MUTED, "Highest"),
+        (above, "opening_force_N", 1e-3, MEASURED, "Opening"),
+        (above, "min_N", 1e-3, EXPECTED, "Lowest"),
+        (below, "acr", 1.0, MEASURED, "ACR"),
     ):
-        if (shown := ~points[rule] & (rate > 0)).any():
-            axes.plot(
-                delta_k[shown], rate[shown], marker, ms=5, color=ATTENTION, mfc="none", label=label
-            )
-    if (rate <= 0).any():
-        _mark_along_foot(axes, delta_k[rate <= 0], "v", "Rate not positive")
-    span = np.geomspace(delta_k.min() / 1.15, delta_k.max() * 1.15, 100)
-    if law:
-        _draw_law(axes, law, span, "--", "Expected law")
-    if has_spectrum and isinstance(law, Paris) and law.threshold:
-        # A spectrum's large cycles grow the crack even when its equivalent ΔK is below threshold.
-        _draw_law(axes, dataclasses.replace(law, threshold=0.0), span, ":", "Without threshold")
-    axes.set_xlim(span[0], span[-1])
-    _label_plainly(axes, decades=np.log10(span[-1] / span[0]))
-    axes.set_xlabel(("Equivalent ΔK" if has_spectrum else "ΔK") + " (MPa√m)")
-    axes.set_ylabel("da/dN (mm/cycle)")
-    _legend(axes, "upper left")
+        if len(known := np.flatnonzero(np.isfinite(gauge[name]))):
+            shown = known[_extremes(gauge[name][known])]
+            values = factor * gauge[name][shown]
+            axes.plot(gauge["cycle"][shown], values, ".", ms=2, color=colour, label=label)
+    above.set_ylabel("Force (kN)")
+    above.legend(
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize=9, markerscale=4
+    )
+    # While the crack is hardly longer than its notch, the ratio may take any value.
+    below.set(ylabel="Adjusted\ncompliance ratio", ylim=(0, 1.2))
+    count_cycles(below)
+    figure.align_ylabels()
+    return figure
+
+
+def loop_figure(loop: Columns) -> Figure:
+    """Beside the loop, its offset from the open crack's straight line, where closure shows."""
+    force, opening = loop["force_N"].astype(float) / 1000, loop["opening_mm"].astype(float)
+    figure = new_figure(height=3.3)
+    left, right = figure.subplots(1, 2, sharey=True)
+    left.plot(opening, force, ".-", ms=2, lw=0.7, color=MEASURED)
+    left.set(xlabel="Opening (mm)", ylabel="Force (kN)")
+    upper = force > (force.max() + force.min()) / 2
+    if len(np.unique(force[upper])) > 1:
+        offset = opening - np.polyval(np.polyfit(force[upper], opening[upper], 1), force)
+        right.plot(1000 * offset, force, ".-", ms=2, lw=0.7, color=MEASURED)
+    right.set_xlabel("Offset from the upper half's line (µm)")
     return figure
 
 
@@ -122,7 +130,7 @@ def force_history_figure(run: Run) -> Figure:
     low, high = (np.append(side, side[-1]) / 1000 for side in (overview.low, overview.high))
     axes.fill_between(edges, low, high, step="post", color=MEASURED, alpha=0.55, lw=0.4)
     axes.set_ylabel("Measured force (kN)")
-    _count_cycles(axes)
+    count_cycles(axes)
     return figure
 
 
@@ -156,32 +164,6 @@ def _extremes(values: Floats, spans: int = _SPANS) -> Ints:
     offsets = size * np.arange(len(blocks))
     ends = [0, len(values) - 1]
     return np.unique([*(offsets + blocks.argmin(1)), *(offsets + blocks.argmax(1)), *ends])
-
-
-def _draw_law(axes: Axes, law: GrowthLaw, delta_k: Floats, line: str, label: str) -> None:
-    rate = law.rate(delta_k)
-    axes.plot(delta_k[rate > 0], rate[rate > 0], line, color=EXPECTED, lw=1.1, label=label)
-
-
-def _mark_along_foot(axes: Axes, places: Floats, marker: str, label: str) -> None:
-    foot = np.full(len(places), 0.03)
-    axes.plot(
-        places, foot, marker, color=ATTENTION, transform=axes.get_xaxis_transform(), label=label
-    )
-
-
-def _label_plainly(axes: Axes, decades: float) -> None:
-    """ΔK seldom spans a decade, so powers of ten alone would leave its axis bare."""
-    locator = LogLocator(subs=(1, 2, 5)) if decades > 0.8 else MaxNLocator(8, steps=(1, 2, 5, 10))
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_formatter(FuncFormatter(lambda *_: ""))
-
-
-def _count_cycles(axes: Axes) -> None:
-    axes.set_xlabel("Cycles")
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=(1, 2, 5, 10)))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 
 
 def _legend(axes: Axes, corner: Literal["upper left", "upper right", "lower left"]) -> None:

@@ -10,25 +10,53 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.crack.rates import WINDOW_POINTS
 from analysis.errors import InputError
 from rig.files import check_output, replacing
-from rig.plots.style import render_figure
+from rig.plots.marks import stamp
+from rig.plots.rates import rates_figure
+from rig.plots.style import FORMATS, render_figure, save_figure
 from rig.record.run import Run
+from rig.reduction.fronts import FRONT_HEADINGS, correction_of
+from rig.reduction.readings import Readings, load_readings
+from rig.reduction.reducing import USUAL_EXPONENT, reduce_run
+from rig.reduction.result import Reduction, Settings
+from rig.reduction.wording import findings
 from rig.report import figures, forces, wording
-from rig.report.growth import Growth, Readings, load_readings, measure_growth
+from rig.report.observations import Observations, observe
+from rig.report.particulars import particulars
 from rig.report.setup import describe_bench, describe_test, start_time
 from rig.testfile.model import FatigueTest
 
-_EXPONENT_WITHOUT_A_LAW = 3.0
+_DEFAULTS = Settings()
 _EVENTS_AT_EACH_END = 200
 
 
-def write_report(run: Run, out: str | Path) -> None:
-    """One HTML page that needs no other file. A live run is reported as it stood when opened."""
+def write_report(
+    run: Run,
+    out: str | Path,
+    settings: Settings = _DEFAULTS,
+    *,
+    plots: str | Path | None = None,
+    plot_format: str = "png",
+) -> None:
+    """One HTML page that needs no other file. A live run is reported as it stood when opened.
+
+    `plots` is a folder in which each of its plots is also saved.
+    """
     check_output(out, inputs=[run.path])
-    page = _template().render(_contents(run))
+    if plot_format not in FORMATS:
+        raise InputError(f'Plots cannot be saved as "{plot_format}". Use {", ".join(FORMATS)}.')
+    contents = _contents(run, settings)
+    page = _template().render(contents)
     with replacing(out, inputs=[run.path]) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="backslashreplace")
+    if plots is not None:
+        Path(plots).mkdir(exist_ok=True)
+        for name, figure in contents["plots"].items():
+            if contents["notice"]:
+                stamp(figure, contents["notice"][0])
+            save_figure(figure, Path(plots, f"{run.path.stem}-{name}.{plot_format}"))
 
 
 def _template() -> jinja2.Template:
@@ -45,20 +73,19 @@ def _template() -> jinja2.Template:
     return environment.get_template("page.html")
 
 
-def _contents(run: Run) -> dict[str, Any]:
+def _contents(run: Run, settings: Settings) -> dict[str, Any]:
     test, test_problem = None, None
     try:
         test = run.test
     except InputError as error:
         test_problem = str(error)
     law = test.material.growth if test else None
-    exponent = law.m if law else _EXPONENT_WITHOUT_A_LAW
+    exponent = law.m if law else USUAL_EXPONENT
     applied = forces.tally_forces(run, exponent)
-    readings = load_readings(run)
-    growth = None
-    if test and test.is_cracked:
-        yield_strength = test.material.yield_strength
-        growth = measure_growth(run, readings, test.geometry(), yield_strength, exponent)
+    correction = correction_of(run, settings.correction)
+    readings = load_readings(run, correction)
+    seen = observe(run, load_readings(run))
+    reduction = reduce_run(run, settings) if test and test.is_cracked else None
     return {
         "run": run,
         "name": run.summary["name"] or "Unnamed test",
@@ -74,8 +101,14 @@ def _contents(run: Run) -> dict[str, Any]:
         "forces": applied,
         "tolerances": (forces.TOLERANCE_OF_OWN_RANGE, forces.TOLERANCE_OF_LARGEST_RANGE),
         "readings": readings,
-        "growth": growth,
-        "plots": _plots(run, test, applied, readings, growth),
+        "seen": seen,
+        "correction": correction,
+        "front_headings": FRONT_HEADINGS,
+        "reduction": reduction,
+        "window_points": WINDOW_POINTS[settings.method],
+        "findings": findings(reduction) if reduction else [],
+        "particulars": particulars(run, test, readings, seen, correction) if test else [],
+        "plots": _plots(run, test, applied, readings, seen, reduction),
         "most_panels": figures.MOST_EXCEEDANCE_PANELS,
         "events": _events(run),
     }
@@ -86,15 +119,20 @@ def _plots(
     test: FatigueTest | None,
     applied: forces.Forces,
     readings: Readings,
-    growth: Growth | None,
+    seen: Observations,
+    reduction: Reduction | None,
 ) -> dict[str, Figure]:
     """Those for which the run has data."""
     plots = {}
     spectra = [step for step in applied.steps if step.is_spectrum]
     if len(readings.length):
-        plots["crack"] = figures.crack_length_figure(readings)
-    if test and growth and np.any(growth.points["delta_k_MPa_sqrt_m"] > 0):
-        plots["growth"] = figures.growth_figure(growth, test.expected_law(), bool(spectra))
+        plots["crack"] = figures.crack_length_figure(readings, seen)
+    if test and reduction and np.any(reduction.points["delta_k_MPa_sqrt_m"] > 0):
+        plots["growth"] = rates_figure(reduction, test.expected_law())
+    if seen.compliance is not None:
+        plots["closure"] = figures.closure_figure(seen.compliance)
+    if seen.loop is not None:
+        plots["loop"] = figures.loop_figure(seen.loop)
     if applied.steps:
         shown = (spectra or applied.steps)[: figures.MOST_EXCEEDANCE_PANELS]
         plots["exceedance"] = figures.exceedance_figure(shown)

@@ -89,11 +89,15 @@ def _label(key: str) -> str:
     return key.upper() if key in ("nplc", "daq") else key.replace("_", " ").capitalize()
 
 
+def _inner(value: Any) -> str:
+    return f"({_value(value)})" if isinstance(value, Mapping | list) else _value(value)
+
+
 def _value(value: Any) -> str:
     if isinstance(value, Mapping):
-        return ", ".join(f"{key.replace('_', ' ')} = {_value(item)}" for key, item in value.items())
+        return ", ".join(f"{key.replace('_', ' ')} = {_inner(item)}" for key, item in value.items())
     if isinstance(value, list):
-        return ", ".join(map(_value, value))
+        return ", ".join(map(_inner, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.10g}" if isinstance(value, float) else str(value)

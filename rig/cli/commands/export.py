@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.correction_option import CorrectionOption
 from rig.cli.output import JsonFlag, show, show_json
+from rig.cli.reduction_options import CorrectionOption
 
 
 def register(app: typer.Typer) -> None:

@@ -5,8 +5,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rig.cli.correction_option import CorrectionOption
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+from rig.cli.reduction_options import (
+    USUAL_THRESHOLD_RATE,
+    CorrectionOption,
+    ExponentOption,
+    FitRangeOption,
+    MethodOption,
+    SpacingOption,
+    SpanOverloadsOption,
+    ThresholdRateOption,
+    flag,
+    option_value,
+    reduction_settings,
+)
 from rig.cli.table_options import (
     DecimalOption,
     EncodingOption,
@@ -41,22 +53,12 @@ def reduce(
         list[Path],
         typer.Argument(metavar="RUN|FILE...", help="Runs, or tables of cycles and crack lengths."),
     ],
-    method: Annotated[str, _option("NAME", "secant, or polynomial through 7 points.")] = "secant",
-    fit_range: Annotated[
-        tuple[float, float] | None, _option("LO HI", "The ΔK to fit, in MPa·m^0.5.")
-    ] = None,
-    spacing: Annotated[
-        str | None, _option("Q", 'Average the readings over this growth, such as "0.25 mm".')
-    ] = None,
-    exponent: Annotated[
-        float | None, _option("M", "Of a spectrum's equivalent ΔK. Default: the fitted m.")
-    ] = None,
-    threshold_rate: Annotated[
-        str, _option("Q", "The rate that defines the threshold.")
-    ] = "1e-7 mm/cycle",
-    span_overloads: Annotated[
-        bool, typer.Option("--span-overloads", help="Take periodic overloads as one spectrum.")
-    ] = False,
+    method: MethodOption = "secant",
+    fit_range: FitRangeOption = None,
+    spacing: SpacingOption = None,
+    exponent: ExponentOption = None,
+    threshold_rate: ThresholdRateOption = USUAL_THRESHOLD_RATE,
+    span_overloads: SpanOverloadsOption = False,
     correction: CorrectionOption = None,
     out: Annotated[Path | None, _option("CSV", "Write the rates: .csv or .xlsx.")] = None,
     plot: Annotated[Path | None, _option("PNG", "Draw them: .png, .svg or .pdf.")] = None,
@@ -90,19 +92,12 @@ def reduce(
     from rig.record.run import open_run
     from rig.reduction.of_files import file_rates
     from rig.reduction.reducing import reduce_together
-    from rig.reduction.result import Settings
     from rig.reduction.saving import save_plot, save_rates
 
     for path in filter(None, (out, plot)):
         check_output(path, inputs=sources)
-    settings = Settings(
-        method.lower(),
-        _quantity("spacing", spacing, "length"),
-        exponent,
-        fit_range,
-        _quantity("threshold_rate", threshold_rate, "growth_rate") or 0.0,
-        correction,
-        span_overloads,
+    settings = reduction_settings(
+        method, spacing, exponent, fit_range, threshold_rate, correction, span_overloads
     )
     told = {
         "specimen": specimen,
@@ -128,7 +123,7 @@ def reduce(
         )
         others = [each for path in files for each in file_rates(path, setup, settings)]
     elif given := [name for name, value in told.items() if value is not None]:
-        raise InputError(f"{_flag(given[0])} is for files: a run knows its own. Leave it out.")
+        raise InputError(f"{flag(given[0])} is for files: a run knows its own. Leave it out.")
     reduction = reduce_together(runs, others, settings)
     if not len(reduction.points):
         _refuse_without_rates(reduction)
@@ -142,36 +137,20 @@ def reduce(
         _show(reduction, [path for path in (out, plot) if path])
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def _quantity(name: str, text: str | None, kind: str | None) -> float | None:
-    from analysis.errors import InputError
-    from analysis.units import parse_number, parse_quantity
-
-    if text is None:
-        return None
-    try:
-        return parse_quantity(text, kind) if kind else parse_number(text)
-    except InputError as error:
-        raise InputError(f"{_flag(name)}: {error}") from None
-
-
 def _setup(path: Path, told: dict[str, str | None], options: "ReadOptions") -> "FileSetup":
     from analysis.crack.specimens import make_geometry
     from analysis.errors import InputError
     from rig.reduction.of_files import FileSetup
 
     def value(name: str, kind: str | None = "length") -> float | None:
-        return _quantity(name, told[name], kind)
+        return option_value(name, told[name], kind)
 
     if not path.exists():
         raise InputError(f"{path} does not exist. Check the path.")
     if missing := [name for name in ("specimen", "width", "thickness") if told[name] is None]:
         raise InputError(
             f"{path} is no run, so its specimen must be described. Give "
-            f'{", ".join(map(_flag, missing))}, as in --specimen ct --width "50 mm" '
+            f'{", ".join(map(flag, missing))}, as in --specimen ct --width "50 mm" '
             '--thickness "10 mm" --max-force "8 kN" --ratio 0.1.'
         )
     geometry = make_geometry(

@@ -6,6 +6,17 @@ from typing import Annotated
 import typer
 
 from rig.cli.output import JsonFlag, show, show_json
+from rig.cli.reduction_options import (
+    USUAL_THRESHOLD_RATE,
+    CorrectionOption,
+    ExponentOption,
+    FitRangeOption,
+    MethodOption,
+    SpacingOption,
+    SpanOverloadsOption,
+    ThresholdRateOption,
+    reduction_settings,
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -15,19 +26,39 @@ def register(app: typer.Typer) -> None:
 def report(
     record: Annotated[Path, typer.Argument(metavar="RUN", help="The run's record.")],
     out: Annotated[Path, typer.Option(metavar="HTML", help="The page to write.")],
+    plots: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also save each plot in this folder.")
+    ] = None,
+    plot_format: Annotated[str, typer.Option(metavar="NAME", help="png, svg or pdf.")] = "png",
+    method: MethodOption = "secant",
+    fit_range: FitRangeOption = None,
+    spacing: SpacingOption = None,
+    exponent: ExponentOption = None,
+    threshold_rate: ThresholdRateOption = USUAL_THRESHOLD_RATE,
+    span_overloads: SpanOverloadsOption = False,
+    correction: CorrectionOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a run's report, as one self-contained HTML page."""
     from rig.cli.summary import show_simulation_notice
     from rig.record.run import open_run
+    from rig.reduction.fronts import correction_of
 
     run = open_run(record)
+    settings = reduction_settings(
+        method, spacing, exponent, fit_range, threshold_rate, correction, span_overloads
+    )
+    used = correction_of(run, correction)
     # Only now, so that a wrong path is refused without the wait for matplotlib.
     from rig.report.page import write_report
 
-    write_report(run, out)
+    write_report(run, out, settings, plots=plots, plot_format=plot_format.lower())
     if as_json:
-        show_json({"out": str(out), "mode": run.summary["mode"]})
+        show_json(
+            {"out": str(out), "mode": run.summary["mode"], "correction": used and used.number}
+        )
     else:
         show_simulation_notice(run.summary)
         show(f"Wrote the report to {out}")
+        if used:
+            show(used.describe())

@@ -3,8 +3,10 @@ from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pytest
 
+from rig.engine.compliance import COMPLIANCE_COLUMNS, LOOP_COLUMNS
 from rig.examples.catalogue import example_text
 from rig.record.writer import RecordWriter
 from tests.rig.record.examples import FINISHED, INFO, cycles, readings, write_record
@@ -136,3 +138,47 @@ def test_a_smooth_specimen_has_no_crack_and_a_groups_steps_keep_their_numbers(tm
     text = report().text
     assert "Steps 2, 4, …, 10 Type constant Max force 10 kN" in text
     assert "Growth rate" not in text
+
+
+def test_particulars_observations_and_a_correction(cli, tmp_path, report):
+    at = np.arange(10, 4001, 10)
+    gauge = np.zeros(3, COMPLIANCE_COLUMNS)
+    gauge["cycle"], gauge["in_range"] = [700, 1400, 2100], 1
+    gauge["time_s"], gauge["crack_length_mm"] = gauge["cycle"] / 7, [20.7, 21.45, 22.1]
+    gauge["opening_force_N"] = [9e3, np.nan, 9e3]
+    loops = np.zeros(40, LOOP_COLUMNS)
+    loops["cycle"], loops["force_N"] = np.repeat([700, 2100], 20), 1e3 * np.arange(40)
+    loops["opening_mm"] = 1e-5 * loops["force_N"]
+    write_record(
+        tmp_path / "run.rig",
+        {
+            "cycles": cycles(4000, valley=5e3, peak=60e3),
+            "crack": readings(at, 20 + 1e-3 * at),
+            "compliance": gauge,
+            "loops": loops,
+        },
+        events=[(700, 100.0, "note", MARKUP), (1400, 200.0, "optical", "Optical: 21.52 mm.")],
+        test=example_text("demo") + '\n[report]\nspecimen_id = "A-07"\n',
+        bench='laboratory = "Lab 2"\n[frame]\ncalibration_due = 2025-12-31\n',
+    )
+    cli("correct", "run.rig", "--front", "22 mm: 22.1 mm", "--front", "end: 24.1 24.4 24.1 mm")
+    page = report()
+    assert "script" not in page.tags
+    assert "A loop of force against opening" in page.pictures
+    for words in (
+        "Laboratory Lab 2 Operator not supplied",
+        "Specimen ID A-07",
+        "Force calibration due 2025-12-31, OVERDUE DAQ calibration not supplied",
+        "differ by at most 0.050 mm",
+        "1,400 21.520 21.400 +0.120 noted only",
+        "end 24.000 24.200 0.300 0.000",
+        "Correction 1, from the broken faces",
+        "found in 2 of 3 measurements",
+        "of cycle 2,100",
+        f"700 {MARKUP}",
+    ):
+        assert words in page.text
+    for table, rows in (("compliance", 3), ("loops", 40), ("events", 3)):
+        cli("export", "run.rig", "--table", table, "--out", "table.xlsx")
+        sheet = openpyxl.load_workbook(tmp_path / "table.xlsx")[table]
+        assert len(list(sheet.values)) == rows + 1

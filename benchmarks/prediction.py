@@ -1,0 +1,63 @@
+"""The paper's 21 lives, and the speed of rig predict: python -m benchmarks.prediction"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.cases import bend_text, spectrum
+from rig.examples.ht80_study import lives
+
+# Calculated independently, in kgf and mm, from 15 to 36 mm.
+PAPER_LIVES = {
+    "eq_15_equivalent": [407383, 469492, 842612, 1042188, 1399265, 1558781, 3019899],
+    "eq_14_mean": [362808, 407337, 714820, 1062622, 1331369, 1348483, 3255761],
+    "eq_14_cycle": [364461, 410722, 721645, 1066958, 1347267, 1370633, 3314186],
+}
+NASGRO = {"law": "nasgro", "critical_k": "200 MPa*m^0.5", "p": 0.5, "q": 0.5, "m": 2.8}
+LAWS = {
+    "Paris with a threshold": {"law": "paris", "c": 4e-11, "m": 2.8, "threshold": "8 MPa*m^0.5"},
+    "NASGRO": NASGRO | {"c": 1e-9},
+    "Paris with Wheeler": {
+        "law": "paris",
+        "c": 2e-9,
+        "m": 2.8,
+        "retardation": {"model": "wheeler", "exponent": 1},
+    },
+}
+
+
+def timed(law: dict) -> tuple[int, float, float]:
+    """Cycles, and the whole command's seconds by the clock and on the processor."""
+    report = "import time, sys; from rig.cli.app import run_command; run_command(sys.argv[1:]); "
+    report += "print(time.process_time(), file=sys.stderr)"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "test.toml")
+        text = bend_text(spectrum(crack_length="36 mm"), tables={"material": {"growth": law}})
+        path.write_text(text, encoding="utf-8")
+        began = time.perf_counter()
+        command = [sys.executable, "-c", report, "predict", str(path), "--json"]
+        done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return json.loads(done.stdout)["cycles"], time.perf_counter() - began, float(done.stderr)
+
+
+def main() -> None:
+    found = lives()
+    for name, expected in PAPER_LIVES.items():
+        worst = np.abs(found[name] / expected - 1).max()
+        print(f"{name}: seven lives within {100 * worst:.4f} % (target 0.1 %)")
+    for name, law in LAWS.items():
+        timed(law | {"c": 1e-6})  # The first use compiles.
+        cycles, clock, processor = timed(law)
+        print(
+            f"{name}: {cycles:,} cycles in {processor:.1f} s of processor time ({clock:.1f} s by "
+            f"the clock) with start-up, {cycles / processor / 1e6:.1f} million a second"
+        )
+
+
+if __name__ == "__main__":
+    main()

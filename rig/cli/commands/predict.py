@@ -1,0 +1,92 @@
+"""`rig predict`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig.cli.output import JsonFlag, say, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from rig.prediction.predicting import Prediction
+    from rig.testfile.model import FatigueTest
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(predict)
+
+
+def predict(
+    test_file: Annotated[Path, typer.Argument(metavar="TEST", help="The test file.")],
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="cycle: each cycle in its order. equivalent: by the equivalent ΔK, with no "
+            "threshold. mean: by the mean rate.",
+        ),
+    ] = "cycle",
+    out: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Write length against cycles: .csv or .xlsx.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="PNG", help="Draw it: .png, .svg or .pdf.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Predict a test's life from the material's growth law."""
+    from rig.files import check_output
+    from rig.prediction import predicting
+    from rig.testfile.reading import load_test
+
+    test = load_test(test_file)
+    inputs = [test_file, *(test_file.parent / name for name in test.files)]
+    for path in filter(None, (out, plot)):
+        check_output(path, inputs=inputs)
+    prediction = predicting.predict(test, method.lower())
+    if plot:
+        _save_plot(prediction, plot)
+    if out:
+        from rig.export import write_table
+        from rig.workbook import Sheet
+
+        cycles, lengths = prediction.curve
+        curve = {"cycle": cycles, "crack_length_mm": lengths}
+        facts = [("Test", test.name), ("Predicted", prediction.message)]
+        write_table(out, Sheet("predicted", list(curve), len(cycles), [curve]), facts, inputs)
+    if as_json:
+        show_json(prediction.summary())
+    else:
+        _show(test, prediction)
+
+
+def _save_plot(prediction: "Prediction", path: Path) -> None:
+    from rig.plots.marks import count_cycles, stamp
+    from rig.plots.style import EXPECTED, new_figure, save_figure
+    from rig.prediction.predicting import METHODS
+
+    figure = new_figure()
+    axes = figure.add_subplot(ylabel="Crack length (mm)")
+    axes.plot(*prediction.curve, color=EXPECTED)
+    count_cycles(axes)
+    stamp(figure, f"Predicted {METHODS[prediction.method]}")
+    save_figure(figure, path)
+
+
+def _show(test: "FatigueTest", prediction: "Prediction") -> None:
+    from rig.report.wording import duration
+
+    rows = [
+        (
+            f"{number} {step.type}",
+            "–" if outcome.cycles is None else f"{outcome.cycles:,}",
+            "–" if outcome.seconds is None else duration(outcome.seconds),
+            "–" if outcome.end_crack_length is None else f"{outcome.end_crack_length:.3f}",
+            outcome.reason,
+        )
+        for number, (step, outcome) in enumerate(zip(test.steps, prediction.steps, strict=True), 1)
+    ]
+    show_table(("Step", "Cycles", "Time", "Crack, mm", "Ends by"), rows)
+    show(prediction.message)
+    for warning in prediction.warnings:
+        say(f"warning: {warning}")

@@ -1,0 +1,1 @@
+"""A test's life under the material's law, by three methods."""
