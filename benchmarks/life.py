@@ -106,12 +106,12 @@ def statistics(_: Path) -> None:
     random = np.random.default_rng(0)
     for each in (2, 3, 6):
         stress, held = np.repeat([340.2, 295.4, 250.7, 210.4], each), 0
-        for _trial in range(5000):
+        for _trial in range(2000):
             cycles = 8000 * (300 / stress) ** SLOPE * 10 ** random.normal(0, 0.12, len(stress))
             fit = fit_basquin(Lives.of(stress, np.minimum(cycles, 5e4), cycles > 5e4))
             low, high = fit.bounds()["slope"]
             held += low < SLOPE < high
-        print(f"{len(stress)} drawn lives: the slope is held in {held / 50:.1f} % of 5,000 sets")
+        print(f"{len(stress)} drawn lives: the slope is held in {held / 20:.1f} % of 2,000 sets")
 
 
 def campaigns(folder: Path) -> None:

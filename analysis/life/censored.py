@@ -44,7 +44,7 @@ def smallest_extreme(z: Floats, censored: Flags) -> tuple[Floats, Floats, Floats
 def regress(design: Floats, y: Floats, censored: Flags, terms: Terms = normal) -> Regression:
     """Fit y = design @ coefficients + scale × error. The scale is zero for a perfect fit."""
     seen = ~censored
-    start = np.linalg.lstsq(design[seen], y[seen])[0]
+    start = np.asarray(np.linalg.lstsq(design[seen], y[seen])[0], np.float64)
     residual = y - design @ start
     spread = float(np.abs(np.where(censored, np.maximum(residual, 0), residual)).max())
     if spread < _NO_SCATTER:

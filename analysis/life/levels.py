@@ -55,7 +55,7 @@ class Levels:
     def packed(self) -> tuple[Floats, Floats, Floats, Floats]:
         entry = self.low if self.entry is None else self.entry
         columns = entry, self.low, self.high, self.count
-        entry, low, high, count = (np.require(each, float, "CW") for each in columns)
+        entry, low, high, count = (np.require(each, float, ["C", "W"]) for each in columns)
         return entry, low, high, count
 
     def damage(self, curve: PowerCurve) -> Floats:

@@ -97,8 +97,8 @@ def _convert(amount: float, given: tuple[Floats, Floats], wanted: tuple[Floats, 
     """Cycles into plain damage, or back. Each pair is of the first levels and the repeated ones."""
 
     def within(part: int, amount: float) -> float:
-        sums = (np.append(0, np.cumsum(each[part])) for each in (given, wanted))
-        return float(np.interp(amount, *sums))
+        spent, gained = (np.append(0.0, np.cumsum(each[part])) for each in (given, wanted))
+        return float(np.interp(amount, spent, gained))
 
     if amount <= given[0].sum():
         return within(0, amount)

@@ -69,15 +69,15 @@ def vibration(
     from analysis.life.vibration import Method
     from rig.life.findings import Findings
     from rig.life.random_stress import read_history, read_psd, read_run
-    from rig.life.runs import is_run
     from rig.life.vibration import RandomStress, list_all_methods, paper_method, vibration_study
+    from rig.record.file import is_record
 
     findings, options = Findings(), read_options(separator, decimal, encoding, table, skip_lines)
     level, curve = _positive("--rms", rms, "stress"), _curve(sn_c, sn_alpha)
     spectrum = measured = None
     if history and (psd or level):
         raise InputError("A history has its own rms and spectrum. Leave out --rms and --psd.")
-    if history and is_run(history):
+    if history and is_record(history):
         measured = read_run(history, findings, _positive("--area", area, "area"))
     elif history:
         rate = _positive("--sample-rate", sample_rate, "frequency")

@@ -56,9 +56,11 @@ def report_cracks(
     starts: dict[str, Defects | float] = {f"{each:g} mm": each for each in crack.length or ()}
     if crack.defects:
         starts["defects"] = defects = crack.defects.defects()
-        sizes = {"median": defects.largest(0.5), "mean": defects.mean_largest}
-        sizes["percentile_99"] = defects.largest(0.99)
-        findings.figures["largest_defect_mm"] = record = {key: float(sizes[key]) for key in sizes}
+        findings.figures["largest_defect_mm"] = record = {
+            "median": float(defects.largest(0.5)),
+            "mean": defects.mean_largest,
+            "percentile_99": float(defects.largest(0.99)),
+        }
         findings.list_records(
             f"The largest of {defects.count:g} defects (mm)",
             [record],

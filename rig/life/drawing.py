@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
 
@@ -25,7 +24,7 @@ def finish(
     axes.set_title(title, loc="left", fontsize=11)
     axes.set(xlabel=x, ylabel=y)
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
-        if name in log and np.any(axis.get_data_interval() > 0):
+        if name in log and axis.get_data_interval()[1] > 0:
             axes.set(**{f"{name}scale": "log"})
             if 0.01 < axis.get_data_interval()[1] < 1e4:
                 axis.set_major_formatter("{x:g}")

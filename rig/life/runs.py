@@ -22,13 +22,6 @@ class MeasuredStress:
     """Spent cycling: holds and pauses do not count."""
 
 
-def is_run(path: str | Path) -> bool:
-    if not Path(path).is_file():
-        return False
-    with Path(path).open("rb") as file:
-        return file.read(15) == b"SQLite format 3"
-
-
 def open_measured(path: str | Path, findings: Findings) -> Run:
     run = open_run(path)
     findings.inputs.append(Path(path))

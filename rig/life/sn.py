@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,8 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.life.basquin import BasquinFit, fatigue_limit_level, fit_basquin
 from analysis.life.distributions import (
+    Lognormal,
+    Weibull,
     fit_lognormal,
     fit_weibull,
     fit_weibull3,
@@ -27,7 +29,11 @@ from rig.life import sn_plots
 from rig.life.findings import Findings, in_unit
 
 USUAL_SURVIVALS = (0.5, 0.9, 0.99)
-_FITS = {"lognormal": fit_lognormal, "weibull2": fit_weibull, "weibull3": fit_weibull3}
+_FITS: dict[str, Callable[[Lives], Lognormal | Weibull]] = {
+    "lognormal": fit_lognormal,
+    "weibull2": fit_weibull,
+    "weibull3": fit_weibull3,
+}
 _FEWEST_FOR_A_DISTRIBUTION = 3
 _MOST_LEVELS_LISTED = 12
 

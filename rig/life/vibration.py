@@ -37,6 +37,7 @@ _NAMES = {
     "rainflow_measured": "Rainflow, the history",
 }
 _LONGEST_TESTED = 1e7
+_FEWEST_PERIODS = 2000
 
 
 @dataclass(frozen=True)
@@ -228,6 +229,12 @@ def _compare_with_rainflow(stress: RandomStress, curve: PowerCurve, findings: Fi
     if stress.psd:
         seconds = {name: life_from(rate(stress.psd, curve)) for name, rate in _SPECTRAL.items()}
         findings.panels.append(partial(vibration_plots.spectrum, stress.psd))
+        mean_frequency = stress.psd.moment(1) / stress.psd.moment(0)
+        if stress.simulated and stress.simulated.seconds * mean_frequency < _FEWEST_PERIODS:
+            findings.warnings.append(
+                "The spectrum is so wide that the synthesised signal holds few of its slow "
+                "cycles: the lives from that signal are rough."
+            )
     cycles = {name: each * stress.peak_rate for name, each in seconds.items()}
     samples = {"rainflow_synthesised": stress.simulated, "rainflow_measured": stress.history}
     for name, sample in samples.items():

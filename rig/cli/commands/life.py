@@ -100,12 +100,14 @@ def scatter(
 ) -> None:
     """Express life scatter as equivalent stress, or give a run's crack damage ratio."""
     from analysis.life.sn_table import SnChoices
-    from rig.life.runs import is_run
     from rig.life.scatter import damage_ratio_study, scatter_study
+    from rig.record.file import is_record
 
     choices = SnChoices(stress_column, cycles_column, outcome_column, runout or ())
     options = read_options(separator, decimal, encoding, table, skip_lines)
-    findings = damage_ratio_study(file) if is_run(file) else scatter_study(file, choices, options)
+    findings = (
+        damage_ratio_study(file) if is_record(file) else scatter_study(file, choices, options)
+    )
     present(findings, plot, as_json)
 
 
