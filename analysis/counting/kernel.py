@@ -34,7 +34,7 @@ def count_samples(
             # No branch here: on a random signal the processor would guess half of them wrong.
             move = np.int64(sample > tip) - np.int64(sample < tip)
             reversals[np.uint64(found)] = tip
-            found += np.int64((move != 0) & (move != direction))
+            found += int((move != 0) & (move != direction))
             direction = int(move + direction * np.int64(move == 0))
             tip = sample
         depth, written = count_reversals(

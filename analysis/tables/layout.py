@@ -149,7 +149,7 @@ class Layout:
         text, self._text = self._text, []
         last = self._blocks[-1] if self._blocks else None
         headings, title = self._headings_above(text, row)
-        if last and text and not _is_details(last) and len(row.cells) <= len(last.columns):
+        if last and text and _could_go_on(last, row):
             is_one_word = len(last.columns) == 1 and headings != last.headings
             is_remark = all(each.is_comment for each in text) and headings != last.headings
             if not (text[0].after_gap or row.after_gap) and (not headings or is_one_word):
@@ -254,6 +254,11 @@ def _spans(cells: list[str], row: ReadRow) -> bool:
     return len(cells) > 1 and not is_detail
 
 
+def _could_go_on(block: Block, row: ReadRow) -> bool:
+    is_a_table = not _is_details(block) or (bool(block.headings) and row.numbers == {1})
+    return is_a_table and len(row.cells) <= len(block.columns)
+
+
 def _is_details(block: Block) -> bool:
     """Whether the block may be a list such as "Width, 50, mm"."""
     return (
@@ -261,4 +266,5 @@ def _is_details(block: Block) -> bool:
         and len(block.columns) <= 3
         and block.numeric == {1}
         and block.columns[0].words is not None
+        and not block.columns[0].words[0][:1].isdigit()
     )

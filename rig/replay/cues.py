@@ -70,6 +70,8 @@ class Spell:
     """From a start or a resume to an end."""
 
     start: float
+    stop: float
+    """When the frame had come to rest."""
     changes: dict[str, Any]
     """What the operator gave when resuming."""
     breaks: list[Break]

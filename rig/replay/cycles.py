@@ -1,14 +1,25 @@
 """The recorded cycles, handed over in order, and checked against changed limits."""
 
+from typing import Any
+
 import numpy as np
 
 from rig.force.ledger import Rows
 from rig.record.layout import CYCLE_COLUMNS
 from rig.record.run import Run
+from rig.record.tables import Columns
 from rig.testfile.limits import Limits
 
 _KEPT = 65536
 _ALLOWANCE = 0.005  # of the span between the limits, as the guard allows
+
+
+def as_rows(columns: Columns, kinds: np.dtype[Any]) -> Rows:
+    """A column that an older record lacks is zero."""
+    rows = np.zeros(len(columns["time_s"]), kinds)
+    for name in set(columns) & set(kinds.names or ()):
+        rows[name] = columns[name]
+    return rows
 
 
 class RecordedCycles:
@@ -21,10 +32,7 @@ class RecordedCycles:
         start, stop = max(start, 0), min(stop, len(self._table))
         if start < self._first or stop > self._first + len(self._rows):
             self._first = max(start - _KEPT // 8, 0)
-            columns = self._table.read(self._first, stop + _KEPT)
-            self._rows = np.zeros(len(columns["cycle"]), CYCLE_COLUMNS)
-            for name in CYCLE_COLUMNS.names or ():
-                self._rows[name] = columns[name]
+            self._rows = as_rows(self._table.read(self._first, stop + _KEPT), CYCLE_COLUMNS)
         return self._rows[start - self._first : max(stop - self._first, 0)]
 
 

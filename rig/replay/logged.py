@@ -58,7 +58,7 @@ def recording_of_log(path: Path, form: LogFormat, baseline_readings: int) -> cue
     end = cues.End(len(rows) * _PERIOD_S, int(cycles[-1]), "", cues.END_OF_RECORDING, message)
     readings = partial(_readings, applied, volts[rows], reference[rows], _noise(volts / reference))
     return cues.Recording(
-        str(path), [cues.Spell(0.0, {}, [end], readings)], _PERIOD_S, None, warnings
+        str(path), [cues.Spell(0.0, 0.0, {}, [end], readings)], _PERIOD_S, None, warnings
     )
 
 

@@ -55,6 +55,7 @@ class Playback:
         """The cycle and step of the newest reading."""
         self.on_unawaited: Callable[[cues.Break], None] = lambda cue: None
         self.write_rows: Callable[[Rows], None] = lambda rows: None
+        self._stop = spell.stop
         self._breaks = deque(spell.breaks)
         self._others = spell.others()
         self._next = next(self._others, None)
@@ -224,7 +225,7 @@ class Playback:
             self.has_reached_end = is_last and (is_near or self.is_at_break)
         if self.has_reached_end:
             self._write_until(self.end.cycle)
-            self.time = max(self.time, self.end.time if self.cycles else 0.0)
+            self.time = max(self.time, self._stop)
             self._deliver()
         self.settle_count()
 

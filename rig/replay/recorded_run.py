@@ -16,12 +16,22 @@ from rig.dcpd.faults import ADVICE
 from rig.dcpd.rows import READING_COLUMNS, raw_reading
 from rig.record.run import Run
 from rig.replay import cues
+from rig.replay.cycles import as_rows
 
 _STEP_END = re.compile(r"Step (\d+) ends after \d+ cycles: (\S+)\.")
 _CHANGE = re.compile(r"Step \d+ now has (.+)\.", re.DOTALL)
 _OPTICAL = re.compile(r"optical (\S+ mm)")
 _ENDINGS = ("finished", "stopped", "tripped")
-_REMARKS = ("note", "optical", "training", "pause")
+_REMARKS = (
+    "note",
+    "optical",
+    "training",
+    "pause",
+    "force-check",
+    "tuning",
+    "frequency",
+    "compliance",
+)
 _USUAL_PERIOD_S = 4.0
 _TIMING_DOUBT_S = 1.0
 
@@ -75,10 +85,7 @@ class _Readings:
 
     def cues(self, first: int, stop: int) -> Iterator[cues.Reading]:
         for chunk in self._table.chunks(start=first, stop=stop):
-            rows = np.zeros(len(chunk["cycle"]), READING_COLUMNS)
-            for name in set(chunk) & set(READING_COLUMNS.names or ()):
-                rows[name] = chunk[name]
-            for row in rows:
+            for row in as_rows(chunk, READING_COLUMNS):
                 raw = raw_reading(row)
                 if raw.fault is not None:
                     raw = raw._replace(message=f"As recorded. {ADVICE[raw.fault]}")
@@ -104,7 +111,10 @@ def _spell(
         if event.kind in _REMARKS
     ]
     start = float(readings.starts[first]) - 1e-3 if first < stop else begins
-    return cues.Spell(start, opening, breaks, partial(_merged, readings, first, stop, remarks))
+    stop_time = max(latest, following.time) if np.isfinite(following.time) else latest
+    return cues.Spell(
+        start, stop_time, opening, breaks, partial(_merged, readings, first, stop, remarks)
+    )
 
 
 def _merged(

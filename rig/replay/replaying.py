@@ -24,7 +24,7 @@ from rig.record.schema import TEST_INPUT
 from rig.record.writer import RecordWriter
 from rig.replay import differences
 from rig.replay.cues import Recording
-from rig.replay.cycles import RecordedCycles, trace_breaks
+from rig.replay.cycles import RecordedCycles, as_rows, trace_breaks
 from rig.replay.differences import Difference
 from rig.replay.logged import LogFormat, recording_of_log
 from rig.replay.playback import Playback
@@ -171,5 +171,5 @@ def _conclude(replay: Run, recording: Recording, comparison: Comparison) -> Run:
 def _copy_tables(run: Run, writer: RecordWriter, until: float) -> None:
     for name in set(_COPIED_TABLES) & set(run.table_names):
         for chunk in run.table(name).chunks():
-            rows = np.rec.fromarrays(list(chunk.values()), names=list(chunk)).view(np.ndarray)
+            rows = as_rows(chunk, np.dtype([(key, each.dtype) for key, each in chunk.items()]))
             writer.append(name, rows[rows["time_s"] <= until])

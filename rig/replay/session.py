@@ -15,7 +15,7 @@ from rig.replay.playback import Playback
 from rig.testfile.model import FatigueTest
 
 _OF_THE_STAND_IN = frozenset(
-    {"take-over", "force-check", "tuning", "frequency", "rest", "current", "hand-back"}
+    {"take-over", "force-check", "tuning", "frequency", "unloading", "rest", "current", "hand-back"}
 )
 
 

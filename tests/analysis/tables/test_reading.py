@@ -177,6 +177,13 @@ def test_blocks_and_what_follows_them(tmp_path):
     assert read_table(path, ReadOptions(skip_lines=6)).line_of(0) == 9
 
 
+@pytest.mark.parametrize("label", ["S1", "10:00:01"])
+@pytest.mark.parametrize("remark", ["paused\n", "\npaused\n"])
+def test_a_short_table_of_labels_is_not_dropped_as_details(label, remark):
+    tables = parse(f"name,load\n{label},1.5\n{remark}{label},2.5\n")
+    assert sum(np.nansum(table.column("load").values) for table in tables) == 4
+
+
 def test_an_mts_export_with_its_buffers_joined():
     def buffer(row):
         return f"\nDaten\t\tZeit:\t1,5\ts\nKraft\t4711\nkN\tmm\n{row}\n"

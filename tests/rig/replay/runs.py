@@ -47,6 +47,7 @@ def assert_same(run, replay):
     assert replay.info["mode"] == "replayed"
     for key in ("status", "reason", "cycles"):
         assert replay.summary[key] == run.summary[key]
+    assert abs(replay.summary["test_seconds"] - run.summary["test_seconds"]) < 0.01
     for name in run.cycles.columns:
         np.testing.assert_array_equal(replay.cycles[name], run.cycles[name], err_msg=name)
     assert len(replay.crack) == len(run.crack)

@@ -10,7 +10,9 @@ import pytest
 import rig
 from benchmarks.cases import constant, spectrum
 from rig.engine.launch import Launch
+from rig.examples.catalogue import example_text
 from rig.replay.replaying import replay_run
+from rig.testfile.reading import parse_test
 from tests.rig.replay.runs import assert_same, operated, quick_test
 
 HOLD, STOP, CONTINUE = ({"command": name} for name in ("hold", "stop", "continue"))
@@ -94,6 +96,19 @@ def test_holds_ties_changes_and_notes(tmp_path):
     replay = replayed(run)
     assert "oil on the roller" in replay.events["message"]
     assert list(replay.events["kind"]).count("holding") == 2
+
+
+def test_a_hold_during_the_baseline(tmp_path):
+    test = quick_test(constant(cycles=60))
+    run = operated((5, HOLD), (5, CONTINUE)).start(test, tmp_path / "run.rig")
+    assert "The baseline begins again." in run.events["message"]
+    replayed(run)
+
+
+def test_a_smooth_specimen(tmp_path):
+    test = parse_test(example_text("smooth"))
+    run = operated((100, HOLD), (100, CONTINUE), (400, STOP)).start(test, tmp_path / "run.rig")
+    assert len(replayed(run).crack) == 0
 
 
 def test_stops_trips_and_resumes(tmp_path):
