@@ -5,6 +5,7 @@ python -m docs.screenshots FOLDER   every screen, to look over; QT_SCALE_FACTOR=
 """
 
 import contextlib
+import os
 import shutil
 import sys
 import tempfile
@@ -101,7 +102,7 @@ class Tour(Hands):
         results = self.window.results
         self.click("Results")
         self.wait(lambda: results.panel.crack.drawn)
-        results.slider.setValue(600)
+        results.slider.setValue(780)
         self.wait(lambda: results.panel.reader.rates)
         self.shoot("results")
         for name in ("Correct…", "Export…", "Reduce…"):
@@ -157,6 +158,7 @@ def main():
     is_review = len(sys.argv) > 1
     out = Path(sys.argv[1]).resolve() if is_review else Path(__file__).resolve().parent / "images"
     out.mkdir(parents=True, exist_ok=True)
+    os.environ["QT_FONT_DPI"] = "96"
     folder = Path(tempfile.mkdtemp(prefix="lab-"))
     with contextlib.chdir(folder):
         application = new_application()

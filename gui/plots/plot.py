@@ -181,6 +181,11 @@ class Plot(QFrame):
             elif style.shape in _LINES:
                 width = 2 if style.shape == "line" else 1.5
                 pen = pg.mkPen(style.colour, width=width, style=_LINES[style.shape])
+                pen.setCapStyle(
+                    Qt.PenCapStyle.SquareCap if style.shape == "line" else Qt.PenCapStyle.FlatCap
+                )
+                if style.shape == "dashed":
+                    pen.setDashPattern([5, 4])
                 item = pg.PlotCurveItem(pen=pen, antialias=True)
                 # Joining a thick line's many segments takes Qt ten times as long.
                 item.setSegmentedLineMode("on" if style.shape == "line" else "off")

@@ -85,7 +85,7 @@ class ResultsPage(QStackedWidget):
     def _display(self) -> None:
         reader = self.panel.reader
         run = reader.run if reader else None
-        self.play.setText("▌▌Pause" if self._playing.isActive() else "► Replay")
+        self.play.setText("❚❚ Pause" if self._playing.isActive() else "► Replay")
         for control in (*self._actions, self.play, self.slider):
             control.setEnabled(run is not None)
         self.resume.setVisible(

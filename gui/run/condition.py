@@ -12,7 +12,7 @@ from rig.engine.states import LIVE, State
 _LOOKS: dict[str, tuple[str, str]] = {
     State.IDLE: ("○ Take-over", theme.AMBER),
     State.RUNNING: ("► Running", theme.GREEN),
-    State.HOLDING: ("▌▌Holding", theme.AMBER),
+    State.HOLDING: ("❚❚ Holding", theme.AMBER),
     State.FINISHED: ("✓ Finished", theme.BLUE),
     State.STOPPED: ("■ Stopped", theme.MUTED),
     State.TRIPPED: ("▲ Tripped", theme.RED),

@@ -101,12 +101,12 @@ def changes_sheet(
     """`work` is given `crack_length`, `until` and `frequency`, as `rig.resume` takes them."""
     wanted = {
         "frequency": ("Frequency", "5 Hz"),
-        "cycles": ("End the step at cycle", "50000"),
-        "time": ("End the step after", "12 h"),
+        "cycles": ("End at the step's own cycle", "50000"),
+        "time": ("End at the step's own time", "12 h"),
     }
     if is_cracked:
-        wanted["end"] = ("End the step at a crack of", "30 mm")
-        wanted["optical"] = ("Tie the reading to an optical", "21.4 mm")
+        wanted["end"] = ("End at a crack length of", "30 mm")
+        wanted["optical"] = ("Optical length, to tie to", "21.4 mm")
     lines = {key: QLineEdit() for key in wanted}
     for key, line in lines.items():
         line.setPlaceholderText(f"unchanged; such as {wanted[key][1]}")

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from pydantic import BaseModel
 from PyQt5.QtCore import QTimer, pyqtSignal
-from PyQt5.QtGui import QFontDatabase
 from PyQt5.QtWidgets import QFrame, QPlainTextEdit, QStackedWidget, QTreeWidgetItem
 
 from gui.setup.form import Form
@@ -46,7 +45,7 @@ class Editor(QFrame):
         )
         self.sections.currentItemChanged.connect(self._show_section)
         self.form, self.text = Form(), QPlainTextEdit()
-        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.FixedFont))
+        self.text.setProperty("role", "code")
         self.text.setLineWrapMode(QPlainTextEdit.NoWrap)
         self.text.textChanged.connect(self._take_text)
         self._stack = QStackedWidget()
@@ -185,8 +184,9 @@ class Editor(QFrame):
 
 
 def _sections(fields: Sequence[FormField]) -> dict[str, list[FormField]]:
-    """One for each table. Keys that stand alone go above the first."""
+    """One for each table. A required one comes first, under the keys that stand alone."""
     tables = [each for each in fields if each.shape in (Shape.TABLE, Shape.TABLES)]
+    tables.insert(0, tables.pop([each.is_required for each in tables].index(True)))
     sections = {key_label(each.key): [each] for each in tables}
     sections[key_label(tables[0].key)][:0] = [each for each in fields if each not in tables]
     return sections

@@ -26,7 +26,7 @@ from rig.editing.schema import FormField, Shape, form_fields, selector, spelt
 from rig.testfile.errors import Location, Problem, field_name
 
 _LABEL_WIDTH = 146
-_LEAST_IN_VIEW = 1
+_LEAST_FOLDED = 4
 _LONGEST_LINK = 48
 
 
@@ -45,6 +45,7 @@ class Form(QWidget):
         self._fields: Sequence[FormField] = ()
         self._problems: Sequence[Problem] = ()
         self._unfolded: set[Location] = set()
+        self._folded_away: set[Location] = set()
         self._open_entries: dict[Location, int | None] = {}
         self._set_aside: dict[Location, Any] = {}
         self._layout = column(spacing=6)
@@ -59,6 +60,7 @@ class Form(QWidget):
         """`fields` are of the file's top level."""
         if draft is not self._draft:
             self._unfolded, self._open_entries, self._set_aside = set(), {}, {}
+            self.editors, self._problems = {}, ()
         self._draft, self._fields = draft, fields
         self._build()
 
@@ -68,6 +70,9 @@ class Form(QWidget):
         texts: dict[Location, list[str]] = {}
         for problem in problems:
             place = problem.location
+            if place in self._folded_away:
+                self._unfolded.add(place[:-1])
+                self._rebuilding.start(0)
             while place and place not in self.errors:
                 place = place[:-1]
             below = field_name(problem.location[len(place) :])
@@ -80,15 +85,19 @@ class Form(QWidget):
             set_role(editor, "error" if location in texts else "")
 
     def _build(self) -> None:
-        focus = self._descriptions.get(QApplication.focusWidget())  # type: ignore[arg-type]
-        self.editors, self.errors, self._descriptions = {}, {}, {}
+        typing = next((place for place, each in self.editors.items() if each.hasFocus()), ())
+        was = self.editors.get(typing)
+        self.editors, self.errors, self._descriptions, self._folded_away = {}, {}, {}, set()
         clear(self._layout)
         for field in self._fields:
             self._add(self._layout, (field.key,), field)
         self._layout.addStretch(1)
         self.show_problems(self._problems)
-        if focus and focus[0] in self.editors:
-            self.editors[focus[0]].setFocus()
+        if editor := self.editors.get(typing):
+            editor.setFocus()
+            if isinstance(editor, QLineEdit) and isinstance(was, QLineEdit):
+                editor.setText(was.text())
+                editor.setCursorPosition(was.cursorPosition())
 
     def _add(self, layout: QBoxLayout, location: Location, field: FormField) -> None:
         if field.shape not in (Shape.TABLE, Shape.TABLES):
@@ -132,16 +141,13 @@ class Form(QWidget):
         known = {each.key for each in fields}
         fields += [FormField(key, Shape.LITERAL) for key in given if key not in known]
         is_folded = location not in self._unfolded
-        usual = [
-            each
-            for place, each in enumerate(fields)
-            if each.is_required or each.key in given or place < _LEAST_IN_VIEW
-        ]
-        if len(fields) - len(usual) < 3 or len(location) == 1:
+        usual = [each for each in fields if each.is_required or each.key in given]
+        if not usual or len(fields) - len(usual) < _LEAST_FOLDED:
             usual = fields
         for field in usual if is_folded else fields:
             self._add(layout, (*location, field.key), field)
         if is_folded and len(usual) < len(fields):
+            self._folded_away |= {(*location, each.key) for each in fields if each not in usual}
             more = "More: " + ", ".join(key_label(each.key) for each in fields if each not in usual)
             more = (
                 more if len(more) < _LONGEST_LINK else more[:_LONGEST_LINK].rpartition(",")[0] + "…"

@@ -49,6 +49,8 @@ class SetupPage(QWidget):
     def load(self, text: str, path: Path | None, stem: str = "") -> None:
         self._checking.forget()
         self.found, self._entry = None, None
+        self.preview.wait(self._desk.units)
+        self.preview.drawing.pick("")
         self._enable()
         self.editor.load(text, path, stem)
 

@@ -60,10 +60,8 @@ class PreviewPane(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.drawing, self.bar = SpecimenDrawing(), ForceBar()
-        self.verdict = label("Checking…", "heading", wrap=True)
-        self.forecast = label(
-            "The first check after installing also compiles some loops.", wrap=True
-        )
+        self.verdict = label("", "heading", wrap=True)
+        self.forecast = label(wrap=True)
         self.remarks = label("", "warning", wrap=True)
         self.block, self.exceedance = Plot("First cycles"), Plot("Block", log_x=True)
         words = holding(column(self.verdict, self.forecast, self.remarks, None))
@@ -84,7 +82,9 @@ class PreviewPane(QWidget):
         if expected.crack_length:
             lines.append(f"The crack ends at {units.length.text(round(expected.crack_length, 2))}.")
         self.verdict.setText("✓ The test is valid")
-        self.forecast.setText("\n".join([*lines, step.removed]).strip())
+        self.forecast.setText(
+            "\n".join([f"The frame will {found.fixture}.", *lines, step.removed]).strip()
+        )
         self.remarks.setText("\n\n".join(f"▲ {each}" for each in found.warnings))
         set_role(self.remarks, "warning")
         self.bar.display(found.forces, force)
@@ -104,10 +104,16 @@ class PreviewPane(QWidget):
         self.exceedance.end(f"Step {step.number} is no spectrum.", from_zero=True)
 
     def refuse(self, why: str, units: Units) -> None:
-        self.verdict.setText("▲ Not ready to run")
+        self._blank("▲ Not ready to run", why, "error", units)
+
+    def wait(self, units: Units) -> None:
+        self._blank("Checking…", "The first check after installing takes longest.", "muted", units)
+
+    def _blank(self, verdict: str, remark: str, role: str, units: Units) -> None:
+        self.verdict.setText(verdict)
         self.forecast.clear()
-        self.remarks.setText(why)
-        set_role(self.remarks, "error")
+        self.remarks.setText(remark)
+        set_role(self.remarks, role)
         self.bar.display(None, units.force)
         for plot in (self.block, self.exceedance):
             plot.begin("", "")

@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QFrame, QTabBar
 
 from gui.run.condition import Condition
 from gui.shell.desk import Desk
-from gui.widgets.basics import Choice, button, label, row, set_role, set_tip
+from gui.widgets.basics import Choice, button, label, row, set_role, set_tip, slot
 from gui.widgets.readout import ModeBadge
 from gui.widgets.units import SYSTEMS
 
@@ -44,7 +44,7 @@ class Header(QFrame):
         self.units.setAccessibleName("Display units")
         set_tip(self.units, "The units of readouts and plots.")
         self.stop = button("■  STOP   F12", lambda: None, "stop-idle")
-        self.stop.pressed.connect(stop)
+        self.stop.pressed.connect(slot(stop))
         set_tip(self.stop, "Unload and end the run at once. It can be resumed.")
         layout = row(self.tabs, None, self.badge, self.state, self.units, self.stop, spacing=14)
         layout.setContentsMargins(8, 4, 10, 4)

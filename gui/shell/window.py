@@ -20,7 +20,7 @@ from gui.shell.desk import Desk
 from gui.shell.header import Header, StopKey
 from gui.shell.settings import Settings
 from gui.shell.start import StartPage
-from gui.widgets.basics import button, column, placeholder
+from gui.widgets.basics import button, column, placeholder, slot
 from gui.widgets.files import ANY_OF_OURS
 from gui.widgets.sheets import Sheets
 from rig.editing.kinds import Kind, read_any
@@ -82,7 +82,7 @@ class Window(QWidget):
         self._add_key("Ctrl+Q", self.close)
         self._add_key(
             "F11", lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
-        )  # type: ignore[arg-type]
+        )
         for number, name in enumerate(PAGES, 1):
             self._add_key(f"Ctrl+{number}", lambda name=name: self.go_to(name))  # type: ignore[misc]
 
@@ -154,7 +154,7 @@ class Window(QWidget):
             editors[0].keeping_edits(lambda: self._ask_then_close(editors[1:]))
         else:
             self._may_close = True
-            QTimer.singleShot(0, self.close)
+            QTimer.singleShot(0, slot(self.close))
 
     def _editors_with_edits(self) -> list["Editor"]:
         editors = (self.setup.editor if self.setup else None, self.bench.editor)
@@ -215,15 +215,16 @@ class Window(QWidget):
     def _show_state(self) -> None:
         watch = self.run.watch
         condition = live_condition(watch) if watch else None
-        # The Run page shows both itself; beside another run's results they would mislead.
+        is_alarming = condition is not None and condition.is_alarming
         is_in_view = self.page == "Run" and self.sheets.top is None
-        is_shown = not is_in_view and watch and (self.run.is_busy or self.page != "Results")
-        mode = watch.summary.get("mode") if watch and is_shown and self.page != "Results" else None
+        is_shown = not is_in_view and (self.run.is_busy or is_alarming)
+        # Beside another run's results, or the next run's confirmation, a badge would mislead.
+        has_badge = is_shown and self.run.is_busy and self.page != "Results"
+        mode = watch.summary.get("mode") if watch and has_badge else None
         can_stop = self.run.is_busy or self.queue.is_running
         self.header.display(condition if is_shown else None, mode, can_stop=can_stop)
-        word = condition.word.lstrip("○►▌✓■▲ ") if condition else ""
+        word = condition.word.lstrip("○►❚✓■▲ ") if condition else ""
         self.setWindowTitle(f"{word} – fatigue-rig" if word else "fatigue-rig")
-        is_alarming = condition is not None and condition.is_alarming
         if is_alarming and not self._was_alarming:
             QApplication.alert(self)
         self._was_alarming = is_alarming

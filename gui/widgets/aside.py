@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
@@ -12,7 +13,7 @@ from analysis.errors import InputError
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_MOST_IDLE = 2
+_places = threading.Semaphore(2)
 _idle: list[Any] = []
 
 
@@ -20,17 +21,17 @@ def aside(
     work: Callable[Arguments, Result], *arguments: Arguments.args, **named: Arguments.kwargs
 ) -> Result:
     """Wait for a module's function, so call it from a lane. Its process is kept for the next."""
-    try:
-        line = _idle.pop()
-    except IndexError:
-        line = _new_process()
-    try:
-        line.send((work, arguments, named))
-        result: Result
-        result, error = line.recv()
-    except (EOFError, OSError):
-        raise InputError("The analysis ended unexpectedly, perhaps for lack of memory.") from None
-    if len(_idle) < _MOST_IDLE:
+    result: Result
+    with _places:
+        try:
+            line = _idle.pop()
+        except IndexError:
+            line = _new_process()
+        try:
+            line.send((work, arguments, named))
+            result, error = line.recv()
+        except (EOFError, OSError):
+            raise InputError("The analysis ended unexpectedly. Try it again.") from None
         _idle.append(line)
     if error is not None:
         raise error
@@ -54,7 +55,7 @@ def _serve(line: Any) -> None:
         while True:
             work, arguments, named = line.recv()
             try:
-                reply = work(*arguments, **named), None
+                reply: tuple[Any, Exception | None] = work(*arguments, **named), None
             except Exception as error:
                 reply = None, error
             line.send(reply)

@@ -84,9 +84,18 @@ def button(text: str, action: Callable[[], object], role: str = "", tip: str = "
     made.setProperty("role", role)
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     made.setSizePolicy(QSizePolicy.Fixed, QSizePolicy.Fixed)
-    made.clicked.connect(lambda: action())
+    made.clicked.connect(slot(action))
     set_tip(made, tip)
     return made
+
+
+def slot(action: Callable[[], object]) -> Callable[[], None]:
+    """For a signal whose arguments, and an action whose result, are of no interest."""
+
+    def act() -> None:
+        action()
+
+    return act
 
 
 def set_tip(widget: QWidget, text: str) -> None:
@@ -101,18 +110,18 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 def row(*parts: Part, spacing: int = 8, stretch: Sequence[int] = ()) -> QBoxLayout:
-    return _box(QBoxLayout.LeftToRight, parts, spacing, stretch)
+    return _box(QBoxLayout.Direction.LeftToRight, parts, spacing, stretch)
 
 
 def column(*parts: Part, spacing: int = 8, stretch: Sequence[int] = ()) -> QBoxLayout:
-    return _box(QBoxLayout.TopToBottom, parts, spacing, stretch)
+    return _box(QBoxLayout.Direction.TopToBottom, parts, spacing, stretch)
 
 
 def form(*rows: tuple[str, QWidget | QLayout]) -> QFormLayout:
     layout = QFormLayout()
     layout.setHorizontalSpacing(18)
     layout.setVerticalSpacing(8)
-    layout.setFieldGrowthPolicy(QFormLayout.AllNonFixedFieldsGrow)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for name, part in rows:
         layout.addRow(label(name, "muted"), part)
     return layout

@@ -55,6 +55,7 @@ QLineEdit, QPlainTextEdit {{ background: {BACKGROUND}; border: 1px solid {LINE};
     border-radius: 4px; padding: 4px 6px; }}
 QLineEdit:focus, QPlainTextEdit:focus {{ border-color: {BLUE}; }}
 QLineEdit[role="error"] {{ border-color: {RED}; }}
+QPlainTextEdit[role="code"] {{ font: 13px Consolas, Menlo, "DejaVu Sans Mono", monospace; }}
 QPlainTextEdit[role="log"] {{ background: transparent; border: none; padding: 0;
     font-size: 13px; }}
 QComboBox {{ background: {RAISED}; border: 1px solid {LINE}; border-radius: 5px;

@@ -19,7 +19,8 @@ class Unit:
 
     def text(self, value: float) -> str:
         """With no more digits than it needs."""
-        return f"{value / self.size:z,.6g} {self.name}"
+        digits = f"{value / self.size:z,.{self.decimals + 1}f}".rstrip("0").rstrip(".")
+        return f"{digits} {self.name}"
 
 
 @dataclass(frozen=True)

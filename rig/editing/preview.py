@@ -38,6 +38,7 @@ class StepPreview:
 class Preview:
     forces: tuple[float, float, float, float]
     """The lower limit, the lowest and the highest force, and the upper limit."""
+    fixture: str
     forecast: Forecast
     warnings: list[str]
     step: StepPreview
@@ -55,7 +56,13 @@ def preview(text: str, folder: Path | None, bench: Path | None, entry: int | Non
     index = (chosen or spectra or [0])[0]
     lowest = min(force for _, _, force in test.forces_asked_for())
     forces = (test.limits.min_force, lowest, checked.peak_force, test.limits.max_force)
-    return Preview(forces, checked.forecast, checked.warnings, _preview_step(test, checked, index))
+    return Preview(
+        forces,
+        test.specimen.fixture,
+        checked.forecast,
+        checked.warnings,
+        _preview_step(test, checked, index),
+    )
 
 
 def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPreview:

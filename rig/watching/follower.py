@@ -85,11 +85,13 @@ class Follower:
         for rows in run.crack.chunks(_READING_COLUMNS, self._readings):
             self._whole.add_readings(rows, self._readings)
             self._readings += len(rows["cycle"])
-        while self._cycles < len(run.cycles) and time.monotonic() < deadline:
+        while self._cycles < len(run.cycles):
             rows = run.cycles.read(self._cycles, self._cycles + _ROWS_AT_ONCE, _CYCLE_COLUMNS)
             self._whole.add_cycles(rows)
             self._count_ranges(rows)
             self._cycles += len(rows["cycle"])
+            if time.monotonic() >= deadline:
+                break
 
     def view(self, run: Run, stretch: tuple[float, float] | None = None) -> View:
         total = len(run.cycles)
@@ -104,9 +106,9 @@ class Follower:
             found = {name: each.spans.between(start, stop) for name, each in self._whole.items()}
             if not is_complete:
                 rough = run.overview(start, stop, SPANS_DRAWN)
-                spans = Spans(rough.start + 1.0, rough.stop + 0.0, rough.low, rough.high)
                 known = np.isfinite(rough.low + rough.high)
-                found["force"] = Spans(*(column[known] for column in vars(spans).values()))
+                columns = (rough.start + 1, rough.stop, rough.low, rough.high)
+                found["force"] = Spans(*(each[known].astype(float) for each in columns))
         traces = defaultdict(Spans, {name: spans.merged(width) for name, spans in found.items()})
         exceedances = {name: _exceedance(counts) for name, counts in self._counts.items()}
         whole_length = self._whole["length"].spans.merged(max(total / SPANS_DRAWN, 1))

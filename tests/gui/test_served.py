@@ -27,10 +27,16 @@ folder = Path(sys.argv[1])
 application = new_application()
 hands = Hands(Window(Settings(folder / "settings" / "window.json")))
 hands.window.show()
+hands.open(folder / "t.toml")
+hands.read("The test is valid")
 hands.open(folder / "bench.toml")
 hands.read("The file is valid")
+hands.click("Check the bench")
+hands.wait(lambda: "The bench answers" in hands.words() or "check failed" in hands.words())
+assert "34420A" in hands.words(), hands.words()
 hands.click("Use this bench")
-hands.open(folder / "t.toml")
+hands.wait(lambda: hands.window.desk.bench)
+hands.go_to("Set-up")
 hands.click("Start…")
 hands.click("Next")
 hands.click("This is the specimen")
@@ -80,7 +86,7 @@ def test_the_run_outlives_its_window(open_window, started, tmp_path):
 
 
 def wait_for(path, process):
-    for _ in range(1800):
+    for _ in range(4000):
         if path.exists():
             return
         assert process.poll() is None

@@ -32,6 +32,13 @@ def test_an_error_stands_beside_its_field_until_it_is_mended(editing):
     assert not error.isVisible()
 
 
+def test_a_field_that_is_folded_away_comes_out_with_its_error(hands):
+    hands.new_test("precrack")
+    assert ("specimen", "outer_span") not in hands.editor.form.editors
+    hands.choose(hands.field("specimen", "type"), "bend4")
+    hands.wait(hands.field("specimen", "outer_span").isVisible)
+
+
 def test_saving_changes_the_value_and_nothing_else(editing):
     hands, path = editing
     hands.section("Limits")

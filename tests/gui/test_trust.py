@@ -10,6 +10,7 @@ from PyQt5.QtWidgets import QApplication, QCheckBox, QMessageBox
 import rig
 from benchmarks.cases import bend_test, bend_text, constant
 from gui.widgets.background import Lane
+from gui.widgets.readout import ModeBadge
 from rig.bench.examples import bench_text
 from rig.detached import Detached
 from tests.gui.engines import posing_as_hardware, puppet_run
@@ -142,6 +143,8 @@ def test_take_over_and_hand_back_go_step_by_step(hands, tmp_path):
     run = rig.open_run(tmp_path / "real.rig")
     assert run.status == "finished"
     assert "The operator has the frame." in run.events["message"]
+    hands.go_to("Set-up")
+    assert hands.window.header.badge.isHidden(), "it would seem to be the next run's"
 
 
 def test_a_real_bench_needs_a_confirmation_of_the_files_as_they_are(open_window, started, tmp_path):
@@ -158,6 +161,7 @@ def test_a_real_bench_needs_a_confirmation_of_the_files_as_they_are(open_window,
     hands.read("Before the frame moves")
     for fact in ("frame.toml", "bend4: width 60 mm", "PUSH", "60 kN", "-10 kN to"):
         assert fact in hands.words()
+    assert hands.sheet.findChild(ModeBadge).word == "REAL FRAME"
     hands.press(Qt.Key_Return)
     assert hands.button("Go to the take-over") is None
 
