@@ -45,14 +45,15 @@ class Comparison:
             self.differences.setdefault(difference.what, difference)
 
     def has_same(self, step: int, *, apart_from: set[str]) -> bool:
-        was, now = (test.steps[step - 1] for test in (self.original, self.changed))
-        same = was.model_dump(exclude=apart_from) == now.model_dump(exclude=apart_from)
-        return same and self.original.files == self.changed.files
+        steps = (test.steps[step - 1] for test in (self.original, self.changed))
+        was, now = (each.model_dump(exclude=apart_from, warnings=False) for each in steps)
+        return was == now and self.original.files == self.changed.files
 
     @property
     def reads_the_same(self) -> bool:
-        was, now = self.original, self.changed
-        return (was.dcpd, was.specimen) == (now.dcpd, now.specimen)
+        tests = (self.original, self.changed)
+        was, now = (each.model_dump(include={"dcpd", "specimen"}, warnings=False) for each in tests)
+        return was == now
 
 
 class _RecordingIsOver(Exception):

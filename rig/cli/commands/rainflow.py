@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import json
 import sys
 from collections.abc import Mapping
 from enum import StrEnum
@@ -143,8 +142,8 @@ def _show_json(result: Mapping[str, Any], counted: "Counted") -> None:
         columns = (
             each[first : first + _ROWS_AT_A_TIME].tolist() for each in vars(counted).values()
         )
-        rows = [{"range": r, "mean": m, "count": c} for r, m, c in zip(*columns, strict=True)]
-        sys.stdout.write((", " if first else "") + json.dumps(rows)[1:-1])
+        rows = map('{{"range": {}, "mean": {}, "count": {}}}'.format, *columns)
+        sys.stdout.write((", " if first else "") + ", ".join(rows))
     sys.stdout.write("]}\n")
 
 
