@@ -1,52 +1,92 @@
-"""Run fatigue tests, on a bench or on the simulator."""
+"""Run fatigue tests, on a bench or on the simulator. `__all__` is all that is public."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rig._shadowing import check_packages
 
 check_packages()
 
+from analysis._lazy import lazy_exports  # noqa: E402
+from analysis.errors import InputError  # noqa: E402
+
 if TYPE_CHECKING:
-    from analysis.errors import InputError
+    from rig.campaign.plan import Campaign
+    from rig.campaign.running import run_campaign
     from rig.engine.prompts import Prompt
+    from rig.life.notch import notch_study
+    from rig.life.reliability import reliability_study
+    from rig.life.scatter import scatter_study
+    from rig.life.sn import sn_study
+    from rig.life.vibration import vibration_study
     from rig.live import LiveRun
+    from rig.loads.scripted import with_load
+    from rig.prediction.predicting import predict
     from rig.record.run import Run, open_run
+    from rig.reduction.correction import Front, correct_run
+    from rig.reduction.reducing import reduce_run
+    from rig.reduction.result import Settings
+    from rig.replay.replaying import replay_run
+    from rig.report.page import write_report
+    from rig.run_export import export_table
     from rig.running import resume, run
+    from rig.steps.programme import Cycles, Progress
     from rig.testfile.model import FatigueTest
     from rig.testfile.reading import load_test
 
-# Imported on first use, so that `rig --help` and `rig status` start quickly.
-_HOMES = {
-    "FatigueTest": "rig.testfile.model",
-    "InputError": "analysis.errors",
-    "LiveRun": "rig.live",
-    "Prompt": "rig.engine.prompts",
-    "Run": "rig.record.run",
-    "load_test": "rig.testfile.reading",
-    "open_run": "rig.record.run",
-    "resume": "rig.running",
-    "run": "rig.running",
-}
-
 __all__ = [
+    "Campaign",
+    "Cycles",
     "FatigueTest",
+    "Front",
     "InputError",
     "LiveRun",
+    "Progress",
     "Prompt",
     "Run",
+    "Settings",
+    "correct_run",
+    "export_table",
     "load_test",
+    "notch_study",
     "open_run",
+    "predict",
+    "reduce_run",
+    "reliability_study",
+    "replay_run",
     "resume",
     "run",
+    "run_campaign",
+    "scatter_study",
+    "sn_study",
+    "vibration_study",
+    "with_load",
+    "write_report",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'rig' has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "campaign.plan": "Campaign",
+        "campaign.running": "run_campaign",
+        "engine.prompts": "Prompt",
+        "life.notch": "notch_study",
+        "life.reliability": "reliability_study",
+        "life.scatter": "scatter_study",
+        "life.sn": "sn_study",
+        "life.vibration": "vibration_study",
+        "live": "LiveRun",
+        "loads.scripted": "with_load",
+        "prediction.predicting": "predict",
+        "record.run": "Run open_run",
+        "reduction.correction": "Front correct_run",
+        "reduction.reducing": "reduce_run",
+        "reduction.result": "Settings",
+        "replay.replaying": "replay_run",
+        "report.page": "write_report",
+        "run_export": "export_table",
+        "running": "resume run",
+        "steps.programme": "Cycles Progress",
+        "testfile.model": "FatigueTest",
+        "testfile.reading": "load_test",
+    },
+)
