@@ -52,6 +52,11 @@ def block_powers(packed: Floats, valley: Floats, peak: Floats) -> Floats | None:
     return np.asarray(ranges ** packed[at.M])
 
 
+def breaking_k(law: GrowthLaw | None, toughness: float) -> float:
+    """The Kmax at fracture: the toughness, or the law's own critical K if that is less."""
+    return min(toughness, float(law.packed[at.CRITICAL_K])) if law else toughness
+
+
 def require_between(name: str, value: float, lowest: float, highest: float) -> None:
     if not lowest <= value <= highest:
         raise InputError(f"{name} is {value:g}. Give a value from {lowest:g} to {highest:g}.")

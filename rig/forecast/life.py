@@ -1,16 +1,18 @@
 """What a test should do by the material's expected law, worked out before anything moves."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.crack.laws import GrowthLaw, breaking_k
 from analysis.crack.retardation import Retarded
 from rig.forecast.controlled import ControlledLoads
-from rig.forecast.curve import final_lengths, first_true
+from rig.forecast.curve import critical_length, final_lengths, first_true
 from rig.forecast.fixed import FixedStep
 from rig.forecast.loads import LoadSample, ends_of
 from rig.forecast.outcome import NO_GROWTH, NOT_STARTED, StepForecast, ending
@@ -121,7 +123,8 @@ def _of_step(
 ) -> StepForecast:
     if isinstance(programme, PauseProgramme):
         return StepForecast(0, 0.0, length, length, "pause")
-    law, toughness = test.expected_law(), test.material.toughness
+    law = test.expected_law()
+    toughness = breaking_k(law, test.material.toughness)
     if isinstance(programme, RampProgramme):
         peak = programme.expected.highest
         breaks = test.is_cracked and test.geometry().k_per_force(at_least) * peak >= toughness
@@ -139,7 +142,19 @@ def _of_step(
     )
     if law is None or length is None:
         return step.without_law(length, at_least)
-    return step.by_law(law, length)
+    return fixed_by_law(step, law, length)
+
+
+def fixed_by_law(step: FixedStep, law: GrowthLaw, start: float) -> StepForecast:
+    """A rate that runs to infinity would carry the crack through the specimen before it breaks."""
+    outcome, own_limit = step.by_law(law, start), breaking_k(law, math.inf)
+    if outcome.reason != "fracture" or own_limit > (step.toughness or math.inf):
+        return outcome
+    critical = critical_length(step.geometry, float(step.loads.peak.max()), own_limit)
+    end = max(min(outcome.end_crack_length or start, critical), start)
+    course = np.minimum(outcome.course, [[math.inf], [end]])
+    held = ending(step.until, "fracture", outcome.cycles, outcome.seconds, (start, end))
+    return replace(held, course=course)
 
 
 def _by_count_alone(

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.crack.laws import GrowthLaw, opening_range
+from analysis.crack.laws import GrowthLaw, breaking_k, opening_range
 from rig.forecast.controlled import ControlledLoads
 from rig.forecast.fixed import FixedStep
-from rig.forecast.life import usual_step
+from rig.forecast.life import fixed_by_law, usual_step
 from rig.forecast.loads import LoadSample, ends_of
 from rig.forecast.outcome import StepForecast
 from rig.loads.spectrum import RangeSpectrum
@@ -36,7 +36,7 @@ def averaged_step(
     classes = _of_distribution(getattr(step, "load", None), programme, sample) or sample.classes()
     if is_equivalent:
         law, classes = law.without_threshold(), _equivalent(classes, law.m)
-    toughness = test.material.toughness
+    toughness = breaking_k(law, test.material.toughness)
     if isinstance(programme, KProgramme):
         return _Controlled(programme, start, classes).by_law(step.until, toughness, law)
     alike = {"opening": np.full(len(sample), classes[0].max()), "ratio": np.zeros(len(sample))}
@@ -44,7 +44,7 @@ def averaged_step(
     fixed = FixedStep(
         test.geometry(), toughness, loads, programme.envelope, step.until, ends_of(programme)
     )
-    return fixed.by_law(law, start)
+    return fixed_by_law(fixed, law, start)
 
 
 @dataclass(frozen=True)

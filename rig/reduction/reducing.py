@@ -20,8 +20,6 @@ USUAL_EXPONENT = 3.0
 
 _DEFAULTS = Settings()
 _TRUSTED_M_MARGIN = 0.3
-_EXPONENT_SETTLED = 0.002
-_MOST_PASSES = 4
 _NEAR_THRESHOLD = 30
 
 
@@ -40,18 +38,27 @@ def reduce_together(
     if not (runs or others):
         raise InputError("There is nothing to reduce. Give a run or a file.")
     exponent = settings.exponent or expected_exponent(runs)
-    for _ in range(_MOST_PASSES):
+
+    def reduced(exponent: float) -> Reduction:
         specimens = [*(run_rates(run, settings, exponent) for run in runs), *others]
-        reduction = _fitted(specimens, settings, exponent)
-        # Only with the law's own exponent do a spectrum's rates fall on that law.
-        fit = reduction.paris
-        if settings.exponent or reduction.exponent is None or fit is None:
-            break
-        is_sound = fit.m_margin <= _TRUSTED_M_MARGIN and 1 <= fit.m <= 10
-        if not is_sound or abs(fit.m - exponent) < _EXPONENT_SETTLED:
-            break
-        exponent = round(fit.m, 3)
-    return reduction
+        return _fitted(specimens, settings, exponent)
+
+    first = reduced(exponent)
+    if settings.exponent or first.exponent is None:
+        return first
+    # Only with the law's own exponent do a spectrum's rates fall on that law.
+    measured = _measured_exponent(first.points)
+    return first if measured is None else reduced(measured)
+
+
+def _measured_exponent(points: Points) -> float | None:
+    """A wrong exponent shifts a spectrum's points sideways, so those are fitted on their own."""
+    fits = []
+    for is_spectrum in (True, False):
+        with contextlib.suppress(InputError):
+            fits.append(_paris(points[points["spectrum"] == is_spectrum]))
+    sound = [fit for fit in fits if fit.m_margin <= _TRUSTED_M_MARGIN and 1 <= fit.m <= 10]
+    return round(min(sound, key=lambda fit: fit.m_margin).m, 3) if sound else None
 
 
 def expected_exponent(runs: Sequence[Run]) -> float:

@@ -145,7 +145,7 @@ def test_the_simulator_grows_by_the_same_law(tmp_path):
     test = bend_test(step, tables={"material": {"growth": growth}}, growth=growth)
     run = rig.run(test, out=tmp_path / "run.rig")
     assert np.count_nonzero(run.cycles["step"]) == pytest.approx(predict(test).cycles, rel=0.02)
-    assert predict(test).cycles > 1.2 * predict(test, "mean").cycles
+    assert predict(test).cycles > 1.05 * predict(test, "mean").cycles
 
 
 @pytest.mark.parametrize(

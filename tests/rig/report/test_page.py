@@ -67,7 +67,8 @@ def test_a_whole_report_needs_no_other_file_and_keeps_text_as_text(tmp_path, rep
         f"2 8,000 {asked:.3f} {applied:.3f} +0.10 % 105.000 105.100 +0.10 %",
         "2 100.00 % 100.0 +100.0 100.00 % 0.0 +0.0",
         "798 trusted readings, from 20.020 to 35.980 mm; 1 not trusted",
-        "2.000e-03 ligament too small",
+        "2.000e-03",
+        "ligament too small, spectrum",
         "Outer span 300 mm",
     ):
         assert words in page.text
@@ -157,7 +158,7 @@ def test_particulars_observations_and_a_correction(cli, tmp_path, report):
             "compliance": gauge,
             "loops": loops,
         },
-        events=[(700, 100.0, "note", MARKUP), (1400, 200.0, "optical", "Optical: 21.52 mm.")],
+        events=[(700, 100.0, "note", MARKUP), (1400, 200.0, "optical", "21.5200 mm")],
         test=example_text("demo") + '\n[report]\nspecimen_id = "A-07"\n',
         bench='laboratory = "Lab 2"\n[frame]\ncalibration_due = 2025-12-31\n',
     )
