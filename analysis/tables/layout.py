@@ -73,6 +73,8 @@ class Layout:
         row, self._held = self._held, None
         if row is None:
             return
+        if row.cells == ['""'] and following and following.words and not self._blocks:
+            return  # An empty row above the heading, not a missing value.
         if self._is_data(row, following):
             self._take_data(row)
         elif len(self._text) < _MOST_LINES_OF_TEXT:
