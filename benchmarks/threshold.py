@@ -4,10 +4,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from rig.reduction.reducing import reduce_run
-
 import rig
 from benchmarks.cases import bend_text
+from rig.reduction.reducing import reduce_run
 from rig.testfile.reading import parse_test
 
 # The controller expects another law.
