@@ -86,7 +86,7 @@ class ControlledLoads:
         swings = np.sort(np.append(peak - valley, abs(np.roll(peak, 1) - valley)))
         totals = np.append(0.0, np.cumsum(swings))
         edges = np.linspace(0, len(swings), _SWING_CLASSES + 1)
-        return np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1]
+        return np.asarray(np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1])
 
     def elapsed(self, curve: GrowthCurve, cycles: float) -> float:
         """Seconds for the step's first `cycles`."""
