@@ -22,9 +22,11 @@ if TYPE_CHECKING:
     from rig.loads.scripted import with_load
     from rig.prediction.predicting import predict
     from rig.record.run import Run, open_run
-    from rig.reduction.correction import Front, correct_run
+    from rig.reduction.correction import correct_run
+    from rig.reduction.fronts import Front
     from rig.reduction.reducing import reduce_run
     from rig.reduction.result import Settings
+    from rig.replay.logged import LogFormat
     from rig.replay.replaying import replay_run
     from rig.report.page import write_report
     from rig.run_export import export_table
@@ -40,6 +42,7 @@ __all__ = [
     "Front",
     "InputError",
     "LiveRun",
+    "LogFormat",
     "Progress",
     "Prompt",
     "Run",
@@ -78,9 +81,11 @@ __getattr__ = lazy_exports(
         "loads.scripted": "with_load",
         "prediction.predicting": "predict",
         "record.run": "Run open_run",
-        "reduction.correction": "Front correct_run",
+        "reduction.correction": "correct_run",
+        "reduction.fronts": "Front",
         "reduction.reducing": "reduce_run",
         "reduction.result": "Settings",
+        "replay.logged": "LogFormat",
         "replay.replaying": "replay_run",
         "report.page": "write_report",
         "run_export": "export_table",
