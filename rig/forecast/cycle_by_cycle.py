@@ -85,9 +85,10 @@ class _Step:
         self._crack.force = progress.force
         lengths = (self._start, self._length)
         outcome = ending(self._until, reason, progress.cycles, progress.seconds, lengths)
-        course = [[*self._course_cycles, progress.cycles], [*self._course_lengths, self._length]]
+        cycles, passed = self._course_cycles, self._course_lengths
+        course = np.array([[*cycles, progress.cycles], [*passed, self._length]], dtype=np.float64)
         is_last_of_its_cycle = np.diff(course[0], append=math.inf) > 0
-        return replace(outcome, course=np.array(course, dtype=np.float64)[:, is_last_of_its_cycle])
+        return replace(outcome, course=course[:, is_last_of_its_cycle])
 
     def _reached(self) -> str | None:
         progress = self._progress

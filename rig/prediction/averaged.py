@@ -39,8 +39,9 @@ def averaged_step(
     toughness = breaking_k(law, test.material.toughness)
     if isinstance(programme, KProgramme):
         return _Controlled(programme, start, classes).by_law(step.until, toughness, law)
-    alike = {"opening": np.full(len(sample), classes[0].max()), "ratio": np.zeros(len(sample))}
-    loads = _Unordered(**vars(sample) | alike, given=classes)
+    opening = np.full(len(sample), classes[0].max())
+    alike = replace(sample, opening=opening, ratio=np.zeros(len(sample)))
+    loads = _Unordered(**vars(alike), given=classes)
     fixed = FixedStep(
         test.geometry(), toughness, loads, programme.envelope, step.until, ends_of(programme)
     )
