@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from PyQt5.QtCore import QEventLoop, QPointF, QTimer
+from PyQt5.QtCore import QEvent, QEventLoop, QPointF, QTimer
 from PyQt5.QtWidgets import QGraphicsView
 
 from benchmarks.cases import bend_text, spectrum
@@ -95,7 +95,9 @@ def zooming(hands, total, overload, peak):
         hands.tab(panel.tabs.tabBar(), tab)
         walls, cpus, shown = [], [], []
         for width in np.geomspace(total, 10, 25):
-            tries = [redraw(hands, overload - width / 2, overload + width / 2) for _ in range(3)]
+            tries = [
+                redraw(panel, plot, overload - width / 2, overload + width / 2) for _ in range(3)
+            ]
             wall, cpu = np.median(tries, axis=0)
             walls.append(wall)
             cpus.append(cpu)
@@ -107,15 +109,28 @@ def zooming(hands, total, overload, peak):
         )
 
 
-def redraw(hands, first, last):
-    panel, loop = hands.window.results.panel, QEventLoop()
-    pause(0.01)
+class UntilPainted(QEventLoop):
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Paint:
+            self.quit()
+        return False
+
+
+def redraw(panel, plot, first, last):
+    """All that has changed is painted in one pass, which ends before the loop does."""
+    painting, canvas = UntilPainted(), plot.findChild(QGraphicsView).viewport()
+
+    def await_paint():
+        canvas.installEventFilter(painting)
+        canvas.update()
+
+    pause(0.02)
     wall, cpu = time.perf_counter(), time.process_time()
-    panel.reader.changed.connect(loop.quit)
+    panel.reader.changed.connect(await_paint)
     panel.zoom(first, last)
-    loop.exec_()
-    panel.reader.changed.disconnect(loop.quit)
-    panel.tabs.repaint()
+    painting.exec_()
+    panel.reader.changed.disconnect(await_paint)
+    canvas.removeEventFilter(painting)
     return time.perf_counter() - wall, time.process_time() - cpu
 
 

@@ -19,7 +19,7 @@ EXPECTED = Style("Expected", theme.MUTED, "dotted")
 NO_CYCLES = "No cycle has been applied yet."
 NO_READINGS = "No crack length has been read yet."
 _WAVEFORM_POINTS = 500
-_ASKED_SPANS = 100
+_OUTLINE_SPANS = 100
 _MOST_CYCLES_DRAWN_SINGLY = 150
 
 
@@ -63,18 +63,18 @@ def draw_history(plot: Plot, view: View, units: Units, stretch: Stretch) -> None
         plot.series(MEASURED, *_turning_points(force, size))
         plot.series(Style(ASKED.name, ASKED.colour, "o"), *_turning_points(asked, size))
     else:
-        plot.band(Style(MEASURED.name, MEASURED.colour, "band"), force, size)
-        # Over a spectrum's many peaks, a second outline would only hide the first.
-        coarse = asked.merged(max(np.ptp(asked.first) / _ASKED_SPANS, 1)) if len(asked) else asked
-        plot.band(Style("Asked for, at most", ASKED.colour, "outline"), coarse, size)
+        plot.band(Style(MEASURED.name, MEASURED.colour, "bars"), force, size)
+        plot.band(Style("Asked for, at most", ASKED.colour, "outline"), _coarse(asked), size)
     plot.end(NO_CYCLES, x_range=stretch)
 
 
 def draw_errors(plot: Plot, view: View, units: Units, stretch: Stretch) -> None:
     unit = units.force
     plot.begin("Cycles", f"Measured − asked ({unit.name})")
-    plot.band(Style("Peaks", theme.BLUE, "band"), view.traces["peak_error"], unit.size)
-    plot.band(Style("Valleys", theme.VIOLET, "outline"), view.traces["valley_error"], unit.size)
+    plot.band(Style("Peaks", theme.BLUE, "bars"), view.traces["peak_error"], unit.size)
+    plot.band(
+        Style("Valleys", theme.VIOLET, "outline"), _coarse(view.traces["valley_error"]), unit.size
+    )
     plot.end(NO_CYCLES, x_range=stretch, from_zero=True)
 
 
@@ -121,6 +121,11 @@ def draw_rates(plot: Plot, rates: Rates | None, units: Units, why_not: str) -> N
         line = Style("Expected law", theme.MUTED, "dashed")
         plot.series(line, rates.law[0] / units.k.size, rates.law[1] / units.rate.size)
     plot.end(why_not)
+
+
+def _coarse(spans: Spans) -> Spans:
+    """For an outline over bars, which it would hide if it were as fine."""
+    return spans.merged(max(np.ptp(spans.first) / _OUTLINE_SPANS, 1)) if len(spans) else spans
 
 
 def _turning_points(spans: Spans, size: float) -> tuple[Any, Any]:

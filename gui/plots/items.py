@@ -1,4 +1,4 @@
-"""An axis whose numbers never crowd, and a filled band."""
+"""An axis whose numbers never crowd, and two ways to draw a band."""
 
 import html
 import math
@@ -22,7 +22,6 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self.setStyle(tickFont=theme.font(12), hideOverlappingLabels=False)
         self.setTickPen(theme.LINE)
         self.setGrid(130)
-        self.setZValue(-1000)
         self.label.setFont(theme.font(13))
         if side == "left":
             self.setWidth(72)
@@ -80,10 +79,10 @@ def _round_steps(low: float, high: float, most: float) -> tuple[float, list[floa
 
 
 class Band(pg.GraphicsObject):  # type: ignore[misc]
-    def __init__(self, colour: str, *, is_filled: bool) -> None:
+    def __init__(self, colour: str, width: float, *, is_filled: bool) -> None:
         super().__init__()
         self._outline = QPolygonF()
-        self._pen, self._fill = pg.mkPen(colour), QColor(colour)
+        self._pen, self._fill = pg.mkPen(colour, width=round(width)), QColor(colour)
         self._fill.setAlpha(110 if is_filled else 0)
 
     def setData(self, x: Floats, y: Floats) -> None:
@@ -99,3 +98,33 @@ class Band(pg.GraphicsObject):  # type: ignore[misc]
         painter.setPen(self._pen)
         painter.setBrush(self._fill if self._fill.alpha() else QBrush())
         painter.drawPolygon(self._outline)
+
+
+class Bars(pg.GraphicsObject):  # type: ignore[misc]
+    """A bar for each span, never too thin to see. Filling a jagged outline is ten times slower."""
+
+    def __init__(self, colour: str) -> None:
+        super().__init__()
+        self._colour = QColor(colour).darker(130)
+        self._x = self._y = np.zeros(4)
+        self._bounds = QRectF()
+
+    def setData(self, x: Floats, y: Floats) -> None:
+        """As for a `Band`: along the top, and back along the foot."""
+        self.prepareGeometryChange()
+        self._x, self._y = x, y
+        self._bounds = QRectF(x.min(), y.min(), np.ptp(x), np.ptp(y))
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        place, half = painter.transform(), len(self._x) // 2
+        x = (place.m11() * self._x[:half] + place.dx()).clip(-1e5, 1e5)
+        y = place.m22() * self._y + place.dy()
+        left, top = np.floor(x[::2]), np.floor(y[:half:2])
+        widths, heights = np.ceil(x[1::2]) - left, np.ceil(y[half:][::-2]) - top
+        painter.resetTransform()
+        for bar in np.column_stack([left, top, widths.clip(min=2), heights.clip(min=1)]).tolist():
+            painter.fillRect(QRectF(*bar), self._colour)

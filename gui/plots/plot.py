@@ -10,7 +10,7 @@ from PyQt5.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from analysis.arrays import Floats
-from gui.plots.items import Axis, Band
+from gui.plots.items import Axis, Band, Bars
 from gui.widgets import theme
 from gui.widgets.basics import column, label, row
 from rig.watching.extremes import Spans
@@ -30,7 +30,7 @@ class Style:
     name: str
     colour: str
     shape: str = "line"
-    """A line's style, "band", "outline", or one of pyqtgraph's symbols."""
+    """A line's style, "band", "bars", "outline", or one of pyqtgraph's symbols."""
     is_listed: bool = True
 
 
@@ -56,7 +56,7 @@ class _Legend(QWidget):
             painter.setPen(QPen(colour, 2, _LINES.get(style.shape, Qt.PenStyle.SolidLine)))
             if style.shape in _LINES:
                 painter.drawLine(x, 9, x + _SWATCH, 9)
-            elif style.shape == "band":
+            elif style.shape in ("band", "bars"):
                 colour.setAlpha(150)
                 painter.fillRect(QRectF(x + 4, 4, _SWATCH - 4, 10), colour)
             elif style.shape == "outline":
@@ -92,6 +92,8 @@ class Plot(QFrame):
         self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self._canvas.hideButtons()
+        for axis in self.axes.values():
+            axis.setZValue(-1000)  # The grid goes behind the data.
         self._canvas.getPlotItem().layout.setContentsMargins(0, 8, 22, 4)
         self.box = self._canvas.getViewBox()
         self.box.disableAutoRange()
@@ -176,10 +178,12 @@ class Plot(QFrame):
 
     def _item(self, style: Style) -> Any:
         if style not in self._items:
-            if style.shape in ("band", "outline"):
-                item = Band(style.colour, is_filled=style.shape == "band")
+            if style.shape == "bars":
+                item = Bars(style.colour)
+            elif style.shape in ("band", "outline"):
+                item = Band(style.colour, self.devicePixelRatioF(), is_filled=style.shape == "band")
             elif style.shape in _LINES:
-                width = 2 if style.shape == "line" else 1.5
+                width = (2 if style.shape == "line" else 1.5) * self.devicePixelRatioF()
                 pen = pg.mkPen(style.colour, width=width, style=_LINES[style.shape])
                 pen.setCapStyle(
                     Qt.PenCapStyle.SquareCap if style.shape == "line" else Qt.PenCapStyle.FlatCap

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 
-_MOST_SPANS = 1 << 14
+_MOST_SPANS = 1 << 15
 
 
 def _nothing() -> Floats:
@@ -27,6 +27,9 @@ class Spans:
     def __len__(self) -> int:
         return len(self.first)
 
+    def __getitem__(self, chosen: slice) -> Self:
+        return type(self)(*(column[chosen] for column in self._columns))
+
     @property
     def centre(self) -> Floats:
         return (self.first + self.last) / 2
@@ -36,14 +39,14 @@ class Spans:
         return (self.low + self.high) / 2
 
     def between(self, first: float, last: float) -> Self:
-        chosen = (self.last >= first) & (self.first <= last)
-        return type(self)(*(column[chosen] for column in self._columns))
+        return self[np.searchsorted(self.last, first) : np.searchsorted(self.first, last, "right")]
 
     def merged(self, width: float) -> Self:
         """One span for every `width` cycles that hold any."""
         if not len(self):
             return self
-        starts = np.flatnonzero(np.diff(self.first // width, prepend=-1))
+        places = np.floor(self.first / width)
+        starts = np.append(0, np.flatnonzero(places[1:] != places[:-1]) + 1)
         return type(self)(
             np.minimum.reduceat(self.first, starts),
             np.maximum.reduceat(self.last, starts),
@@ -62,9 +65,9 @@ class Spans:
 class Extremes:
     """Takes values in the order of their cycles. Its spans widen, so that its size is bounded."""
 
-    def __init__(self) -> None:
+    def __init__(self, width: int = 1) -> None:
         self.spans = Spans()
-        self.width = 1
+        self.width = width
 
     def add(self, cycle: NDArray[Any], low: NDArray[Any], high: NDArray[Any]) -> None:
         known = np.isfinite(low) & np.isfinite(high)
@@ -76,5 +79,8 @@ class Extremes:
             self.width * _MOST_SPANS
         ):
             self.width *= 2
+            self.spans = self.spans.merged(self.width)
         added = Spans(cycle, cycle, low, high).merged(self.width)
-        self.spans = self.spans.followed_by(added).merged(self.width)
+        self.spans = self.spans[:-1].followed_by(
+            self.spans[-1:].followed_by(added).merged(self.width)
+        )

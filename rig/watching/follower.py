@@ -12,8 +12,8 @@ from rig.record.run import Run
 from rig.record.tables import Columns
 from rig.watching.extremes import Extremes, Spans
 
-SPANS_DRAWN = 600
-_LEAST_SPANS_IN_VIEW = 100
+SPANS_DRAWN = 480
+_LEAST_SPANS_IN_VIEW = 80
 _ROWS_AT_ONCE = 1 << 16
 _CYCLE_COLUMNS = ("cycle", "step", "target_min_N", "target_max_N", "min_N", "max_N")
 _READING_COLUMNS = ("cycle", "crack_length_mm", "sigma_mm", "voltage_uV", "reference_uV")
@@ -49,8 +49,8 @@ def corrected(view: View, correct: Callable[[Floats], Floats]) -> View:
 
 
 class _Traces(defaultdict[str, Extremes]):
-    def __init__(self) -> None:
-        super().__init__(Extremes)
+    def __init__(self, width: int = 1) -> None:
+        super().__init__(lambda: Extremes(width))
 
     def add_cycles(self, rows: Columns) -> None:
         cycle, valley, peak = rows["cycle"], rows["min_N"], rows["max_N"]
@@ -99,7 +99,7 @@ class Follower:
         start, stop = (int(np.clip(end, 0, total)) for end in (first - 2, last + 2))
         width = max((stop - start) / SPANS_DRAWN, 1)
         is_complete = self._cycles >= total
-        resolution = max(total >> 13, 1)
+        resolution = max(self._whole["force"].width, total >> 15)
         if stretch and stop - start < _LEAST_SPANS_IN_VIEW * resolution:
             found = {name: each.spans for name, each in self._close_up(run, start, stop).items()}
         else:
@@ -109,13 +109,15 @@ class Follower:
                 known = np.isfinite(rough.low + rough.high)
                 columns = (rough.start + 1, rough.stop, rough.low, rough.high)
                 found["force"] = Spans(*(each[known].astype(float) for each in columns))
-        traces = defaultdict(Spans, {name: spans.merged(width) for name, spans in found.items()})
+        traces = defaultdict(
+            Spans, {name: spans.merged(width) for name, spans in found.items() if name != "row"}
+        )
         exceedances = {name: _exceedance(counts) for name, counts in self._counts.items()}
         whole_length = self._whole["length"].spans.merged(max(total / SPANS_DRAWN, 1))
         return View(whole_length, traces, exceedances, is_complete)
 
     def _close_up(self, run: Run, start: int, stop: int) -> _Traces:
-        traces = _Traces()
+        traces = _Traces(max((stop - start) // (4 * SPANS_DRAWN), 1))
         traces.add_cycles(run.cycles.read(start, stop, _CYCLE_COLUMNS))
         if len(rows := self._whole["row"].spans.between(start, stop)):
             first = max(int(rows.low.min()) - 1, 0)
