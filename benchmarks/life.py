@@ -26,17 +26,22 @@ from rig.life.sn import sn_study
 from rig.life.vibration import RandomStress, vibration_study
 
 SLOPE = 5
-CAMPAIGNS = 120
-CAMPAIGN = f"""
+CAMPAIGNS = 100
+LEVELS = {"38 kN": 2, "33 kN": 1, "28 kN": 1, "23.5 kN": 1}
+"""Peak forces, and each campaign's specimens at them."""
+CAMPAIGN = "".join(
+    f"""
 [[run]]
 example = "smooth"
-specimens = {2 * CAMPAIGNS}
+specimens = {specimens * CAMPAIGNS}
 [run.set]
 "step[1].until" = {{ fracture = true, cycles = 1300 }}
 "simulation.sn" = {{ stress = "300 MPa", cycles = 200, slope = {SLOPE}, log10_sd = 0.15 }}
 [run.grid]
-"step[1].max_force" = ["38 kN", "33 kN", "28 kN", "23.5 kN"]
+"step[1].max_force" = ["{force}"]
 """
+    for force, specimens in LEVELS.items()
+)
 RANDOM_STEP = """[[step]]
 type = "spectrum"
 frequency = "30 Hz"
@@ -79,7 +84,7 @@ def speed(folder: Path) -> None:
         (
             "every cycle apart, never settling",
             "notch",
-            (('max = "15 ksi", cycles = 20000', 'max = "13.5 ksi"'),),
+            (('max = "15 ksi", cycles = 20000', 'max = "13 ksi"'),),
         ),
     ):
         path, start = edited(folder, example, *changes), time.process_time()
@@ -115,7 +120,7 @@ def statistics(_: Path) -> None:
 
 
 def campaigns(folder: Path) -> None:
-    """One large campaign, whose summary is dealt out into small ones of eight specimens."""
+    """One large campaign, whose summary is dealt out into small ones."""
     (folder / "campaign.toml").write_text(CAMPAIGN, encoding="utf-8")
     run_campaign(folder / "campaign.toml", folder / "runs")
     with (folder / "runs" / "summary.csv").open(encoding="utf-8-sig", newline="") as file:

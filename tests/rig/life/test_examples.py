@@ -11,7 +11,7 @@ def test_each_example_prints_its_tables_and_draws_its_plots(cli, name):
     outcome = cli(*command, "--plot", "plot.svg")
     assert outcome.status == 0
     assert len(outcome.out.splitlines()) > 8
-    has_stand_ins = "stand-in" in Path(EXAMPLES[name].files[0]).read_text("utf-8").lower()
+    has_stand_ins = name in ("vibration", "notch", "holes", "cracks")
     assert ("Stand-in values" in outcome.out) == has_stand_ins
     assert ("Stand-in values" in Path("plot.svg").read_text("utf-8")) == has_stand_ins
 

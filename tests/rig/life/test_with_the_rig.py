@@ -3,12 +3,13 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import rig
 from rig.examples.catalogue import example_text
 
-AMPLITUDE = 0.45 * 32_000 / (math.pi * 16)
+AREA = math.pi * 4**2
 
 
 def simulate(folder, text):
@@ -20,6 +21,12 @@ def simulate(folder, text):
 def smooth(tmp_path_factory):
     text = example_text("smooth").replace("cycles = 50000", "cycles = 1200")
     return simulate(tmp_path_factory.mktemp("smooth"), text).path
+
+
+def force_ranges(path):
+    """As measured, so with the first cycles' approach from below."""
+    cycles = rig.open_run(path).cycles
+    return (cycles["max_N"].astype(float) - cycles["min_N"])[cycles["step"] > 0]
 
 
 @pytest.fixture(scope="module")
@@ -44,25 +51,26 @@ def test_a_campaigns_summary_gives_its_hidden_curve(cli):
     Path("sn.toml").write_text(
         f"""{text}
         [run.set]
-        "step[1].until.cycles" = 1500
-        "simulation.sn" = {{ stress = "300 MPa", cycles = 500, slope = 5 }}
+        "step[1].until.cycles" = 6000
+        "simulation.sn" = {{ stress = "300 MPa", cycles = 2000, slope = 5 }}
         """
     )
     assert cli("campaign", "run", "sn.toml", "--out", "runs", "--workers", 1).status == 0
     found = cli("life", "sn", "runs/summary.csv", "--at", 300, "--json").json
     assert (found["failures"], found["runouts"], found["stress_unit"]) == (3, 1, "MPa")
     assert found["slope"] == pytest.approx(5, abs=0.1)
-    assert found["psn"][0]["cycles"] == pytest.approx(500, rel=0.02)
+    assert found["psn"][0]["cycles"] == pytest.approx(2000, rel=0.02)
     assert found["not_measured"].startswith("SIMULATED")
 
 
 def test_a_runs_cycles_feed_the_vibration_damage(cli, smooth):
     curve = "--sn-c", "2 GPa", "--sn-alpha", 5
     found = cli("life", "vibration", "--history", smooth, *curve, "--json").json
-    life = (2000 / AMPLITUDE) ** 5
+    amplitude = force_ranges(smooth) / 2 / AREA
+    life = 1 / np.mean((amplitude / 2000) ** 5)
     assert (found["cycles"], found["seconds"]) == pytest.approx((life, life / 30), rel=0.01)
     assert found["history_damage"] == pytest.approx(1200 / life, rel=0.01)
-    assert found["rms_MPa"] == pytest.approx(AMPLITUDE / math.sqrt(2), rel=0.002)
+    assert found["rms_MPa"] == pytest.approx(math.sqrt(np.mean(amplitude**2) / 2), rel=0.002)
 
 
 def test_a_runs_cycles_feed_the_notch_damage(cli, example, smooth):
@@ -70,7 +78,7 @@ def test_a_runs_cycles_feed_the_notch_damage(cli, example, smooth):
         "notch", ("first = ", "# "), ("levels = ", f"area = '200 mm^2'\nrun = '{smooth}'\n# ")
     )
     found = cli("life", "notch", path, "--json").json
-    life = 1e5 * (30 * 6.894757 / (0.9 * 32_000 / 200)) ** 5
+    life = 1e5 / np.mean((force_ranges(smooth) / 200 / (30 * 6.894757)) ** 5)
     assert found["run_miner_sum"] == pytest.approx(1200 / life, rel=0.01)
     assert found["runs"] == pytest.approx(life / 1200, rel=0.02)
     assert found["not_measured"].startswith("SIMULATED")
