@@ -24,7 +24,7 @@ def smooth(tmp_path_factory):
 
 
 def force_ranges(path):
-    """As measured, so with the first cycles' approach from below."""
+    """As measured: early in a step they lie a little below the target."""
     cycles = rig.open_run(path).cycles
     return (cycles["max_N"].astype(float) - cycles["min_N"])[cycles["step"] > 0]
 
