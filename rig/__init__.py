@@ -11,6 +11,7 @@ from analysis.errors import InputError  # noqa: E402
 
 if TYPE_CHECKING:
     from rig.campaign.plan import Campaign
+    from rig.campaign.reading import load_campaign
     from rig.campaign.running import run_campaign
     from rig.engine.prompts import Prompt
     from rig.life.notch import notch_study
@@ -49,6 +50,7 @@ __all__ = [
     "Settings",
     "correct_run",
     "export_table",
+    "load_campaign",
     "load_test",
     "notch_study",
     "open_run",
@@ -70,6 +72,7 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "campaign.plan": "Campaign",
+        "campaign.reading": "load_campaign",
         "campaign.running": "run_campaign",
         "engine.prompts": "Prompt",
         "life.notch": "notch_study",
