@@ -183,6 +183,9 @@ class Procedure:
         )
         try:
             if session.crack is None:
+                # The compensator learns between strides, and learns most as a step begins.
+                now, began = session.clock.now, session.clock.now()
+                self._pump.next_news = lambda: now() + 1.0 + (now() - began) / 2
                 self._pump.play(feed)
             else:
                 self._play_reading(feed, session.crack)
