@@ -4,17 +4,35 @@ import importlib
 import pkgutil
 import sys
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from analysis.errors import InputError
 from rig.cli import commands
+from rig.cli.commands.status import status
 from rig.cli.output import EXIT_REFUSED, EXIT_STOPPED, refuse
+
+
+class _PlainOverview(TyperGroup):
+    """`rig --help` without boxes: loading Rich to draw them would double its time."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        self.format_usage(ctx, formatter)
+        self.format_help_text(ctx, formatter)
+        with formatter.section("Commands"):
+            formatter.write_dl(
+                [(name, each.get_short_help_str(limit=200)) for name, each in self.commands.items()]
+            )
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
-        help="Run fatigue tests on a load frame or on the simulator, and analyse them.",
+        cls=_PlainOverview,
+        help="Run fatigue tests on a load frame or on the simulator, and analyse them. "
+        "Give --help after a command to see its options.",
         add_completion=False,
         pretty_exceptions_enable=False,
     )
@@ -28,11 +46,20 @@ def _no_options() -> None:
     pass
 
 
+def _dispatch(arguments: list[str]) -> object:
+    # `rig status` must answer at once, and Typer loads Pydantic to parse any argument at all.
+    match [argument for argument in arguments[1:] if argument != "--json"]:
+        case [record] if arguments[0] == "status" and not record.startswith("-"):
+            status(Path(record), as_json="--json" in arguments)
+            return 0
+    return build_app()(arguments or ["--help"], prog_name="rig", standalone_mode=False)
+
+
 def run_command(arguments: Sequence[str]) -> int:
     """Run one command line and give its exit status."""
     as_json = "--json" in arguments
     try:
-        status = build_app()(list(arguments) or ["--help"], prog_name="rig", standalone_mode=False)
+        result = _dispatch(list(arguments))
     except InputError as error:
         refuse(str(error), as_json)
     except OSError as error:
@@ -46,7 +73,7 @@ def run_command(arguments: Sequence[str]) -> int:
             raise
         refuse(f"{error.format_message()} See --help.", as_json)
     else:
-        return status if isinstance(status, int) else 0
+        return result if isinstance(result, int) else 0
     return EXIT_REFUSED
 
 
