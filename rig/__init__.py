@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from rig.life.reliability import reliability_study
     from rig.life.scatter import scatter_study
     from rig.life.sn import sn_study
-    from rig.life.vibration import vibration_study
     from rig.live import LiveRun
     from rig.loads.scripted import with_load
     from rig.prediction.predicting import predict
@@ -63,7 +62,6 @@ __all__ = [
     "run_campaign",
     "scatter_study",
     "sn_study",
-    "vibration_study",
     "with_load",
     "write_report",
 ]
@@ -79,7 +77,6 @@ __getattr__ = lazy_exports(
         "life.reliability": "reliability_study",
         "life.scatter": "scatter_study",
         "life.sn": "sn_study",
-        "life.vibration": "vibration_study",
         "live": "LiveRun",
         "loads.scripted": "with_load",
         "prediction.predicting": "predict",

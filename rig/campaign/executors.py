@@ -112,7 +112,8 @@ def _dask_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('Dask is not installed. Run: pip install "fatigue-rig[dask]"') from None
+        remedy = 'In the folder of fatigue-rig, run: pip install ".[dask]"'
+        raise InputError(f"Dask is not installed. {remedy}") from None
     remedy = "Give a running scheduler's address, such as tcp://127.0.0.1:8786."
     if not address.strip():
         raise InputError(f"The Dask address is empty. {remedy}")

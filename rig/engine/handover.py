@@ -38,7 +38,7 @@ class Handover:
         if not guard.is_within_limits(force) and abs(force) > 0.01 * limits.max_force:
             raise Trip(
                 "limit",
-                f"The preload, {round(force)} N, is outside the test's limits. Nothing was applied. "
+                f"The preload, {round(force)} N, is outside the limits. Nothing was applied. "
                 "Check the fixture's direction and the force signal, and preload again.",
             )
         self.matched = force

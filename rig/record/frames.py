@@ -11,6 +11,6 @@ def data_frame(columns: Mapping[str, Any]) -> Any:
         import pandas
     except ImportError:
         raise InputError(
-            'This needs pandas. Install it: pip install "fatigue-rig[pandas]".'
+            'This needs pandas. In the folder of fatigue-rig, run: pip install ".[pandas]"'
         ) from None
     return pandas.DataFrame(dict(columns))
