@@ -99,7 +99,7 @@ def build_circuit(test: FatigueTest, world: World) -> Circuit:
     return Circuit(
         _overridden(ElectricalSettings(), test),
         test.calibration(),
-        test.specimen.thickness,
+        test.cracked_specimen.thickness,
         test.specimen.crack_length,
         world,
         test.simulation.seed,

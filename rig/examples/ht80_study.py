@@ -60,7 +60,8 @@ def lives() -> dict[str, Floats]:
 
 
 def study_tests(first_length: str) -> dict[str, rig.FatigueTest]:
-    baseline = _example("ht80-baseline") | {"name": "HT80 baseline, constant amplitude"}
+    baseline = _example("ht80-baseline")
+    baseline["name"] = "HT80 baseline, constant amplitude"
     # A stand-in force, which gives about the spectra's range of equivalent ΔK.
     baseline["step"] = [baseline["step"][-1] | {"max_force": "1.3 tonf"}]
     documents = {"baseline": baseline} | {k: _example(f"ht80-{n}") for k, n in SPECTRA.items()}

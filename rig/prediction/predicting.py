@@ -71,7 +71,7 @@ def predict(test: FatigueTest, method: str = "cycle") -> Prediction:
             "material.growth: missing. Add the law to predict by, such as "
             'growth = { law = "paris", c = 8.171e-9, m = 2.8 }.'
         )
-    warnings = []
+    warnings: list[str] = []
     if method == "cycle":
         from rig.forecast.cycle_by_cycle import Crack
 

@@ -50,7 +50,8 @@ def sum_intervals(
     is_broken |= _interrupted(run, readings) | _force_steps(
         steps, step, varies, readings, span_overloads
     )
-    return Intervals(*sums[:, :-1], highest_peak[:-1], step, varies, is_broken)
+    powers, valleys, peaks = sums[:, :-1]
+    return Intervals(powers, valleys, peaks, highest_peak[:-1], step, varies, is_broken)
 
 
 def _least_jump(step: Step) -> float:

@@ -169,10 +169,10 @@ def _intervals(cycles: Floats, valley: Floats, peak: Floats) -> Intervals:
     def summed(values: Floats) -> Floats:
         return np.append(0.0, np.diff(cycles) * (values[1:] + values[:-1]) / 2)
 
-    sums = (summed(each) for each in (opening_range(valley, peak), valley, peak))
+    ranges, valleys, peaks = map(summed, (opening_range(valley, peak), valley, peak))
     highest = np.append(0.0, np.maximum(peak[1:], peak[:-1]))
     step, varies = np.ones(len(peak), np.int64), np.zeros(len(peak), bool)
-    return Intervals(*sums, highest, step, varies, _force_steps(valley, peak))
+    return Intervals(ranges, valleys, peaks, highest, step, varies, _force_steps(valley, peak))
 
 
 def _force_steps(valley: Floats, peak: Floats) -> Flags:
