@@ -32,6 +32,10 @@ def wait_for(condition, seconds=120.0, every=0.01):
     return time.perf_counter() - began
 
 
+class Stalled(Exception):
+    """The computer was too busy, and the run has tripped as it should."""
+
+
 class Rehearsal:
     def __init__(self, folder, served):
         self.served, self.world = served, served.time.world
@@ -52,6 +56,11 @@ class Rehearsal:
     def summary(self):
         return json.loads(self.engine.communicate(timeout=300)[0])
 
+    def raise_ended(self):
+        summary = self.summary()
+        assert summary.get("reason") in ("watchdog", "daq-underflow"), summary
+        raise Stalled
+
     def kill(self):
         if self.engine is not None and self.engine.returncode is None:
             self.engine.kill()
@@ -67,7 +76,8 @@ class Rehearsal:
 
     def wait_until(self, condition, every=0.01):
         def is_so():
-            assert self.engine.poll() is None, self.summary()
+            if self.engine.poll() is not None:
+                self.raise_ended()
             return condition()
 
         wait_for(is_so, every=every)

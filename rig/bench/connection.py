@@ -48,7 +48,7 @@ def needing_nidaqmx() -> Iterator[None]:
     except ModuleNotFoundError as error:
         raise InputError(
             f"A DAQ needs NI's library, and {error.name} is not installed. "
-            'Install it with: pip install "fatigue-rig[ni]"'
+            'In the folder of fatigue-rig, run: pip install ".[ni]"'
         ) from None
 
 
