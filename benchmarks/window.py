@@ -29,6 +29,10 @@ from tests.gui.hands import Hands, pause
 WATCH_SECONDS = 90
 
 
+def clocks():
+    return np.array([time.perf_counter(), time.process_time()])
+
+
 class Stalls:
     """The longest time for which the window's thread could not take a key."""
 
@@ -36,15 +40,16 @@ class Stalls:
         self._timer = QTimer()
         self._timer.timeout.connect(self._beat)
         self._timer.start(5)
-        self._last, self._longest = time.perf_counter(), 0.0
+        self._last, self._longest = clocks(), np.zeros(2)
 
     def report(self, doing):
-        print(f"longest stall while {doing}: {1000 * self._longest:.0f} ms")
+        wall, cpu = 1000 * self._longest
+        print(f"longest stall while {doing}: {wall:.0f} ms ({cpu:.0f} ms of CPU)")
         self._timer.stop()
 
     def _beat(self):
-        now = time.perf_counter()
-        self._last, self._longest = now, max(self._longest, now - self._last)
+        now = clocks()
+        self._last, self._longest = now, np.maximum(self._longest, now - self._last)
 
 
 def write(path, total, overload, peak):

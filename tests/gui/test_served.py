@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PyQt5.QtCore import Qt
 
 import rig
 from benchmarks.cases import bend_text, constant
@@ -14,7 +15,6 @@ from benchmarks.truth import read_truth
 from rig.detached import Detached
 from tests.gui.hands import pause
 
-CYCLES = 90
 FIRST_WINDOW = """
 import sys
 from pathlib import Path
@@ -51,7 +51,7 @@ application.exec_()
 @pytest.mark.realtime
 def test_the_run_outlives_its_window(open_window, started, tmp_path):
     quick = {"dcpd": {"nplc": 1, "baseline_readings": 2}}
-    (tmp_path / "t.toml").write_text(bend_text(constant(cycles=CYCLES), tables=quick))
+    (tmp_path / "t.toml").write_text(bend_text(constant(cycles=100_000), tables=quick))
     record = tmp_path / "t.rig"
     Detached(
         "sim", "serve", "t.toml", "--bench-out", "bench.toml", "--truth", "truth.csv", "--lead", "2"
@@ -68,21 +68,23 @@ def test_the_run_outlives_its_window(open_window, started, tmp_path):
 
         hands = open_window()
         hands.see_state("Running")
-        assert hands.summary["cycles"] > when_killed
+        hands.wait(lambda: hands.summary["cycles"] > when_killed + 20)
         assert hands.window.run.panel.badge.word == "SIMULATED"
+        hands.press(Qt.Key_F12)
         hands.wait(lambda: hands.window.run.watch.is_over)
-        assert "Finished" in hands.state, hands.words()
+        assert "Stopped" in hands.state, hands.words()
     finally:
         with contextlib.suppress(rig.InputError):
             rig.LiveRun(record).stop()
 
     cycles = rig.open_run(record).cycles
-    assert np.count_nonzero(cycles["step"] == 1) == CYCLES
+    whole = (cycles["step"] == 1) & (cycles["max_N"] > 59_000)
+    assert whole.sum() >= np.count_nonzero(cycles["step"] == 1) - 1, "Stop may cut one short"
     assert cycles["confirmed"].all()
-    assert np.diff(cycles["time_s"][-CYCLES:]) == pytest.approx(1 / 7, abs=0.01)
+    assert np.diff(cycles["time_s"][whole]) == pytest.approx(1 / 7, abs=0.01)
     pause(1.2)
     seen = read_truth(tmp_path / "truth.csv")["max_N"]
-    assert np.count_nonzero(seen > 50_000) == CYCLES
+    assert np.count_nonzero(seen > 59_000) == whole.sum()
 
 
 def wait_for(path, process):
