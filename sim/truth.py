@@ -56,6 +56,16 @@ class TruthLog:
         self._signals = self._signals[:, spare:]
         self._first_sample += spare
 
+    def end_stream(self, start_time: float, rate: float) -> None:
+        """A cycle that was broken off gets its row too, with the most that it reached."""
+        force, lengths = self._signals[FORCE], self._signals[CRACK]
+        for valley in self._places[:, 0] - self._first_sample:
+            if valley < len(force):
+                top = valley + int(force[valley:].argmax())
+                time = start_time + (top + self._first_sample) / rate
+                self.write(np.array([[time, force[valley], force[top], lengths[-1]]]))
+        self._places = self._places[:0]
+
     def flush(self) -> None:
         self._file.flush()
 

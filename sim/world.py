@@ -130,6 +130,8 @@ class World:
         self.streaming, self.underflowed = True, False
 
     def stop_stream(self) -> None:
+        if self.truth is not None:
+            self.truth.end_stream(self._epoch, self.rate)
         self._retime(_IDLE_RATE)
         self.streaming = False
 

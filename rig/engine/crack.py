@@ -18,6 +18,7 @@ from rig.testfile.dcpd import Dcpd
 from rig.testfile.model import FatigueTest
 
 _READINGS_A_STRIDE = 5
+_CYCLES_BELOW_GATE = 50
 _CALM_GROWTH = 0.06  # mm over those readings
 _FRESH_FOR = 2.5  # readings
 _GATE_SLACK = 0.98  # a peak right at the gate is approached from below
@@ -50,7 +51,7 @@ class CrackWatch:
         self._player, self._journal, self._place = player, journal, place
         self._was_gated = False
         self._lengths: deque[float] = deque(maxlen=_READINGS_A_STRIDE + 1)
-        self._good_at = 0.0
+        self._good_at = self._heard_at = self._step_began_at = 0.0
         self._fault: CrackReading | None = None
         self._logged: set[str] = set()
 
@@ -73,10 +74,11 @@ class CrackWatch:
         skipped = min(_READINGS_A_STRIDE - 1, int(self._timeout / 3 / gauge.period)) * is_calm
         return gauge.due + skipped * gauge.period + 1e-6
 
-    def begin_step(self, origin: int) -> None:
+    def begin_step(self, origin: int, now: float) -> None:
         """`origin` is the run's cycle count less the step's."""
         self.step_origin = origin
         self._lengths.clear()
+        self._step_began_at = now
 
     def is_due(self, now: float) -> bool:
         """Whether the load should wait above the gate for a reading."""
@@ -85,7 +87,7 @@ class CrackWatch:
     def update(self, now: float, outlook: Outlook) -> None:
         readings, progress = self.gauge.readings, self._place.progress
         while readings:
-            raw = readings.popleft()
+            raw, self._heard_at = readings.popleft(), now
             time = raw.time - now + self._player.time
             self._was_gated = raw.below_gate or self._fell_below_gate(raw, now)
             if self._was_gated:
@@ -108,8 +110,13 @@ class CrackWatch:
         if now - self._good_at <= self._timeout:
             return
         blind = f"No good crack reading for {self._timeout:g} s."
-        if self._fault is None and self._was_gated:
-            raise Trip("gate", f"{blind} No peak rose above dcpd.gate. Lower the gate.")
+        if self._fault is None and self._was_gated and now - self._heard_at <= self._timeout / 2:
+            # Slow cycles and dwells keep the force below the gate by their own plan.
+            since = max(self._place.cycle_at_reading, self.step_origin)
+            cycles = self._journal.writer.cycles - since
+            if cycles > _CYCLES_BELOW_GATE and now - self._step_began_at > self._timeout:
+                raise Trip("gate", f"{blind} No peak rose above dcpd.gate. Lower the gate.")
+            return
         if self._fault is None or self._fault.fault is None:
             raise Trip(METER_SILENT, f"{blind} The meter hangs. {ADVICE[METER_SILENT]}")
         raise Trip(self._fault.fault, f"{blind} {self._fault.message}")

@@ -1,6 +1,7 @@
 """Runs a session, and brings it to a safe end whatever happens."""
 
 import contextlib
+import math
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from rig.engine.session import Session
 from rig.engine.states import State
 from rig.force.history import FORCE
 from rig.force.trips import FrameTrip, Trip
+from rig.steps.ramp import RampProgramme
 
 _UNLOAD_S = 0.6
 _READ_BACK_S = 0.2
@@ -92,9 +94,14 @@ class Engine:
             self._journal.event("fault", f"{trip.reason}: {trip}")
             return
         self._trip_sample = self._guard.history.read
-        has_begun = session.place.progress.cycles > 0
-        until = session.test.steps[session.place.step - 1].until
-        if trip.reason == "specimen-breaks" and until.fracture and has_begun:
+        step = self._player.step_under_way
+        if step is None:
+            step = self._journal.cycle_at(math.inf)[1]
+        if (
+            trip.reason == "specimen-breaks"
+            and step
+            and session.test.steps[step - 1].until.fracture
+        ):
             self._outcome = Outcome(State.FINISHED, "fracture", "The specimen has broken.")
         else:
             self._journal.event("fault", f"{trip.reason}: {trip}")
@@ -107,12 +114,20 @@ class Engine:
         try:
             session.place.rewind(player.withdraw())
             session.place.rewind(player.cut_short())
+            self._keep_what_is_left()
             self._journal.coming_event("unloading", "Going to the rest force.")
             player.move(session.test.limits.rest_force, _UNLOAD_S)
             self._pump.settle(_TRACE_AFTER_S if self._trip_sample is not None else 2 * _READ_BACK_S)
         except BaseException:
             self._guard.open_interlock()
             raise
+
+    def _keep_what_is_left(self) -> None:
+        """A ramp or a dwell is a single row, and one that was broken off has not been done."""
+        session, left = self._session, self._player.seconds_cut
+        programme = session.test.programmes()[session.place.step - 1]
+        if left and isinstance(programme, RampProgramme) and session.place.progress.cycles:
+            programme.take_up_again(session.place.progress, left)
 
     def _end_stream(self) -> None:
         guard, session = self._guard, self._session
@@ -138,6 +153,7 @@ class Engine:
         rows, undone = self._player.abandon(specimen_broke=broke)
         self._journal.add_cycles(rows)
         session.place.rewind(undone)
+        self._keep_what_is_left()
         session.stop_gauge()
         self._journal.commit()
         end = clock.now() + _TRACE_AFTER_S

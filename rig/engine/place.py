@@ -1,10 +1,13 @@
 """Where a run has got to: all that resuming needs besides the test."""
 
+from collections import deque
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from rig.record.run import Run
 from rig.steps.programme import Progress
+
+_OF_ONE_STEP = ("cycles", "cycles_at_reading", "seconds", "rate", "start_crack_length", "memory")
 
 
 @dataclass
@@ -17,9 +20,15 @@ class Place:
     cycle_at_reading: int = 0
     """Of the whole run, at the newest trusted reading."""
     largest_force: float | None = None
+    last_peak: float | None = None
+    """At the end of the latest step that ended under load."""
     modulus: float | None = None
     """As tuned for the clip gauge."""
     estimator: dict[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        # A step ends once its last cycle is queued, which a trip may yet keep from being applied.
+        self._ended: deque[dict[str, Any]] = deque(maxlen=100)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -36,11 +45,18 @@ class Place:
 
     def rewind(self, undone: tuple[int, float]) -> None:
         """Cycles were handed out, and then not applied."""
-        self.progress.cycles = max(self.progress.cycles - undone[0], 0)
-        self.progress.seconds = max(self.progress.seconds - undone[1], 0.0)
+        progress, (cycles, seconds) = self.progress, undone
+        while cycles > progress.cycles and self._ended:
+            cycles, seconds = cycles - progress.cycles, seconds - progress.seconds
+            self.step -= 1
+            for name, value in self._ended.pop().items():
+                setattr(progress, name, value)
+        progress.cycles = max(progress.cycles - cycles, 0)
+        progress.seconds = max(progress.seconds - seconds, 0.0)
 
     def next_step(self) -> None:
         progress = self.progress
+        self._ended.append({name: getattr(progress, name) for name in _OF_ONE_STEP})
         self.step += 1
         progress.cycles = progress.cycles_at_reading = 0
         progress.seconds = 0.0

@@ -46,6 +46,8 @@ class Procedure:
         """Gives the reason why the last step ended."""
         session, place = self._session, self._place
         self._player.move(session.test.limits.rest_force, _UNLOAD_S)
+        self._pump.settle()
+        session.guard.arm_limits()
         low = startup.LowLoads.before(self._coming_peak(), session.test)
         coming = session.test.programmes()[place.step - 1 :]
         frequencies = [each.envelope.frequency for each in coming]
@@ -58,6 +60,8 @@ class Procedure:
             self._start_reading(session.crack, amendment.crack_length if amendment else None)
         while True:
             reason = self._run_step()
+            if startup.leaves_room(self._player.target, session.test):
+                place.last_peak = self._player.target
             if place.step == len(session.test.steps):
                 break
             place.next_step()
@@ -154,7 +158,12 @@ class Procedure:
         """On the way down, so that it adds no cycle; and a fault that lasts still shows."""
         test, player = self._session.test, self._player
         force = max(startup.LOW_SHARE * player.target, test.limits.rest_force)
-        startup.load_to(max(force, crack.gate_force or force), player.target, player, self._pump)
+        if crack.gate_force is not None:
+            if crack.gate_force > player.target:
+                return
+            force = max(force, crack.gate_force)
+        player.move(force, _UNLOAD_S)
+        self._pump.settle()
         self.read_afresh(crack)
 
     def _run_step(self) -> str:
@@ -200,11 +209,12 @@ class Procedure:
 
     def _play_reading(self, feed: StepFeed, crack: CrackWatch) -> None:
         clock, player = self._session.clock, self._player
-        crack.begin_step(player.cycles_queued - self._place.progress.cycles)
+        crack.begin_step(player.cycles_queued - self._place.progress.cycles, clock.now())
         final_length = _blind_until(self._session.test, self._place.step)
         self._pump.next_news = lambda: crack.next_news(final_length)
         self.set_gate(crack)
-        if crack.gate_force is not None:
+        is_static = self._session.test.steps[self._place.step - 1].type in ("ramp", "dwell")
+        if crack.gate_force is not None and not is_static:
             feed.gate = lambda: crack.gate_force if crack.is_due(clock.now()) else None
         self._pump.play(feed)
         while feed.is_at_gate:

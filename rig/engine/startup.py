@@ -2,17 +2,19 @@
 
 import copy
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rig.engine.journal import Journal
 from rig.engine.place import Place
 from rig.engine.pump import Pump
+from rig.force.guard import OFFSET_TOLERANCE
 from rig.force.history import COMMAND, FORCE
 from rig.force.player import Player
 from rig.force.response import fit_response
-from rig.steps.programme import Cycles, Envelope, Progress
+from rig.force.trips import Trip
+from rig.steps.programme import Cycles, Envelope, Programme, Progress
 from rig.testfile.model import FatigueTest
 
 LOW_SHARE = 0.45
@@ -22,25 +24,47 @@ _RAMP_S = 0.5
 _SETTLING_S = 0.4
 _AVERAGING_S = 0.3
 _GAIN_TOLERANCE = 0.015
-_OFFSET_TOLERANCE = 0.001  # of the frame's capacity
+_OF_A_RAMP_TO_FRACTURE = 0.2  # Its force is only a ceiling, and the specimen may break far below.
 _TUNING_S = 2.5
 _LEAST_TUNING_CYCLES = 16
 _SLOWEST_TUNING_HZ = 2.0
 _WORST_MISFIT = 0.08
 
 
+def leaves_room(peak: float, test: FatigueTest) -> bool:
+    """Whether low loads fit between the lower limit and a peak."""
+    return peak > 1.02 * max(test.limits.min_force, 0.0)
+
+
 def coming_peak(test: FatigueTest, place: Place) -> float:
-    """The largest peak that the test is about to apply. A step's envelope is only a bound."""
+    """The largest ordinary peak that the test is about to apply; or, if none is, a recent one.
+
+    A step's envelope will not do: it is only a bound.
+    """
     progress = copy.deepcopy(place.progress)
     length = progress.crack_length = progress.crack_length or test.specimen.crack_length
     progress.start_crack_length = progress.start_crack_length or length
     for step, programme in list(zip(test.steps, test.programmes(), strict=True))[place.step - 1 :]:
         count = min(programme.block_length or 1, step.until.cycles or math.inf, 100_000)
-        peaks = programme.cycles(progress, int(count)).peak
-        if len(peaks) and peaks.max() > 0:
-            return float(peaks.max())
+        peak = float(_without_inserts(programme).cycles(progress, int(count)).peak.max(initial=0))
+        if step.type == "ramp" and step.until.fracture:
+            peak *= _OF_A_RAMP_TO_FRACTURE
+        if leaves_room(peak, test):
+            return peak
         progress = Progress(start_crack_length=length, crack_length=length)
-    return test.programmes()[-1].envelope.highest
+    if place.last_peak is None:
+        raise Trip("limit", "No step rises above limits.min_force. Lower it, or raise the forces.")
+    return place.last_peak
+
+
+def _without_inserts(programme: Programme) -> Programme:
+    """An overload must not size the loads around it."""
+    manner = getattr(programme, "manner", None)
+    if manner is None or not manner.inserts:
+        return programme
+    plain = copy.copy(programme)
+    vars(plain)["manner"] = replace(manner, inserts=())
+    return plain
 
 
 @dataclass(frozen=True)
@@ -92,7 +116,7 @@ def prove_force_signal(low: LowLoads, player: Player, pump: Pump, journal: Journ
     seen = (
         f"It read {read[0]:.0f} N for {asked[0]:.0f} N, and {read[1]:.0f} N for {asked[1]:.0f} N."
     )
-    allowed = _GAIN_TOLERANCE * asked + _OFFSET_TOLERANCE * guard.rating.capacity + doubt
+    allowed = _GAIN_TOLERANCE * asked + OFFSET_TOLERANCE * guard.rating.capacity + doubt
     if abs(gain - 1) > _GAIN_TOLERANCE + doubt / apart or (abs(read - asked) > allowed).any():
         reads_low = (read - asked).sum() < 0
         guard.fail("force-signal-low" if reads_low else "force-signal-high", seen)

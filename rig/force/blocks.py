@@ -56,6 +56,11 @@ class BlockPlayer(Player):
         self._slowed_to: float | None = None
 
     @property
+    def step_under_way(self) -> int | None:
+        stage = self._running
+        return stage.step if stage is not None and stage.step != MOVE else None
+
+    @property
     def queued_time(self) -> float:
         return self.time
 
@@ -73,7 +78,7 @@ class BlockPlayer(Player):
 
     @property
     def command(self) -> float:
-        return self._command_for(self.target)
+        return self.compensator.steady(self.target)
 
     @property
     def is_drained(self) -> bool:
@@ -108,7 +113,7 @@ class BlockPlayer(Player):
         return float((cycles.fall_s + cycles.rise_s).sum())
 
     def choose(self, valley: float, peak: float, frequency: float) -> Choice:
-        level = self._command_for((valley + peak) / 2)
+        level = self.compensator.steady((valley + peak) / 2)
         room = min(self._band.ceiling - level, level - self._band.floor)
         return self.gains.choose((peak - valley) / 2, frequency, max(room, 0.0))
 
@@ -223,12 +228,8 @@ class BlockPlayer(Player):
     def _stages(self) -> list[Stage]:
         return [*filter(None, [self._running]), *self._waiting]
 
-    def _command_for(self, force: float) -> float:
-        gain, offset = self.compensator.static
-        return (force - offset) / gain
-
     def _stage(self, force: float, seconds: float) -> Stage:
-        return Stage(Order(self._command_for(force), seconds), self.target, force)
+        return Stage(Order(self.compensator.steady(force), seconds), self.target, force)
 
     def _plan(self, stage: Stage) -> None:
         order = stage.order
@@ -246,7 +247,7 @@ class BlockPlayer(Player):
         history = self.guard.history
         samples = history.read + np.arange(int(self.rate))
         if stage is None:
-            command = np.full(len(samples), self._command_for(self._level))
+            command = np.full(len(samples), self.compensator.steady(self._level))
         else:
             command = stage.nominal((samples - (stage.began or math.inf)) / self.rate)
         history.queued = history.read

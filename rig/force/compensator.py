@@ -52,6 +52,11 @@ class Compensator:
         """Gain and offset: steady force = gain * command + offset."""
         return float(self._model["gain"]), float(self._model["offset"])
 
+    def steady(self, force: float) -> float:
+        """The command that holds a force."""
+        gain, offset = self.static
+        return (force - offset) / gain
+
     def set_static(self, gain: float, offset: float) -> None:
         self._model["gain"], self._model["offset"] = gain, offset
 

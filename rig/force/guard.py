@@ -22,6 +22,9 @@ from rig.force.history import COMMAND, FORCE, History
 from rig.force.trips import FrameTrip, Trip
 from rig.steps.programme import Cycles, Envelope
 
+OFFSET_TOLERANCE = 0.001
+"""Of the frame's capacity: how far command and monitor may disagree at zero."""
+
 _LEAST_MARGIN = 0.002  # with none at all, no finite frequency would do
 _TARGET_SLACK = 1e-6  # N
 _LIMIT_ALLOWANCE = 0.005  # of the span between the limits, since a target may lie on one
@@ -87,7 +90,17 @@ class Guard:
         return force
 
     def is_within_limits(self, force: float) -> bool:
-        return bool(self._watch["lowest"][0] <= force <= self._watch["highest"][0])
+        lowest, highest = self._bounds.min_force, self._bounds.max_force
+        return lowest - self._allowance <= force <= highest + self._allowance
+
+    def arm_limits(self) -> None:
+        """Until the frame has been taken to its rest force, it may be below the lower limit."""
+        self._watch["lowest"] = self._bounds.min_force - self._allowance
+
+    @property
+    def _allowance(self) -> float:
+        span = self._bounds.max_force - self._bounds.min_force
+        return _LIMIT_ALLOWANCE * span + 3 * self.noise + 2 * self.resolution
 
     def close_interlock(self) -> None:
         self._frame.daq.disarm_watchdog()
@@ -127,8 +140,8 @@ class Guard:
         self._band = band = Band(
             max(envelope.lowest, bounds.min_force),
             min(envelope.highest, bounds.max_force),
-            max(envelope.lowest - margin, -capacity),
-            min(envelope.highest + margin, capacity),
+            max(self._compensator.steady(envelope.lowest) - margin, -capacity),
+            min(self._compensator.steady(envelope.highest) + margin, capacity),
         )
         # Earlier cycles are still on their way, so the check of samples keeps the widest band.
         self._floor, self._ceiling = min(self._floor, band.floor), max(self._ceiling, band.ceiling)
@@ -173,6 +186,7 @@ class Guard:
             watch["gain_tolerance"] = _GAIN_TOLERANCE
             watch["gain_floor"] = floor / 2 + min(0.001 + 2 * compensator.misfit, 0.006) * span
         else:
+            floor += OFFSET_TOLERANCE * self.rating.capacity
             watch["tolerance"] = _UNTUNED_TOLERANCE * span + 2 * floor
             watch["gain_tolerance"] = _UNTUNED_GAIN_TOLERANCE
             watch["gain_floor"] = floor + 0.1 * span
@@ -202,6 +216,7 @@ class Guard:
             # A frozen output looks like lost tracking, and only writing tells them apart.
             daq.write(monitors.force[:0])
         except InstrumentError as error:
+            self.sound_until = before
             self._fail_with(error)
         finding, at = tracking.watch(
             self._watch, self._compensator.state, history.rings, before, history.read
@@ -286,12 +301,10 @@ class Guard:
 
     def _arm_watch(self, force: float, monitors: Monitors) -> None:
         bounds, watch = self._bounds, self._watch
-        allowance = _LIMIT_ALLOWANCE * (bounds.max_force - bounds.min_force)
-        allowance += 3 * self.noise + 2 * self.resolution
         stroke = float(monitors.stroke.mean()) if len(monitors.stroke) else 0.0
         watch["rate"] = self.rate
-        watch["lowest"] = bounds.min_force - allowance
-        watch["highest"] = bounds.max_force + allowance
+        watch["lowest"] = min(bounds.min_force, force) - self._allowance
+        watch["highest"] = bounds.max_force + self._allowance
         watch["least_stroke"] = stroke - bounds.max_stroke
         watch["most_stroke"] = stroke + bounds.max_stroke
         watch["expected"] = watch["lagged"] = watch["force"] = force

@@ -52,6 +52,8 @@ class Player:
         self._span = 0.0
         self._held = 0.0
         self._seen = 0
+        self.seconds_cut = 0.0
+        """What was never applied of a cycle that had begun."""
         self.monitors = Monitors(*np.empty((3, 0)))
         """The samples that the last `collect` took in."""
 
@@ -93,6 +95,13 @@ class Player:
         ledger = self._ledger
         return bool(ledger.started and ledger.rows[ledger.started - 1]["step"] != MOVE)
 
+    @property
+    def step_under_way(self) -> int | None:
+        """Of the cycle that the frame is applying, which the plan has long left behind."""
+        rows = self._ledger.rows[self._ledger.measured : self._ledger.started]
+        begun = rows[(rows["step"] != MOVE) & (rows["start"] <= self.guard.history.read)]
+        return int(begun["step"][-1]) if len(begun) else None
+
     def begin(self, force: float) -> None:
         """Start the plan at a force, and compile now what must not keep the frame waiting."""
         self._pen["target"] = self._pen["level"] = self._held = force
@@ -128,7 +137,8 @@ class Player:
 
     def move(self, force: float, seconds: float) -> None:
         """Go to a force, without that counting as a cycle."""
-        here, envelope = self.command, self._envelope
+        gain, offset = self.compensator.static
+        here, envelope = gain * self.command + offset, self._envelope
         distance = abs(force - here)
         reach = max(distance, envelope.largest_range, 20 * self.guard.resolution, 0.2 * abs(force))
         self._bound(Envelope(min(here, force), max(here, force), reach, 1.0))
@@ -202,6 +212,7 @@ class Player:
         undone = (0, 0.0)
         if offset <= row["fall"]:
             undone, row["step"] = self._tally(rows), MOVE
+        self.seconds_cut = float(row["length"] - offset) / self.rate
         self._pen["unrendered"] -= row["length"] - offset
         row["length"] = offset
         self._pen["target"] = self._pen["level"] = level
@@ -218,6 +229,8 @@ class Player:
             last_moved = min(self.guard.sound_until, history.read)
         count = int(np.count_nonzero(queued["start"] + queued["fall"] < last_moved))
         table = np.concatenate((sound, self._table(rows[:count], confirmed=False)))
+        ends = rows["start"][:count] + rows["length"][:count]
+        self.seconds_cut = max(float(ends.max(initial=0)) - history.read, 0.0) / self.rate
         ledger.measured = ledger.started = ledger.planned
         self._pen["unrendered"] = 0
         return table, self._tally(rows[count:])
@@ -241,8 +254,8 @@ class Player:
         band, pen = self.guard.allow(envelope), self._pen
         pen["floor"], pen["ceiling"] = band.floor, band.ceiling
         # Aiming at the very bound would leave the command no room to lead the force.
-        pen["lowest_aim"] = (band.floor + envelope.lowest) / 2
-        pen["highest_aim"] = (band.ceiling + envelope.highest) / 2
+        pen["lowest_aim"] = (band.floor + self.compensator.steady(envelope.lowest)) / 2
+        pen["highest_aim"] = (band.ceiling + self.compensator.steady(envelope.highest)) / 2
 
     def _schedule(self, cycles: Cycles, step: int) -> None:
         columns = (cycles.valley, cycles.peak, cycles.fall_s, cycles.rise_s, cycles.dwell_s)

@@ -23,7 +23,13 @@ class RampProgramme:
     def cycles(self, progress: Progress, count: int) -> Cycles:
         valley = min(max(progress.force, self.envelope.lowest), self._force)
         fall, rise = (0.0, self._seconds) if valley < self._force else (self._seconds, 0.0)
-        return Cycles(*np.array([[valley], [self._force], [fall], [rise], [self._dwell]]))
+        dwell = progress.memory.get("dwell", self._dwell)
+        return Cycles(*np.array([[valley], [self._force], [fall], [rise], [dwell]]))
+
+    def take_up_again(self, progress: Progress, seconds_left: float) -> None:
+        """The move is made once more, and only what is left of the dwell."""
+        progress.cycles, progress.seconds = 0, 0.0
+        progress.memory["dwell"] = min(progress.memory.get("dwell", self._dwell), seconds_left)
 
     def finished(self, progress: Progress) -> str | None:
         return "time" if progress.cycles else None

@@ -56,7 +56,8 @@ class ScriptProgramme:
             return reason
         script = self._bound_script()
         if callable(script):
-            return None if len(self.cycles(progress, 1)) else "script"
+            probe = dataclasses.replace(progress, memory=dict(progress.memory))
+            return None if len(self.cycles(probe, 1)) else "script"
         reason = self._on_a_copy(progress, script.finished)
         return str(reason) if reason else None
 
