@@ -1,15 +1,9 @@
 """The paper's 21 lives, and the speed of rig predict: python -m benchmarks.prediction"""
 
-import json
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
-
 import numpy as np
 
 from benchmarks.cases import bend_text, spectrum
+from benchmarks.timing import Seconds, time_prediction
 from rig.examples.ht80_study import lives
 
 # Calculated independently, in kgf and mm, from 15 to 36 mm.
@@ -31,18 +25,9 @@ LAWS = {
 }
 
 
-def timed(law: dict) -> tuple[int, float, float]:
-    """Cycles, and the whole command's seconds by the clock and on the processor."""
-    report = "import time, sys; from rig.cli.app import run_command; run_command(sys.argv[1:]); "
-    report += "print(time.process_time(), file=sys.stderr)"
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "test.toml")
-        text = bend_text(spectrum(crack_length="36 mm"), tables={"material": {"growth": law}})
-        path.write_text(text, encoding="utf-8")
-        began = time.perf_counter()
-        command = [sys.executable, "-c", report, "predict", str(path), "--json"]
-        done = subprocess.run(command, capture_output=True, text=True, check=True)
-    return json.loads(done.stdout)["cycles"], time.perf_counter() - began, float(done.stderr)
+def timed(law: dict) -> tuple[int, Seconds]:
+    step = spectrum(crack_length="36 mm")
+    return time_prediction(bend_text(step, tables={"material": {"growth": law}}))
 
 
 def main() -> None:
@@ -52,7 +37,7 @@ def main() -> None:
         print(f"{name}: seven lives within {100 * worst:.4f} % (target 0.1 %)")
     for name, law in LAWS.items():
         timed(law | {"c": 1e-6})  # The first use compiles.
-        cycles, clock, processor = timed(law)
+        cycles, (clock, processor) = timed(law)
         print(
             f"{name}: {cycles:,} cycles in {processor:.1f} s of processor time ({clock:.1f} s by "
             f"the clock) with start-up, {cycles / processor / 1e6:.1f} million a second"

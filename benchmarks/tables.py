@@ -5,13 +5,13 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
 import analysis
 from analysis.tables.reading import read_table
+from benchmarks.timing import best_of
 
 _PIECE = 100_000
 FORMATS = {
@@ -42,16 +42,7 @@ def run_rainflow(path: Path) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
 
 
-def best_seconds(work, repeats: int = 5) -> float:
-    seconds = []
-    for _ in range(repeats):
-        began = time.process_time()
-        work()
-        seconds.append(time.process_time() - began)
-    return min(seconds)
-
-
-def time_files(rows: int) -> None:
+def main(rows: int = 10_000_000) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "history.csv"
         for form in FORMATS:
@@ -59,7 +50,7 @@ def time_files(rows: int) -> None:
             for count in (rows // 10, rows):
                 write_history(path, count, form)
                 work = lambda: analysis.rainflow(read_table(path).columns[-1].values)  # noqa: E731
-                seconds.append(best_seconds(work, 2 if count < rows else 1))
+                seconds.append(best_of(2 if count < rows else 1, work).processor)
             print(
                 f"{form}: {rows:,} rows read and counted in {seconds[1]:.1f} s, which is "
                 f"{seconds[1] / seconds[0]:.1f} times a tenth of them (target: about 10)"
@@ -67,24 +58,6 @@ def time_files(rows: int) -> None:
             if hasattr(os, "wait4"):
                 whole, megabytes = run_rainflow(path)
                 print(f"  rig rainflow --json: {whole:.1f} s, {megabytes:.0f} MB (target: 2000)")
-
-
-def time_counter(points: int) -> None:
-    signal = np.random.default_rng(0).normal(size=points)
-    ours = best_seconds(lambda: analysis.rainflow(signal))
-    print(f"Counting {points:,} points of white noise: {ours:.3f} s")
-    try:
-        from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
-    except ImportError:
-        print("  Install pyLife to compare with its four-point detector.")
-        return
-    theirs = best_seconds(lambda: FourPointDetector(recorder=LoopValueRecorder()).process(signal))
-    print(f"  pyLife: {theirs:.3f} s, {theirs / ours:.1f} times as long (target: 2)")
-
-
-def main(rows: int = 10_000_000) -> None:
-    time_files(rows)
-    time_counter(rows)
 
 
 if __name__ == "__main__":
