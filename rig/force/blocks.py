@@ -13,7 +13,7 @@ from rig.force.blocks_measuring import PEAK_BEGINS, BlockMeter
 from rig.force.blocks_stages import Stage
 from rig.force.compensator import Compensator
 from rig.force.guard import Band
-from rig.force.ledger import NOT_LOGGED, Rows
+from rig.force.ledger import MOVE, NOT_LOGGED, Rows
 from rig.force.player import Player
 from rig.force.trips import Trip
 from rig.steps.programme import Cycles, Envelope
