@@ -93,6 +93,7 @@ class Tour(Hands):
         self.shoot("trip")
         self.choose(page.speed, "Full")
         self.click("Resume…")
+        self.read("Resume the run")
         self.shoot("resume")
         self.click("Resume")
         self.see_state("Finished")

@@ -53,6 +53,8 @@ class Starter:
 
     def resume(self, path: Path) -> None:
         def find_bench(run: Run) -> None:
+            if self._desk.sheets.top is not None:
+                return  # As after a double click.
             if run.info["mode"] == "simulated":
                 self._ask_changes(run, None)
             elif self._desk.bench is not None:
@@ -90,6 +92,8 @@ class Starter:
         self._desk.files.do(work, ask)
 
     def _ask_where(self, test: Path, offered: Path) -> None:
+        if self._desk.sheets.top is not None:
+            return
         bench, speed, record = self._desk.bench, Choice(SPEEDS), QLineEdit(offered.name)
 
         def browse() -> None:
