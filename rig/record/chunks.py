@@ -52,9 +52,14 @@ def select_chunks(
     database: sqlite3.Connection, fields: str, stream: str, name: str, start: int, stop: int
 ) -> sqlite3.Cursor:
     """first_row, row_count and `fields` of one column's chunks that reach into start:stop."""
+    # A damaged index may point at another chunk, whose checksum is sound. So the row that it
+    # points at is asked for its own key.
     return database.execute(
         f"SELECT first_row, row_count, {fields} FROM chunk WHERE stream = ? AND name = ?"
-        " AND first_row > ? AND first_row < ? AND first_row + row_count > ? ORDER BY first_row",
+        " AND first_row > ? AND first_row < ? AND first_row + row_count > ?"
+        " AND (SELECT (own.stream, own.name, own.first_row)"
+        " = (chunk.stream, chunk.name, chunk.first_row) FROM chunk AS own"
+        " WHERE own.rowid = chunk.rowid) ORDER BY first_row",
         (stream, name, start - CHUNK_ROWS, stop, start),
     )
 

@@ -39,6 +39,13 @@ def is_record(path: Path) -> bool:
         return file.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
 
 
+def is_logged(path: Path) -> bool:
+    """Whether it was last written through a log, and not closed. Not for a live record."""
+    with path.open("rb") as file:
+        header = file.read(_HEADER.size)
+    return len(header) == _HEADER.size and _HEADER.unpack(header)[2] == _WRITE_AHEAD
+
+
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
     """One read transaction. Whatever is wrong with the file becomes an InputError."""

@@ -14,7 +14,9 @@ from sqlite3 import Connection
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
+from rig.record.checksum import EVENTS_KEY, check_events, check_seal
 from rig.record.file import reading, writer_lock
+from rig.record.log import is_log_missing, missing_log_message
 from rig.record.schema import CYCLES, PLANNED, TEST_INPUT, stream_end
 
 if TYPE_CHECKING:
@@ -64,6 +66,7 @@ class Run:
         lock = writer_lock(path)
         was_live = lock.is_held()
         with reading(path) as database:
+            check_seal(database)
             self._info_json = _info_json(database)
             self.info: dict[str, Any] = dict(json.loads(self._info_json))
             self._values = {
@@ -144,6 +147,9 @@ class Run:
     def events(self) -> Table:
         from rig.record.tables import EventTable
 
+        if stated := self.value(EVENTS_KEY):
+            with self._connect() as database:
+                check_events(database, *stated)
         return EventTable(self._connect, self._events)
 
     def table(self, name: str) -> Table:
@@ -182,6 +188,9 @@ class Run:
         summary = {**_BEFORE_ANY_SUMMARY, **self._values.get("summary", {})}
         if summary["status"] in _LIVE_STATES and not self.live:
             summary |= _INTERRUPTED
+        # Even one that reads as stopped may have been resumed since, in the log alone.
+        if summary["status"] != "finished" and not self.live and is_log_missing(self._file):
+            summary |= _INTERRUPTED | {"message": missing_log_message(self.path)}
         summary["cycles"] = self._lengths[CYCLES] + self._unconfirmed
         summary["name"] = self.info.get("name", "")
         summary["mode"] = self.info.get("mode")

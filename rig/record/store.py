@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rig.record import chunks
+from rig.record.checksum import seal
 from rig.record.file import BUSY_TIMEOUT_S
 from rig.record.layout import CYCLE_COLUMNS
 from rig.record.schema import CYCLES, PLANNED, SCHEMA
@@ -54,6 +55,7 @@ class Store:
         self.database.execute("INSERT INTO info VALUES (?)", (info_json,))
         for stream in (CYCLES, PLANNED):
             self._declare(stream, CYCLE_COLUMNS)
+        seal(self.database)
         self.database.execute("COMMIT")
 
     def start_log(self) -> None:
@@ -113,6 +115,7 @@ class Store:
         self.database.execute("BEGIN IMMEDIATE")
         try:
             yield
+            seal(self.database)
             self.database.execute("COMMIT")
         finally:
             if self.database.in_transaction:

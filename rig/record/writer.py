@@ -15,6 +15,7 @@ from analysis.errors import InputError
 from rig.record.chunks import Rows, stored_columns
 from rig.record.file import SQLITE_SIDE_FILES, reading, side_file, writer_lock
 from rig.record.lock import ProcessLock
+from rig.record.log import check_log, is_log_missing, missing_log_message
 from rig.record.run import open_run
 from rig.record.schema import CYCLES, PLANNED, stream_end
 from rig.record.store import Batch, Store
@@ -232,12 +233,17 @@ def _opening(path: Path) -> Iterator[tuple[ProcessLock, contextlib.ExitStack]]:
 
 
 def _check_whole(path: Path) -> None:
-    """Writing to a damaged file could make it worse."""
+    """Writing to a damaged file could make it worse, or hide what it has lost."""
     with reading(path) as database:
-        verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0]
+        verdict = database.execute("PRAGMA integrity_check(1)").fetchone()[0]
         if verdict != "ok":
             raise ValueError(verdict)
+        check_log(path)
     run = open_run(path)
+    if run.status != "finished" and is_log_missing(path):
+        raise InputError(missing_log_message(path))
+    for name in run.attachment_names:
+        run.attachment(name)
     for name in run.table_names:
         for _ in run.table(name).chunks():
             pass

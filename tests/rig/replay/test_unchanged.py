@@ -11,6 +11,7 @@ import rig
 from benchmarks.cases import constant, spectrum
 from rig.engine.launch import Launch
 from rig.examples.catalogue import example_text
+from rig.record.checksum import seal
 from rig.replay.replaying import replay_run
 from rig.testfile.reading import parse_test
 from tests.rig.replay.runs import assert_same, operated, quick_test
@@ -38,6 +39,7 @@ def test_steps_that_end_in_every_way(tmp_path):
     assert np.isfinite(run.crack["crack_length_mm"]).sum() > 15
     with contextlib.closing(sqlite3.connect(run.path)) as database, database:
         assert database.execute("DELETE FROM value WHERE key = 'simulator'").rowcount == 1
+        seal(database)
     replayed(rig.open_run(run.path))
 
 
