@@ -20,7 +20,7 @@ from rig.testfile.errors import FieldError, Location, field_name, located, refus
 from rig.testfile.fields import (
     Duration,
     Force,
-    ForceRate,
+    FrameForceRate,
     Length,
     PositiveForce,
     Quantity,
@@ -176,7 +176,7 @@ class FrameTable(Table):
     """Either "analog", for a ±10 V external command, or "instron", for the C/Q commands."""
     capacity: PositiveForce
     """The most that the frame and its load cell may take, such as "200 kN"."""
-    max_force_rate: ForceRate | None = None
+    max_force_rate: FrameForceRate | None = None
     """How fast the force can change, such as "3 MN/s"."""
     max_stroke: Length | None = None
     """A run trips when the actuator is this far from where it started."""

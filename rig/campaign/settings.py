@@ -47,7 +47,9 @@ def changed_text(text: str, settings: Mapping[str, Any]) -> str:
     for place, value in settings.items():
         try:
             _put(document, _location(place), value)
-        except (TOMLKitError, TypeError) as error:
+        except InputError:
+            raise
+        except (TOMLKitError, TypeError, ValueError) as error:
             raise InputError(f"{place}: {error}. Write the value as a test file would.") from None
     return tomlkit.dumps(document)
 

@@ -21,6 +21,7 @@ from analysis.units import parse_number, parse_quantity
 from rig.testfile.errors import FieldError, Problem, refusal, suggestion
 
 LARGEST_NUMBER = 1e30
+_SMALLEST_NUMBER = 1e-60  # Dividing by a smaller one may overflow.
 
 
 class Table(BaseModel):
@@ -110,6 +111,8 @@ def _number(value: object) -> float:
         raise InputError("must be a number. Write it in digits, with no unit.")
     if not abs(value) <= LARGEST_NUMBER:
         raise InputError("must be a finite number. Write the value that you mean.")
+    if 0 < abs(value) < _SMALLEST_NUMBER:
+        raise InputError("is too near zero to compute with. Check its exponent, or write 0.")
     return float(value)
 
 
@@ -131,6 +134,8 @@ LoadRatio = Annotated[Number, Field(ge=-100, lt=1)]
 Force = Annotated[float, Quantity("force", "kN")]
 PositiveForce = Annotated[Force, Field(gt=0)]
 ForceRate = Annotated[float, Quantity("force_rate", "MN/s"), Field(gt=0)]
+# A frame unloads no faster than this, so a slip in it could make a stop last for days.
+FrameForceRate = Annotated[float, Quantity("force_rate", "MN/s"), Field(ge=1000)]
 Distance = Annotated[float, Quantity("length", "mm"), Field(ge=0)]
 Length = Annotated[float, Quantity("length", "mm"), Field(ge=0.001, le=10_000)]
 Stress = Annotated[float, Quantity("stress", "MPa"), Field(ge=0.001)]
