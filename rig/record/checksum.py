@@ -10,10 +10,11 @@ EVENTS_KEY = "event_checksum"
 """Holds the last event's id and a running checksum, so that a commit sums only its own events."""
 _KEY = "checksum"
 _LAST_EVENT = "SELECT coalesce(max(id), 0) FROM event"
+# Keys are taken from the tables, as readers take them, and not from their copies in the indexes.
 _GUARDED = (
     "SELECT json FROM info",
-    f"SELECT key, json FROM value WHERE key != '{_KEY}' ORDER BY key",
-    "SELECT name, columns FROM stream ORDER BY name",
+    f"SELECT key, json FROM value NOT INDEXED WHERE key != '{_KEY}' ORDER BY key",
+    "SELECT name, columns FROM stream NOT INDEXED ORDER BY name",
     "SELECT id, name FROM attachment ORDER BY id",
     _LAST_EVENT,
 )

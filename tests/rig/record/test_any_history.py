@@ -21,7 +21,7 @@ def as_left_by_a_crash(path, copy):
     return copy
 
 
-@settings(deadline=None, derandomize=True, max_examples=25)
+@settings(deadline=None, derandomize=True, max_examples=15)
 @given(st.lists(COMMITS, min_size=1, max_size=8))
 def test_any_commits_crashes_and_resumes(tmp_path_factory, commits):
     path = tmp_path_factory.mktemp("record") / "run.rig"

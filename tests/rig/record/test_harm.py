@@ -62,6 +62,7 @@ HARM = {
     "another force": (swapped(b"90 kN", b"98 kN"), "damaged"),
     "another place": (swapped(b'"step": 1, "progress"', b'"step": 3, "progress"'), "damaged"),
     "another type": (swapped(b'["max_N", "<f4"]', b'["max_N", "<i4"]'), "damaged"),
+    "another name": (swapped(b'progress{"', b'prograss{"'), "damaged"),
     "another key": (swapped(b'"mode"', b'"modd"'), "damaged"),
 }
 
