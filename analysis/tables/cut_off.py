@@ -43,7 +43,10 @@ def check_last_line(
         )
     else:
         may_be_cut = cell not in above and any(each.startswith(cell) for each in above)
-    doubt = f'{place}, the last, has no line end, so its "{cell}" may be cut off. Check it.'
+    doubt = (
+        f'{place}, the last, has no line end, so its "{cell}" may be cut off. Check it, and if it '
+        "is whole, put a line end after it."
+    )
     return [doubt] if may_be_cut or always_ends else []
 
 

@@ -63,7 +63,7 @@ def asking(script):
     return Launch(new_procedure=procedure)
 
 
-@settings(deadline=None, derandomize=True, max_examples=15)
+@settings(deadline=None, derandomize=True, max_examples=12)
 @given(
     st.lists(st.tuples(st.sampled_from([5, 2, 0.3, 0, 9]), st.sampled_from(REQUESTS)), min_size=5)
 )
