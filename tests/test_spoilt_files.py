@@ -9,7 +9,7 @@ import pytest
 from benchmarks.fuzz import outcome_of
 from benchmarks.fuzz_targets import TARGETS, shipped, short_studies, study
 from benchmarks.mutations import with_value
-from rig import InputError
+from rig import InputError, load_test
 from rig.bench.file import load_bench
 from rig.campaign.reading import load_campaign
 
@@ -49,3 +49,9 @@ def test_a_frame_too_slow_ever_to_unload(tmp_path):
     text = shipped("rig.bench.examples")["analog.toml"]
     with pytest.raises(InputError, match=r"max_force_rate.*at least 1,000 N/s"):
         load_bench(spoilt(tmp_path, text, "frame/max_force_rate", "1e-9 MN/s"))
+
+
+def test_a_gaussian_block_that_would_take_over_a_gigabyte(tmp_path):
+    text = shipped("rig.examples")["load-gaussian.toml"]
+    with pytest.raises(InputError, match="too long to draw"):
+        load_test(spoilt(tmp_path, text, "step/0/load/block", 10**6))

@@ -16,7 +16,7 @@ from rig.testfile.errors import Location, located, refusal
 from rig.testfile.fields import Flag, Force, Number, PositiveForce, Quantity, Seed, Table
 from rig.testfile.loads_base import BlockLength, HistoryLoad, RangeLoad
 
-_MOST_SAMPLES = 30_000_000
+_MOST_SAMPLES = 15_000_000  # Drawing them takes most of a gigabyte.
 # A new block is drawn while the frame's queue plays on, so it must take a small part of a second.
 _MOST_SAMPLES_WHILE_RUNNING = 500_000
 
