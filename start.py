@@ -37,17 +37,17 @@ def succeeds(*arguments: str) -> bool:
 
 
 def test(arguments: list[str]) -> int:
-    pytest = [PYTHON, "-m", "pytest", "-q", *arguments]
+    pytest = [PYTHON, "-m", "pytest", "-q", "--dist", "worksteal", *arguments]
     if not os.environ.get("CI") and not succeeds("-c", "import PyQt5.QtWidgets"):
         print(
             "Qt cannot load, so the window's tests are left out. See the README.", file=sys.stderr
         )
         pytest += ["-p", "no:pytest-qt", "--ignore", "tests/gui"]
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    # Tests against the wall clock come last, when the others no longer load the machine.
+    # Tests against the wall clock come last, on a quiet machine. They mostly wait, so they overlap.
     statuses = {
         subprocess.call([*pytest, *selection], cwd=ROOT, env=environment)
-        for selection in (["-m", "not realtime", "-n", "auto"], ["-m", "realtime"])
+        for selection in (["-m", "not realtime", "-n", "auto"], ["-m", "realtime", "-n", "4"])
     }
     return max(statuses - {NO_TESTS_SELECTED}, key=abs, default=NO_TESTS_SELECTED)
 

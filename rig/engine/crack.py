@@ -58,7 +58,7 @@ class CrackWatch:
     def wait_afresh(self, now: float) -> None:
         self._good_at = now
 
-    def next_news(self, final_length: float | None) -> float:
+    def next_news(self, final_length: float | None = None) -> float:
         """When a reading could next change what the engine does.
 
         `final_length` is given only for a step whose forces do not depend on the readings.

@@ -30,6 +30,7 @@ from rig.engine.session import Session, sample_rate
 from rig.engine.signals import stopping_on_signals
 from rig.engine.states import can_resume
 from rig.files import check_output
+from rig.record.log import is_log_missing, missing_log_message
 from rig.record.run import Run, open_run
 from rig.record.schema import TEST_INPUT
 from rig.record.writer import RecordWriter
@@ -111,6 +112,8 @@ class Launch:
     def check_can_resume(self, run: Run) -> None:
         if run.live:
             raise InputError(f"{run.path} is still in use by its engine. Continue it, or stop it.")
+        if is_log_missing(run.path.resolve()):
+            raise InputError(missing_log_message(run.path))
         if not can_resume(run.status):
             raise InputError(f"{run.path} is {run.status}, so there is nothing to resume.")
         if run.info["mode"] == "replayed":

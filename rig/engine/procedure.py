@@ -117,7 +117,10 @@ class Procedure:
             crack.estimator.tie(length)
             self._place.progress.crack_length, self._place.sigma = length, None
             crack.wait_afresh(session.clock.now())
-            self._pump.wait(lambda: crack.estimator.has_baseline or session.controls.hold_requested)
+            self._pump.wait(
+                lambda: crack.estimator.has_baseline or session.controls.hold_requested,
+                crack.next_news,
+            )
             if crack.estimator.has_baseline:
                 break
             if self.hold().crack_length is not None:
@@ -128,7 +131,7 @@ class Procedure:
 
     def read_afresh(self, crack: CrackWatch) -> None:
         began = self._session.clock.now()
-        self._pump.wait(lambda: crack.trusted_from >= began)
+        self._pump.wait(lambda: crack.trusted_from >= began, crack.next_news)
 
     def _check_crack_is_as_it_was(self, crack: CrackWatch) -> None:
         place, progress = self._place, self._place.progress
@@ -221,7 +224,7 @@ class Procedure:
             player.move(min(player.target, _ABOVE_GATE * (crack.gate_force or 0.0)), _TO_GATE_S)
             self._pump.settle()
             crack.gauge.restart()
-            self._pump.wait(lambda: not crack.is_due(clock.now()))
+            self._pump.wait(lambda: not crack.is_due(clock.now()), crack.next_news)
             self.set_gate(crack)
             feed.start_again()
             self._pump.play(feed)

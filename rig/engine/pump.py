@@ -50,7 +50,8 @@ class Pump:
         player = self._player
         self._starved_since = None
         while True:
-            self._look_ahead(may_stride=feed is not None)
+            planned = self._by_clock(player.planned_time - self._timing.lead)
+            self._look_ahead(planned if feed is None else self.next_news())
             plan_to = player.epoch + self._horizon / player.rate + _PLAN_AHEAD_S
             more = feed is not None and feed.top_up(plan_to)
             is_full = player.fill(self._horizon, self._journal.durable)
@@ -67,11 +68,20 @@ class Pump:
                 self._wait_for_log()
             self._tick()
 
-    def wait(self, done: Callable[[], bool], *, for_person: bool = False) -> None:
-        """Play what is planned, and then keep the force, until something is so."""
+    def wait(
+        self,
+        done: Callable[[], bool],
+        not_before: Callable[[], float] = lambda: -math.inf,
+        *,
+        for_person: bool = False,
+    ) -> None:
+        """Play what is planned, and then keep the force, until something is so.
+
+        `not_before` tells when, by the clock, that could next change.
+        """
         self.play()
         while not done():
-            self._look_ahead(may_stride=False)
+            self._look_ahead(not_before())
             self._player.idle(self._horizon)
             self._tick(for_person)
 
@@ -80,7 +90,7 @@ class Pump:
         player = self._player
         self.play()
         end = player.queued_time + seconds
-        self.wait(lambda: player.is_settled and player.time >= end)
+        self.wait(lambda: player.is_settled and player.time >= end, lambda: self._by_clock(end))
 
     def beside(self, work: Callable[[], Result]) -> Result:
         """Do something slow without leaving the frame unattended."""
@@ -90,11 +100,14 @@ class Pump:
         self.wait(future.done)
         return future.result()
 
-    def _look_ahead(self, *, may_stride: bool) -> None:
+    def _by_clock(self, run_time: float) -> float:
+        return self._clock.now() + run_time - self._player.time
+
+    def _look_ahead(self, latest: float) -> None:
         if self._wake is not None:
             return
         now, timing = self._clock.now(), self._timing
-        self._wake = self._clock.next_wake(timing.tick, self.next_news() if may_stride else now)
+        self._wake = self._clock.next_wake(timing.tick, latest)
         ahead = math.ceil((self._wake - now + timing.lead) * self._player.rate)
         self._horizon = self._player.guard.history.read + ahead
 

@@ -206,7 +206,7 @@ class Guard:
     def receive(self, now: float) -> Monitors:
         """Take in the new samples. Raises `FrameTrip`, with the interlock already open."""
         history, daq = self.history, self._frame.daq
-        before = history.read
+        before, failure = history.read, None
         try:
             monitors = self._frame.read()
             history.add_monitors(monitors.force, monitors.stroke)
@@ -216,13 +216,14 @@ class Guard:
             # A frozen output looks like lost tracking, and only writing tells them apart.
             daq.write(monitors.force[:0])
         except InstrumentError as error:
-            self.sound_until = before
-            self._fail_with(error)
+            failure = error
         finding, at = tracking.watch(
             self._watch, self._compensator.state, history.rings, before, history.read
         )
         if finding != tracking.SOUND:
             self.sound_until = at
+        if failure is not None:
+            self._fail_with(failure)
         if lines.get(EMERGENCY_STOP, False):
             self.fail("emergency-stop")
         if not lines.get(PRESSURE, True):

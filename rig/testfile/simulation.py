@@ -8,7 +8,7 @@ from rig.testfile.errors import refusal
 from rig.testfile.fields import (
     Duration,
     Force,
-    ForceRate,
+    FrameForceRate,
     Frequency,
     Length,
     Number,
@@ -108,7 +108,7 @@ class Simulation(Table):
     """Of a further lag, which makes the frame more than second order."""
     delay: Annotated[Time, Field(le=1)] | None = None
     """Dead time between command and force."""
-    max_force_rate: ForceRate | None = None
+    max_force_rate: FrameForceRate | None = None
     """The fastest that the force can change."""
     force_noise: Annotated[Force, Field(ge=0)] | None = None
     """On the force monitor, rms a sample."""
