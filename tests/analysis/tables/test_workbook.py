@@ -68,7 +68,8 @@ def test_a_part_that_is_larger_than_it_says_is_refused():
         (lambda xml: [xml.replace(b'<row r="2"', b'<row r="999999999999"')], "spans over"),
     ],
 )
-def test_a_damaged_sheet_is_refused(change, message):
+def test_a_damaged_sheet_is_refused(change, message, monkeypatch):
+    monkeypatch.setattr("analysis.tables.workbook._MOST_CELLS", 10_000)
     with pytest.raises(InputError, match=message):
         parse_tables(with_sheet(change))
 
