@@ -18,7 +18,7 @@ from rig.testfile.simulation import FaultName
 FAULTS = get_args(FaultName)
 METER_FAULTS = FAULTS[:8]
 CYCLES = 5000
-# A shortening that is there before the first reading is part of the baseline, and no one can see it.
+# A shortening before the first reading is part of the baseline, and no one can see it.
 FIRST_READING_CYCLE = 20
 
 
