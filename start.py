@@ -1,6 +1,6 @@
 """Sets up .venv beside this file, then runs the demo, the window or the tests.
 
-Usage: python3 start.py demo | gui | test [pytest's arguments]
+Usage: python3 start.py demo | gui | install | test [pytest's arguments]
 """
 
 import hashlib
@@ -47,9 +47,14 @@ def test(arguments: list[str]) -> int:
         pytest += ["-p", "no:pytest-qt", "--ignore", "tests/gui"]
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     # Tests against the wall clock come last, on a quiet machine. They mostly wait, so they overlap.
+    files = [] if arguments else sorted(ROOT.glob("tests/**/test_*.py"))
+    timed = [str(file) for file in files if b"mark.realtime" in file.read_bytes()]
     statuses = {
         subprocess.call([*pytest, *selection], cwd=ROOT, env=environment)
-        for selection in (["-m", "not realtime", "-n", "auto"], ["-m", "realtime", "-n", "4"])
+        for selection in (
+            ["-m", "not realtime", "-n", "auto"],
+            ["-m", "realtime", "-n", "5", *timed],
+        )
     }
     return max(statuses - {NO_TESTS_SELECTED}, key=abs, default=NO_TESTS_SELECTED)
 
@@ -58,9 +63,9 @@ def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("fatigue-rig needs Python 3.11 or later.")
     command, *arguments = sys.argv[1:] or [""]
-    if command == "test":
+    if command in ("install", "test"):
         install("[dev]")
-        return test(arguments)
+        return test(arguments) if command == "test" else 0
     if command not in ("demo", "gui"):
         sys.exit(__doc__)
     install("")

@@ -23,7 +23,7 @@ LOOP_COLUMNS = np.dtype(
     [("cycle", "<i8"), ("time_s", "<f8"), ("force_N", "<f4"), ("opening_mm", "<f4")]
 )
 
-_WINDOW_S = 4.0
+_WINDOW_S = 3.5
 _MOST_SAMPLES = 200_000
 _MOST_LOOP_POINTS = 2000
 _LEAST_SPAN = 50  # times the force noise

@@ -124,7 +124,8 @@ def test_commissioning_finds_current_in_the_fixture(cli, tmp_path, monkeypatch):
         def crack_length(world):
             return 15.0 - 0.3 * (world.force > 2e3)
 
-        monkeypatch.setattr(type(bench.world), "crack_length", property(crack_length))
+        shown = property(crack_length, lambda world, true_length: None)
+        monkeypatch.setattr(type(bench.world), "crack_length", shown, raising=False)
         outcome = cli("bench", "commission", bench.bench, "--test", bench.test)
     assert "current passes through the fixture" in outcome.err
 
