@@ -1,6 +1,7 @@
 """One run of a campaign, wherever it is carried out."""
 
 import contextlib
+import gc
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -36,6 +37,8 @@ class Done:
 
 def simulate(job: Job) -> Done:
     """Safe to call again for the same job, as Dask does when it loses a worker."""
+    # An earlier run's buffers are in reference cycles, which Python sweeps only now and then.
+    gc.collect()
     launch = Launch(speed=job.speed, operator=None)
     try:
         if not _sees_folder(job):
