@@ -27,9 +27,7 @@ def install(extras: str) -> None:
             venv.create(ENVIRONMENT, with_pip=True)
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Cannot make {ENVIRONMENT}: {error}. On Debian, install python3-venv.")
-    if subprocess.call(
-        [PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "-e", f".{extras}"], cwd=ROOT
-    ):
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", f".{extras}"], cwd=ROOT):
         sys.exit("The installation failed. See pip's messages above.")
     stamp.write_text(wanted)
 
