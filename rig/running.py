@@ -1,12 +1,12 @@
 """Run and resume a test from Python."""
 
-import signal
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from rig.engine.launch import Launch
 from rig.engine.prompts import Operator, ask_at_terminal
+from rig.engine.signals import pass_on
 from rig.record.run import Run
 from rig.testfile.model import FatigueTest
 
@@ -30,7 +30,9 @@ def run(
     """
     launch = Launch(_path(bench), speed, _path(truth), operator)
     test = test.with_scripts(scripts) if scripts else test
-    return _passing_on_signals(launch, launch.start(test, Path(out)))
+    ended = launch.start(test, Path(out))
+    pass_on(launch.signals)
+    return ended
 
 
 def resume(
@@ -52,15 +54,10 @@ def resume(
     """
     launch = Launch(_path(bench), speed, _path(truth), operator)
     changes = {"crack_length": crack_length, "until": until, "frequency": frequency}
-    return _passing_on_signals(launch, launch.resume(Path(path), changes, scripts))
+    ended = launch.resume(Path(path), changes, scripts)
+    pass_on(launch.signals)
+    return ended
 
 
 def _path(path: str | Path | None) -> Path | None:
     return None if path is None else Path(path)
-
-
-def _passing_on_signals(launch: Launch, finished: Run) -> Run:
-    """Or a script would go straight on to its next test."""
-    if launch.signals:
-        signal.raise_signal(launch.signals[0])
-    return finished

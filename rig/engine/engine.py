@@ -17,7 +17,6 @@ from rig.engine.session import Session
 from rig.engine.states import State
 from rig.force.history import FORCE
 from rig.force.trips import FrameTrip, Trip
-from rig.steps.ramp import RampProgramme
 
 _UNLOAD_S = 0.6
 _READ_BACK_S = 0.2
@@ -114,20 +113,13 @@ class Engine:
         try:
             session.place.rewind(player.withdraw())
             session.place.rewind(player.cut_short())
-            self._keep_what_is_left()
+            session.place.break_off(session.test, self._player.seconds_cut)
             self._journal.coming_event("unloading", "Going to the rest force.")
             player.move(session.test.limits.rest_force, _UNLOAD_S)
             self._pump.settle(_TRACE_AFTER_S if self._trip_sample is not None else 2 * _READ_BACK_S)
         except BaseException:
             self._guard.open_interlock()
             raise
-
-    def _keep_what_is_left(self) -> None:
-        """A ramp or a dwell is a single row, and one that was broken off has not been done."""
-        session, left = self._session, self._player.seconds_cut
-        programme = session.test.programmes()[session.place.step - 1]
-        if left and isinstance(programme, RampProgramme) and session.place.progress.cycles:
-            programme.take_up_again(session.place.progress, left)
 
     def _end_stream(self) -> None:
         guard, session = self._guard, self._session
@@ -153,7 +145,7 @@ class Engine:
         rows, undone = self._player.abandon(specimen_broke=broke)
         self._journal.add_cycles(rows)
         session.place.rewind(undone)
-        self._keep_what_is_left()
+        session.place.break_off(session.test, self._player.seconds_cut)
         session.stop_gauge()
         self._journal.commit()
         end = clock.now() + _TRACE_AFTER_S

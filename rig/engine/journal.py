@@ -95,12 +95,15 @@ class Journal:
     def commit(self) -> None:
         interval = _REHEARSAL_COMMIT_EVERY_S if self._clock.is_virtual else _COMMIT_EVERY_S
         self._commit_due = self._clock.wall() + interval
-        self._place.seconds = self._player.time
+        place, player, planned = self._place, self._player, self._player.unmeasured()
+        place.seconds = player.time
+        is_ahead = len(planned) and planned["step"][-1] == place.step
+        place.seconds_ahead = max(player.planned_time - player.time, 0.0) if is_ahead else 0.0
         self.before_commit()
-        self.writer.put("progress", self._place.to_json())
-        self.writer.set_planned(self._player.unmeasured())
+        self.writer.put("progress", place.to_json())
+        self.writer.set_planned(planned)
         self._ticket = self.writer.commit()
-        self._player.logged_by(self._ticket)
+        player.logged_by(self._ticket)
 
     def note(self, cycle: int, time: float, kind: str, message: str) -> None:
         self.writer.event(cycle, time, kind, message)

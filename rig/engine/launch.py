@@ -2,16 +2,11 @@
 
 import contextlib
 import gc
-import io
 import signal
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from analysis.errors import InputError
 from drivers.interfaces import InstrumentError
@@ -25,14 +20,14 @@ from rig.engine.engine import Engine
 from rig.engine.place import Place
 from rig.engine.procedure import Procedure
 from rig.engine.prompts import Operator, Prompt, ask_at_terminal
+from rig.engine.provenance import attach_loads, resume_events, run_info
 from rig.engine.requests import Requests, checked_speed
-from rig.engine.session import Session, sample_rate
+from rig.engine.session import Session
 from rig.engine.signals import stopping_on_signals
 from rig.engine.states import can_resume
 from rig.files import check_output
 from rig.record.log import is_log_missing, missing_log_message
 from rig.record.run import Run, open_run
-from rig.record.schema import TEST_INPUT
 from rig.record.writer import RecordWriter
 from rig.testfile.model import FatigueTest
 
@@ -68,9 +63,9 @@ class Launch:
         identities = _connect(bench, test)
         self._confirm(bench, test, "")
         writer = RecordWriter.create(
-            out, _info(test, bench, identities), threaded=not bench.clock.is_virtual
+            out, run_info(test, bench, identities), threaded=not bench.clock.is_virtual
         )
-        _attach_loads(writer, test)
+        attach_loads(writer, test)
         events = [("warning", warning) for warning in warnings]
         return self._carry_out(test, bench, writer, Place(), events, None)
 
@@ -97,14 +92,8 @@ class Launch:
             identities = _connect(bench, test)
             self._confirm(bench, test, f"{history}\n")
             writer = RecordWriter.reopen(path, threaded=not bench.clock.is_virtual)
-            message = f"Resumed at {_now()} with fatigue-rig {version('fatigue-rig')}."
-            if writer.unconfirmed:
-                message += f" {writer.unconfirmed} unconfirmed cycles are not repeated."
-            events = [("resume", message), *(("change", note) for note in amendment.notes)]
-            if identities != run.info["instruments"]:
-                events.append(("change", f"The instruments are now {identities}."))
-            if bench.text != run.info["bench"]:
-                events.append(("change", f"The bench file is now:\n{bench.text}"))
+            events = resume_events(run, bench, identities, writer.unconfirmed)
+            events += [("change", note) for note in amendment.notes]
             if amendment.notes:
                 writer.put("test", test.source)
             return self._carry_out(test, bench, writer, place, events, amendment)
@@ -161,7 +150,7 @@ class Launch:
         text = (
             f"{history}The {bench.mode} bench {self.bench} will {specimen.fixture} the "
             f"{specimen.type} specimen of {test.name!r} with up to {peak / 1000:g} kN. "
-            f" The limits are {limits.min_force / 1000:g} kN and "
+            f"The limits are {limits.min_force / 1000:g} kN and "
             f"{limits.max_force / 1000:g} kN."
         )
         if self.operator is None or not self.operator(Prompt("confirm", text)):
@@ -225,41 +214,3 @@ def _connect(bench: Bench, test: FatigueTest) -> dict[str, str]:
         return {**bench.frame.identities, **(bench.gauge.connect() if bench.gauge else {})}
     except InstrumentError as error:
         raise InputError(f"{error} Nothing has moved.") from None
-
-
-def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
-
-
-def _info(test: FatigueTest, bench: Bench, identities: dict[str, str]) -> dict[str, Any]:
-    seeds = {
-        f"step {number}": seed
-        for number, step in enumerate(test.steps, 1)
-        if (seed := getattr(getattr(step, "load", None), "seed", None)) is not None
-    }
-    return {
-        "name": test.name,
-        "test": test.source,
-        "bench": bench.text,
-        "mode": bench.mode,
-        "instruments": identities,
-        "version": version("fatigue-rig"),
-        "seeds": {**seeds, **bench.seeds},
-        "started": _now(),
-        "sample_rate_Hz": sample_rate(test),
-    }
-
-
-def _attach_loads(writer: RecordWriter, test: FatigueTest) -> None:
-    for name, data in test.files.items():
-        writer.attach(TEST_INPUT + name, data)
-    attached = set()
-    for number, programme in enumerate(test.programmes(), 1):
-        # The steps of a repeated group share their blocks.
-        if test.location_of(number - 1) in attached:
-            continue
-        attached.add(test.location_of(number - 1))
-        if (spectrum := getattr(programme, "spectrum", None)) is not None:
-            block, file = spectrum.first_block, io.BytesIO()
-            np.save(file, np.array([block.valley, block.peak]))
-            writer.attach(f"step-{number}-block.npy", file.getvalue())

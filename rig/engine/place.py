@@ -4,8 +4,12 @@ from collections import deque
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
+from analysis.errors import InputError
+from rig.engine.states import State
 from rig.record.run import Run
 from rig.steps.programme import Progress
+from rig.steps.ramp import RampProgramme
+from rig.testfile.model import FatigueTest
 
 _OF_ONE_STEP = ("cycles", "cycles_at_reading", "seconds", "rate", "start_crack_length", "memory")
 
@@ -16,6 +20,8 @@ class Place:
     progress: Progress = field(default_factory=Progress)
     seconds: float = 0.0
     """Of the whole run. Time between a stop and a resume is not counted."""
+    seconds_ahead: float = 0.0
+    """How much of the step's plan had yet to be applied."""
     sigma: float | None = None
     cycle_at_reading: int = 0
     """Of the whole run, at the newest trusted reading."""
@@ -36,12 +42,27 @@ class Place:
     @classmethod
     def of(cls, run: Run) -> Self:
         data = run.value("progress")
-        place = cls(**{**data, "progress": Progress(**data["progress"])}) if data else cls()
+        try:
+            place = cls(**{**data, "progress": Progress(**data["progress"])}) if data else cls()
+        except (TypeError, KeyError):
+            raise InputError(
+                f"{run.path} keeps its place in a way that this version does not know, so it "
+                "cannot be resumed. Use the version of fatigue-rig that last ran it, or a newer one."
+            ) from None
         if count := len(run.cycles):
             # Unconfirmed cycles lie ahead of the last moment that was measured.
             last = run.cycles.read(count - 1, count, ["time_s"])["time_s"][0]
             place.seconds = max(place.seconds, float(last))
+        if run.status == State.INTERRUPTED:
+            place.break_off(run.test, place.seconds_ahead)
         return place
+
+    def break_off(self, test: FatigueTest, seconds_left: float) -> None:
+        """A ramp or a dwell is a single row, and one that was broken off has not been done."""
+        if seconds_left and self.progress.cycles:
+            programme = test.programmes()[self.step - 1]
+            if isinstance(programme, RampProgramme):
+                programme.take_up_again(self.progress, seconds_left)
 
     def rewind(self, undone: tuple[int, float]) -> None:
         """Cycles were handed out, and then not applied."""

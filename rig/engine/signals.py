@@ -3,7 +3,7 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rig.engine.controls import Controls
 
@@ -31,3 +31,9 @@ def stopping_on_signals(controls: Controls) -> Iterator[list[signal.Signals]]:
                 before = signal.signal(number, stop)
                 restore.callback(signal.signal, number, before or signal.SIG_DFL)
         yield caught
+
+
+def pass_on(caught: Sequence[signal.Signals]) -> None:
+    """Let a signal take its usual course, or a script would go straight on to its next test."""
+    if caught:
+        signal.raise_signal(caught[0])

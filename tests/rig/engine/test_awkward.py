@@ -1,6 +1,8 @@
 """Tests, benches and moments that lie off the usual path."""
 
 import dataclasses
+import sqlite3
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -9,6 +11,10 @@ import rig
 from benchmarks.cases import bend_test, constant
 from benchmarks.truth import force_accuracy, read_truth, run_with_truth
 from rig.bench import simulated
+from rig.engine import journal
+from rig.engine.launch import RecordIncomplete
+from rig.engine.place import Place
+from rig.record.store import Store
 from tests.rig.engine.driving import run_interfering
 
 GATED = {"dcpd": {"gate": 0.8}}
@@ -106,7 +112,52 @@ def test_a_ramp_or_dwell_that_was_stopped_is_taken_up_again(kind, tmp_path):
     assert 100 <= done + ended - again <= 103.5
 
 
+def test_a_dwell_that_a_crash_cut_short_is_taken_up_again(tmp_path, monkeypatch):
+    def lose_the_disk(launch, world):
+        monkeypatch.setattr(Store, "write", Mock(side_effect=sqlite3.OperationalError("I/O")))
+
+    monkeypatch.setattr(journal, "_REHEARSAL_COMMIT_EVERY_S", 0)
+    with pytest.raises(RecordIncomplete):
+        run_interfering(
+            bend_test(static("dwell", "80 kN", "100 s")), tmp_path, (108, lose_the_disk)
+        )
+    monkeypatch.undo()
+    assert rig.open_run(tmp_path / "run.rig").status == "interrupted"
+    run = rig.resume(tmp_path / "run.rig")
+    began, again, ended = run.events["time_s"][run.events["kind"] == "step"]
+    assert 100 <= 108 - began + ended - again <= 103.5
+
+
+def test_sizing_the_low_loads_leaves_a_scripts_memory_alone(tmp_path):
+    def counting(progress, count):
+        calls = progress.memory["calls"] = progress.memory.get("calls", 0) + 1
+        return 1e3, calls * 10e3
+
+    step = {
+        "type": "script",
+        "name": "mine",
+        "frequency": "7 Hz",
+        "min_force": "0 kN",
+        "max_force": "40 kN",
+        "until": {"cycles": 1},
+    }
+    run = rig.run(bend_test(step), tmp_path / "run.rig", scripts={"mine": counting})
+    assert run.cycles["target_max_N"][-1] == 10e3
+
+
 def test_a_ramp_to_fracture_is_not_forestalled(tmp_path):
     step = static("ramp", "100 kN", "10 s", fracture=True)
     test = bend_test(step, tables={"material": {"toughness": "15 MPa*m^0.5"}})
     assert rig.run(test, tmp_path / "run.rig").reason == "fracture"
+
+
+def test_a_place_kept_by_a_newer_version_is_refused_and_left_as_it_is(tmp_path, monkeypatch):
+    fault = {"type": "hydraulics-lost", "at_cycle": 30}
+    monkeypatch.setattr(
+        Place, "to_json", lambda place: {**dataclasses.asdict(place), "temperature": 20}
+    )
+    path = rig.run(bend_test(constant(cycles=100), faults=[fault]), tmp_path / "t.rig").path
+    before = path.read_bytes()
+    with pytest.raises(rig.InputError, match="newer"):
+        rig.resume(path)
+    assert path.read_bytes() == before
