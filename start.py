@@ -27,7 +27,11 @@ def install(extras: str) -> None:
             venv.create(ENVIRONMENT, with_pip=True)
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Cannot make {ENVIRONMENT}: {error}. On Debian, install python3-venv.")
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", f".{extras}"], cwd=ROOT):
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
+    if extras and not sys.dont_write_bytecode:
+        # The tests use a fraction of what is installed, and compile that as they go.
+        pip.append("--no-compile")
+    if subprocess.call(pip, cwd=ROOT):
         sys.exit("The installation failed. See pip's messages above.")
     stamp.write_text(wanted)
 
