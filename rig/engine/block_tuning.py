@@ -7,7 +7,7 @@ import numpy as np
 from rig.engine.journal import Journal
 from rig.engine.pump import Pump
 from rig.engine.startup import LowLoads
-from rig.force.blocks import BlockPlayer
+from rig.force.blocks.player import BlockPlayer
 from rig.steps.programme import Cycles, Envelope
 
 _BLOCK_S = 1.0

@@ -11,7 +11,7 @@ from rig.engine.place import Place
 from rig.force.player import Player
 from rig.force.trips import Trip
 from rig.steps.programme import Cycles, Programme
-from rig.testfile.steps import Until
+from rig.testfile.until import Until
 
 _LEAD_IN_S = 0.5
 _MOST_AT_ONCE = 4096

@@ -5,7 +5,7 @@ from rig.engine.controls import Controls, Question, Stopped
 from rig.engine.journal import Journal
 from rig.engine.prompts import Operator, Prompt
 from rig.engine.pump import in_background
-from rig.force.blocks_guard import BlockGuard
+from rig.force.blocks.guard import BlockGuard
 from rig.force.guard import Guard
 from rig.force.trips import Trip
 from rig.testfile.model import FatigueTest

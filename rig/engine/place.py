@@ -47,7 +47,7 @@ class Place:
         except (TypeError, KeyError):
             raise InputError(
                 f"{run.path} keeps its place in a way that this version does not know, so it "
-                "cannot be resumed. Use the version of fatigue-rig that last ran it, or a newer one."
+                "cannot be resumed. Use the version that last ran it, or a newer one."
             ) from None
         if count := len(run.cycles):
             # Unconfirmed cycles lie ahead of the last moment that was measured.

@@ -10,7 +10,7 @@ from rig.engine.feed import StepFeed
 from rig.engine.journal import DiskStalled
 from rig.engine.session import Session
 from rig.engine.states import State
-from rig.force.blocks import BlockPlayer
+from rig.force.blocks.player import BlockPlayer
 from rig.force.trips import Trip
 from rig.steps.governor import forget_longest
 from rig.steps.pause import PauseProgramme
