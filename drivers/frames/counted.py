@@ -2,16 +2,15 @@
 
 import contextlib
 import math
-import queue
 import threading
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from drivers.frames.analog import AnalogFrame, Samples, Scaling
 from drivers.frames.instron import LINK_TIMEOUT_S, Instron
 from drivers.interfaces import Daq, FrameRating, InstrumentError
 
-STEP_TYPES = frozenset({"constant", "pause"})
-"""The steps that such a frame can run."""
 USUAL_BLOCK_S = 20.0
 
 _POLL_S = 0.2
@@ -28,6 +27,8 @@ class Order:
     finish_early: bool = False
     """Set by whoever gave the order. The fields below are set by the frame."""
     has_started: bool = False
+    last_cycle: int | None = None
+    """Once the controller has been told to finish early, the most cycles that it will give."""
     is_over: bool = False
     counted: int = 0
     """The cycles begun, by the controller's own counter, once it is over."""
@@ -53,7 +54,7 @@ class CountedFrame(AnalogFrame):
         super().__init__(daq, scaling, rating, pushes=pushes)
         self.controller, self.block_seconds = controller, block_seconds
         self.failure: InstrumentError | None = None
-        self._orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
+        self._orders: deque[Order] = deque()
         self._halting = threading.Event()
         self._worker: threading.Thread | None = None
 
@@ -63,13 +64,13 @@ class CountedFrame(AnalogFrame):
 
     def start(self, rate: float, first: Samples) -> None:
         super().start(rate, first)
-        self.failure, self._orders = None, queue.SimpleQueue()
+        self.failure, self._orders = None, deque()
         self._halting.clear()
         self._worker = threading.Thread(target=self._work, name="controller", daemon=True)
         self._worker.start()
 
     def order(self, order: Order) -> None:
-        self._orders.put(order)
+        self._orders.append(order)
 
     def set_interlock(self, *, closed: bool) -> None:
         if closed:
@@ -94,9 +95,9 @@ class CountedFrame(AnalogFrame):
         order = None
         try:
             while True:
-                self._look(0.0)
-                with contextlib.suppress(queue.Empty):
-                    order = self._orders.get(timeout=_POLL_S)
+                self._look(until=lambda: bool(self._orders))
+                if self._orders:
+                    order = self._orders.popleft()
                     self._cycle(order) if order.cycles else self._ramp(order)
                     order.is_over = True
         except InstrumentError as error:
@@ -109,35 +110,36 @@ class CountedFrame(AnalogFrame):
             with contextlib.suppress(InstrumentError):
                 self.controller.halt()
 
-    def _look(self, after: float) -> None:
-        if self._halting.wait(after):
+    def _look(self, after: float = _POLL_S, until: Callable[[], bool] = lambda: False) -> None:
+        self.controller.wait(after, lambda: self._halting.is_set() or until())
+        if self._halting.is_set():
             raise _Halted
-        self.controller.keep_alive()
         self.controller.require_running()
 
     def _ramp(self, order: Order) -> None:
-        self.controller.start_ramp(self._sign * order.level, order.seconds)
         order.has_started = True
-        self._look(_POLL_S)
+        self.controller.start_ramp(self._sign * order.level, order.seconds)
+        self._look()
         while self.controller.is_ramping():
-            self._look(_POLL_S)
+            self._look()
 
     def _cycle(self, order: Order) -> None:
         controller = self.controller
-        controller.arm_block(order.amplitude, order.cycles / order.seconds, order.cycles)
+
+        def must_finish() -> bool:
+            return order.finish_early and order.last_cycle is None
+
+        frequency = order.cycles / order.seconds
+        controller.arm_block(order.amplitude, frequency, order.cycles, must_finish)
         self._look(0.0)
         if order.finish_early:
             return
         order.has_started = True
         controller.start_block()
-        is_finishing = False
-        self._look(_POLL_S)
+        self._look()
         while controller.is_cycling():
-            # In case the counter does not hold the generator.
-            is_past = controller.quarter_cycles() > 4 * order.cycles
-            if (order.finish_early or is_past) and not is_finishing:
-                controller.finish_block()
-                is_finishing = True
-            self._look(_POLL_S)
+            if must_finish():
+                order.last_cycle = controller.finish_block()
+            self._look(until=must_finish)
         order.counted = math.ceil(controller.quarter_cycles() / 4)
         controller.halt()

@@ -23,6 +23,7 @@ _ACTUATOR_OFF = 1 << 3
 _PACE_S = 0.05
 _ARMING_S = 1.0
 _KEEP_ALIVE_S = 0.5
+_SLICE_S = 0.02
 _EMERGENCY_STOPS = (3, 6)
 _FAULTS = {
     1: "a travel limit",
@@ -90,13 +91,24 @@ class Instron:
         self._set(2, _ABSOLUTE, channel=_LOAD)
         self._set(86, seconds, channel=_LOAD)
         self._set(4, force / self._scale, channel=_LOAD)
+        # In another control mode this would start that channel's own ramp.
+        self.require_running()
         self._command("C1,1")
 
     def is_ramping(self) -> bool:
         return self._ask("Q1") == 1
 
-    def arm_block(self, amplitude: float, frequency: float, cycles: int) -> None:
-        """The counter holds the generator at the block's end, whatever becomes of this computer."""
+    def arm_block(
+        self,
+        amplitude: float,
+        frequency: float,
+        cycles: int,
+        called_off: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """The counter holds the generator at the block's end, whatever becomes of this computer.
+
+        A block that is called off is left half armed, and must not be started.
+        """
         for channel in _CHANNELS:
             self._set(2, _RELATIVE, channel=channel)
         self._command("C200,0")
@@ -107,11 +119,8 @@ class Instron:
         self._set(209, 4 * cycles)
         for command in ("C213,3", "C214,0", "C212,2"):
             self._command(command)
-        armed_at = self._now()
-        while (wait := armed_at + _ARMING_S - self._now()) > 0:
-            self._sleep(min(wait, _KEEP_ALIVE_S / 2))
-            self.keep_alive()
-        if self._ask("Q212") not in _ARMED or self.quarter_cycles():
+        self.wait(_ARMING_S, until=called_off)
+        if not called_off() and (self._ask("Q212") not in _ARMED or self.quarter_cycles()):
             raise InstrumentError(
                 f"The {self.label} has not armed its cycle counter at zero, so nothing would end "
                 "a block. Reset the counter at its panel."
@@ -120,9 +129,10 @@ class Instron:
     def start_block(self) -> None:
         self._command("C200,1")
 
-    def finish_block(self) -> None:
-        """At the end of the cycle under way."""
+    def finish_block(self) -> int:
+        """At the end of the cycle under way. Gives that cycle's number, or the next one's."""
         self._command("C200,4")
+        return self.quarter_cycles() // 4 + 1
 
     def is_cycling(self) -> bool:
         return self._ask("Q200") in _CYCLING
@@ -135,9 +145,13 @@ class Instron:
         self._command("C200,0")
         self._command("C1,0")
 
-    def keep_alive(self) -> None:
-        if self._now() - self._written_at >= _KEEP_ALIVE_S:
-            self._command()
+    def wait(self, seconds: float, until: Callable[[], bool]) -> None:
+        """The controller must hear from its host at least once a second meanwhile."""
+        end = self._now() + seconds
+        while not until() and (left := end - self._now()) > 0:
+            self._sleep(min(left, _SLICE_S))
+            if self._now() - self._written_at >= _KEEP_ALIVE_S:
+                self._command()
 
     def _set(self, code: int, value: float, channel: int | None = None, decimals: int = 6) -> None:
         where = str(code) if channel is None else f"{code},{channel}"

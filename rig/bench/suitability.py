@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterator
 
 from analysis.errors import InputError
-from drivers.frames.counted import STEP_TYPES
 from rig.bench.file import BenchFile
+from rig.steps.constant import ConstantProgramme
+from rig.steps.manner import Manner
 from rig.testfile.errors import kilonewtons
 from rig.testfile.model import FatigueTest
 
@@ -46,10 +47,13 @@ def _counted_objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
     if test.dcpd is not None and test.dcpd.gate is not None:
         yield f"A counted block cannot wait at a peak, as dcpd.gate needs. {remedy}"
     for number, (step, programme) in enumerate(zip(test.steps, test.programmes(), strict=True), 1):
-        if step.type not in STEP_TYPES:
+        beyond = None if step.type == "pause" else f"is a {step.type} step"
+        if isinstance(programme, ConstantProgramme):
+            beyond = _unevenness(programme.manner)
+        if beyond:
             yield (
-                f"Step {number} is a {step.type} step, and the C/Q commands give only ramps and "
-                f"blocks of one amplitude. {remedy}"
+                f"Step {number} {beyond}, and the C/Q commands give only sine blocks of one "
+                f"amplitude. {remedy}"
             )
         envelope = programme.envelope
         needed = math.pi * envelope.frequency * envelope.largest_range
@@ -58,6 +62,14 @@ def _counted_objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
                 f"Step {number} needs a force rate of {needed / 1e6:.3g} MN/s, which is beyond "
                 "frame.max_force_rate. Lower its frequency."
             )
+
+
+def _unevenness(manner: Manner) -> str | None:
+    if manner.inserts:
+        return "has overloads, underloads or marker bands"
+    if manner.dwell:
+        return "has a dwell"
+    return None if manner.force_rate is None else "has a force_rate"
 
 
 def _calibration_warnings(bench: BenchFile) -> Iterator[str]:

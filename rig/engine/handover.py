@@ -52,7 +52,7 @@ class Handover:
         message = (
             "The operator has the frame." if done else f"The frame is left at {round(force)} N."
         )
-        self._journal.event("hand-back", message)
+        self._journal.event("hand-back", message, confirmed=done)
 
     def _require(self, prompt: Prompt) -> None:
         if not self._ask(prompt, stops_before=0):

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from drivers.frames.analog import AnalogFrame
 from drivers.frames.counted import CountedFrame
-from rig.force.blocks import BlockPlayer, Tally
-from rig.force.blocks_guard import BlockGuard
+from rig.force.blocks.guard import BlockGuard
+from rig.force.blocks.log import Tally
+from rig.force.blocks.player import BlockPlayer
 from rig.force.compensator import Compensator
 from rig.force.guard import Bounds, Guard
 from rig.force.player import Marks, Player

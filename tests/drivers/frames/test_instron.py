@@ -112,6 +112,8 @@ def test_the_status_word_is_put_in_words(status, words, is_stop):
     assert caught.value.is_emergency_stop == is_stop
 
 
-def test_position_control_is_noticed():
+def test_no_ramp_is_started_in_position_control():
+    wire = connected(Q300="1")
     with pytest.raises(InstrumentError, match="not in force control"):
-        connected(Q300="1").driver.require_running()
+        wire.driver.start_ramp(30e3, 0.5)
+    assert "C1,1" not in [line for _, line in wire.commands]

@@ -34,3 +34,14 @@ def edit(path, change):
     document = tomlkit.parse(path.read_text(encoding="utf-8")).unwrap()
     change(document)
     path.write_text(tomlkit.dumps(document), encoding="utf-8")
+
+
+def rises_of(valleys, peaks):
+    """The rises, with one that only pauses on its way counted once."""
+    rises = []
+    for valley, peak in zip(valleys, peaks, strict=True):
+        if rises and valley > rises[-1][1] - 500:
+            rises[-1][1] = peak
+        else:
+            rises.append([valley, peak])
+    return [peak - valley for valley, peak in rises]

@@ -87,6 +87,14 @@ def test_a_test_file_in_its_place_is_named(tmp_path):
         ("analog", {"daq.force.full_scale": "100 kN"}, constant(cycles=9), "saturates at 100 kN"),
         ("analog", {"frame.capacity": "50 kN"}, constant(cycles=9), "frame's capacity"),
         ("instron", {"daq.force.full_scale": "200 kN"}, spectrum(cycles=9), "one amplitude"),
+        *(
+            ("instron", {"daq.force.full_scale": "200 kN"}, {**constant(cycles=9), **keys}, words)
+            for keys, words in [
+                ({"overload": {"factor": 1.2, "after": 5}}, "Step 1 has overloads"),
+                ({"dwell": "1 s"}, "Step 1 has a dwell"),
+                ({"force_rate": "100 kN/s"}, "Step 1 has a force_rate"),
+            ]
+        ),
     ],
 )
 def test_check_refuses_what_the_bench_cannot_run(cli, tmp_path, example, changes, step, words):

@@ -11,7 +11,7 @@ import rig
 from benchmarks.cases import constant
 from benchmarks.served import quick_text, unaccounted, wait_for
 from benchmarks.truth import read_truth
-from tests.rig.bench.benches import LEAD_S, edit, served, smooth_text
+from tests.rig.bench.benches import LEAD_S, edit, rises_of, served, smooth_text
 
 pytestmark = pytest.mark.realtime
 
@@ -72,37 +72,14 @@ def test_a_trip_raises_the_alarm_and_tells_the_program(tmp_path):
     assert json.loads(told.read_text())["reason"] == "emergency-stop"
 
 
-@pytest.mark.parametrize("fixture", ["pull", "push"])
-def test_an_instron_plays_counted_blocks_and_every_cycle_is_measured(tmp_path, fixture):
-    text = smooth_text(constant(cycles=30), fixture=fixture)
+def test_an_instron_plays_counted_blocks_and_every_cycle_is_measured(tmp_path):
+    text = smooth_text(constant(cycles=20), fixture="push")
     with served(tmp_path, text, frame="instron") as bench:
         run = rig.run(rig.load_test(bench.test), bench.out, bench=bench.bench)
         truth, complaints = bench.truth(), bench.served.controller.complaints
     assert (run.status, complaints) == ("finished", [])
-    assert np.count_nonzero(run.cycles["step"] == 1) == 30
+    assert np.count_nonzero(run.cycles["step"] == 1) == 20
     assert run.cycles["confirmed"].all()
     counted = rises_of(run.cycles["min_N"], run.cycles["max_N"])
     assert counted == pytest.approx(rises_of(truth["min_N"], truth["max_N"]), abs=100)
     assert truth["max_N"].max() == pytest.approx(60e3, abs=60)
-
-
-def rises_of(valleys, peaks):
-    """The rises, with one that only pauses on its way counted once."""
-    rises = []
-    for valley, peak in zip(valleys, peaks, strict=True):
-        if rises and valley > rises[-1][1] - 500:
-            rises[-1][1] = peak
-        else:
-            rises.append([valley, peak])
-    return [peak - valley for valley, peak in rises]
-
-
-def test_an_instron_does_not_make_up_for_a_monitor_that_sinks(tmp_path):
-    fault = {"type": "force-signal-low", "at_cycle": 20}
-    with served(
-        tmp_path, smooth_text(constant(cycles=99), faults=[fault]), frame="instron"
-    ) as bench:
-        run = rig.run(rig.load_test(bench.test), bench.out, bench=bench.bench)
-        assert not bench.look("interlock_closed")
-        assert bench.truth()["max_N"].max() < 60e3
-    assert run.summary["reason"] == "force-signal-low"

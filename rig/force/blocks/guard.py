@@ -1,5 +1,6 @@
 """The guard of a frame that is given ramps and counted blocks in place of samples."""
 
+import math
 from typing import NoReturn
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from drivers.frames.analog import Monitors
 from drivers.frames.counted import CountedFrame, Order
 from drivers.frames.instron import FrameFault
-from rig.force.blocks_cycles import Found
+from rig.force.blocks.finding import Found
 from rig.force.compensator import Compensator
 from rig.force.guard import Bounds, Guard
 from rig.force.trips import Trip
+
+PRESSURE_LINGERS_S = 0.1
 
 _NEVER = 1e30
 _CORRIDOR_TOLERANCE = 0.05
@@ -30,6 +33,13 @@ class BlockGuard(Guard):
         super().__init__(frame, bounds, rate, compensator)
         self._counted = frame
         self.block_seconds = frame.block_seconds
+        self.logged_until = math.inf
+        """The sample from which the generator may give a cycle that is not in the log."""
+
+    @property
+    def afterlife(self) -> float:
+        """Seconds for which the frame would go on, were this computer to die."""
+        return self._watchdog_samples / self.rate + PRESSURE_LINGERS_S
 
     @property
     def least_telling(self) -> float:
@@ -41,8 +51,8 @@ class BlockGuard(Guard):
             self._watch[name] = _NEVER
 
     def _queue_outlasts_watchdog(self) -> bool:
-        """No command is streamed, so there is none to freeze."""
-        return True
+        """No command is streamed. What can run out here is the log."""
+        return self.history.read + self.afterlife * self.rate <= self.logged_until
 
     def give(self, order: Order) -> None:
         lowest, highest = order.level - order.amplitude, order.level + order.amplitude
@@ -64,8 +74,10 @@ class BlockGuard(Guard):
         self.open_interlock()
         raise Trip("controller", message)
 
-    def require_between(self, monitors: Monitors, lowest: float, highest: float) -> None:
-        slack = _CORRIDOR_TOLERANCE * max(abs(lowest), abs(highest)) + 2 * self.least_telling
+    def require_between(
+        self, monitors: Monitors, lowest: float, highest: float, largest: float
+    ) -> None:
+        slack = _CORRIDOR_TOLERANCE * largest + 2 * self.least_telling
         outside = (monitors.force < lowest - slack) | (monitors.force > highest + slack)
         if np.count_nonzero(outside) > 1:
             force = float(monitors.force[outside][-1])

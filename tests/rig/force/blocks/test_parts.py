@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from rig.force.blocks_cycles import CycleFinder, Found
-from rig.force.blocks_gains import Gains
+from rig.force.blocks.finding import CycleFinder, Found
+from rig.force.blocks.gains import Gains
 from rig.force.history import History
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from analysis.arrays import Floats
 from drivers.frames.analog import Monitors
 from drivers.frames.instron import LINK_TIMEOUT_S
-from rig.force.blocks_cycles import CycleFinder, Found
-from rig.force.blocks_gains import Choice
-from rig.force.blocks_guard import BlockGuard
-from rig.force.blocks_stages import OpenRise, Stage
+from rig.force.blocks.finding import CycleFinder, Found
+from rig.force.blocks.gains import Choice
+from rig.force.blocks.guard import PRESSURE_LINGERS_S, BlockGuard
+from rig.force.blocks.stages import OpenRise, Stage
 from rig.force.ledger import MOVE, Rows
 from rig.record.layout import CYCLE_COLUMNS
 
@@ -18,7 +18,6 @@ PEAK_BEGINS, _PEAK_ENDS = 0.3, 0.15  # of the amplitude, above the mean
 
 _NO_ROWS = np.empty(0, CYCLE_COLUMNS)
 _RAMP_SMOOTHING_S = 0.15
-_PRESSURE_LINGERS_S = 0.1
 
 
 class BlockMeter:
@@ -37,6 +36,9 @@ class BlockMeter:
     def begin(self, stage: Stage) -> None:
         if stage.cycles and stage.choice is None:
             self._finder.rise()
+        elif stage.step == MOVE and not stage.keeps_valley:
+            # Up or down, a move is no part of any cycle, so the rise has ended.
+            self._close_rise()
 
     def follow(self, stage: Stage | None, monitors: Monitors) -> None:
         self._settle_rise(monitors.force)
@@ -57,23 +59,29 @@ class BlockMeter:
                 self._record(stage, cycle)
 
     def abandon(self, stage: Stage | None, *, specimen_broke: bool) -> int:
-        """After the interlock has opened. Gives how many of the stage's cycles never began."""
-        self._settle_rise(np.array([-math.inf]))
-        if stage is None:
+        """After the interlock has opened. Gives how many of the stage's cycles may have begun."""
+        self._close_rise()
+        if stage is None or not stage.order.has_started:
             return 0
-        left = stage.cycles - len(stage.found)
-        unsure = min(self._begun_unseen(stage, specimen_broke), max(left, 0))
-        self._rows.append(stage.rows(self._coming_peaks(stage, unsure)))
-        return left - unsure
+        left, begun = stage.most - len(stage.found), self._begun_unseen(stage, specimen_broke)
+        if stage.order.is_over:
+            begun = max(left, 0) + 1
+        elif left < 0:  # the generator has not stopped where it should
+            left = begun
+        unsure = max(min(begun, left), 0)
+        self._rows.append(self._coming(stage, unsure, and_rise=begun > unsure))
+        return len(stage.found) + unsure
 
     def take_rows(self) -> Rows:
         rows, self._rows = self._rows, []
         return np.concatenate([_NO_ROWS, *rows])
 
     def unmeasured(self, stages: list[Stage]) -> Rows:
+        """A block may be finished after any cycle, so the way to its mean is always among them."""
         tables = [self._rise.row if self._rise else _NO_ROWS]
-        for stage in stages:
-            tables.append(stage.rows(self._coming_peaks(stage, stage.cycles - len(stage.found))))
+        booked = [stage for stage in stages if stage.booked] or stages[:1]
+        for stage in booked:
+            tables.append(self._coming(stage, stage.booked - len(stage.found), and_rise=True))
         planned = np.concatenate(tables)
         planned["confirmed"] = 0
         return planned
@@ -104,21 +112,29 @@ class BlockMeter:
         away = force - self._rise.level
         if len(away := away[abs(away) > self._rise.gate]):
             if away[0] < 0:
-                self._rows.append(self._rise.row)
-                self._finder.close()
+                self._close_rise()
             self._rise = None
 
+    def _close_rise(self) -> None:
+        if self._rise is not None:
+            self._rows.append(self._rise.row)
+            self._finder.close()
+        self._rise = None
+
     def _begun_unseen(self, stage: Stage, specimen_broke: bool) -> int:
-        """How many cycles may have begun to rise since the last that was measured."""
-        if not stage.order.has_started:
-            return 0
+        """How many rises may have begun since the last peak that was measured."""
         read = self._guard.history.read
-        last = read + _PRESSURE_LINGERS_S * self._rate
+        last = read + PRESSURE_LINGERS_S * self._rate
         if specimen_broke:
             last = min(self._guard.sound_until, read)
         periods = max(last - (stage.last_seen or read), 0) / self._rate / stage.period
-        return int(periods + (0.5 if stage.found else 1.0))
+        return int(periods + (0.5 if stage.found else 1.25))
 
-    def _coming_peaks(self, stage: Stage, count: int) -> Floats:
+    def _coming(self, stage: Stage, cycles: int, *, and_rise: bool) -> Rows:
+        """Unconfirmed rows for a stage's next cycles, and for its rise to the mean after them."""
         since = self._time(stage.last_seen if stage.found else self._guard.history.read)
-        return since + stage.period * np.arange(1.0, max(count, 0) + 1)
+        has_rise = and_rise and stage.ends_at_mean
+        rows = stage.rows(since + stage.period * np.arange(1.0, cycles + has_rise + 1))
+        if has_rise:
+            stage.as_rise_to_mean(rows[-1:])
+        return rows

@@ -1,15 +1,16 @@
 """A ramp or a counted block, between being planned and being measured."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from analysis.arrays import Floats
 from drivers.frames.counted import Order
-from rig.force.blocks_cycles import Found
-from rig.force.blocks_gains import Choice
-from rig.force.ledger import MOVE, NOT_LOGGED, Rows
+from rig.force.blocks.finding import Found
+from rig.force.blocks.gains import Choice
+from rig.force.ledger import MOVE, Rows
 from rig.record.layout import CYCLE_COLUMNS, MEASURED_CYCLE_COLUMNS
 
 
@@ -25,6 +26,7 @@ class OpenRise:
 @dataclass
 class Stage:
     order: Order
+    rate: float
     origin: float
     """The target force before it."""
     target: float
@@ -36,7 +38,12 @@ class Stage:
     """None for a ramp."""
     keeps_valley: bool = False
     """For the ramp from a cycle's valley to its block's mean."""
-    ticket: int = NOT_LOGGED
+    booked: int = 0
+    """How many of its cycles count as handed out, and so go into the next commit."""
+    commits: deque[tuple[int, int]] = field(default_factory=deque)
+    """The tickets that are not yet on disk, each with what was booked then."""
+    logged: int = 0
+    """What was booked at the newest commit that is on disk."""
     began: int | None = None
     ended: int | None = None
     found: list[Found] = field(default_factory=list)
@@ -45,6 +52,19 @@ class Stage:
     def cycles(self) -> int:
         """A ramp up to a force that is then held is a cycle too."""
         return 0 if self.step == MOVE else max(self.order.cycles, 1)
+
+    @property
+    def most(self) -> int:
+        """The cycles that it can still come to."""
+        order = self.order
+        if order.is_over and self.choice is not None:
+            return order.counted
+        return min(self.cycles, order.last_cycle or self.cycles)
+
+    @property
+    def ends_at_mean(self) -> bool:
+        """Whether it may end with a rise to a block's mean, which is a cycle of half the range."""
+        return self.choice is not None or self.keeps_valley
 
     @property
     def period(self) -> float:
@@ -58,12 +78,24 @@ class Stage:
     def corridor(self) -> tuple[float, float]:
         """Where the force may be meanwhile."""
         lowest, highest = sorted((self.origin, self.target))
-        return lowest - self.amplitude, highest + self.amplitude
+        swing = self.amplitude if self.order.has_started else 0.0
+        return lowest - swing, highest + swing
+
+    @property
+    def largest_force(self) -> float:
+        return max(abs(self.origin), abs(self.target)) + self.amplitude
 
     @property
     def last_seen(self) -> int:
         """The sample of the newest peak, or of the start."""
         return self.found[-1].peak_sample if self.found else self.began or 0
+
+    def due(self, now: int, seconds: float = 0.0) -> int:
+        """How many of its cycles the generator may have begun, some time after a sample."""
+        if self.began is not None:
+            seconds += (now - self.last_seen) / self.rate
+        seen = len(self.found)
+        return max(min(seen + math.ceil(seconds / self.period), self.most), seen)
 
     def adopt(self, choice: Choice) -> None:
         self.choice, order = choice, self.order
@@ -91,11 +123,14 @@ class Stage:
             rows[column] = np.nan
         return rows
 
-    def open_rise(self, cycle: Found, time: float, gate: float) -> OpenRise:
-        row = self.measured_row(cycle, time)
+    def as_rise_to_mean(self, row: Rows) -> Rows:
         row["step"], row["target_max_N"], row["command_max_N"] = 0, self.target, self.order.level
         if self.choice is None:
             row["target_min_N"] = row["command_min_N"] = self.origin
+        return row
+
+    def open_rise(self, cycle: Found, time: float, gate: float) -> OpenRise:
+        row = self.as_rise_to_mean(self.measured_row(cycle, time))
         return OpenRise(row, self.target, max(gate, 0.15 * (self.target - cycle.valley)))
 
     def measured_row(self, cycle: Found, time: float) -> Rows:

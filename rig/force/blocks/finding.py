@@ -54,14 +54,14 @@ class CycleFinder:
             return []
         samples = history.between(first - reach, last + reach)
         force = np.convolve(samples[FORCE], _parabola(reach), "valid")
-        stroke = samples[STROKE, reach:-reach]
+        raw, stroke = samples[FORCE, reach:-reach], samples[STROKE, reach:-reach]
         self._newest = (float(force[-1]), float(stroke[-1]))
         self._next, cycles, start = last, [], 0
         while start < len(force):
             crossed = force[start:] < below if self._is_at_peak else force[start:] > above
             end = start + int(crossed.argmax()) if crossed.any() else len(force)
             if end > start:
-                self._note(force[start:end], stroke[start:end], first + start)
+                self._note(force[start:end], raw[start:end], stroke[start:end], first + start)
             if end < len(force) and self._is_at_peak:
                 cycles.append(self._found)
                 self._found, self._is_at_peak = Found(), False
@@ -79,13 +79,14 @@ class CycleFinder:
         self._found, self._is_at_peak = Found(force, least_stroke=stroke), False
         return found
 
-    def _note(self, force: Floats, stroke: Floats, first: int) -> None:
+    def _note(self, force: Floats, raw: Floats, stroke: Floats, first: int) -> None:
         found = self._found
         if not self._is_at_peak:
-            if force.min() > found.valley:
-                self._rebound = max(self._rebound, float(force.max()))
-            else:
-                self._rebound = float(force[force.argmin() :].max())
+            is_lower = force.min() <= found.valley
+            since = int(force.argmin()) if is_lower else 0
+            # The parabola overshoots the corner where a sine stops at its mean.
+            rebound = float(min(force[since:].max(), raw[since:].max()))
+            self._rebound = rebound if is_lower else max(self._rebound, rebound)
             found.valley = float(np.fmin(found.valley, force.min()))
             found.least_stroke = float(np.fmin(found.least_stroke, stroke.min()))
             return

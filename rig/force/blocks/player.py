@@ -3,22 +3,22 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from typing import NoReturn
 
 import numpy as np
 
 from drivers.frames.counted import Order
-from rig.force.blocks_gains import Choice, Gains
-from rig.force.blocks_guard import BlockGuard
-from rig.force.blocks_measuring import PEAK_BEGINS, BlockMeter
-from rig.force.blocks_stages import Stage
+from rig.force.blocks.gains import Choice, Gains
+from rig.force.blocks.guard import BlockGuard
+from rig.force.blocks.log import BlockLog, Tally
+from rig.force.blocks.measuring import PEAK_BEGINS, BlockMeter
+from rig.force.blocks.stages import Stage
 from rig.force.compensator import Compensator
 from rig.force.guard import Band
-from rig.force.ledger import MOVE, NOT_LOGGED, Rows
+from rig.force.ledger import MOVE, Rows
 from rig.force.player import Player
 from rig.force.trips import Trip
 from rig.steps.programme import Cycles, Envelope
-
-Tally = tuple[int, float]
 
 _TO_MEAN_S = 0.3
 _SETTLING_S = 0.25
@@ -28,9 +28,9 @@ _PLANNED_AHEAD_S = 1.2
 
 
 class BlockPlayer(Player):
-    """One stage is with the controller at a time, and none starts before it is in the log.
+    """One stage is with the controller at a time, and no cycle begins before it is in the log.
 
-    How far a block that is ended early has got is known only later, and is told to `rewind`.
+    A step hands over a whole block. `rewind` keeps its count at the cycles that are in the log.
     """
 
     guard: BlockGuard
@@ -46,7 +46,8 @@ class BlockPlayer(Player):
     ) -> None:
         super().__init__(guard, compensator, epoch=epoch, cycles_before=cycles_before)
         self.gains = Gains()
-        self._rewind = rewind
+        self._log = BlockLog(guard, rewind)
+        self._recorded = cycles_before
         self._waiting: deque[Stage] = deque()
         self._running: Stage | None = None
         self._meter = BlockMeter(guard, epoch)
@@ -164,16 +165,21 @@ class BlockPlayer(Player):
         return frequency
 
     def fill(self, until: int, durable: int) -> bool:
+        self._log.look_ahead(self._stages)
+        self._log.reached_disk(self._stages, durable)
+        self._log.keep_within(self._running)
         if self._running is not None or not self._waiting:
             return True
-        stage = self._waiting[0]
-        if stage.cycles and stage.ticket > durable:
+        if not next((stage.logged for stage in self._waiting if stage.cycles), True):
             return False
+        stage = self._waiting[0]
         if stage.choice is not None:
+            # The block before may have shown that this one must be slower, and so take longer.
+            self._log.book(stage, 0)
             stage.adopt(self.choose(stage.valley, stage.peak, stage.choice.frequency))
+            self._log.look_ahead(self._stages)
         self.guard.give(stage.order)
         self._running, self._level = self._waiting.popleft(), stage.target
-        self.cycles_queued += stage.cycles
         self._meter.begin(stage)
         return True
 
@@ -189,19 +195,21 @@ class BlockPlayer(Player):
         if stage is not None and stage.began is None and stage.order.has_started:
             stage.began = before
         if self._is_proven:
-            corridor = stage.corridor if stage else (self._level, self._level)
+            level = self._level
+            corridor = (
+                (*stage.corridor, stage.largest_force) if stage else (level, level, abs(level))
+            )
             self.guard.require_between(self.monitors, *corridor)
         self._meter.follow(stage, self.monitors)
-        if stage is not None and is_over:
-            stage.ended = stage.ended or self.guard.history.read
-            if self.guard.history.read >= stage.ended + _SETTLING_S * self.rate:
-                self._complete(stage)
-        return self._meter.take_rows()
+        if stage is not None:
+            self._follow(stage, is_over)
+        self._log.look_ahead(self._stages)
+        return self._take_rows()
 
     def withdraw(self) -> Tally:
         if self._running is not None:
             self._running.order.finish_early = True
-        tallies = [stage.tally(stage.cycles) for stage in self._waiting]
+        tallies = [stage.tally(stage.booked) for stage in self._waiting]
         self._waiting.clear()
         return sum(count for count, _ in tallies), sum(seconds for _, seconds in tallies)
 
@@ -210,29 +218,28 @@ class BlockPlayer(Player):
         return 0, 0.0
 
     def abandon(self, *, specimen_broke: bool) -> tuple[Rows, Tally]:
-        count, seconds = self.withdraw()
+        undone = self.withdraw()
         stage, self._running = self._running, None
-        left = self._meter.abandon(stage, specimen_broke=specimen_broke)
-        undone = stage.tally(left) if stage else (0, 0.0)
-        return self._meter.take_rows(), (count + undone[0], seconds + undone[1])
+        begun = self._meter.abandon(stage, specimen_broke=specimen_broke)
+        if stage is not None:
+            self._log.book(stage, begun)
+        return self._take_rows(), undone
 
     def unmeasured(self) -> Rows:
         return self._meter.unmeasured(self._stages)
 
     def logged_by(self, ticket: int) -> None:
-        for stage in self._waiting:
-            if stage.ticket == NOT_LOGGED:
-                stage.ticket = ticket
+        self._log.committed(self._stages, ticket)
 
     @property
     def _stages(self) -> list[Stage]:
         return [*filter(None, [self._running]), *self._waiting]
 
     def _stage(self, force: float, seconds: float) -> Stage:
-        return Stage(Order(self.compensator.steady(force), seconds), self.target, force)
+        return Stage(Order(self.compensator.steady(force), seconds), self.rate, self.target, force)
 
     def _plan(self, stage: Stage) -> None:
-        order = stage.order
+        order, stage.booked = stage.order, stage.cycles
         self.guard.admit_commands(order.level - order.amplitude, order.level + order.amplitude)
         self._waiting.append(stage)
 
@@ -253,19 +260,39 @@ class BlockPlayer(Player):
         history.queued = history.read
         history.add_command(command)
 
+    def _take_rows(self) -> Rows:
+        rows, stage = self._meter.take_rows(), self._running
+        self._recorded += len(rows)
+        under_way = stage.due(self.guard.history.read) - len(stage.found) if stage else 0
+        self.cycles_queued = self._recorded + under_way
+        return rows
+
+    def _follow(self, stage: Stage, is_over: bool) -> None:
+        read = self.guard.history.read
+        if len(stage.found) > stage.most:
+            self._distrust(stage)
+        if is_over:
+            stage.ended = stage.ended or read
+            if read >= stage.ended + _SETTLING_S * self.rate or not stage.order.has_started:
+                self._complete(stage)
+
     def _complete(self, stage: Stage) -> None:
-        order, choice = stage.order, stage.choice
-        self._running = None
+        order, seen = stage.order, len(stage.found)
+        if stage.choice is not None:
+            # A block that was stopped at the panel must not be followed by another.
+            if seen != order.counted or (seen != order.cycles and not order.finish_early):
+                self._distrust(stage)
+            self.gains.learn(stage.choice, stage.target, stage.found, self.guard.noise)
+            self._log.book(stage, seen)
         self._meter.end(stage)
-        if choice is None:
-            return
-        seen = len(stage.found)
-        self._rewind(stage.tally(stage.cycles - seen))
-        self.cycles_queued -= stage.cycles - seen
-        if seen != order.counted or seen > order.cycles:
-            self.guard.distrust_controller(
-                f"A block of {order.cycles} cycles was ordered, the controller counted "
-                f"{order.counted}, and the force monitor showed {seen}. Check at the panel that "
-                "the cycle counter holds the generator, or use the frame's external input."
-            )
-        self.gains.learn(choice, stage.target, stage.found, self.guard.noise)
+        self._running = None
+
+    def _distrust(self, stage: Stage) -> NoReturn:
+        order = stage.order
+        told = "" if order.last_cycle is None else f" and told to end by cycle {order.last_cycle}"
+        counted = f"counted {order.counted}" if order.is_over else "went on"
+        self.guard.distrust_controller(
+            f"A block of {order.cycles} cycles was ordered{told}. The controller {counted}, and "
+            f"the force monitor showed {len(stage.found)}. Check that nobody used the panel, and "
+            "that the cycle counter holds the generator; or use the frame's external input."
+        )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.force.blocks_cycles import Found
+from rig.force.blocks.finding import Found
 
 _SLOWER = 0.85
 _SAME_SIZE = 1.1
