@@ -54,6 +54,10 @@ def check_output(
         raise InputError(f"Cannot write {path}: {objection}.")
 
 
+def is_record(path: Path) -> bool:
+    return _head(path).startswith(_RECORD_MARK)
+
+
 def _objection(path: Path, inputs: Iterable[str | Path], overwrite: bool) -> str | None:
     target = path.resolve()
     if not target.parent.is_dir():
@@ -61,7 +65,7 @@ def _objection(path: Path, inputs: Iterable[str | Path], overwrite: bool) -> str
     if target.is_dir():
         return "it is a folder. Give a file name"
     side = _RECORD_SIDE_FILE.fullmatch(target.name)
-    if side and _head(target.with_name(side[1])).startswith(_RECORD_MARK):
+    if side and is_record(target.with_name(side[1])):
         return f"that name belongs to the run record {side[1]}. Choose another name"
     if not target.exists():
         return None
@@ -74,11 +78,10 @@ def _reason_to_keep(target: Path, inputs: Iterable[str | Path]) -> str | None:
         return "is not an ordinary file"
     if any(Path(source).exists() and target.samefile(source) for source in inputs):
         return "is this command's own input"
-    head = _head(target)
-    if head.startswith(_RECORD_MARK):
+    if is_record(target):
         return "is a run record"
     # Dropping the zero bytes lets UTF-16 match too. A report quotes its test file, but is none.
-    text = head.replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
+    text = _head(target).replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
     if target.suffix.lower() == ".toml" or (_TEST_FILE_MARK.search(text) and text[:1] != b"<"):
         return "is a test or bench file"
     return None if os.access(target, os.W_OK) else "is read-only"

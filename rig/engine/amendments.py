@@ -19,7 +19,8 @@ class Amendment:
     test: FatigueTest
     crack_length: float | None = None
     """An optical length, to which the reading is to be tied."""
-    notes: list[str] = field(default_factory=list)
+    notes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Each change in words, and as a key and its value."""
 
 
 def optical_length(test: FatigueTest, text: Any) -> float:
@@ -37,14 +38,13 @@ def amend(
     test: FatigueTest, step: int, rating: FrameRating, changes: Mapping[str, Any]
 ) -> Amendment:
     """`changes` may hold `crack_length`, and the step's `until` and `frequency`, as typed."""
-    notes = []
+    notes = {}
     edits = {key: changes[key] for key in ("until", "frequency") if changes.get(key) is not None}
     if edits:
         test = with_step_changed(test, step, edits)
-        notes = [
-            f"Step {step} now has {key} = {tomlkit.item(inline(value)).as_string()}."
-            for key, value in edits.items()
-        ]
+        for key, value in edits.items():
+            item = tomlkit.item(inline(value))
+            notes[f"Step {step} now has {key} = {item.as_string()}."] = {key: item.unwrap()}
         check_test(test, rating)
     length = None
     if changes.get("crack_length") is not None:

@@ -103,7 +103,7 @@ class Engine:
         ):
             self._outcome = Outcome(State.FINISHED, "fracture", "The specimen has broken.")
         else:
-            self._journal.event("fault", f"{trip.reason}: {trip}")
+            self._journal.event("fault", f"{trip.reason}: {trip}", trip=trip.reason)
             self._outcome = Outcome(State.TRIPPED, trip.reason, str(trip))
 
     def _unload(self) -> None:

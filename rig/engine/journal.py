@@ -2,6 +2,7 @@
 
 import bisect
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -70,12 +71,12 @@ class Journal:
         index = bisect.bisect(self._times, time)
         return self.cycle_at(time)[0] + 1, self._times[index:], self._steps[index:]
 
-    def event(self, kind: str, message: str) -> None:
-        self.note(self.writer.cycles, self._player.time, kind, message)
+    def event(self, kind: str, message: str, **details: Any) -> None:
+        self.note(self.writer.cycles, self._player.time, kind, message, **details)
 
-    def coming_event(self, kind: str, message: str) -> None:
+    def coming_event(self, kind: str, message: str, **details: Any) -> None:
         """An event that takes effect where the frame's queue ends."""
-        self.note(self._player.cycles_queued, self._player.queued_time, kind, message)
+        self.note(self._player.cycles_queued, self._player.queued_time, kind, message, **details)
 
     def add_trace(self, first: int, last: int) -> None:
         player, history = self._player, self._player.guard.history
@@ -105,8 +106,8 @@ class Journal:
         self._ticket = self.writer.commit()
         player.logged_by(self._ticket)
 
-    def note(self, cycle: int, time: float, kind: str, message: str) -> None:
-        self.writer.event(cycle, time, kind, message)
+    def note(self, cycle: int, time: float, kind: str, message: str, **details: Any) -> None:
+        self.writer.event(cycle, time, kind, message, **details)
         self._controls.notices.append((kind, message))
 
     def _note_force(self, force: float) -> None:

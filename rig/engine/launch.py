@@ -20,7 +20,7 @@ from rig.engine.engine import Engine
 from rig.engine.place import Place
 from rig.engine.procedure import Procedure
 from rig.engine.prompts import Operator, Prompt, ask_at_terminal
-from rig.engine.provenance import attach_loads, resume_events, run_info
+from rig.engine.provenance import Event, attach_loads, resume_events, run_info
 from rig.engine.requests import Requests, checked_speed
 from rig.engine.session import Session
 from rig.engine.signals import stopping_on_signals
@@ -66,7 +66,7 @@ class Launch:
             out, run_info(test, bench, identities), threaded=not bench.clock.is_virtual
         )
         attach_loads(writer, test)
-        events = [("warning", warning) for warning in warnings]
+        events: list[Event] = [("warning", warning, {}) for warning in warnings]
         return self._carry_out(test, bench, writer, Place(), events, None)
 
     def resume(
@@ -93,7 +93,7 @@ class Launch:
             self._confirm(bench, test, f"{history}\n")
             writer = RecordWriter.reopen(path, threaded=not bench.clock.is_virtual)
             events = resume_events(run, bench, identities, writer.unconfirmed)
-            events += [("change", note) for note in amendment.notes]
+            events += [("change", note, edit) for note, edit in amendment.notes.items()]
             if amendment.notes:
                 writer.put("test", test.source)
             return self._carry_out(test, bench, writer, place, events, amendment)
@@ -164,7 +164,7 @@ class Launch:
         bench: Bench,
         writer: RecordWriter,
         place: Place,
-        events: list[tuple[str, str]],
+        events: list[Event],
         amendment: Amendment | None,
     ) -> Run:
         with contextlib.ExitStack() as running:
@@ -180,8 +180,8 @@ class Launch:
                 writer.discard()
                 raise
             try:
-                for kind, message in events:
-                    writer.event(writer.cycles, place.seconds, kind, message)
+                for kind, message, details in events:
+                    writer.event(writer.cycles, place.seconds, kind, message, **details)
                 engine = Engine(session, bench.operator or self.operator)
                 engine.run(self.new_procedure(session), amendment)
             finally:

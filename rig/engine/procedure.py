@@ -106,7 +106,8 @@ class Procedure:
     def _tie(self, crack: CrackWatch, length: float, force: float) -> None:
         progress = self._place.progress
         was = "" if progress.crack_length is None else f" It read {progress.crack_length:.3f} mm."
-        self._journal.event("tie", f"The reading is tied to an optical {length:.12g} mm.{was}")
+        message = f"The reading is tied to an optical {length:.12g} mm.{was}"
+        self._journal.event("tie", message, crack_length_mm=length)
         self.take_baseline(crack, length, force)
         forget_longest(progress)
         self._session.renew_outlook()
@@ -126,7 +127,7 @@ class Procedure:
             if self.hold().crack_length is not None:
                 return
             self.open_crack(crack)
-            self._journal.event("baseline", "The baseline begins again.")
+            self._journal.event("baseline", "The baseline begins again.", again=True)
         self._journal.event("baseline", f"Baseline taken at {length:.3f} mm, under {force:.0f} N.")
 
     def read_afresh(self, crack: CrackWatch) -> None:
@@ -181,9 +182,8 @@ class Procedure:
             self.pause(programme)
         while (reason := self.play_step()) is None:
             self.hold()
-        self._journal.coming_event(
-            "step", f"Step {place.step} ends after {progress.cycles} cycles: {reason}."
-        )
+        message = f"Step {place.step} ends after {progress.cycles} cycles: {reason}."
+        self._journal.coming_event("step", message, step=place.step, reason=reason)
         return reason
 
     def play_step(self) -> str | None:

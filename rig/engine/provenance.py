@@ -14,6 +14,9 @@ from rig.record.schema import TEST_INPUT
 from rig.record.writer import RecordWriter
 from rig.testfile.model import FatigueTest
 
+Event = tuple[str, str, dict[str, Any]]
+"""Its kind, its message and its details."""
+
 
 def _now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
@@ -55,14 +58,14 @@ def attach_loads(writer: RecordWriter, test: FatigueTest) -> None:
 
 def resume_events(
     run: Run, bench: Bench, identities: dict[str, str], unconfirmed: int
-) -> list[tuple[str, str]]:
+) -> list[Event]:
     """Kinds and messages: that the run goes on, and what is not as it was when it began."""
     message = f"Resumed at {_now()} with fatigue-rig {version('fatigue-rig')}."
     if unconfirmed:
         message += f" {unconfirmed} unconfirmed cycles are not repeated."
-    events = [("resume", message)]
+    events: list[Event] = [("resume", message, {})]
     if identities != run.info["instruments"]:
-        events.append(("change", f"The instruments are now {identities}."))
+        events.append(("change", f"The instruments are now {identities}.", {}))
     if bench.text != run.info["bench"]:
-        events.append(("change", f"The bench file is now:\n{bench.text}"))
+        events.append(("change", f"The bench file is now:\n{bench.text}", {}))
     return events

@@ -85,12 +85,12 @@ class Session:
     def change(self, state: State, reason: str | None, message: str) -> None:
         self.state = changed(self.state, state)
         self.reason, self.message = reason, message
-        self.journal.event(state.value, message)
+        self.journal.event(state.value, message, reason=reason)
         self.journal.commit()
 
     def adopt(self, amendment: Amendment) -> None:
-        for note in amendment.notes:
-            self.journal.event("change", note)
+        for note, edit in amendment.notes.items():
+            self.journal.event("change", note, **edit)
         if amendment.notes:
             self.test = amendment.test
             self.journal.writer.put("test", self.test.source)

@@ -45,7 +45,9 @@ def check_events(database: sqlite3.Connection, last: int, stated: int) -> None:
 def _event_checksum(database: sqlite3.Connection, after: int, last: int, so_far: int) -> int:
     query = "SELECT * FROM event WHERE id > ? AND id <= ? ORDER BY id"
     for row in database.execute(query, (after, last)):
-        so_far = zlib.crc32(json.dumps(row).encode(), so_far)
+        # An event with no details sums as it does in a record that lacks their column.
+        cells = row[:-1] if row[-1] is None else row
+        so_far = zlib.crc32(json.dumps(cells).encode(), so_far)
     return so_far
 
 

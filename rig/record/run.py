@@ -17,7 +17,7 @@ from analysis.errors import InputError
 from rig.record.checksum import EVENTS_KEY, check_events, check_seal
 from rig.record.file import reading, writer_lock
 from rig.record.log import is_log_missing, missing_log_message
-from rig.record.schema import CYCLES, PLANNED, TEST_INPUT, stream_end
+from rig.record.schema import CYCLES, PLANNED, TEST_INPUT, has_event_details, stream_end
 
 if TYPE_CHECKING:
     from rig.record.tables import Overview, StreamTable, Table
@@ -151,6 +151,14 @@ class Run:
             with self._connect() as database:
                 check_events(database, *stated)
         return EventTable(self._connect, self._events)
+
+    def event_details(self) -> list[dict[str, Any]]:
+        """For each of the events, the facts that it holds besides its message."""
+        count = len(self.events)
+        with self._connect() as database:
+            column = "details" if has_event_details(database) else "NULL"
+            query = f"SELECT {column} FROM event WHERE id <= ? ORDER BY id"
+            return [json.loads(text or "{}") for (text,) in database.execute(query, (count,))]
 
     def table(self, name: str) -> Table:
         if name not in self.table_names:

@@ -22,7 +22,8 @@ CREATE TABLE event (
     cycle INTEGER NOT NULL,
     time_s REAL,
     kind TEXT NOT NULL,
-    message TEXT NOT NULL
+    message TEXT NOT NULL,
+    details TEXT
 );
 CREATE TABLE stream (name TEXT PRIMARY KEY, columns TEXT NOT NULL);
 CREATE TABLE chunk (
@@ -36,6 +37,11 @@ CREATE TABLE chunk (
     PRIMARY KEY (stream, name, first_row)
 );
 """
+
+
+def has_event_details(database: sqlite3.Connection) -> bool:
+    """The first records lack that column."""
+    return any(column[1] == "details" for column in database.execute("PRAGMA table_info(event)"))
 
 
 def stream_end(database: sqlite3.Connection, stream: str) -> int:

@@ -13,7 +13,7 @@ from rig.record import chunks
 from rig.record.checksum import seal
 from rig.record.file import BUSY_TIMEOUT_S
 from rig.record.layout import CYCLE_COLUMNS
-from rig.record.schema import CYCLES, PLANNED, SCHEMA
+from rig.record.schema import CYCLES, PLANNED, SCHEMA, has_event_details
 
 # The log is copied into the file every few seconds of a real run, so that a record which is
 # parted from its log after a crash lacks little.
@@ -26,7 +26,7 @@ class Batch:
 
     rows: dict[str, tuple[np.dtype[Any], list[bytes]]] = field(default_factory=dict)
     planned: tuple[int, bytes] | None = None
-    events: list[tuple[int, float, str, str]] = field(default_factory=list)
+    events: list[tuple[int, float, str, str, str | None]] = field(default_factory=list)
     values: dict[str, str] = field(default_factory=dict)
     attachments: list[tuple[str, bytes]] = field(default_factory=list)
 
@@ -77,7 +77,7 @@ class Store:
             if batch.planned:
                 first_row, rows = batch.planned
                 chunks.replace_planned(self.database, first_row, np.frombuffer(rows, CYCLE_COLUMNS))
-            self.database.executemany("INSERT INTO event VALUES (NULL, ?, ?, ?, ?)", batch.events)
+            self._log(batch.events)
             self.database.executemany("REPLACE INTO value VALUES (?, ?)", batch.values.items())
             self._attach(batch.attachments)
 
@@ -96,12 +96,22 @@ class Store:
         self.database.execute("PRAGMA journal_mode = DELETE")
 
     def close(self) -> None:
+        # SQLite deletes the log on closing. Unfolded, the record would seem to have lost it.
+        with contextlib.suppress(sqlite3.Error):
+            self.fold()
         self.database.close()
 
     def _declare(self, stream: str, columns: np.dtype[Any]) -> None:
         self.database.execute(
             "INSERT OR IGNORE INTO stream VALUES (?, ?)", (stream, chunks.describe_columns(columns))
         )
+
+    def _log(self, events: Sequence[tuple[object, ...]]) -> None:
+        if not events:
+            return
+        if not has_event_details(self.database):
+            self.database.execute("ALTER TABLE event ADD COLUMN details TEXT")
+        self.database.executemany("INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?)", events)
 
     def _attach(self, attachments: Sequence[tuple[str, bytes]]) -> None:
         self.database.executemany(

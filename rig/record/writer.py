@@ -116,10 +116,12 @@ class RecordWriter:
         """
         self._batch.planned = (self.cycles, self._as_bytes(PLANNED, rows))
 
-    def event(self, cycle: int, time_s: float, kind: str, message: str) -> None:
+    def event(self, cycle: int, time_s: float, kind: str, message: str, **details: Any) -> None:
+        """The message is for people, and may be reworded. The details are for programs."""
         # A file name that is not valid Unicode must not make the whole batch unwritable.
         message = message.encode(errors="backslashreplace").decode()
-        self._batch.events.append((int(cycle), float(time_s), str(kind), message))
+        stored = _as_json(details) if details else None
+        self._batch.events.append((int(cycle), float(time_s), str(kind), message, stored))
 
     def put(self, key: str, value: Any) -> None:
         """Keep a JSON value, in place of the last one of that key."""

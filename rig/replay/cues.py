@@ -45,7 +45,7 @@ class StepEnd(Break):
 
 @dataclass
 class Hold(Break):
-    message: str
+    """The operator, a pause or a stalled disk held the run."""
 
 
 @dataclass

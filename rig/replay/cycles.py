@@ -76,5 +76,7 @@ def trace_breaks(limits: Limits, original: Limits, run: Run) -> bool:
     rows["min_N"] = rows["max_N"] = trace["force_N"]
     rows["stroke_min_mm"] = rows["stroke_max_mm"] = trace["stroke_mm"]
     strokes = run.cycles.read(0, 1, ["stroke_min_mm"])["stroke_min_mm"]
-    is_still_too_far = travel == first_travel and "actuator moved" in run.message
+    # Against an unknown first stroke, only forces are found to be beyond.
+    was_by_stroke = first_beyond(original, rows, np.nan) is None
+    is_still_too_far = was_by_stroke and travel == first_travel
     return is_still_too_far or first_beyond(limits, rows, float(strokes.sum())) is not None

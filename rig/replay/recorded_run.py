@@ -1,12 +1,10 @@
 """Turns a run's readings and events into the cues of a replay."""
 
 import heapq
-import re
-import tomllib
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +15,8 @@ from rig.dcpd.rows import READING_COLUMNS, raw_reading
 from rig.record.run import Run
 from rig.replay import cues
 from rig.replay.cycles import as_rows
+from rig.replay.events import ENDINGS, Event, spells_of_events
 
-_STEP_END = re.compile(r"Step (\d+) ends after \d+ cycles: (\S+)\.")
-_CHANGE = re.compile(r"Step \d+ now has (.+)\.", re.DOTALL)
-_OPTICAL = re.compile(r"optical (\S+ mm)")
-_ENDINGS = ("finished", "stopped", "tripped")
 _REMARKS = (
     "note",
     "optical",
@@ -36,26 +31,16 @@ _USUAL_PERIOD_S = 4.0
 _TIMING_DOUBT_S = 1.0
 
 
-class _Event(NamedTuple):
-    cycle: int
-    time: float
-    kind: str
-    message: str
-
-
 def recording_of(run: Run) -> cues.Recording:
     if run.live:
         raise InputError(f"{run.path} is still running. Replay it once it has ended.")
-    columns = run.events.read(columns=["cycle", "time_s", "kind", "message"])
-    events = [_Event(*row) for row in zip(*(x.tolist() for x in columns.values()), strict=True)]
-    readings = _Readings(run)
-    starts = [0, *(at for at, event in enumerate(events) if event.kind == "resume")]
-    last = _Event(len(run.cycles), np.inf, "", "")
-    spells = []
-    for first, stop in pairwise([*starts, len(events)]):
-        begins = events[first].time if first else 0.0
-        following = events[stop] if stop < len(events) else last
-        spells.append(_spell(events[first:stop], begins, following, readings))
+    readings, grouped = _Readings(run), spells_of_events(run)
+    resumes = [events[0] for events in grouped[1:]]
+    edges = pairwise([Event(0, 0.0), *resumes, Event(len(run.cycles), np.inf)])
+    spells = [
+        _spell(events, first.time, following, readings)
+        for events, (first, following) in zip(grouped, edges, strict=True)
+    ]
     return cues.Recording(str(run.path), spells, readings.period, run)
 
 
@@ -95,7 +80,7 @@ class _Readings:
 
 
 def _spell(
-    events: Sequence[_Event], begins: float, following: _Event, readings: _Readings
+    events: Sequence[Event], begins: float, following: Event, readings: _Readings
 ) -> cues.Spell:
     first, stop = map(int, np.searchsorted(readings.middles, [begins, following.time]))
     opening: dict[str, Any] = {}
@@ -125,40 +110,33 @@ def _merged(
 
 
 def _breaks(
-    events: Sequence[_Event], changes: dict[str, Any], readings: _Readings
+    events: Sequence[Event], changes: dict[str, Any], readings: _Readings
 ) -> list[cues.Break]:
     """`changes` is given what was changed before the first hold."""
     breaks: list[cues.Break] = []
-    for cycle, time, kind, message in events:
-        if kind == "step" and (ended := _STEP_END.fullmatch(message)):
-            breaks.append(cues.StepEnd(time, cycle, int(ended[1]), ended[2]))
+    for event in events:
+        time, cycle, kind, details = event.time, event.cycle, event.kind, event.details
+        if kind == "step" and "reason" in details:
+            breaks.append(cues.StepEnd(time, cycle, details["step"], details["reason"]))
         elif kind == "holding":
-            breaks.append(cues.Hold(time, cycle, message))
+            breaks.append(cues.Hold(time, cycle))
         elif kind == "running" and breaks and isinstance(breaks[-1], cues.Hold):
             changes = {}
             breaks.append(cues.Continue(time, cycle, changes))
-        elif kind == "change" and (changed := _CHANGE.fullmatch(message)):
-            changes.update(tomllib.loads(changed[1]))
-        elif kind == "tie" and (optical := _OPTICAL.search(message)):
-            changes["crack_length"] = optical[1]
+        elif kind == "change":
+            changes.update(details)
+        elif kind == "tie":
+            changes["crack_length"] = f"{details['crack_length_mm']:.16e} mm"
             breaks.append(cues.Tie(readings.before_a_baseline(time), cycle))
-        elif kind == "baseline" and "begins again" in message:
+        elif kind == "baseline" and details.get("again"):
             breaks.append(cues.Tie(time, cycle))
     return breaks
 
 
-def _end(events: Sequence[_Event], cycle: int, latest: float) -> cues.End:
-    ending = next((event for event in events if event.kind in _ENDINGS), None)
+def _end(events: Sequence[Event], cycle: int, latest: float) -> cues.End:
+    ending = next((event for event in events if event.kind in ENDINGS), None)
     if ending is None:
         return cues.End(latest, cycle, "interrupted", "interrupted", "The run was interrupted.")
     time = min([ending.time, *(event.time for event in events if event.kind == "unloading")])
-    reason = "operator"
-    if ending.kind == "finished":
-        step_ends = [_STEP_END.fullmatch(event.message) for event in events if event.kind == "step"]
-        is_orderly = ending.message.startswith("The last step has ended")
-        reason = step_ends[-1][2] if is_orderly and step_ends and step_ends[-1] else "fracture"
-    elif ending.kind == "tripped":
-        faults = [(x.time, *x.message.partition(": ")[::2]) for x in events if x.kind == "fault"]
-        causes = [each[:2] for each in faults if each[2] and ending.message.startswith(each[2])]
-        time, reason = causes[-1] if causes else (time, "error")
-    return cues.End(time, cycle, ending.kind, reason, ending.message)
+    time = next((event.time for event in events if "trip" in event.details), time)
+    return cues.End(time, cycle, ending.kind, ending.details["reason"], ending.message)

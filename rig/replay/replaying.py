@@ -1,7 +1,6 @@
 """Replay a run, or a logger's file, from Python."""
 
 import contextlib
-import signal
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
@@ -17,10 +16,10 @@ from rig.bench.replayed import open_replayed_bench, stand_in_rating
 from rig.checking import check_test
 from rig.engine.launch import Launch
 from rig.engine.requests import checked_speed
+from rig.engine.signals import pass_on
 from rig.engine.states import can_resume
-from rig.files import check_output
+from rig.files import check_output, is_record
 from rig.record.run import Run, open_run
-from rig.record.schema import TEST_INPUT
 from rig.record.writer import RecordWriter
 from rig.replay import differences
 from rig.replay.cues import Recording
@@ -34,7 +33,6 @@ from rig.replay.session import ReplaySession
 from rig.testfile.model import FatigueTest
 from rig.testfile.reading import parse_test
 
-_RECORD_MARK = b"SQLite format 3\x00"
 _COPIED_TABLES = ("compliance", "loops", "trace")
 
 
@@ -55,8 +53,7 @@ def replay_run(
     launch = ReplayLaunch(speed=speed)
     path = source.path if isinstance(source, Run) else Path(source)
     run = launch.replay(path, Path(out), test, scripts, log)
-    if launch.signals:
-        signal.raise_signal(launch.signals[0])
+    pass_on(launch.signals)
     return run
 
 
@@ -110,18 +107,9 @@ class ReplayLaunch(Launch):
 
 def _open(source: Path, test: FatigueTest | None, log: LogFormat) -> tuple[Recording, FatigueTest]:
     """The recording, and the test as it stood when the run began."""
-    is_record = source.suffix == ".rig" or not source.is_file()
-    if not is_record:
-        with source.open("rb") as file:
-            is_record = file.read(len(_RECORD_MARK)) == _RECORD_MARK
-    if is_record:
+    if source.suffix == ".rig" or not source.is_file() or is_record(source):
         run = open_run(source)
-        files = {
-            name.removeprefix(TEST_INPUT): run.attachment(name) or b""
-            for name in run.attachment_names
-            if name.startswith(TEST_INPUT)
-        }
-        return recording_of(run), parse_test(run.info["test"], files=files)
+        return recording_of(run), parse_test(run.info["test"], files=run.test.files)
     if test is None or test.dcpd is None:
         raise InputError(
             f"{source} is not a run's record. To replay a logger's file, give --test, with the "

@@ -1,6 +1,7 @@
 """The engine's session and journal in a replay: nothing of the stand-in frame is recorded."""
 
 from functools import partial
+from typing import Any
 
 from rig.bench.bench import Bench
 from rig.engine.clock import Clock
@@ -42,9 +43,9 @@ class ReplayJournal(Journal):
     def add_trace(self, first: int, last: int) -> None:
         pass
 
-    def note(self, cycle: int, time: float, kind: str, message: str) -> None:
+    def note(self, cycle: int, time: float, kind: str, message: str, **details: Any) -> None:
         if kind not in _OF_THE_STAND_IN:
-            super().note(self.writer.cycles, self._playback.time, kind, message)
+            super().note(self.writer.cycles, self._playback.time, kind, message, **details)
 
 
 class ReplaySession(Session):

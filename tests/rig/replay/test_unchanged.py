@@ -20,7 +20,14 @@ HOLD, STOP, CONTINUE = ({"command": name} for name in ("hold", "stop", "continue
 
 
 def replayed(run):
-    replay = replay_run(run, run.path.with_name("replay.rig"))
+    """From a copy without the simulator's state, and whose events say nothing in words."""
+    bare = shutil.copy(run.path, run.path.with_name("bare.rig"))
+    with contextlib.closing(sqlite3.connect(bare)) as database, database:
+        gone = database.execute("DELETE FROM value WHERE key IN ('simulator', 'event_checksum')")
+        assert gone.rowcount == 2
+        database.execute("UPDATE event SET message = 'Reworded.' WHERE kind != 'note'")
+        seal(database)
+    replay = replay_run(bare, run.path.with_name("replay.rig"))
     assert_same(run, replay)
     return replay
 
@@ -37,10 +44,7 @@ def test_steps_that_end_in_every_way(tmp_path):
     run = rig.run(test, tmp_path / "run.rig")
     assert run.reason == "crack_length"
     assert np.isfinite(run.crack["crack_length_mm"]).sum() > 15
-    with contextlib.closing(sqlite3.connect(run.path)) as database, database:
-        assert database.execute("DELETE FROM value WHERE key = 'simulator'").rowcount == 1
-        seal(database)
-    replayed(rig.open_run(run.path))
+    replayed(run)
 
 
 def test_k_control(tmp_path):
@@ -103,7 +107,7 @@ def test_holds_ties_changes_and_notes(tmp_path):
 def test_a_hold_during_the_baseline(tmp_path):
     test = quick_test(constant(cycles=60))
     run = operated((5, HOLD), (5, CONTINUE)).start(test, tmp_path / "run.rig")
-    assert "The baseline begins again." in run.events["message"]
+    assert {"again": True} in run.event_details()
     replayed(run)
 
 
