@@ -1,22 +1,21 @@
 """The bench file: which frame, which DAQ and which instruments, and how they are wired."""
 
-import contextlib
-import datetime
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from analysis.errors import InputError
 from drivers.daq.wiring import ALARM, StatusLine, Wiring
 from drivers.frames.analog import Scale, Scaling
 from drivers.interfaces import EMERGENCY_STOP, FULL_SCALE_VOLTS, INTERLOCK, PRESSURE, FrameRating
 from drivers.transports.addresses import route_of
+from rig.bench.fields import Date, Input, Line, Output, Text, written_as
 from rig.bench.gauge_tables import GaugeTables
 from rig.testfile.document import normalised, parse_toml, read_document
-from rig.testfile.errors import FieldError, Location, field_name, located, refusal
+from rig.testfile.errors import FieldError, Location, field_name, refusal
 from rig.testfile.fields import (
     Duration,
     Force,
@@ -32,35 +31,6 @@ WHAT = "bench file"
 
 _USUAL_LEAD_S = 0.3
 _WATCHDOG_SHARE = 5 / 6
-
-
-def _matching(pattern: str, remedy: str) -> Callable[[str], str]:
-    def check(text: str) -> str:
-        if not re.fullmatch(pattern, text, re.IGNORECASE | re.ASCII):
-            raise InputError(remedy)
-        return text
-
-    return check
-
-
-def _written_as(pattern: str, remedy: str) -> AfterValidator:
-    return AfterValidator(_matching(pattern, remedy))
-
-
-def _date(value: object) -> datetime.date:
-    with contextlib.suppress(ValueError):
-        if isinstance(value, str | datetime.date):
-            return datetime.date.fromisoformat(str(value)[:10])
-    raise InputError("Write the year, the month and the day, as 2030-01-31.")
-
-
-_NO_DEVICE = "without the device's name."
-Input = Annotated[str, _written_as(r"ai\d{1,3}", f'Name one input, as "ai0", {_NO_DEVICE}')]
-Output = Annotated[str, _written_as(r"ao\d{1,2}", f'Name one output, as "ao0", {_NO_DEVICE}')]
-_check_line = _matching(r"port\d/line\d{1,2}", f'Name one line, as "port0/line0", {_NO_DEVICE}')
-Line = Annotated[str, AfterValidator(_check_line)]
-Date = Annotated[datetime.date, BeforeValidator(_date)]
-Text = Annotated[str, Field(min_length=1, max_length=200)]
 
 
 class _Signal(Table):
@@ -113,12 +83,12 @@ class Status(Table):
 
 
 class DaqTable(Table):
-    device: Annotated[str, _written_as(r"[\w-]{1,64}", 'Give the name in NI MAX, as "Dev1".')]
+    device: Annotated[str, written_as(r"[\w-]{1,64}", 'Give the name in NI MAX, as "Dev1".')]
     """The device's name in NI MAX, such as "Dev1"."""
     server: (
         Annotated[
             str,
-            _written_as(
+            written_as(
                 r"(?!unix:)([\w.-]+|\[[\da-f:]+\]):\d{1,5}",
                 'Give a host and a port, as "localhost:31763".',
             ),
@@ -251,9 +221,6 @@ class BenchFile(GaugeTables):
             )
         if (self.frame.address or "").lower() in map(str.lower, self.gauge_addresses):
             raise refusal(("frame", "address"), "is also a meter's or a source's. Check both.")
-        for name, line in self.relay_lines.items():
-            with located("source", name):
-                _check_line(line)
         users: dict[str, Location] = {}
         for location, terminal in self._terminals():
             first = users.setdefault(re.sub(r"(?<=\D)0+(?=\d)", "", terminal.lower()), location)

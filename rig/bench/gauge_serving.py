@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import InputError
-from rig.testfile.errors import suggestion
+from rig.bench.fields import model_named
+from rig.bench.gauge_tables import SOURCES
 from sim.electrical import Circuit
 from sim.instruments.keithley_2182a import Simulated2182A
 from sim.instruments.kepco_bop import SimulatedKepcoBop
@@ -24,8 +25,6 @@ _SIMULATED_METERS: dict[str, type[SimulatedMeter]] = {
     "DMM6500": SimulatedDmm6500,
     "scpi": Simulated34465A,
 }
-METERS = tuple(_SIMULATED_METERS)
-SOURCES = ("BOP", "E3633A", "fixed")
 _FIXED_COMPLIANCE = 20.0  # volts
 
 
@@ -58,7 +57,7 @@ def simulate_gauge(
 
     `current` is what a fixed supply has been set to.
     """
-    meter, source = _model(meter, METERS), _model(source, SOURCES)
+    meter, source = _model(meter, tuple(_SIMULATED_METERS)), _model(source, SOURCES)
     simulated = _SIMULATED_METERS[meter]
     instruments: dict[str, ScpiInstrument] = {"meter": simulated(circuit, is_serial=is_serial)}
     tables: dict[str, dict[str, Any]] = {"meter": {"model": meter}}
@@ -100,7 +99,7 @@ def serve_gauge(
 
 
 def _model(given: str, names: tuple[str, ...]) -> str:
-    for name in names:
-        if name.lower() == given.lower():
-            return name
-    raise InputError(f"No instrument {given!r} is simulated. {suggestion(given, names)}")
+    try:
+        return model_named(given, names)
+    except InputError as error:
+        raise InputError(f"The simulated instrument {given!r} is {error}") from None

@@ -1,11 +1,10 @@
 """The bench file's [meter], [reference_meter] and [source] tables."""
 
 import dataclasses
-import datetime
 from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from analysis.errors import InputError
 from drivers.meters.models import METERS
@@ -15,7 +14,8 @@ from drivers.sources.kepco_bop import KepcoBop
 from drivers.sources.keysight_e3633a import KeysightE3633A
 from drivers.transports.addresses import route_of
 from drivers.transports.settings import FlowControl, LinkSettings, Parity
-from rig.testfile.errors import refusal, suggestion
+from rig.bench.fields import Date, Line, one_of
+from rig.testfile.errors import refusal
 from rig.testfile.fields import Duration, Quantity, Table, Voltage, WholeNumber
 from rig.testfile.model import FatigueTest
 
@@ -24,16 +24,6 @@ SOURCES = (*_LINKED_SOURCES, "fixed")
 _BAUD_RATES = (300, 600, 1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200)
 _SERIAL_KEYS = ("baud", "data_bits", "parity", "stop_bits", "flow_control")
 _RELAY_KEYS = ("relay_reverse", "relay_forward", "relay_time")
-
-
-def _one_of(names: Collection[str]) -> BeforeValidator:
-    def choose(given: object) -> str:
-        for name in names:
-            if isinstance(given, str) and given.strip().lower() == name.lower():
-                return name
-        raise InputError(f"not known. {suggestion(given, names)}")
-
-    return BeforeValidator(choose)
 
 
 def _address(text: str) -> str:
@@ -62,7 +52,7 @@ class _Instrument(Table):
     """How long a reply that is due may take, such as "1 s"."""
     visa_library: str = ""
     """Such as "@py" for pyvisa-py. Default: a vendor's library if there is one, else pyvisa-py."""
-    calibration_due: datetime.date | None = None
+    calibration_due: Date | None = None
     """The last day of its calibration, such as 2031-05-14."""
 
     @property
@@ -98,7 +88,7 @@ class _Instrument(Table):
 
 
 class MeterTable(_Instrument):
-    model: Annotated[str, _one_of(METERS)]
+    model: Annotated[str, one_of(METERS)]
     """One of "34420A", "2182A", "34465A", "DMM6500", or "scpi" for another multimeter."""
 
     @property
@@ -112,13 +102,13 @@ class MeterTable(_Instrument):
 
 
 class SourceTable(_Instrument):
-    model: Annotated[Literal["BOP", "E3633A", "fixed"], _one_of(SOURCES)]
+    model: Annotated[Literal["BOP", "E3633A", "fixed"], one_of(SOURCES)]
     """One of "BOP" (Kepco), "E3633A" with a relay, or "fixed" for a supply set by hand."""
     compliance: Annotated[float, Quantity("voltage", "V"), Field(ge=0.1, le=50)] = 4.0
     """The most that the source may apply, such as "4 V"."""
-    relay_reverse: Annotated[str, Field(min_length=1)] | None = None
+    relay_reverse: Line | None = None
     """The DAQ line that is energised for reverse current, such as "port0/line7"."""
-    relay_forward: Annotated[str, Field(min_length=1)] | None = None
+    relay_forward: Line | None = None
     """The line for forward current, where each polarity has a relay of its own."""
     relay_time: Annotated[Duration, Field(le=2)] = 0.05
     """How long the relay takes to open or close, such as "50 ms"."""
@@ -159,12 +149,13 @@ class GaugeTables(Table):
     """Drives the current through the specimen and the reference."""
 
     @property
-    def has_gauge(self) -> bool:
-        return self.meter is not None
+    def instruments(self) -> dict[str, MeterTable | SourceTable]:
+        tables = {key: getattr(self, key) for key in GaugeTables.model_fields}
+        return {key: table for key, table in tables.items() if table is not None}
 
     @property
     def gauge_addresses(self) -> list[str]:
-        return [table.address for table in self._instruments().values() if table.address]
+        return [table.address for table in self.instruments.values() if table.address]
 
     @property
     def relay_lines(self) -> dict[str, str]:
@@ -175,11 +166,7 @@ class GaugeTables(Table):
         return {name: line for name, line in lines.items() if line is not None}
 
     def gauge_warnings(self) -> list[str]:
-        warnings = [
-            f"The calibration of [{key}] ran out on {table.calibration_due}."
-            for key, table in self._instruments().items()
-            if table.calibration_due and table.calibration_due < datetime.date.today()
-        ]
+        warnings = []
         if self.meter and self.meter.model == "2182A" and self.reference_meter is None:
             warnings.append(
                 "The 2182A's second channel is not isolated from its first: the specimen and the "
@@ -208,13 +195,9 @@ class GaugeTables(Table):
             if problem := meter.nplc_problem(test.dcpd.nplc):
                 raise InputError(f"dcpd.nplc: the bench's {meter.model} {problem}")
 
-    def _instruments(self) -> dict[str, MeterTable | SourceTable]:
-        tables = {key: getattr(self, key) for key in GaugeTables.model_fields}
-        return {key: table for key, table in tables.items() if table is not None}
-
     @model_validator(mode="after")
     def _check_instruments(self) -> Self:
-        tables = self._instruments()
+        tables = self.instruments
         for key in ("meter", "source") if tables else ():
             if key not in tables:
                 raise refusal(key, "missing. Potential drop needs both [meter] and [source].")

@@ -73,7 +73,9 @@ def _unevenness(manner: Manner) -> str | None:
 
 
 def _calibration_warnings(bench: BenchFile) -> Iterator[str]:
-    for name, due in (("frame", bench.frame.calibration_due), ("daq", bench.daq.calibration_due)):
+    dates = {"frame": bench.frame.calibration_due, "daq": bench.daq.calibration_due}
+    dates |= {name: table.calibration_due for name, table in bench.instruments.items()}
+    for name, due in dates.items():
         if due is not None and due < datetime.date.today():
             yield f"The calibration of [{name}] ran out on {due}."
 

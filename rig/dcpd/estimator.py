@@ -13,8 +13,6 @@ from rig.dcpd.middle import Middle
 from rig.dcpd.readings import CrackReading, RawReading
 from rig.dcpd.shortening import ShorteningWatch
 
-__all__ = ["CrackEstimator", "CrackReading"]
-
 _DISAGREEMENT = 0.02
 """mm by which conversions may contradict each other, beyond their noise."""
 _LARGEST_JERK = 0.033
@@ -93,10 +91,6 @@ class CrackEstimator:
         self._recent = _Recent(**state["recent"])
         self._recent.age = _LONG_AGO
         self._derive()
-
-    def add_to_baseline(self, raw: RawReading) -> CrackReading:
-        """Take a reading at the known length. Once the baseline stands, this is `estimate`."""
-        return self.estimate(raw)
 
     def estimate(self, raw: RawReading) -> CrackReading:
         """The crack length at the reading's middle. Until there is a baseline, it goes to that."""

@@ -10,8 +10,6 @@ from rig.dcpd import faults
 from rig.dcpd.current import Current, Fault, SwitchedOff, Waits, identify_again
 from rig.dcpd.readings import RawReading
 
-__all__ = ["PotentialDrop", "RawReading"]
-
 SPECIMEN, REFERENCE = 1, 2
 
 # Each channel is symmetric about the middle, so linear drift and steady growth cancel.
@@ -126,8 +124,7 @@ class PotentialDrop:
                         raise _Abandoned
                     meter.start(channel)
                     yield conversion_time
-                    if current.epoch != epoch:
-                        raise SwitchedOff
+                    self._check_running(epoch)
                     volts[channel].append(meter.fetch())
                     if channel == SPECIMEN and len(volts[SPECIMEN]) == 2:
                         middle = now()

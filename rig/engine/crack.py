@@ -4,10 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from rig.dcpd.estimator import CrackEstimator, CrackReading
+from rig.dcpd.estimator import CrackEstimator
 from rig.dcpd.faults import ADVICE, METER_SILENT
+from rig.dcpd.readings import CrackReading, RawReading
 from rig.dcpd.rows import READING_COLUMNS, reading_row
-from rig.dcpd.sequence import PotentialDrop, RawReading
+from rig.dcpd.sequence import PotentialDrop
 from rig.engine.journal import Journal
 from rig.engine.place import Place
 from rig.force.history import FORCE

@@ -104,10 +104,18 @@ def test_check_refuses_what_the_bench_cannot_run(cli, tmp_path, example, changes
     assert words in outcome.err
 
 
-def test_check_warns_of_a_calibration_that_has_run_out(cli, tmp_path):
+@pytest.mark.parametrize(
+    ("table", "date"),
+    [
+        ("frame", tomlkit.date("2001-02-03")),
+        ("daq", "2001-02-03"),
+        ("meter", tomlkit.datetime("2001-02-03T10:00:00")),
+    ],
+)
+def test_check_warns_of_a_calibration_that_has_run_out(cli, tmp_path, table, date):
     (tmp_path / "t.toml").write_text(smooth_text())
-    bench = write(tmp_path, {"frame.calibration_due": tomlkit.date("2001-02-03")})
-    assert "ran out on 2001-02-03" in cli("check", "t.toml", "--bench", bench).err
+    bench = write(tmp_path, {f"{table}.calibration_due": date})
+    assert f"[{table}] ran out on 2001-02-03" in cli("check", "t.toml", "--bench", bench).err
 
 
 def test_two_benches_that_share_an_instrument_are_one(tmp_path):

@@ -41,6 +41,9 @@ def test_serial_settings_are_the_model_s_unless_given():
         ({"source": {**RELAYED, "relay_forward": "port0/line7"}}, "Give each its own"),
         ({"source": {**RELAYED, "model": "BOP"}}, "needs no relay"),
         ({"source": {**SOURCE, "model": "fixed"}}, "source.address.*set by hand"),
+        ({"source": {**RELAYED, "relay_reverse": "Dev1/port0/line7"}}, "without the device's name"),
+        ({"source": {**SOURCE, "calibration_due": "14/05/2031"}}, "as 2030-01-31"),
+        ({"source": {**SOURCE, "calibration_due": 0}}, "as 2030-01-31"),
         ({"source": {**SOURCE, "compliance": 4}}, 'such as "4 V"'),
     ],
 )
@@ -58,9 +61,7 @@ def test_a_test_that_the_instruments_cannot_measure_is_refused():
 
 def test_warnings():
     assert tables().gauge_warnings() == []
-    meter = {**METER, "model": "2182A", **tomllib.loads("calibration_due = 2001-02-03")}
-    due, second_channel, fixed = tables(meter, {"model": "fixed"}).gauge_warnings()
-    assert "[meter] ran out on 2001-02-03" in due
+    second_channel, fixed = tables({**METER, "model": "2182A"}, {"model": "fixed"}).gauge_warnings()
     assert "not isolated" in second_channel
     assert "allows for 10 µV" in fixed
 
@@ -71,4 +72,4 @@ def test_the_manual_has_every_key_and_its_examples_are_valid():
         key for key in MeterTable.model_fields | SourceTable.model_fields if f"`{key}`" not in page
     ]
     examples = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
-    assert [validate(GaugeTables, tomllib.loads(text)).has_gauge for text in examples] == [True] * 3
+    assert [len(validate(GaugeTables, tomllib.loads(x)).instruments) for x in examples] == [2, 3, 2]

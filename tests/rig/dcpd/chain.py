@@ -96,7 +96,7 @@ class Chain:
 
     def take_baseline(self):
         for _ in range(100):
-            self.estimator.add_to_baseline(self.raw())
+            self.estimator.estimate(self.raw())
             if self.estimator.has_baseline:
                 return self
         raise AssertionError("no baseline")
