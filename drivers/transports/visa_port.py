@@ -1,6 +1,7 @@
 """GPIB, USB, TCP and serial through pyvisa, on pyvisa-py or a vendor's library."""
 
 import math
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -27,7 +28,9 @@ class VisaPort:
         settings = self._settings
         # pyvisa shares one manager among all its users, so it is never closed here.
         manager = pyvisa.ResourceManager(settings.visa_library)
-        self._resource = manager.open_resource(settings.address, open_timeout=_OPENING_MS)
+        # VISA ignores letter case, but pyvisa takes "::instr" for a secondary address.
+        address = re.sub("(?i)::(instr|socket)$", lambda end: end[0].upper(), settings.address)
+        self._resource = manager.open_resource(address, open_timeout=_OPENING_MS)
         self._resource.timeout = 1000 * settings.timeout
         self._resource.read_termination = "\n"
         if self.is_serial:

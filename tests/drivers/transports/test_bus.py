@@ -35,6 +35,12 @@ def test_a_time_out_brings_a_new_session_and_a_device_clear(manager):
     manager.list_resources.assert_not_called()
 
 
+def test_an_address_in_lower_case_reaches_the_same_instrument(manager):
+    make_transport(LinkSettings("meter", "gpib0::22::instr")).write("A?")
+    opened = pyvisa.rname.parse_resource_name(manager.open_resource.call_args.args[0])
+    assert (opened.primary_address, opened.secondary_address) == ("22", None)
+
+
 @pytest.mark.parametrize(
     "error", [pyvisa.VisaIOError(StatusCode.error_io), Exception("wrong xid"), ValueError("a\nb")]
 )
