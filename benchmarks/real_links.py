@@ -1,10 +1,12 @@
 """Kills and stops the engine over real links, and judges it by the served simulator's truth.
 
-It runs in real time, for about ten minutes, with the bench's default lead and watchdog.
+It runs in real time, for about fifteen minutes, with the bench's default lead and watchdog.
+Run from the checkout: python -m benchmarks.real_links [kills|stops|instron-kills|instron-stops]
 """
 
 import contextlib
 import sqlite3
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -21,6 +23,13 @@ from rig.steps.programme import Progress
 FREQUENCY = 7.0
 CYCLES = 400
 MOST_STALLS = 30
+PEAK_N = 55e3
+
+
+def wait_into_step(rehearsal, chance):
+    """On an Instron, far enough to reach its first pause and the long block after it."""
+    rehearsal.wait_for_step()
+    time.sleep(chance.uniform(0, 2 if rehearsal.served.controller is None else 7))
 
 
 def kill(rehearsal, moment, chance):
@@ -28,10 +37,9 @@ def kill(rehearsal, moment, chance):
     if moment == "start-up":
         time.sleep(chance.uniform(1, 9))
     else:
-        rehearsal.wait_for_step()
-        time.sleep(chance.uniform(0, 2))
+        wait_into_step(rehearsal, chance)
     if moment == "peak":
-        rehearsal.wait_until(lambda: rehearsal.look("force") > 55e3, every=0.004)
+        rehearsal.wait_until(lambda: rehearsal.look("force") > PEAK_N, every=0.004)
     if not rehearsal.look("interlock_closed"):
         rehearsal.raise_ended()
     rehearsal.engine.kill()
@@ -110,48 +118,56 @@ def stalled_disk(rehearsal):
         yield
 
 
-def stop(rehearsal, trouble):
-    """Gives the seconds from the request to the last peak, after which the force only falls."""
+def stop(rehearsal, trouble, chance):
+    """Gives the seconds from the request to the last full peak, and to the rest force."""
     rehearsal.start()
-    rehearsal.wait_for_step()
+    wait_into_step(rehearsal, chance)
     with trouble(rehearsal):
         asked = rehearsal.look("now")
         with contextlib.suppress(NotLive):
             LiveRun(rehearsal.out).stop(wait=False)
-        time.sleep(2.0)
-        force, has_pressure = rehearsal.look("force"), rehearsal.look("pressure")
+        wait_for(lambda: abs(rehearsal.look("force")) < 100, 10)
+        to_rest, has_pressure = rehearsal.look("now") - asked, rehearsal.look("pressure")
     if not has_pressure:
-        rehearsal.summary()
-        raise Stalled
-    assert abs(force) < 100
-    delay = rehearsal.truth()["time_s"][-1] - asked
+        rehearsal.raise_ended()
     rehearsal.summary()
-    return delay
+    truth = rehearsal.truth()
+    return max(truth["time_s"][truth["max_N"] > least_peak(rehearsal)][-1] - asked, 0.0), to_rest
 
 
-def stops(folder, trouble, times=3):
-    delays = []
-    with rehearsing(folder, quick_text(constant(ratio=0.5, cycles=10_000))) as rehearsal:
+def least_peak(rehearsal):
+    """A streamed cycle may be cut short, and counts. An Instron's way back to its mean does not."""
+    return 0.0 if rehearsal.served.controller is None else PEAK_N
+
+
+def stops(folder, frame, trouble, times=3, seed=1):
+    chance, delays = np.random.default_rng(seed), []
+    text = quick_text(constant(ratio=0.5, cycles=10_000))
+    with rehearsing(folder, text, frame=frame) as rehearsal:
         for _ in range(MOST_STALLS):
             with contextlib.suppress(Stalled):
-                delays.append(stop(rehearsal, trouble))
+                delays.append(stop(rehearsal, trouble, chance))
             if len(delays) == times:
                 break
-    figures = ", ".join(f"{delay:.3f}" for delay in delays)
-    print(f"Stop, {trouble.__name__}: the last true peak came after {figures} s (target 0.5 s)")
+    peaks, rests = (", ".join(f"{x:.3f}" for x in column) for column in zip(*delays, strict=True))
+    print(f"{frame}: Stop, {trouble.__name__}")
+    print(f"  the last true peak came after {peaks} s (target on the ±10 V route: 0.5 s)")
+    print(f"  the frame was at rest after {rests} s")
 
 
 def main():
     varied = spectrum(shape=4, largest="90 kN", clip="80 kN", cycles=CYCLES)
     moments = ("step", "peak", "start-up", "step", "peak", "start-up", "step")
-    for trial in (
-        lambda folder: kills(folder, "analog", varied, moments),
-        lambda folder: stops(folder, hung_meter),
-        lambda folder: stops(folder, stalled_disk),
-        lambda folder: kills(folder, "instron", constant(cycles=CYCLES), ("peak", "step")),
-    ):
-        with tempfile.TemporaryDirectory() as folder:
-            trial(Path(folder))
+    parts = {
+        "kills": [(kills, "analog", varied, moments)],
+        "stops": [(stops, "analog", hung_meter), (stops, "analog", stalled_disk)],
+        "instron-kills": [(kills, "instron", constant(cycles=CYCLES), moments)],
+        "instron-stops": [(stops, "instron", hung_meter), (stops, "instron", stalled_disk)],
+    }
+    for name in sys.argv[1:] or parts:
+        for trial, *arguments in parts[name]:
+            with tempfile.TemporaryDirectory() as folder:
+                trial(Path(folder), *arguments)
 
 
 if __name__ == "__main__":
