@@ -11,13 +11,11 @@ from numpy.typing import NDArray
 from analysis.arrays import Floats
 from analysis.errors import InputError
 from rig.files import replacing
-from rig.workbook import Chunk, Sheet, write_workbook
+from rig.workbook import Chunk, Sheet, in_pieces, write_workbook
 
 Grid = NDArray[np.uint8]
 """Cells as characters: [i, j] is character i of cell j, and zero is a gap."""
 
-# No power of two: with one, turning the grid over fights for the same few cache lines.
-_ROWS_AT_A_TIME = 5000
 _TEXT_KINDS = "OU"
 # By unit and bytes stored. These are far finer than any instrument; other numbers are in full.
 _DECIMALS = {("N", 4): 3, ("N", 8): 3, ("s", 8): 6, ("mm", 4): 6, ("valid", 8): 0}
@@ -51,18 +49,12 @@ def write_csv(
     headings = ",".join(name if name.isidentifier() else _text_cell(name) for name in names)
     with replacing(out, inputs=inputs) as temporary, temporary.open("wb") as file:
         file.write(headings.encode() + b"\n")
-        for chunk in chunks:
-            for start in range(0, len(chunk[names[0]]), _ROWS_AT_A_TIME):
-                file.write(_lines({n: chunk[n][start : start + _ROWS_AT_A_TIME] for n in names}))
-
-
-def inert_text(text: str) -> str:
-    """Text that no spreadsheet will take for a formula."""
-    return _FORMULA_START.sub("'", text)
+        file.writelines(map(_lines, in_pieces(names, chunks)))
 
 
 def _text_cell(text: str) -> str:
-    return '"' + inert_text(text).replace('"', '""') + '"'
+    """Quoted, and such that no spreadsheet will take it for a formula."""
+    return '"' + _FORMULA_START.sub("'", text).replace('"', '""') + '"'
 
 
 def _lines(chunk: Chunk) -> bytes:

@@ -1,6 +1,7 @@
 """Exports any table of a run, with what follows from it: validity, corrections and rates."""
 
 import contextlib
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -20,16 +21,17 @@ RATES = "rates"
 
 def export_table(run: Run, name: str, out: str | Path, correction: int | None = None) -> int:
     """Write one of a run's tables, and give the number of rows."""
-    if name not in (names := [*run.table_names, RATES]):
-        raise InputError(f"{run.path} has no table {name!r}. Choose from {', '.join(names)}.")
+    if name not in (known := [*run.table_names, RATES]):
+        raise InputError(f"{run.path} has no table {name!r}. Choose from {', '.join(known)}.")
     check_output(out, inputs=[run.path])
     if name == RATES:
         return _export_rates(run, out, correction)
     table, used = run.table(name), used_correction(run, name, correction)
     sheet = Sheet(name, table.columns, len(table), table.chunks())
     if name == "crack":
-        columns = crack_columns(run, used)
-        sheet = Sheet(name, list(columns), len(table), [columns])
+        added = _added_to_readings(run, used)
+        names = list(dict.fromkeys([*table.columns, *added]))
+        sheet = Sheet(name, names, len(table), _overlaid(table.chunks(), added))
     facts = [simulation_notice(run.summary["mode"]), ("Test", run.summary["name"])]
     facts += [("Record", run.path.name), ("Crack lengths", used.describe()) if used else None]
     write_table(out, sheet, [each for each in facts if each], inputs=[run.path])
@@ -40,9 +42,16 @@ def used_correction(run: Run, table: str, number: int | None) -> Correction | No
     return correction_of(run, number) if table in ("crack", RATES) else None
 
 
-def crack_columns(run: Run, correction: Correction | None) -> Columns:
-    """The stored readings and each one's ligament rule; the raw length stays beside a corrected."""
-    columns = run.crack.read()
+def _overlaid(chunks: Iterable[Columns], whole: Columns) -> Iterator[Columns]:
+    stop = 0
+    for chunk in chunks:
+        start, stop = stop, stop + len(chunk["cycle"])
+        yield chunk | {name: values[start:stop] for name, values in whole.items()}
+
+
+def _added_to_readings(run: Run, correction: Correction | None) -> Columns:
+    """Each reading's ligament rule, and its length; the raw length stays beside a corrected."""
+    columns = run.crack.read(columns=("cycle", "crack_length_mm"))
     if correction:
         raw = columns["uncorrected_length_mm"] = columns["crack_length_mm"]
         columns["crack_length_mm"] = correction.applied_to(raw)

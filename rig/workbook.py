@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from numpy.typing import NDArray
 
@@ -15,6 +15,8 @@ from rig.files import replacing
 MOST_ROWS = 1_048_575
 """Below the headings."""
 
+# No power of two: with one, turning a CSV's grid over fights for the same few cache lines.
+_ROWS_AT_A_TIME = 5000
 _LONGEST_TEXT = 32_767
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -27,6 +29,17 @@ class Sheet:
     names: Sequence[str]
     rows: int
     chunks: Iterable[Chunk]
+
+    @classmethod
+    def of(cls, title: str, columns: Chunk) -> Self:
+        return cls(title, list(columns), len(next(iter(columns.values()))), [columns])
+
+
+def in_pieces(names: Sequence[str], chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """A few thousand rows at a time, since cells take many times the memory of numbers."""
+    for chunk in chunks:
+        for start in range(0, len(chunk[names[0]]), _ROWS_AT_A_TIME):
+            yield {name: chunk[name][start : start + _ROWS_AT_A_TIME] for name in names}
 
 
 def write_workbook(
@@ -48,13 +61,14 @@ def write_workbook(
         page = book.create_sheet(sheet.title)
         page.freeze_panes = "A2"
         page.append([_cell(page, name) for name in sheet.names])
-        for chunk in sheet.chunks:
-            for row in zip(*(_values(chunk[name]) for name in sheet.names), strict=True):
+        for piece in in_pieces(sheet.names, sheet.chunks):
+            for row in zip(*map(_values, piece.values()), strict=True):
                 page.append([_cell(page, value) for value in row])
-        about = book.create_sheet("about")
-        about.column_dimensions["A"].width = 18
-        for fact in facts:
-            about.append([_cell(about, text) for text in fact])
+        if facts:
+            about = book.create_sheet("about")
+            about.column_dimensions["A"].width = 18
+            for fact in facts:
+                about.append([_cell(about, text) for text in fact])
         book.save(temporary)
 
 

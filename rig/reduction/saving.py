@@ -22,9 +22,8 @@ def notice_of(reduction: Reduction) -> tuple[str, str] | None:
 
 def save_rates(reduction: Reduction, out: str | Path, inputs: Sequence[str | Path] = ()) -> None:
     """As CSV or, if the name ends with .xlsx, as a workbook with the findings."""
-    table, notice = reduction.table(), notice_of(reduction)
+    sheet, notice = Sheet.of("rates", reduction.table()), notice_of(reduction)
     facts = [*findings(reduction), *(("Warning", each) for each in reduction.warnings)]
-    sheet = Sheet("rates", list(table), len(reduction.points), [table])
     write_table(out, sheet, [notice, *facts] if notice else facts, inputs)
 
 

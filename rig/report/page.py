@@ -52,7 +52,7 @@ def write_report(
     with replacing(out, inputs=[run.path]) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="backslashreplace")
     if plots is not None:
-        Path(plots).mkdir(exist_ok=True)
+        Path(plots).mkdir(parents=True, exist_ok=True)
         for name, figure in contents["plots"].items():
             if contents["notice"]:
                 stamp(figure, contents["notice"][0])
@@ -84,7 +84,7 @@ def _contents(run: Run, settings: Settings) -> dict[str, Any]:
     applied = forces.tally_forces(run, exponent)
     correction = correction_of(run, settings.correction)
     readings = load_readings(run, correction)
-    seen = observe(run, load_readings(run))
+    seen = observe(run, load_readings(run) if correction else readings)
     reduction = reduce_run(run, settings) if test and test.is_cracked else None
     return {
         "run": run,

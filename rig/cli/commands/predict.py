@@ -53,7 +53,7 @@ def predict(
         cycles, lengths = prediction.curve
         curve = {"cycle": cycles, "crack_length_mm": lengths}
         facts = [("Test", test.name), ("Predicted", prediction.message)]
-        write_table(out, Sheet("predicted", list(curve), len(cycles), [curve]), facts, inputs)
+        write_table(out, Sheet.of("predicted", curve), facts, inputs)
     if as_json:
         show_json(prediction.summary())
     else:

@@ -35,7 +35,8 @@ def test_a_front_is_averaged_at_the_quarter_points(text):
     assert (front.mean, front.curvature, front.side_difference) == pytest.approx((21.5, 1.8, 0.4))
 
 
-def test_a_correction_is_used_and_named_and_the_earlier_result_stays(cli, run, tmp_path):
+def test_a_correction_is_used_and_named_and_the_earlier_result_stays(cli, run, monkeypatch):
+    monkeypatch.setattr("rig.record.tables._ROWS_AT_A_TIME", 600)  # The readings take two parts.
     before, raw = cli("reduce", "run.rig", "--json").json, run.crack["crack_length_mm"]
     fronts = (
         "--front",
@@ -59,13 +60,13 @@ def test_a_correction_is_used_and_named_and_the_earlier_result_stays(cli, run, t
     assert cli("reduce", "run.rig", "--correction", 0, "--json").json == before
 
     assert "Correction 1" in cli("export", "run.rig", "--table", "crack", "--out", "c.csv").out
-    table = pandas.read_csv(tmp_path / "c.csv")
+    table = pandas.read_csv("c.csv")
     assert_allclose(table["uncorrected_length_mm"], raw)
     assert_allclose(table["crack_length_mm"], 10.2 + 1.1 * (raw - 10), atol=1e-3)
     # 100 mm − 2a ≥ 1.25 × 30 kN / (5 mm × 125 MPa) up to a = 20 mm.
     assert_array_equal(table["ligament_valid"], table["crack_length_mm"] <= 20)
     cli("export", "run.rig", "--table", "rates", "--out", "r.xlsx")
-    about = dict(openpyxl.load_workbook(tmp_path / "r.xlsx")["about"].values)
+    about = dict(openpyxl.load_workbook("r.xlsx")["about"].values)
     assert "SIMULATED" in about
     assert about["Crack lengths"].startswith("Correction 1")
 
