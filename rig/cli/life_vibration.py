@@ -7,16 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from analysis.errors import InputError
+from analysis.tables.options import ReadOptions
 from rig.cli.life_output import PlotOption, present
+from rig.cli.option_groups import option_groups
+from rig.cli.option_values import flag, option_value
 from rig.cli.output import JsonFlag
-from rig.cli.table_options import (
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SkipLinesOption,
-    TableOption,
-    read_options,
-)
+from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
     from analysis.life.damage import PowerCurve
@@ -28,11 +24,13 @@ def _option(panel: str, metavar: str, words: str) -> Any:
     return typer.Option(metavar=metavar, help=words, rich_help_panel=panel)
 
 
-def _flag(name: str, words: str) -> Any:
+def _switch(name: str, words: str) -> Any:
     return typer.Option(name, help=words, rich_help_panel=_METHOD)
 
 
+@option_groups(options=read_options)
 def vibration(
+    *,
     rms: Annotated[
         str | None, _option(_STRESS, "Q", 'Such as "50 MPa". It rescales a PSD.')
     ] = None,
@@ -49,20 +47,16 @@ def vibration(
     peaks: Annotated[
         str | None, _option(_METHOD, "KIND", "rayleigh, rice, measured or simulated.")
     ] = None,
-    two_sided: Annotated[bool, _flag("--two-sided", "Minima do damage too.")] = False,
+    two_sided: Annotated[bool, _switch("--two-sided", "Minima do damage too.")] = False,
     truncate: Annotated[float | None, _option(_METHOD, "Z", "Drop peaks above Z × rms.")] = None,
     damage_sum: Annotated[
         str | None, _option(_METHOD, "FORM", "The panels' sum at failure: quadratic or cubic.")
     ] = None,
     method: Annotated[int | None, _option(_METHOD, "N", "Sano and Fujimori's 1 to 7.")] = None,
-    all_methods: Annotated[bool, _flag("--all-methods", "List all seven too.")] = False,
+    all_methods: Annotated[bool, _switch("--all-methods", "List all seven too.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="Of the synthesised signal.")] = 0,
     plot: PlotOption = None,
-    separator: SeparatorOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    table: TableOption = None,
-    skip_lines: SkipLinesOption = 0,
+    options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Give the life under random stress, from an rms value, a PSD or a history."""
@@ -72,15 +66,15 @@ def vibration(
     from rig.life.vibration import RandomStress, list_all_methods, paper_method, vibration_study
     from rig.record.file import is_record
 
-    findings, options = Findings(), read_options(separator, decimal, encoding, table, skip_lines)
-    level, curve = _positive("--rms", rms, "stress"), _curve(sn_c, sn_alpha)
+    findings = Findings()
+    level, curve = _positive("rms", rms, "stress"), _curve(sn_c, sn_alpha)
     spectrum = measured = None
     if history and (psd or level):
         raise InputError("A history has its own rms and spectrum. Leave out --rms and --psd.")
     if history and is_record(history):
-        measured = read_run(history, findings, _positive("--area", area, "area"))
+        measured = read_run(history, findings, _positive("area", area, "area"))
     elif history:
-        rate = _positive("--sample-rate", sample_rate, "frequency")
+        rate = _positive("sample_rate", sample_rate, "frequency")
         measured, spectrum = read_history(history, findings, options, column, stress_unit, rate)
     elif psd:
         spectrum = read_psd(psd, findings, options, column, stress_unit)
@@ -89,7 +83,7 @@ def vibration(
     level = source.rms if source else level
     if level is None:
         raise InputError('Give the stress: --rms "50 MPa", --psd FILE or --history FILE.')
-    rate = _positive("--frequency", frequency, "frequency")
+    rate = _positive("frequency", frequency, "frequency")
     stress = RandomStress(level, spectrum, measured, irregularity, rate, seed)
 
     if method is not None:
@@ -118,24 +112,17 @@ def vibration(
     present(findings, plot, as_json)
 
 
-def _positive(option: str, text: str | None, kind: str) -> float | None:
-    from analysis.units import parse_quantity
-
-    if text is None:
-        return None
-    try:
-        value = parse_quantity(text, kind)
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
-    if not 1e-12 < value < 1e30:
-        raise InputError(f'{option} is "{text}". Give a realistic value above zero.')
+def _positive(name: str, text: str | None, kind: str) -> float | None:
+    value = option_value(name, text, kind)
+    if value is not None and not 1e-12 < value < 1e30:
+        raise InputError(f'{flag(name)} is "{text}". Give a realistic value above zero.')
     return value
 
 
 def _curve(c: str | None, alpha: float | None) -> "PowerCurve | None":
     from analysis.life.damage import PowerCurve
 
-    strength = _positive("--sn-c", c, "stress")
+    strength = _positive("sn_c", c, "stress")
     if (strength is None) != (alpha is None):
         raise InputError("--sn-c and --sn-alpha go together. Give both.")
     return None if strength is None or alpha is None else PowerCurve(strength, alpha)

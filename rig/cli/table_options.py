@@ -1,59 +1,27 @@
 """The options that settle how a table is read, for every command that reads one."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
-if TYPE_CHECKING:
-    from analysis.tables.options import ReadOptions
+from analysis.tables.options import ReadOptions
 
-_PANEL = "If the file can be read in two ways"
 
-SeparatorOption = Annotated[
-    str | None,
-    typer.Option(
-        "--separator",
-        metavar="NAME",
-        help="Between columns: comma, semicolon, tab, bar, space or none.",
-        rich_help_panel=_PANEL,
-    ),
-]
-DecimalOption = Annotated[
-    str | None,
-    typer.Option(
-        "--decimal", metavar="NAME", help="Decimal mark: point or comma.", rich_help_panel=_PANEL
-    ),
-]
-EncodingOption = Annotated[
-    str | None,
-    typer.Option(
-        "--encoding", metavar="NAME", help="Such as cp1251 or cp932.", rich_help_panel=_PANEL
-    ),
-]
-TableOption = Annotated[
-    int | None,
-    typer.Option(
-        "--table",
-        metavar="N",
-        help="Which block or sheet, as rig inspect numbers them.",
-        rich_help_panel=_PANEL,
-    ),
-]
-SkipLinesOption = Annotated[
-    int,
-    typer.Option(
-        "--skip-lines", metavar="N", help="Lines to leave out at the top.", rich_help_panel=_PANEL
-    ),
-]
+def _option(metavar: str, words: str) -> Any:
+    return typer.Option(
+        metavar=metavar, help=words, rich_help_panel="If the file can be read in two ways"
+    )
 
 
 def read_options(
-    separator: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    table: int | None = None,
-    skip_lines: int = 0,
-) -> "ReadOptions":
-    from analysis.tables.options import ReadOptions
-
+    separator: Annotated[
+        str | None, _option("NAME", "Between columns: comma, semicolon, tab, bar, space or none.")
+    ] = None,
+    decimal: Annotated[str | None, _option("NAME", "Decimal mark: point or comma.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Such as cp1251 or cp932.")] = None,
+    table: Annotated[
+        int | None, _option("N", "Which block or sheet, as rig inspect numbers them.")
+    ] = None,
+    skip_lines: Annotated[int, _option("N", "Lines to leave out at the top.")] = 0,
+) -> ReadOptions:
     return ReadOptions(separator, decimal, encoding, table, skip_lines)

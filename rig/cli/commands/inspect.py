@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rig.cli import table_options
+from analysis.tables.options import ReadOptions
+from rig.cli.option_groups import option_groups
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
     from analysis.tables.table import Column, DataTable
@@ -18,19 +20,16 @@ def register(app: typer.Typer) -> None:
     app.command("inspect")(inspect)
 
 
+@option_groups(options=read_options)
 def inspect(
+    *,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A text file or an .xlsx workbook.")],
-    separator: table_options.SeparatorOption = None,
-    decimal: table_options.DecimalOption = None,
-    encoding: table_options.EncodingOption = None,
-    table: table_options.TableOption = None,
-    skip_lines: table_options.SkipLinesOption = 0,
+    options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Show how a file is read: its tables, columns, units and extremes."""
     from analysis.tables.reading import read_tables
 
-    options = table_options.read_options(separator, decimal, encoding, table, skip_lines)
     tables = read_tables(file, options)
     warnings = list(dict.fromkeys(warning for each in tables for warning in _warnings(each)))
     for warning in warnings:

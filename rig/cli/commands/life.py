@@ -1,37 +1,20 @@
 """`rig life`: S-N curves, scatter, random vibration, notch roots and reliability."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from analysis.tables.options import ReadOptions
 from rig.cli.life_output import PlotOption, present
 from rig.cli.life_vibration import vibration
+from rig.cli.option_groups import option_groups
 from rig.cli.output import JsonFlag, show, show_json, show_table
-from rig.cli.table_options import (
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SkipLinesOption,
-    TableOption,
-    read_options,
-)
+from rig.cli.table_options import read_options
 
-_PANEL = "If the headings do not say"
-StressColumn = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Or its position.", rich_help_panel=_PANEL)
-]
-CyclesColumn = StressColumn
-OutcomeColumn = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="Says failure or run-out.", rich_help_panel=_PANEL),
-]
-RunoutMarks = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="MARK", help="Marks a run-out there; all else failed.", rich_help_panel=_PANEL
-    ),
-]
+if TYPE_CHECKING:
+    from analysis.life.sn_table import SnChoices
+
 StudyArgument = Annotated[Path, typer.Argument(metavar="STUDY", help="The study, a TOML file.")]
 
 
@@ -42,7 +25,26 @@ def register(app: typer.Typer) -> None:
     app.add_typer(life, name="life")
 
 
+def _choice(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=words, rich_help_panel="If the headings do not say")
+
+
+def _sn_choices(
+    stress_column: Annotated[str | None, _choice("NAME", "Or its position.")] = None,
+    cycles_column: Annotated[str | None, _choice("NAME", "Or its position.")] = None,
+    outcome_column: Annotated[str | None, _choice("NAME", "Says failure or run-out.")] = None,
+    runout: Annotated[
+        list[str] | None, _choice("MARK", "Marks a run-out there; all else failed.")
+    ] = None,
+) -> "SnChoices":
+    from analysis.life.sn_table import SnChoices
+
+    return SnChoices(stress_column, cycles_column, outcome_column, runout or ())
+
+
+@option_groups(choices=_sn_choices, options=read_options)
 def sn(
+    *,
     file: Annotated[Path, typer.Argument(help="Stresses and lives, or a campaign's summary.csv.")],
     finite_life: Annotated[
         bool, typer.Option("--finite-life", help="Fit only the levels above a fatigue limit.")
@@ -57,19 +59,11 @@ def sn(
     ] = None,
     confidence: Annotated[float, typer.Option(metavar="P", help="Of the bounds.")] = 0.95,
     plot: PlotOption = None,
-    stress_column: StressColumn = None,
-    cycles_column: CyclesColumn = None,
-    outcome_column: OutcomeColumn = None,
-    runout: RunoutMarks = None,
-    separator: SeparatorOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    table: TableOption = None,
-    skip_lines: SkipLinesOption = 0,
+    choices: "SnChoices",
+    options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Fit an S-N curve with run-outs, and the scatter at each level."""
-    from analysis.life.sn_table import SnChoices
     from rig.life.sn import USUAL_SURVIVALS, sn_study
 
     findings = sn_study(
@@ -78,33 +72,25 @@ def sn(
         survivals=survival or USUAL_SURVIVALS,
         confidence=confidence,
         at=at or (),
-        choices=SnChoices(stress_column, cycles_column, outcome_column, runout or ()),
-        options=read_options(separator, decimal, encoding, table, skip_lines),
+        choices=choices,
+        options=options,
     )
     present(findings, plot, as_json)
 
 
+@option_groups(choices=_sn_choices, options=read_options)
 def scatter(
+    *,
     file: Annotated[Path, typer.Argument(help="Stresses and lives; or a run, for its crack.")],
     plot: PlotOption = None,
-    stress_column: StressColumn = None,
-    cycles_column: CyclesColumn = None,
-    outcome_column: OutcomeColumn = None,
-    runout: RunoutMarks = None,
-    separator: SeparatorOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    table: TableOption = None,
-    skip_lines: SkipLinesOption = 0,
+    choices: "SnChoices",
+    options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Express life scatter as equivalent stress, or give a run's crack damage ratio."""
-    from analysis.life.sn_table import SnChoices
     from rig.life.scatter import damage_ratio_study, scatter_study
     from rig.record.file import is_record
 
-    choices = SnChoices(stress_column, cycles_column, outcome_column, runout or ())
-    options = read_options(separator, decimal, encoding, table, skip_lines)
     findings = (
         damage_ratio_study(file) if is_record(file) else scatter_study(file, choices, options)
     )

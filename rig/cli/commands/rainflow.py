@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rig.cli import table_options
+from analysis.errors import InputError
+from analysis.tables.options import ReadOptions
+from rig.cli.option_groups import option_groups
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
     from analysis.arrays import Floats
@@ -31,10 +34,12 @@ def register(app: typer.Typer) -> None:
 
 
 def _csv_option(what: str) -> Any:
-    return typer.Option(metavar="CSV", help=f"Write {what}.")
+    return typer.Option(metavar="CSV", help=f"Write {what}: .csv or .xlsx.")
 
 
+@option_groups(options=read_options)
 def rainflow(
+    *,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A history, or turning points.")],
     column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The signal's heading, or its position.")
@@ -53,23 +58,17 @@ def rainflow(
     out: Annotated[Path | None, _csv_option("every range, mean and count")] = None,
     matrix: Annotated[Path | None, _csv_option("the range-mean matrix, a bin a row")] = None,
     exceedances: Annotated[Path | None, _csv_option("how many cycles reach each range")] = None,
-    separator: table_options.SeparatorOption = None,
-    decimal: table_options.DecimalOption = None,
-    encoding: table_options.EncodingOption = None,
-    table: table_options.TableOption = None,
-    skip_lines: table_options.SkipLinesOption = 0,
+    options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Count the cycles of a signal by ASTM E1049, in the file's own unit."""
     from analysis.counting.rainflow import rainflow as count
-    from analysis.errors import InputError
     from analysis.tables.reading import read_tables
     from analysis.tables.signal import find_signal
 
     if (sn_range is None) != (sn_cycles is None):
         raise InputError("Give --sn-range and --sn-cycles together: they are one point of a line.")
     _check_outputs([path for path in (out, matrix, exceedances) if path], file)
-    options = table_options.read_options(separator, decimal, encoding, table, skip_lines)
     signal = find_signal(read_tables(file, options), str(file), column)
     counted = count(signal.table.numbers(signal.column), residue.value)
     warnings = signal.warnings
@@ -91,18 +90,17 @@ def rainflow(
     if sn_range is not None and sn_cycles is not None:
         result["damage"] = counted.damage(slope, sn_range, sn_cycles)
     if matrix:
-        _write(matrix, _matrix_columns(counted, bins))
+        _write(matrix, "matrix", _matrix_columns(counted, bins))
     if out:
-        _write(out, vars(counted))
+        _write(out, "counts", vars(counted))
     if exceedances:
-        _write(exceedances, counted.exceedances()._asdict())
+        _write(exceedances, "exceedances", counted.exceedances()._asdict())
     for warning in warnings:
         say(f"warning: {warning}")
     (_show_json if as_json else _show)(result, counted)
 
 
 def _check_outputs(paths: list[Path], file: Path) -> None:
-    from analysis.errors import InputError
     from rig.files import check_output
 
     for path in paths:
@@ -122,15 +120,11 @@ def _matrix_columns(counted: "Counted", bins: int) -> dict[str, "Floats"]:
     }
 
 
-def _write(path: Path, columns: Mapping[str, "Floats"]) -> None:
-    from rig.export import write_csv
+def _write(path: Path, title: str, columns: Mapping[str, "Floats"]) -> None:
+    from rig.export import write_table
+    from rig.workbook import Sheet
 
-    rows = len(next(iter(columns.values())))
-    pieces = (
-        {name: values[first : first + _ROWS_AT_A_TIME] for name, values in columns.items()}
-        for first in range(0, rows, _ROWS_AT_A_TIME)
-    )
-    write_csv(path, list(columns), pieces)
+    write_table(path, Sheet.of(title, columns))
 
 
 def _show_json(result: Mapping[str, Any], counted: "Counted") -> None:

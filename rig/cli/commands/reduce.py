@@ -5,33 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from analysis.errors import InputError
+from analysis.tables.options import ReadOptions
+from rig.cli.option_groups import option_groups
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
-from rig.cli.reduction_options import (
-    USUAL_THRESHOLD_RATE,
-    CorrectionOption,
-    ExponentOption,
-    FitRangeOption,
-    MethodOption,
-    SpacingOption,
-    SpanOverloadsOption,
-    ThresholdRateOption,
-    flag,
-    option_value,
-    reduction_settings,
-)
-from rig.cli.table_options import (
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SkipLinesOption,
-    TableOption,
-    read_options,
-)
+from rig.cli.reduction_options import reduction_settings
+from rig.cli.specimen_options import SpecimenOptions
+from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
-    from analysis.tables.options import ReadOptions
-    from rig.reduction.of_files import FileSetup
-    from rig.reduction.result import Reduction
+    from rig.reduction.result import Reduction, Settings
 
 _MOST_SPECIMENS_LISTED = 12
 
@@ -44,49 +27,21 @@ def _option(metavar: str, words: str) -> Any:
     return typer.Option(metavar=metavar, help=words)
 
 
-def _of_file(metavar: str, words: str) -> Any:
-    return typer.Option(metavar=metavar, help=words, rich_help_panel="For a file")
-
-
+@option_groups(settings=reduction_settings, told=SpecimenOptions, options=read_options)
 def reduce(
+    *,
     sources: Annotated[
         list[Path],
         typer.Argument(metavar="RUN|FILE...", help="Runs, or tables of cycles and crack lengths."),
     ],
-    method: MethodOption = "secant",
-    fit_range: FitRangeOption = None,
-    spacing: SpacingOption = None,
-    exponent: ExponentOption = None,
-    threshold_rate: ThresholdRateOption = USUAL_THRESHOLD_RATE,
-    span_overloads: SpanOverloadsOption = False,
-    correction: CorrectionOption = None,
+    settings: "Settings",
     out: Annotated[Path | None, _option("CSV", "Write the rates: .csv or .xlsx.")] = None,
     plot: Annotated[Path | None, _option("PNG", "Draw them: .png, .svg or .pdf.")] = None,
-    specimen: Annotated[
-        str | None, _of_file("TYPE", "ct, mt, eset, bend3, bend4, sent-pinned or sent-clamped.")
-    ] = None,
-    width: Annotated[str | None, _of_file("Q", 'W, such as "50 mm". For mt, in full.')] = None,
-    thickness: Annotated[str | None, _of_file("Q", "B.")] = None,
-    net_thickness: Annotated[str | None, _of_file("Q", "Between side grooves.")] = None,
-    outer_span: Annotated[str | None, _of_file("Q", "Of a bend bar.")] = None,
-    inner_span: Annotated[str | None, _of_file("Q", "In four-point bending.")] = None,
-    k_formula: Annotated[str | None, _of_file("NAME", "brown-srawley or wide-range.")] = None,
-    max_force: Annotated[str | None, _of_file("Q", "Default: the file's column of them.")] = None,
-    ratio: Annotated[str | None, _of_file("R", "Pmin/Pmax. Default: from the file.")] = None,
-    yield_strength: Annotated[str | None, _of_file("Q", "For the ligament rule.")] = None,
-    precision: Annotated[str | None, _of_file("Q", "A length's standard deviation.")] = None,
-    length_unit: Annotated[str | None, _of_file("U", "If the file has none. Default: mm.")] = None,
-    cycle_column: Annotated[str | None, _of_file("NAME", "Its heading or position.")] = None,
-    length_column: Annotated[str | None, _of_file("NAME", "Its heading or position.")] = None,
-    separator: SeparatorOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    table: TableOption = None,
-    skip_lines: SkipLinesOption = 0,
+    told: SpecimenOptions,
+    options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Work out da/dN against ΔK, with a Paris fit and, where the data allow, a threshold."""
-    from analysis.errors import InputError
     from rig.files import check_output
     from rig.record.file import is_record
     from rig.record.run import open_run
@@ -96,34 +51,13 @@ def reduce(
 
     for path in filter(None, (out, plot)):
         check_output(path, inputs=sources)
-    settings = reduction_settings(
-        method, spacing, exponent, fit_range, threshold_rate, correction, span_overloads
-    )
-    told = {
-        "specimen": specimen,
-        "width": width,
-        "thickness": thickness,
-        "net_thickness": net_thickness,
-        "outer_span": outer_span,
-        "inner_span": inner_span,
-        "k_formula": k_formula,
-        "max_force": max_force,
-        "ratio": ratio,
-        "yield_strength": yield_strength,
-        "precision": precision,
-        "length_unit": length_unit,
-        "cycle_column": cycle_column,
-        "length_column": length_column,
-    }
     runs = [open_run(path) for path in sources if is_record(path)]
     others = []
     if files := [path for path in sources if not is_record(path)]:
-        setup = _setup(
-            files[0], told, read_options(separator, decimal, encoding, table, skip_lines)
-        )
+        setup = told.setup_for(files[0], options)
         others = [each for path in files for each in file_rates(path, setup, settings)]
-    elif given := [name for name, value in told.items() if value is not None]:
-        raise InputError(f"{flag(given[0])} is for files: a run knows its own. Leave it out.")
+    else:
+        told.require_none()
     reduction = reduce_together(runs, others, settings)
     if not len(reduction.points):
         _refuse_without_rates(reduction)
@@ -137,47 +71,8 @@ def reduce(
         _show(reduction, [path for path in (out, plot) if path])
 
 
-def _setup(path: Path, told: dict[str, str | None], options: "ReadOptions") -> "FileSetup":
-    from analysis.crack.specimens import make_geometry
-    from analysis.errors import InputError
-    from rig.reduction.of_files import FileSetup
-
-    def value(name: str, kind: str | None = "length") -> float | None:
-        return option_value(name, told[name], kind)
-
-    if not path.exists():
-        raise InputError(f"{path} does not exist. Check the path.")
-    if missing := [name for name in ("specimen", "width", "thickness") if told[name] is None]:
-        raise InputError(
-            f"{path} is no run, so its specimen must be described. Give "
-            f'{", ".join(map(flag, missing))}, as in --specimen ct --width "50 mm" '
-            '--thickness "10 mm" --max-force "8 kN" --ratio 0.1.'
-        )
-    geometry = make_geometry(
-        str(told["specimen"]).lower(),
-        value("width") or 0.0,
-        value("thickness") or 0.0,
-        outer_span=value("outer_span"),
-        inner_span=value("inner_span"),
-        k_formula=told["k_formula"],
-        net_thickness=value("net_thickness"),
-    )
-    return FileSetup(
-        geometry,
-        value("max_force", "force"),
-        value("ratio", None),
-        value("yield_strength", "stress"),
-        value("precision"),
-        told["length_unit"],
-        told["cycle_column"],
-        told["length_column"],
-        options,
-    )
-
-
 def _refuse_without_rates(reduction: "Reduction") -> None:
     from analysis.crack.rates import WINDOW_POINTS
-    from analysis.errors import InputError
 
     first = reduction.specimens[0]
     needed = WINDOW_POINTS[reduction.settings.method] * (first.spacing or 0.0)

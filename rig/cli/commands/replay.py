@@ -6,9 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from rig.cli import launching, table_options
+from analysis.tables.options import ReadOptions
+from rig.cli import launching
+from rig.cli.option_groups import option_groups
 from rig.cli.output import JsonFlag, say, show
 from rig.cli.summary import show_summary
+from rig.cli.table_options import read_options
 
 
 def register(app: typer.Typer) -> None:
@@ -19,7 +22,9 @@ def _log_option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="For a logger's file")
 
 
+@option_groups(options=read_options)
 def replay(
+    *,
     source: Annotated[
         Path, typer.Argument(metavar="RUN", help="A record, or a table of cycles and voltages.")
     ],
@@ -34,11 +39,7 @@ def replay(
     voltage_column: Annotated[str | None, _log_option("NAME", "The specimen's voltage.")] = None,
     reference_column: Annotated[str | None, _log_option("NAME", "The reference's voltage.")] = None,
     voltage_unit: Annotated[str | None, _log_option("UNIT", "If no heading gives it.")] = None,
-    separator: table_options.SeparatorOption = None,
-    decimal: table_options.DecimalOption = None,
-    encoding: table_options.EncodingOption = None,
-    table: table_options.TableOption = None,
-    skip_lines: table_options.SkipLinesOption = 0,
+    options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> int:
     """Play recorded signals through the engine again, and say where the outcome first differs."""
@@ -47,7 +48,6 @@ def replay(
     from rig.replay.replaying import ReplayLaunch
     from rig.testfile.reading import load_test
 
-    options = table_options.read_options(separator, decimal, encoding, table, skip_lines)
     log = LogFormat(cycle_column, voltage_column, reference_column, voltage_unit, options)
     test = load_test(test_file) if test_file else None
     launch = ReplayLaunch(speed=speed, tell=say)

@@ -1,42 +1,32 @@
 """`rig report`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rig.cli.option_groups import option_groups
 from rig.cli.output import JsonFlag, show, show_json
-from rig.cli.reduction_options import (
-    USUAL_THRESHOLD_RATE,
-    CorrectionOption,
-    ExponentOption,
-    FitRangeOption,
-    MethodOption,
-    SpacingOption,
-    SpanOverloadsOption,
-    ThresholdRateOption,
-    reduction_settings,
-)
+from rig.cli.reduction_options import reduction_settings
+
+if TYPE_CHECKING:
+    from rig.reduction.result import Settings
 
 
 def register(app: typer.Typer) -> None:
     app.command()(report)
 
 
+@option_groups(settings=reduction_settings)
 def report(
+    *,
     record: Annotated[Path, typer.Argument(metavar="RUN", help="The run's record.")],
     out: Annotated[Path, typer.Option(metavar="HTML", help="The page to write.")],
     plots: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Also save each plot in this folder.")
     ] = None,
     plot_format: Annotated[str, typer.Option(metavar="NAME", help="png, svg or pdf.")] = "png",
-    method: MethodOption = "secant",
-    fit_range: FitRangeOption = None,
-    spacing: SpacingOption = None,
-    exponent: ExponentOption = None,
-    threshold_rate: ThresholdRateOption = USUAL_THRESHOLD_RATE,
-    span_overloads: SpanOverloadsOption = False,
-    correction: CorrectionOption = None,
+    settings: "Settings",
     as_json: JsonFlag = False,
 ) -> None:
     """Write a run's report, as one self-contained HTML page."""
@@ -45,10 +35,7 @@ def report(
     from rig.reduction.fronts import correction_of
 
     run = open_run(record)
-    settings = reduction_settings(
-        method, spacing, exponent, fit_range, threshold_rate, correction, span_overloads
-    )
-    used = correction_of(run, correction)
+    used = correction_of(run, settings.correction)
     # Only now, so that a wrong path is refused without the wait for matplotlib.
     from rig.report.page import write_report
 

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 STANDARD = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
@@ -45,6 +46,12 @@ def test_rainflow_with_every_output(cli, history):
     repeated = cli("rainflow", "h.csv", "--column", "STROKE", "--residue", "repeat", "--json").json
     assert sorted(each["range"] for each in repeated["counts"]) == [0.75, 1, 1.75, 2.25]
     assert "1094" in cli("rainflow", "h.csv").out
+
+
+def test_rainflow_writes_a_real_workbook(cli, history):
+    assert cli("rainflow", "h.csv", "--out", "c.xlsx").status == 0
+    rows = list(openpyxl.load_workbook("c.xlsx")["counts"].values)
+    assert rows[:2] == [("range", "mean", "count"), (3, -0.5, 0.5)]
 
 
 @pytest.mark.parametrize(
