@@ -45,10 +45,6 @@ class Rates:
             np.linalg.norm(self.weights * sliding_window_view(sigmas, self.points), axis=1)
         )
 
-    @property
-    def non_positive_count(self) -> int:
-        return int(np.count_nonzero(self.rate <= 0))
-
 
 def secant_rates(cycles: Floats, lengths: Floats) -> Rates:
     """The slope between each point and the next, at the mean of their lengths."""

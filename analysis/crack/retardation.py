@@ -8,7 +8,7 @@ from analysis.arrays import Floats
 from analysis.crack import packing as at
 from analysis.crack.laws import GrowthLaw, require_between
 
-PLANE_STRESS, PLANE_STRAIN = 2.0, 6.0
+PLANE_STRESS = 2.0
 
 
 def plastic_zone(k_max: float, yield_strength: float, zone_factor: float = PLANE_STRESS) -> float:

@@ -30,8 +30,6 @@ class NotchLife:
     """The life at a plain sum of 1."""
     damage_after_first: float
     """What the levels that are applied once have used up."""
-    largest_root_stress: tuple[float, float]
-    """In compression and in tension."""
     extrapolated: bool
     trace: Floats
     """Rows of cycles, damage and residual stress."""
@@ -87,7 +85,6 @@ def notch_life(
         ),
         _convert(1.0, (first.damage(curve), repeated.damage(curve)), (first.count, repeated.count)),
         after_first,
-        (-root[4], root[2]),
         extrapolated,
         points,
     )

@@ -4,14 +4,12 @@ import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from analysis.crack.fits import ParisFit, fit_paris, fit_threshold
 from analysis.errors import InputError
 from rig.record.run import Run
-from rig.reduction.of_files import FileSetup, file_rates
 from rig.reduction.of_runs import run_rates
 from rig.reduction.points import Points
 from rig.reduction.result import Reduction, Settings, SpecimenRates, is_valid
@@ -27,17 +25,13 @@ def reduce_run(run: Run, settings: Settings = _DEFAULTS) -> Reduction:
     return reduce_together([run], [], settings)
 
 
-def reduce_file(path: str | Path, setup: FileSetup, settings: Settings = _DEFAULTS) -> Reduction:
-    return reduce_together([], file_rates(path, setup, settings), settings)
-
-
 def reduce_together(
     runs: Sequence[Run], others: Sequence[SpecimenRates] = (), settings: Settings = _DEFAULTS
 ) -> Reduction:
     """One fit through all the specimens, and one for each. `others` come from `file_rates`."""
     if not (runs or others):
         raise InputError("There is nothing to reduce. Give a run or a file.")
-    exponent = settings.exponent or expected_exponent(runs)
+    exponent = settings.exponent or _expected_exponent(runs)
 
     def reduced(exponent: float) -> Reduction:
         specimens = [*(run_rates(run, settings, exponent) for run in runs), *others]
@@ -61,7 +55,7 @@ def _measured_exponent(points: Points) -> float | None:
     return round(min(sound, key=lambda fit: fit.m_margin).m, 3) if sound else None
 
 
-def expected_exponent(runs: Sequence[Run]) -> float:
+def _expected_exponent(runs: Sequence[Run]) -> float:
     laws = (run.test.material.growth for run in runs)
     return next((law.m for law in laws if law), USUAL_EXPONENT)
 

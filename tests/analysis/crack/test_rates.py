@@ -36,7 +36,7 @@ def test_a_parabola_is_exact_however_late_and_uneven_its_points():
 
 def test_rates_that_are_not_positive_are_kept_and_counted():
     rates = secant_rates([0, 10, 20, 30], [1, 2, 2, 1.5])
-    assert (list(rates.rate), rates.non_positive_count) == ([0.1, 0, -0.05], 2)
+    assert list(rates.rate) == [0.1, 0, -0.05]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_bad_points_are_named(cycles, lengths, message):
 def test_grouping_finds_a_rate_that_is_buried_in_noise():
     cycles = np.arange(0, 300_000, 14.0)
     lengths = 15 + 1e-5 * cycles + np.random.default_rng(2).normal(0, 0.01, len(cycles))
-    assert secant_rates(cycles, lengths).non_positive_count > 9000
+    assert np.count_nonzero(secant_rates(cycles, lengths).rate <= 0) > 9000
     starts = group_starts(cycles, lengths, sound_spacing(0.01))
     rates = secant_rates(group_means(cycles, starts), group_means(lengths, starts))
     assert len(starts) == 12
