@@ -125,7 +125,7 @@ class Tour(Hands):
         self.shoot("queue")
         self.go_to("Results")
         self.click("Compare…")
-        self.answer("Compare with", next(Path("series-runs").glob("*.rig")))
+        self.answer("Compare with", next(Path("series-rehearsal").glob("*.rig")))
         self.wait(lambda: len(results.comparison.rates.drawn) == 2)
         self.shoot("comparison")
 

@@ -1,7 +1,6 @@
 """The sheets of the Run page."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from PyQt5.QtCore import QTimer
@@ -63,12 +62,17 @@ def prompt_sheet(prompt: dict[str, str], run: str, answer: Callable[[bool], obje
 
 
 def confirmation_sheet(
-    briefing: Briefing, bench: Path, units: Units, history: str, go: Callable[[], object]
+    briefing: Briefing,
+    units: Units,
+    history: str,
+    go: Callable[[], object],
+    call_off: tuple[str, Callable[[], object]] | None = None,
 ) -> Sheet:
+    """`call_off` takes the place of Cancel, for a run that is waiting already."""
     force, badge = units.force, ModeBadge()
     facts = {
         "Test": briefing.name,
-        "Bench": f"{briefing.bench}  ({bench.name})",
+        "Bench": briefing.bench,
         "Specimen": briefing.specimen,
         "The frame will": briefing.fixture.upper(),
         "Peak force": force.text(briefing.peak_force),
@@ -82,7 +86,10 @@ def confirmation_sheet(
     agreed = QCheckBox("This is the specimen in the frame, and the fixture works this way")
     sheet = Sheet("Before the frame moves", row(badge, None), rows, *notes, agreed, width=760)
     badge.set_mode(briefing.mode)
-    sheet.add_cancel()
+    if call_off:
+        sheet.add_button(call_off[0], lambda: sheet.close_and(call_off[1]))
+    else:
+        sheet.add_cancel()
     start = sheet.add_button("Go to the take-over", lambda: sheet.close_and(go), "primary")
     start.setEnabled(False)
     agreed.toggled.connect(start.setEnabled)

@@ -66,10 +66,9 @@ class Starter:
         self._desk.files.do(lambda: open_run(path), find_bench)
 
     def confirm(
-        self, brief: Callable[[Path], Briefing], bench: Path, history: str, go: Callable[[], object]
+        self, brief: Callable[[], Briefing], history: str, go: Callable[[], object]
     ) -> None:
-        def work() -> Briefing:
-            return aside(brief, bench)
+        work = partial(aside, brief)
 
         def ask(briefing: Briefing, history: str = history) -> None:
             def go_if_unchanged(now: Briefing) -> None:
@@ -81,11 +80,7 @@ class Starter:
             desk = self._desk
             desk.sheets.open(
                 dialogs.confirmation_sheet(
-                    briefing,
-                    bench,
-                    desk.units,
-                    history,
-                    lambda: desk.files.do(work, go_if_unchanged),
+                    briefing, desk.units, history, lambda: desk.files.do(work, go_if_unchanged)
                 )
             )
 
@@ -119,7 +114,7 @@ class Starter:
                 self._run(test, out, None, pace)
             else:
                 self.confirm(
-                    partial(brief_start, test), bench, "", lambda: self._run(test, out, bench, None)
+                    partial(brief_start, test, bench), "", lambda: self._run(test, out, bench, None)
                 )
 
         sheet.add_cancel()
@@ -142,8 +137,7 @@ class Starter:
                 self._launch(run.path, arguments, None, SPEEDS[self._page.speed.currentText()])
             else:
                 self.confirm(
-                    partial(brief_resume, run.path, changes),
-                    bench,
+                    partial(brief_resume, run.path, changes, bench),
                     history,
                     lambda: self._launch(run.path, arguments, bench, None),
                 )

@@ -47,10 +47,14 @@ def _new_process() -> Any:
 
 
 def _serve(line: Any) -> None:
-    """It ends when the line does, however the window went."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(5)
+    _answer(line)
+
+
+def _answer(line: Any) -> None:
+    """It ends when the line does, however the window went."""
     try:
         while True:
             work, arguments, named = line.recv()

@@ -1,13 +1,15 @@
 """What an operator must know, and agree to, before a frame moves. Heavy imports come late."""
 
+import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.record.run import open_run
 
 if TYPE_CHECKING:
+    from rig.bench.file import BenchFile
     from rig.testfile.model import FatigueTest
 
 _DIMENSIONS = ("diameter", "width", "thickness", "crack_length")
@@ -50,6 +52,20 @@ def brief_campaign(file: Path, run: str, bench: Path) -> Briefing:
     return _brief(next(each for each in load_campaign(file).runs if each.name == run).test(), bench)
 
 
+def brief_take_over(path: Path) -> Briefing:
+    """From the record of a run that has begun, since its files may have been changed meanwhile."""
+    from rig.bench.file import WHAT, BenchFile
+    from rig.testfile.document import parse_toml
+    from rig.testfile.validation import validate
+
+    # The files that the test names come with the first commit.
+    while (run := open_run(path)).live and run.value("summary") is None:
+        time.sleep(0.05)
+    text = run.info["bench"]
+    briefing = _brief_on(run.test, validate(BenchFile, parse_toml(text, WHAT)), text)
+    return replace(briefing, mode=run.info["mode"])
+
+
 def outline_campaign(file: Path) -> tuple[str, list[str]]:
     """Its name and those of its runs, once every test of it has proved valid."""
     from rig.campaign.reading import load_campaign
@@ -70,11 +86,18 @@ def _amended(path: Path, changes: Mapping[str, Any], bench: Path | None) -> "Fat
 
 def _brief(test: "FatigueTest", bench: Path) -> Briefing:
     from rig.bench.file import load_bench
-    from rig.bench.opening import frame_rating, warnings_of
+
+    described, text = load_bench(bench)
+    briefing = _brief_on(test, described, text)
+    return replace(briefing, bench=f"{briefing.bench}  ({bench.name})")
+
+
+def _brief_on(test: "FatigueTest", bench: "BenchFile", text: str) -> Briefing:
+    from rig.bench.suitability import bench_warnings, require_suitable
     from rig.checking import check_test
 
-    checked = check_test(test, frame_rating(test, bench))
-    described, text = load_bench(bench)
+    require_suitable(bench, test)
+    checked = check_test(test, bench.rating)
     sizes = (
         f"{key.replace('_', ' ')} {size:g} mm"
         for key in _DIMENSIONS
@@ -82,13 +105,13 @@ def _brief(test: "FatigueTest", bench: Path) -> Briefing:
     )
     return Briefing(
         test.name,
-        described.name or f"{described.frame.capacity / 1000:g} kN frame on {described.daq.device}",
-        None if described.daq.server else "hardware",
+        bench.name or f"{bench.frame.capacity / 1000:g} kN frame on {bench.daq.device}",
+        None if bench.daq.server else "hardware",
         f"{test.specimen.type}: {', '.join(sizes)}",
         test.specimen.fixture,
         checked.peak_force,
         test.limits.min_force,
         test.limits.max_force,
-        [*warnings_of(bench), *checked.warnings],
+        [*bench_warnings(bench), *checked.warnings],
         (test.source, dict(test.files), text),
     )
