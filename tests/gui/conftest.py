@@ -1,6 +1,8 @@
 import gc
+import multiprocessing
 import os
 import subprocess
+import threading
 
 import pytest
 
@@ -10,13 +12,29 @@ import rig
 from benchmarks.cases import bend_test, constant, spectrum
 from gui.shell.settings import Settings
 from gui.shell.window import Window
+from gui.widgets import aside
 from gui.widgets.theme import apply_theme
+from tests.gui.engines import InThisProcess
 from tests.gui.hands import Hands, pause
 
 
 @pytest.fixture(scope="session")
 def themed(qapp):
     apply_theme(qapp)
+
+
+@pytest.fixture(scope="session")
+def analysis_on_threads():
+    """Work and results still go through a pipe. test_served's first window has the processes."""
+
+    def new_line():
+        ours, theirs = multiprocessing.Pipe()
+        threading.Thread(target=aside._answer, args=(theirs,), daemon=True).start()
+        return ours
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(aside, "_new_process", new_line)
+        yield
 
 
 @pytest.fixture
@@ -37,7 +55,15 @@ def started(monkeypatch):
 
 
 @pytest.fixture
-def open_window(qtbot, themed, started, tmp_path, monkeypatch):
+def in_this_process(monkeypatch):
+    """The window's commands run on threads. The test has to see each to its end."""
+    for module in ("gui.shell.desk", "gui.run.page"):
+        monkeypatch.setattr(f"{module}.Detached", InThisProcess)
+    monkeypatch.setattr("rig.cli.output.print", InThisProcess.print, raising=False)
+
+
+@pytest.fixture
+def open_window(qtbot, themed, analysis_on_threads, started, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     windows = []
 

@@ -2,13 +2,44 @@
 
 import contextlib
 import dataclasses
+import json
 import threading
 import time
 
+from analysis.errors import InputError
+from rig.bench.examples import bench_text
 from rig.bench.simulated import open_simulated_bench
+from rig.cli.app import run_command
 from rig.engine.channel import serving
 from rig.engine.launch import Launch
 from rig.record.writer import RecordWriter
+
+
+class InThisProcess(threading.Thread):
+    """In place of `Detached`, whose process takes seconds to import what this one has."""
+
+    def __init__(self, *arguments):
+        super().__init__(daemon=True)
+        self._arguments, self.printed = [*map(str, arguments), "--json"], ""
+        self.start()
+
+    @staticmethod
+    def print(text, file=None, **_):
+        if file is None:
+            threading.current_thread().printed = text
+
+    @property
+    def is_running(self):
+        return self.is_alive()
+
+    def run(self):
+        run_command(self._arguments)
+
+    def result(self):
+        self.join()
+        if not (outcome := json.loads(self.printed))["ok"]:
+            raise InputError(outcome["error"])
+        return outcome
 
 
 class Puppet:
@@ -52,21 +83,25 @@ def puppet_run(path):
         puppet.answering.set()
 
 
-@contextlib.contextmanager
-def posing_as_hardware(test, path, speed=None):
-    """The real engine on the simulator, which waits at each prompt as on a real frame."""
-    bench, over = (
-        open_simulated_bench(test, speed=speed, truth=None, resuming=None),
-        threading.Event(),
-    )
+def posing_bench(test, over, resuming=None):
+    """The simulator, which waits at each prompt as a real frame does, until `over` is set."""
+    bench = open_simulated_bench(test, speed=None, truth=None, resuming=resuming)
 
     def work_the_frame_and_say_nothing(prompt):
         bench.operator(prompt)
         return not over.wait()
 
-    posing = dataclasses.replace(bench, mode="hardware", operator=work_the_frame_and_say_nothing)
-    launch = Launch(confirmed=True)
-    engine = threading.Thread(target=launch.start_on, args=(posing, test, path, []))
+    return dataclasses.replace(
+        bench, mode="hardware", text=bench_text("analog"), operator=work_the_frame_and_say_nothing
+    )
+
+
+@contextlib.contextmanager
+def posing_as_hardware(test, path):
+    """The real engine, on such a bench."""
+    over, launch = threading.Event(), Launch(confirmed=True)
+    bench = posing_bench(test, over)
+    engine = threading.Thread(target=launch.start_on, args=(bench, test, path, []))
     engine.start()
     try:
         while launch.controls.question is None and engine.is_alive():

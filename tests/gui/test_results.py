@@ -111,7 +111,7 @@ def test_a_run_is_reduced_and_its_rates_are_saved(reviewing, tmp_path):
     assert "rate_mm_per_cycle" in (tmp_path / "rates.csv").read_text(encoding="utf-8")
 
 
-def test_a_correction_moves_the_figure_and_the_plot(reviewing):
+def test_a_correction_moves_the_figure_and_the_plot(reviewing, in_this_process):
     hands, panel, run = reviewing
     end = round(run.summary["crack_length_mm"] + 0.3, 1)
     hands.click("Correct…")

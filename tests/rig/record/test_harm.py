@@ -12,6 +12,7 @@ import pytest
 
 import rig
 from benchmarks.cases import bend_test, constant
+from rig.record.store import Store
 from rig.record.writer import RecordWriter
 from tests.rig.engine.driving import run_interfering
 from tests.rig.record.examples import INFO, cycles, write_record
@@ -210,6 +211,22 @@ def test_a_last_commit_that_was_torn_by_the_crash_is_no_damage(resumed, harm):
     writer = RecordWriter.reopen(copy_of(resumed, harm), threaded=False)
     assert writer.cycles == 35
     assert writer.close()
+
+
+def test_a_full_disk_does_not_part_a_record_from_its_log(resumed, monkeypatch):
+    def full(store):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    crashed = copy_of(resumed, lambda log: log)
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "settle", full)
+        with pytest.raises(rig.InputError, match="free space"):
+            RecordWriter.reopen(crashed, threaded=False)
+        resumed.close()
+    for path in (crashed, resumed.path):
+        writer = RecordWriter.reopen(path, threaded=False)
+        assert writer.cycles == 40
+        assert writer.close()
 
 
 def test_an_export_and_a_backup_of_a_live_run_are_of_one_moment(resumed, tmp_path):
