@@ -27,19 +27,26 @@ def missing_log_message(path: Path) -> str:
     )
 
 
-def check_log(path: Path) -> None:
+def damaged_log_message(path: Path) -> str:
+    return (
+        f"{path.name}-wal, which holds the last cycles of {path.name}, is damaged. Resuming would "
+        "apply them again. Use another copy of the two files; if there is none, begin a new run "
+        "from the specimen's present state."
+    )
+
+
+def is_log_damaged(path: Path) -> bool:
     """A crash may tear the last commit. A bad frame with more commits after it is damage."""
-    log = side_file(path, "-wal")
-    data = log.read_bytes() if log.exists() else b""
-    if not data:
-        return
-    damaged = ValueError(f"part of its log, {log.name}, is unreadable")
+    try:
+        data = side_file(path, "-wal").read_bytes()
+    except FileNotFoundError:
+        return False
     if len(data) < _LOG_HEADER.size:
-        raise damaged
+        return bool(data)
     magic, page_size, salt, *stated = _LOG_HEADER.unpack_from(data)
     order = _MAGIC_TO_BYTE_ORDER.get(magic)
     if order is None or list(sums := _summed(data[:24], order, (0, 0))) != stated:
-        raise damaged
+        return True
     size, is_sound, commits_lost = _FRAME_HEADER.size + page_size, True, 0
     for start in range(_LOG_HEADER.size, len(data) - size + 1, size):
         frame = data[start : start + size]
@@ -49,8 +56,7 @@ def check_log(path: Path) -> None:
             is_sound = own_salt == salt and list(sums) == stated
         # Frames of another salt are left over from before the log was last reused.
         commits_lost += not is_sound and own_salt == salt and ends_commit > 0
-    if commits_lost > 1:
-        raise damaged
+    return commits_lost > 1
 
 
 def _summed(data: bytes, order: str, sums: Sums) -> Sums:

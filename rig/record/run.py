@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from analysis.errors import InputError
 from rig.record.checksum import EVENTS_KEY, check_events, check_seal
 from rig.record.file import reading, writer_lock
-from rig.record.log import is_log_missing, missing_log_message
+from rig.record.log import damaged_log_message, is_log_damaged, is_log_missing, missing_log_message
 from rig.record.schema import CYCLES, PLANNED, TEST_INPUT, has_event_details, stream_end
 
 if TYPE_CHECKING:
@@ -197,8 +197,12 @@ class Run:
         if summary["status"] in _LIVE_STATES and not self.live:
             summary |= _INTERRUPTED
         # Even one that reads as stopped may have been resumed since, in the log alone.
-        if summary["status"] != "finished" and not self.live and is_log_missing(self._file):
-            summary |= _INTERRUPTED | {"message": missing_log_message(self.path)}
+        if summary["status"] != "finished" and not self.live:
+            if is_log_missing(self._file):
+                summary |= _INTERRUPTED | {"message": missing_log_message(self.path)}
+            # A resume that has just begun may be writing to the log while it is read.
+            elif is_log_damaged(self._file) and not writer_lock(self._file).is_held():
+                summary |= _INTERRUPTED | {"message": damaged_log_message(self.path)}
         summary["cycles"] = self._lengths[CYCLES] + self._unconfirmed
         summary["name"] = self.info.get("name", "")
         summary["mode"] = self.info.get("mode")

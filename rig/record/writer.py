@@ -15,7 +15,7 @@ from analysis.errors import InputError
 from rig.record.chunks import Rows, stored_columns
 from rig.record.file import SQLITE_SIDE_FILES, reading, side_file, writer_lock
 from rig.record.lock import ProcessLock
-from rig.record.log import check_log, is_log_missing, missing_log_message
+from rig.record.log import damaged_log_message, is_log_damaged, is_log_missing, missing_log_message
 from rig.record.run import open_run
 from rig.record.schema import CYCLES, PLANNED, stream_end
 from rig.record.store import Batch, Store
@@ -240,7 +240,8 @@ def _check_whole(path: Path) -> None:
         verdict = database.execute("PRAGMA integrity_check(1)").fetchone()[0]
         if verdict != "ok":
             raise ValueError(verdict)
-        check_log(path)
+        if is_log_damaged(path):
+            raise InputError(damaged_log_message(path))
     run = open_run(path)
     if run.status != "finished" and is_log_missing(path):
         raise InputError(missing_log_message(path))

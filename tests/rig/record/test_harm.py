@@ -198,9 +198,10 @@ def flipping(place):
     "harm",
     [lambda log: None, lambda log: b"", lambda log: log[:9], *map(flipping, (1, 17, 41, 9000))],
 )
-def test_a_record_whose_log_is_lost_or_damaged_is_not_written_to(resumed, harm):
+def test_a_record_whose_log_is_lost_or_damaged_says_so_and_is_not_written_to(resumed, harm):
     path = copy_of(resumed, harm)
     before = record_files(path)
+    assert "copy.rig-wal" in rig.open_run(path).message
     with pytest.raises(rig.InputError, match=r"copy\.rig-wal"):
         RecordWriter.reopen(path, threaded=False)
     assert record_files(path) == before
