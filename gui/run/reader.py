@@ -123,9 +123,10 @@ class Reader(QObject):
 
     def _work_out_rates(self) -> Rates:
         began = time.monotonic()
-        rates = aside(growth_rates, self.path)
-        self._rates_due = time.monotonic() + _RATES_REST * (time.monotonic() - began)
-        return rates
+        try:
+            return aside(growth_rates, self.path)
+        finally:
+            self._rates_due = time.monotonic() + _RATES_REST * (time.monotonic() - began)
 
     def _take_rates(self, rates: Rates) -> None:
         self.rates, self.rates_problem = rates, ""

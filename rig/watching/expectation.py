@@ -66,13 +66,11 @@ def expect(path: Path) -> Expectation:
 
 
 def growth_rates(path: Path) -> Rates:
-    from rig.reduction.of_runs import run_rates
-    from rig.reduction.reducing import expected_exponent
-    from rig.reduction.result import Settings
+    from rig.reduction.reducing import reduce_run
 
     run = open_run(path)
     law = run.test.expected_law()
-    points = run_rates(run, Settings(), expected_exponent([run])).points
+    points = reduce_run(run).points
     points = points[points["delta_k_MPa_sqrt_m"] > 0]
     if law is None or not len(delta_k := points["delta_k_MPa_sqrt_m"]):
         return Rates(points, _NO_CURVE)
