@@ -12,9 +12,12 @@ import pytest
 import rig
 from rig.bench.file import load_bench
 from rig.campaign.reading import load_campaign
+from rig.life.notch_file import NotchStudy
+from rig.life.reliability_file import ReliabilityStudy
+from rig.life.study import run_study
 
 STORED = Path(__file__).with_name("format-1")
-RECORDS = ("finished", "tripped", "interrupted")
+RECORDS = ("finished", "corrected", "tripped", "interrupted")
 
 
 @pytest.fixture
@@ -37,7 +40,7 @@ def test_a_record_reads_as_it_did_when_it_was_written(name, stored):
     assert run.test.name in (stored / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", RECORDS[1:])
+@pytest.mark.parametrize("name", RECORDS[2:])
 def test_an_unfinished_record_resumes_without_its_load_file(name, stored):
     (stored / "forces.csv").unlink()
     run = rig.resume(stored / f"{name}.rig")
@@ -59,5 +62,27 @@ def test_a_bench_file_opens(path):
     assert load_bench(path)[0].rating.capacity >= 50e3
 
 
+@pytest.mark.parametrize("path", sorted(STORED.glob("studies/*.toml")), ids=lambda path: path.stem)
+def test_a_study_file_opens(path):
+    schema = NotchStudy if path.stem.startswith("notch") else ReliabilityStudy
+    assert run_study(path, schema, lambda *_: None).figures["name"] in path.read_text("utf-8")
+
+
 def test_a_campaign_file_opens():
     assert len(load_campaign(STORED / "campaign.toml").runs) == 4
+
+
+def test_a_campaign_folder_opens_with_nothing_left_to_run(stored):
+    before = (stored / "series/bar.rig").read_bytes()
+    assert rig.run_campaign(stored / "series.toml", stored / "series").status == "finished"
+    assert (stored / "series/bar.rig").read_bytes() == before
+
+
+def test_a_correction_still_applies(stored):
+    run = rig.open_run(stored / "corrected.rig")
+    corrected, as_read = (
+        rig.reduce_run(run, rig.Settings(correction=number)).table()["crack_length_mm"]
+        for number in (None, 0)
+    )
+    # The last front measured 23.1 mm, where the run read 23.18 mm.
+    assert corrected[-1] - as_read[-1] == pytest.approx(-0.08, abs=0.01)
