@@ -46,6 +46,16 @@ class GrowthCurve:
     def grows_at(self, length: float) -> bool:
         return self._onset <= length <= self.arrest
 
+    def rate_at(self, lengths: Floats) -> Floats:
+        """Zero where the crack does not grow."""
+        if not len(self._lengths):
+            return np.zeros(len(lengths))
+        return np.asarray(np.interp(lengths, self._lengths, self._rates, left=0.0, right=0.0))
+
+    def rescaled(self, factor: float, less: float) -> Self:
+        """With each rate multiplied, and then lowered."""
+        return type(self)(self._lengths, factor * self._rates - less)
+
     def length_at_rate(self, rate: float) -> float:
         """Where a rising rate reaches this one."""
         row = first_true(self._rates >= rate)

@@ -99,8 +99,7 @@ def forecast(test: FatigueTest, method: StepMethod | None = None) -> Forecast:
 def largest_forces(programme: Programme, lengths: Floats, start: float) -> Floats:
     """At each crack length of a step that began at `start`, with its overloads."""
     if isinstance(programme, KProgramme):
-        peaks = np.minimum(programme.plan.at(lengths, start)[0], programme.bounds.ceiling)
-        return peaks * programme.manner.overload
+        return programme.planned_peaks(lengths, start) * programme.manner.overload
     return np.full(len(lengths), getattr(programme, "expected", programme.envelope).highest)
 
 

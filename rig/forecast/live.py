@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 
 from analysis.crack.laws import GrowthLaw, Paris
+from rig.forecast.curve import GrowthCurve
 from rig.forecast.remainder import Remainder
+from rig.forecast.threshold import near_threshold
 from rig.forecast.trend import Trend
 from rig.steps.programme import Progress
 from rig.testfile.model import FatigueTest
@@ -49,7 +51,7 @@ class Outlook:
         if step == self._step and self._trend is not None:
             self._trend.add(cycle, length, sigma)
         elif step >= 1:
-            self._learn_pace()
+            self._learn()
             self._step, self._trend = step, Trend(cycle, length, sigma)
             self._start = length
 
@@ -64,9 +66,10 @@ class Outlook:
         plan = self._plans[index]
         if step == self._step:
             self._start = progress.start_crack_length or self._start
-        self._learn_pace()
-        done = progress if step else Progress()
-        cycles, seconds, end = plan.left(length, done, self._law, self._pace)
+        curve, pace = self._learn(), 1.0
+        if curve is None or step != self._step:
+            curve, pace = plan.curve(self._law), self._pace
+        cycles, seconds, end = plan.left(length, progress if step else Progress(), curve, pace)
         later_cycles, later_seconds = self._steps_after(index, end)
         known = math.isfinite(cycles + later_cycles)
         return LiveFigures(
@@ -76,12 +79,26 @@ class Outlook:
             seconds_left=seconds + later_seconds if known else None,
         )
 
-    def _learn_pace(self) -> None:
+    def _learn(self) -> GrowthCurve | None:
+        """Gives the step's own curve, where it is near a threshold that the law does not have."""
         trend = self._trend
         if trend is None or trend.cycle <= trend.origin[0]:
-            return
-        cycles, origin = trend.cycle - trend.origin[0], max(trend.origin[1], self._first_length)
+            return None
         plan = self._plans[self._step - 1]
+        self._learn_pace(trend, plan)
+        if (in_use := plan.curve(self._law)) is None:
+            return None
+        lengths, rates = trend.past_rates()
+        lengths -= plan.shift(self._start)
+        near = near_threshold(lengths, rates, plan.curves[_STAND_IN], in_use)
+        if near is None:
+            return None
+        # The pace so near a threshold says nothing of the steps that follow.
+        self._law, self._pace = _STAND_IN, near.pace
+        return near.curve
+
+    def _learn_pace(self, trend: Trend, plan: Remainder) -> None:
+        cycles, origin = trend.cycle - trend.origin[0], max(trend.origin[1], self._first_length)
         curves, shift = plan.curves, plan.shift(self._start)
         origin, length = origin - shift, trend.length - shift
         clear_growth = _CLEAR_GROWTH_SIGMAS * trend.sigma
@@ -104,7 +121,8 @@ class Outlook:
             for before, plan in zip(self._plans[index:], self._plans[index + 1 :], strict=False):
                 if length >= before.critical:
                     break
-                cycles, seconds, length = plan.left(length, Progress(), self._law, self._pace)
+                curve = plan.curve(self._law)
+                cycles, seconds, length = plan.left(length, Progress(), curve, self._pace)
                 total_cycles += cycles
                 total_seconds += seconds
             self._later = (key, (total_cycles, total_seconds))

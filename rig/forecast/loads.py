@@ -36,8 +36,6 @@ class LoadSample:
     elapsed: Floats
     """Seconds after 0, 1, 2 ... cycles."""
     block_length: int | None
-    own_end: str | None
-    """The programme's reason, if it finished with the last of these cycles."""
 
     @classmethod
     def of(cls, programme: Programme, crack_length: float) -> Self:
@@ -46,7 +44,7 @@ class LoadSample:
             bounds = programme.envelope
             programme = ConstantProgramme(bounds.lowest, bounds.highest, programme.manner)
         manner: Manner | None = getattr(programme, "manner", None)
-        first, period = manner.steady_stretch() if manner else (0, None)
+        first, period = manner.steady_stretch() if manner else (0, 1)  # A ramp is one cycle.
         wanted = first + min(programme.block_length or period or SAMPLE_WITHOUT_BLOCKS, MAX_SAMPLE)
         progress = Progress(
             first, start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
@@ -57,8 +55,7 @@ class LoadSample:
                 programme.cycles(replace(progress, cycles=wanted - 1), 1).peak[0]
             )
         valleys, peaks, periods = [], [], []
-        own_end = None
-        while progress.cycles < wanted and own_end is None:
+        while progress.cycles < wanted:
             cycles = programme.cycles(progress, wanted - progress.cycles)
             valleys.append(cycles.valley)
             peaks.append(cycles.peak)
@@ -66,12 +63,11 @@ class LoadSample:
             progress.cycles += len(cycles)
             progress.seconds += float(periods[-1].sum())
             progress.force = float(cycles.peak[-1])
-            own_end = None if manner else programme.finished(progress)
         valley, peak = np.concatenate(valleys), np.concatenate(peaks)
         ratio = np.divide(valley, peak, out=np.zeros(len(peak)), where=peak > 0)
         elapsed = np.concatenate([[0.0], np.cumsum(np.concatenate(periods))])
         opening = opening_range(valley, peak)
-        return cls(valley, peak, opening, ratio, elapsed, programme.block_length, own_end)
+        return cls(valley, peak, opening, ratio, elapsed, programme.block_length)
 
     def __len__(self) -> int:
         return len(self.peak)
@@ -90,8 +86,6 @@ class LoadSample:
             ends["blocks"] = until.blocks * self.block_length
         if until.time is not None:
             ends["time"] = cycles_to_total(self.elapsed, until.time)
-        if self.own_end is not None:
-            ends[self.own_end] = len(self)
         return ends
 
     def classes(self) -> tuple[Floats, Floats, Floats]:

@@ -27,10 +27,6 @@ class StepForecast:
     course: Floats = field(default_factory=lambda: np.empty((2, 0)), compare=False, repr=False)
     """Two rows: cycles of the step, and the crack length then."""
 
-    @property
-    def reachable(self) -> bool:
-        return self.problem is None
-
 
 def ending(
     until: Until,

@@ -56,6 +56,9 @@ class Remainder:
                 law: GrowthCurve.under(self._geometry, law, loads, first_length) for law in laws
             }
 
+    def curve(self, law: GrowthLaw | None) -> GrowthCurve | None:
+        return None if law is None else self.curves.get(law)
+
     def shift(self, start: float | None) -> float:
         """A course of K goes by the growth, so its curve serves wherever the step begins."""
         return start - self._controlled.start if self._controlled and start else 0.0
@@ -69,7 +72,7 @@ class Remainder:
         return self._geometry.k_per_force(length) * opening
 
     def left(
-        self, length: float, done: Progress, law: GrowthLaw | None, pace: float
+        self, length: float, done: Progress, curve: GrowthCurve | None, pace: float
     ) -> tuple[float, float, float]:
         """Cycles and seconds to the step's end, infinite if unknown, and the crack length there."""
         start = done.start_crack_length or length
@@ -78,9 +81,9 @@ class Remainder:
             period = float(self._controlled.seconds_per_cycle(np.array([length - shift]))[0])
         in_time = ((self._until.time or math.inf) - done.seconds) / period
         cycles = max(min(self._last_cycle - done.cycles, in_time), 0.0)
-        if law is None or law not in self.curves:
+        if curve is None:
             return cycles, cycles * period, length
-        curve, ends, here = self.curves[law], self._ends, length - shift
+        ends, here = self._ends, length - shift
         finals = [self.critical, *final_lengths(self._until, ends, start).values()]
         finals += [each + shift for each in self._own_ends.values()]
         if ends.rising_rate is not None:

@@ -4,6 +4,10 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+import numpy as np
+
+from analysis.arrays import Floats
+
 _STRETCH_MM = 0.05
 _STRETCH_SIGMAS = 8.0  # So that noise alone never closes a stretch.
 _RATE_STRETCHES = 5
@@ -13,7 +17,7 @@ _LEAST_GROWTH_SIGMAS = 4.0  # Many readings shrink the standard error, but not a
 
 
 @dataclass(slots=True)
-class Stretch:
+class _Readings:
     """Readings over a short growth: their count, means, and sums of products about the means."""
 
     count: int = 0
@@ -44,20 +48,20 @@ class Trend:
 
     def __init__(self, cycle: float, length: float, sigma: float) -> None:
         self.cycle, self.length, self.sigma = cycle, length, sigma
-        self._stretches = deque([Stretch(1, cycle, length)], maxlen=_KEPT_STRETCHES)
+        self._stretches = deque([_Readings(1, cycle, length)], maxlen=_KEPT_STRETCHES)
         self._opened_at = length
-        self._before = Stretch()
+        self._before = _Readings()
         self._first = (cycle, length)
 
     def add(self, cycle: float, length: float, sigma: float) -> None:
         self.cycle, self.length, self.sigma = cycle, length, sigma
         if length - self._opened_at > max(_STRETCH_MM, _STRETCH_SIGMAS * sigma):
-            self._before = Stretch()
+            self._before = _Readings()
             for old in list(self._stretches)[-_RATE_STRETCHES:]:
                 self._before.add(
                     old.count, old.cycle, old.length, old.cycle_spread, old.joint_spread
                 )
-            self._stretches.append(Stretch())
+            self._stretches.append(_Readings())
             self._opened_at = length
         self._stretches[-1].add(1, cycle, length)
 
@@ -68,11 +72,19 @@ class Trend:
         full = len(self._stretches) == _KEPT_STRETCHES
         return (oldest.cycle, oldest.length) if full else self._first
 
+    def past_rates(self) -> tuple[Floats, Floats]:
+        """Crack lengths over about the last 2 mm, and the mean rate around each."""
+        closed = [(each.cycle, each.length) for each in self._stretches][:-1]
+        cycles, lengths = np.reshape(closed, (-1, 2)).T
+        took, grew = np.diff(cycles), np.diff(lengths)
+        known = (took > 0) & (grew > 0)
+        return (lengths[1:] - grew / 2)[known], grew[known] / took[known]
+
     @property
     def rate(self) -> float | None:
         """The least-squares slope over about the last 0.3 mm, once it is clear of the noise."""
         old, new = self._before, self._stretches[-1]
-        window = Stretch(new.count, new.cycle, new.length, new.cycle_spread, new.joint_spread)
+        window = _Readings(new.count, new.cycle, new.length, new.cycle_spread, new.joint_spread)
         window.add(old.count, old.cycle, old.length, old.cycle_spread, old.joint_spread)
         if window.cycle_spread <= 0:
             return None

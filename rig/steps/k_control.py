@@ -129,6 +129,17 @@ class KProgramme:
         passed = self.out_of_bounds(*self._wanted(progress, 1))
         return next((reason for reason, flags in passed.items() if flags[0]), None)
 
+    def planned_peaks(self, lengths: Floats, start: float) -> Floats:
+        """The ordinary peak at each crack length, in a step that began at `start`."""
+        return np.minimum(self.plan.at(lengths, start)[0], self.bounds.ceiling)
+
+    def first_scale(self) -> float:
+        """What its spectrum's forces are multiplied by, where the step should begin."""
+        assert self._pattern is not None
+        start = self.bounds.first_length
+        peak = self.planned_peaks(np.array([start]), start)[0]
+        return float(peak) / self._pattern.envelope.highest
+
     def out_of_bounds(self, peak: Floats, ratio: Floats) -> dict[str, Flags]:
         """Where the plan cannot be followed, by the reason with which the step then ends."""
         bounds = self.bounds

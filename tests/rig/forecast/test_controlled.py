@@ -83,3 +83,24 @@ def test_with_no_law_the_lengths_are_still_known():
     expected = forecast(test)
     assert (expected.cycles, expected.crack_length) == (None, 19)
     assert Outlook(test).now(1, begun()).cycles_left is None
+
+
+@pytest.mark.parametrize(("expected", "true"), [(8.7, 8.0), (8.7, 9.2), (None, 8.5)])
+def test_the_outlook_finds_a_threshold_other_than_the_expected_one(expected, true):
+    law = expected and {"law": "paris", "c": C, "m": M, "threshold": f"{expected} MPa*m^0.5"}
+    shedding = k_step(10, "threshold", gradient="-0.04 /mm")
+    test = k_test(shedding, k_step(30, until=BY_2), tables={"material": {"growth": law}})
+    outlook, progress, length, totals = Outlook(test), begun(), 15.0, []
+    noise = np.random.default_rng(0)
+    while not test.programmes()[0].finished(progress):
+        length += 1000 * C * max((10 * np.exp(-0.04 * (length - 15))) ** M - true**M, 0)
+        progress.cycles += 1000
+        read(progress, length + noise.normal(0, 0.0015))
+        outlook.observe(1, progress.cycles, progress.crack_length, 0.0015)
+        if progress.cycles % 200_000 == 0:
+            totals.append(progress.cycles + outlook.now(1, progress).cycles_left)
+    assert totals[len(totals) // 4 :] == pytest.approx(
+        np.full(len(totals) - len(totals) // 4, progress.cycles), rel=0.1
+    )
+    after = outlook.now(2, begun(length)).cycles_left
+    assert after == pytest.approx(2 / (C * (30**M - true**M)), rel=0.3)

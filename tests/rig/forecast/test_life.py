@@ -4,9 +4,6 @@ from scipy.integrate import quad
 
 from analysis.weibull import ClippedWeibull, equivalent_range
 from rig.forecast.life import forecast
-from rig.forecast.loads import LoadSample
-from rig.steps.programme import Cycles, Envelope
-from rig.testfile.steps import Until
 from tests.rig.forecast.cases import (
     K_UNIT,
     TONF,
@@ -101,7 +98,7 @@ def test_fracture_waits_for_a_peak_that_is_high_enough(until, reachable):
     test = bar(paris(3e-8), spectrum(until, 2, 10), toughness=80)
     lengths = summed(block_ranges(test), 3e-8, toughness=80)
     (step,) = forecast(test).steps
-    assert (step.reason, step.reachable) == ("fracture", reachable)
+    assert (step.reason, not step.problem) == ("fracture", reachable)
     assert step.cycles == len(lengths) - 1
     assert step.end_crack_length == pytest.approx(lengths[-1], abs=0.01)
 
@@ -113,7 +110,7 @@ def test_fracture_in_the_first_cycle_leaves_later_steps_unstarted(growth):
     ).steps
     assert (first.reason, first.cycles, first.end_crack_length) == ("fracture", 1, 15)
     assert "fracture = true" in first.problem
-    assert (second.reason, second.reachable) == ("not-started", False)
+    assert (second.reason, not second.problem) == ("not-started", False)
 
 
 def test_a_crack_below_its_threshold_ends_only_by_count():
@@ -121,7 +118,7 @@ def test_a_crack_below_its_threshold_ends_only_by_count():
     assert (never.cycles, never.seconds, never.steps[0].reason) == (None, None, "no-growth")
     assert "largest ΔK is 4.8 " in never.steps[0].problem
     counted = forecast(bar(EQUATION_14, constant(f"{TO_36}, cycles = 1000000000", "1 tonf")))
-    assert (counted.cycles, counted.crack_length, counted.steps[0].reachable) == (10**9, 15, True)
+    assert (counted.cycles, counted.crack_length, counted.steps[0].problem) == (10**9, 15, None)
 
 
 def test_one_cycle_a_block_above_the_threshold_is_enough():
@@ -133,9 +130,9 @@ def test_without_a_law_only_counts_and_geometry_are_forecast():
     expected = forecast(bar("", constant('time = "1 h"'), spectrum(TO_36)))
     counted, grown = expected.steps
     assert (counted.cycles, counted.end_crack_length) == (36000, None)
-    assert (grown.cycles, grown.reachable, expected.seconds) == (None, True, None)
+    assert (grown.cycles, grown.problem, expected.seconds) == (None, None, None)
     assert expected.ligament_fails_at == pytest.approx(34.4, abs=0.05)
-    assert not forecast(bar("", constant(TO_36), toughness=100)).steps[0].reachable
+    assert forecast(bar("", constant(TO_36), toughness=100)).steps[0].problem
 
 
 def test_the_ligament_rule_is_reported_only_if_it_fails_within_the_test():
@@ -145,17 +142,6 @@ def test_the_ligament_rule_is_reported_only_if_it_fails_within_the_test():
     assert forecast(bar(EQUATION_15, spectrum(TO_36, 2, 7.15, 7.15))).ligament_fails_at is None
 
 
-def test_a_programme_that_dwells_and_finishes_by_itself():
-    class ThreeOverloads:
-        envelope = Envelope(0, 5e4, 5e4, 1)
-        block_length = None
-
-        def cycles(self, progress, count):
-            return Cycles(*np.array([[0], [5e4], [0.5], [0.5], [9.0]]))
-
-        def finished(self, progress):
-            return "done" if progress.cycles == 3 else None
-
-    loads = LoadSample.of(ThreeOverloads(), 15)
-    assert loads.counted_ends(Until(time="15 s")) == {"time": 2, "done": 3}
-    assert loads.seconds(3) == 30
+def test_a_dwell_counts_towards_a_steps_time():
+    test = bar("", constant('time = "15 s"', hertz=1) + 'dwell = "9 s"')
+    assert (forecast(test).cycles, forecast(test).seconds) == (2, 20)
