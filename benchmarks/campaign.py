@@ -13,8 +13,9 @@ from pathlib import Path
 import numpy as np
 
 import rig
-from rig.campaign.reading import campaign_example, parse_campaign
+from rig.campaign.reading import parse_campaign
 from rig.campaign.running import run_campaign
+from rig.examples.catalogue import CAMPAIGNS, example_text
 
 # The paper's eq. 14, in its own units. Its coefficient is illegible; this one fits its eq. 15.
 C, M, THRESHOLD = 3.8e-10, 2.8, 28.0
@@ -27,7 +28,7 @@ def seven_tests(final):
         "simulation.growth" = {{ {law}, k_unit = "kgf/mm^1.5" }}
         "step[1].until" = {{ crack_length = "{final} mm" }}
     """
-    return parse_campaign(campaign_example("ht80") + changes, Path())
+    return parse_campaign(example_text("ht80", CAMPAIGNS) + changes, Path())
 
 
 def block_life(test, final):

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from rig.life.scatter import scatter_study
     from rig.life.sn import sn_study
     from rig.live import LiveRun
-    from rig.loads.scripted import with_load
     from rig.prediction.predicting import predict
     from rig.record.run import Run, open_run
     from rig.reduction.correction import correct_run
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
     from rig.run_export import export_table
     from rig.running import resume, run
     from rig.steps.programme import Cycles, Progress
+    from rig.testfile.loads_script import with_load
     from rig.testfile.model import FatigueTest
     from rig.testfile.reading import load_test
 
@@ -78,7 +78,7 @@ __getattr__ = lazy_exports(
         "life.scatter": "scatter_study",
         "life.sn": "sn_study",
         "live": "LiveRun",
-        "loads.scripted": "with_load",
+        "testfile.loads_script": "with_load",
         "prediction.predicting": "predict",
         "record.run": "Run open_run",
         "reduction.correction": "correct_run",

@@ -83,12 +83,15 @@ def open_ledger(
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot make the folder {folder}: {cause}. Choose another.") from None
     ledger, lock = Ledger(campaign, folder.resolve(), tell), campaign_lock(folder)
+    # Before the lock is ours, since from then on a request is meant for this campaign.
+    if not lock.is_held():
+        with contextlib.suppress(OSError):
+            stop_file(folder).unlink()
     if not lock.acquire():
         raise InputError(f"A campaign is running in {folder} already. Stop it, or let it end.")
     with contextlib.ExitStack() as leaving:
         leaving.callback(lock.release)
         _check_folder(campaign, ledger, simulated)
-        stop_file(folder).unlink(missing_ok=True)
         for run in ledger.queue.runs:
             ledger.look_at(run)
         ledger.queue.save()

@@ -48,7 +48,7 @@ class OnBench:
         ledger.tell(heading)
         go = partial(start_or_resume, launch, ledger.plans[run.name], ledger.queue.record(run))
         try:
-            with stopping_with_campaign(ledger.queue.folder, launch.controls.stop):
+            with stopping_with_campaign(ledger.queue.folder, launch.controls):
                 self.watch(launch, go)
         finally:
             ledger.settle(run)
@@ -68,6 +68,8 @@ class OnBench:
 
 
 def _was_handed_back(run: Run) -> bool:
-    events = run.events
-    said = events["message"][events["kind"] == "hand-back"]
-    return bool(len(said)) and "operator has the frame" in said[-1]
+    """Since it was last started or resumed."""
+    for kind, details in zip(run.events["kind"][::-1], run.event_details()[::-1], strict=True):
+        if kind in ("hand-back", "resume"):
+            return bool(details.get("confirmed"))
+    return False

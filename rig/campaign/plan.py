@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from analysis.errors import InputError
-from rig.campaign.settings import changed_text, flattened
 from rig.testfile.errors import quoted
 from rig.testfile.model import FatigueTest
+from rig.testfile.places import changed_text, flattened
 from rig.testfile.reading import parse_test
 
 MAX_RUNS = 10_000

@@ -1,6 +1,5 @@
 """Reads a campaign file."""
 
-from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -8,16 +7,15 @@ from pydantic import Field, model_validator
 
 from analysis.errors import InputError
 from rig.campaign.plan import MAX_RUNS, Campaign, file_name
-from rig.campaign.settings import flattened
 from rig.examples.catalogue import example_text
 from rig.testfile.document import parse_toml, read_document
-from rig.testfile.errors import located, quoted, refusal, suggestion
+from rig.testfile.errors import located, refusal
 from rig.testfile.fields import Count, Table
+from rig.testfile.places import flattened
 from rig.testfile.reading import load_test, parse_test
 from rig.testfile.validation import validate
 
 _WHAT = "campaign file"
-_EXAMPLES = resources.files("rig.campaign") / "examples"
 
 
 class _Changes(Table):
@@ -89,14 +87,3 @@ def _add(campaign: Campaign, run: RunTable, common: CampaignFile, folder: Path) 
         grid=grid | flattened(run.grid),
         specimens=run.specimens,
     )
-
-
-def campaign_example_names() -> list[str]:
-    return sorted(entry.name.removesuffix(".toml") for entry in _EXAMPLES.iterdir())
-
-
-def campaign_example(name: str) -> str:
-    names = campaign_example_names()
-    if name not in names:
-        raise InputError(f"There is no campaign called {quoted(name)}. {suggestion(name, names)}")
-    return (_EXAMPLES / f"{name}.toml").read_text(encoding="utf-8")

@@ -18,6 +18,7 @@ from rig.campaign.simulating import Simulating
 from rig.engine.launch import Launch
 from rig.engine.prompts import Operator, ask_at_terminal
 from rig.engine.requests import checked_speed
+from rig.engine.signals import pass_on
 
 Tell = Callable[[str], None]
 
@@ -51,8 +52,7 @@ def run_campaign(
         own = None if executor is None else contextlib.nullcontext(executor)
         with own or open_executor(workers, dask_address) as chosen:
             queue, signals = run_side_by_side(campaign, Path(out), chosen, tell)
-    if signals:
-        signal.raise_signal(signals[0])
+    pass_on(signals)
     return queue
 
 

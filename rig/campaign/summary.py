@@ -27,11 +27,11 @@ def result_of(run: Run) -> dict[str, Any]:
 
 
 def _stress_amplitude(run: Run) -> float | None:
-    """Of the last constant step."""
+    """Of the last constant step's ordinary cycles."""
     test = run.test
-    for step, programme in reversed(list(zip(test.steps, test.programmes(), strict=True))):
+    for step in reversed(test.steps):
         if step.type == "constant" and test.specimen.type == "smooth":
-            return programme.envelope.largest_range / 2 / test.specimen.area
+            return step.max_force * (1 - step.ratio) / 2 / test.specimen.area
     return None
 
 

@@ -4,14 +4,16 @@ import contextlib
 import gc
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.errors import InputError
 from rig.campaign.plan import PlannedRun
 from rig.campaign.queue import record_path, saved_queue, stop_file
+from rig.engine.controls import Controls
 from rig.engine.launch import Launch
+from rig.engine.states import LIVE
 from rig.record.run import Run, open_run
 
 UNFINISHED = ("waiting", "stopped", "interrupted")
@@ -46,7 +48,7 @@ def simulate(job: Job) -> Done:
         path = record_path(job.folder, job.run.name)
         is_due = not path.exists() or open_run(path).status in UNFINISHED
         if is_due and not stop_file(job.folder).exists():
-            with stopping_with_campaign(job.folder, launch.controls.stop):
+            with stopping_with_campaign(job.folder, launch.controls):
                 start_or_resume(launch, job.run, path)
     except Exception as error:
         return Done(describe(error))
@@ -64,7 +66,7 @@ def describe(error: BaseException) -> str:
 
 
 @contextlib.contextmanager
-def stopping_with_campaign(folder: Path, stop: Callable[[str], None]) -> Iterator[None]:
+def stopping_with_campaign(folder: Path, controls: Controls) -> Iterator[None]:
     """The request is a file, since that reaches the workers of every kind of executor."""
     over = threading.Event()
 
@@ -72,7 +74,9 @@ def stopping_with_campaign(folder: Path, stop: Callable[[str], None]) -> Iterato
         while not over.wait(_LOOK_EVERY_S):
             with contextlib.suppress(OSError):
                 if stop_file(folder).exists():
-                    stop("Stopped with its campaign.")
+                    # A further stop would dismiss the prompt to take the frame back.
+                    if not controls.stops and controls.summary["status"] in LIVE:
+                        controls.stop("Stopped with its campaign.")
                     return
 
     threading.Thread(target=watch, name="campaign-stop", daemon=True).start()

@@ -117,3 +117,23 @@ class HistorySpectrum(Spectrum):
 
     def _clipped(self, forces: Floats) -> Floats:
         return np.clip(forces, self.clip_below, self.clip_above)
+
+
+class ScaledSpectrum(Spectrum):
+    """Another spectrum, with every force multiplied."""
+
+    def __init__(self, spectrum: Spectrum, factor: float) -> None:
+        self._spectrum, self._factor = spectrum, factor
+        self.repeat, self.omit_below = spectrum.repeat, factor * spectrum.omit_below
+
+    def unedited(self, *, omitting: bool = False) -> Block:
+        return self._scaled(self._spectrum.unedited(omitting=omitting))
+
+    def _draw(self, number: int) -> Block:
+        return self._scaled(self._spectrum.block(number))
+
+    def _bounds(self) -> Block:
+        return self._scaled(self._spectrum.extremes())
+
+    def _scaled(self, block: Block) -> Block:
+        return replace(block, valley=self._factor * block.valley, peak=self._factor * block.peak)

@@ -35,10 +35,9 @@ class WeibullLoad(RangeLoad):
     seed: Seed = 0
     """The same seed gives the same cycles. For "lcg" it is X_0, below 1000000."""
 
-    def distribution(self) -> ClippedWeibull:
-        return ClippedWeibull(
-            self.shape, self.once_per_block_range, self.block, self.clip, self.omit_below
-        )
+    def distribution(self, scale: float = 1.0) -> ClippedWeibull:
+        once, clip = scale * self.once_per_block_range, scale * self.clip
+        return ClippedWeibull(self.shape, once, self.block, clip, scale * self.omit_below)
 
     def source(self) -> RangeSource:
         return WeibullRanges(self.distribution(), GENERATORS[self.generator], self.seed)

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from rig.testfile.fields import Stress, StressIntensity, Table
-from rig.testfile.growth import Growth as Growth
+from rig.testfile.growth import Growth
 from rig.testfile.report import Text
 
 

@@ -23,7 +23,7 @@ from rig.testfile.fields import (
     Voltage,
     WholeNumber,
 )
-from rig.testfile.material import Growth
+from rig.testfile.growth import Growth
 
 FaultName = Literal[
     "meter-silent",

@@ -26,7 +26,7 @@ from rig.testfile.fields import (
 )
 from rig.testfile.k_steps import KControlStep, PrecrackStep, ThresholdStep, spectrum_programme
 from rig.testfile.loads import Load
-from rig.testfile.until import Until as Until
+from rig.testfile.until import Until
 
 _WAY_TO_DWELL_S = 1.0
 

@@ -26,15 +26,15 @@ def register(app: typer.Typer) -> None:
 
 def new(
     file: FileArgument,
-    example: Annotated[str, typer.Option(metavar="NAME", help="Such as grid or ht80.")] = "grid",
+    example: Annotated[str, typer.Option(metavar="NAME", help="grid, ht80 or sn.")] = "grid",
     as_json: JsonFlag = False,
 ) -> None:
     """Write a commented campaign file."""
-    from rig.campaign.reading import campaign_example
+    from rig.examples.catalogue import CAMPAIGNS, example_text
     from rig.files import replacing
 
     with replacing(file, overwrite=False) as temporary:
-        temporary.write_text(campaign_example(example), encoding="utf-8")
+        temporary.write_text(example_text(example, CAMPAIGNS), encoding="utf-8")
     if as_json:
         show_json({"file": str(file), "example": example})
     else:

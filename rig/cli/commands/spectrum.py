@@ -31,7 +31,7 @@ def spectrum(
         Path, typer.Option(metavar="CSV", help="For NAME.csv, the plot is NAME-plot.png.")
     ],
     step: Annotated[
-        int | None, typer.Option(metavar="N", help="From 1. Default: the first spectrum step.")
+        int | None, typer.Option(metavar="N", help="From 1. Default: the first step with a load.")
     ] = None,
     exponent: Annotated[
         float | None,
@@ -40,41 +40,45 @@ def spectrum(
     as_json: JsonFlag = False,
 ) -> None:
     """Write one block of a spectrum and its plot, and show what clipping and omission remove."""
+    import numpy as np
+
     from analysis.errors import InputError
     from analysis.weibull import equivalent_range
-    from rig.files import check_output, replacing
-    from rig.loads.export import write_block
+    from rig.export import write_csv
+    from rig.files import check_output
     from rig.loads.plot import block_figure
     from rig.loads.removed import removed_by_editing
+    from rig.loads.spectrum import ScaledSpectrum
     from rig.plots.style import save_figure
     from rig.testfile.errors import kilonewtons
     from rig.testfile.reading import load_test
 
     test = load_test(test_file)
-    load, notes = _chosen_load(test, step, test_file)
+    load, scale, notes = _chosen_load(test, step, test_file)
     if exponent is None:
         law = test.expected_law()
         exponent = law.m if law else _USUAL_EXPONENT
     if not 0.1 <= exponent <= 100:
         raise InputError(f"--exponent {exponent:g} is out of range. Give 0.1 to 100, such as 3.")
-    drawn = load.spectrum()
+    drawn = ScaledSpectrum(load.spectrum(), scale)
     block, editing = drawn.first_block, removed_by_editing(drawn, exponent)
     equivalents = {
         "block": equivalent_range(block.range, exponent),
         "rainflow": editing.applied.equivalent_range(exponent),
     }
-    distribution = load.distribution() if load.type == "weibull" else None
+    distribution = load.distribution(scale) if load.type == "weibull" else None
     if distribution is not None:
         del equivalents["rainflow"]
         for way in ("censor", "discard", "unclipped"):
             equivalents[way] = distribution.equivalent_range(exponent, way)
 
     inputs = [test_file, *((test.folder or Path()) / name for name in test.files)]
-    with replacing(out, inputs=inputs) as temporary:
-        plot = out.with_name(f"{out.stem}-plot.png")
-        check_output(plot, inputs=inputs)
-        write_block(block, temporary)
-        save_figure(block_figure(drawn, editing, distribution), plot)
+    check_output(out, inputs=inputs)
+    plot = out.with_name(f"{out.stem}-plot.png")
+    check_output(plot, inputs=inputs)
+    columns = {"cycle": np.arange(1, len(block) + 1), "min_N": block.valley, "max_N": block.peak}
+    write_csv(out, list(columns), [columns], inputs)
+    save_figure(block_figure(drawn, editing, distribution), plot)
 
     for note in notes:
         say(f"warning: {note}")
@@ -104,17 +108,27 @@ def spectrum(
     show(f"Wrote {out} and {plot}.")
 
 
-def _chosen_load(test: "FatigueTest", number: int | None, path: Path) -> "tuple[Load, list[str]]":
+def _chosen_load(
+    test: "FatigueTest", number: int | None, path: Path
+) -> "tuple[Load, float, list[str]]":
+    """The load, the factor that its step puts on its forces, and the warnings."""
     from analysis.errors import InputError
+    from rig.steps.k_control import KProgramme
 
-    steps = {n: step for n, step in enumerate(test.steps, 1) if step.type == "spectrum"}
-    if not steps:
+    loads = {
+        n: load for n, step in enumerate(test.steps, 1) if (load := getattr(step, "load", None))
+    }
+    if not loads:
         raise InputError(f'{path} has no step of type = "spectrum". Add one, or use rig check.')
-    if number is not None and number not in steps:
-        choices = ", ".join(map(str, list(steps)[:20]))
-        raise InputError(f"Step {number} is no spectrum step. Choose from {choices}.")
-    step = steps[min(steps) if number is None else number]
-    notes = step.load.warnings()
-    if getattr(step, "k_max", None) is not None:
-        notes.append("these forces are the load's own. The step scales them to its K.")
-    return step.load, notes
+    number = min(loads) if number is None else number
+    if number not in loads:
+        choices = ", ".join(map(str, list(loads)[:20]))
+        raise InputError(f"Step {number} has no load. Choose from {choices}.")
+    load, programme = loads[number], test.programmes()[number - 1]
+    if not isinstance(programme, KProgramme):
+        return load, 1.0, load.warnings()
+    note = (
+        f"step {number} scales its load to max_k. These are the forces at a crack of "
+        f"{programme.bounds.first_length:g} mm, and they change as it grows."
+    )
+    return load, programme.first_scale(), [*load.warnings(), note]

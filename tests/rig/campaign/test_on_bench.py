@@ -2,14 +2,18 @@
 
 import contextlib
 import re
+import time
 
 import pytest
 
 import rig
 from rig.campaign.on_bench import OnBench
+from rig.campaign.queue import stop_campaign
 from rig.campaign.running import run_in_turn
 from rig.engine.launch import Launch
 from tests.rig.campaign.cases import campaign_of, short_test, statuses
+
+pytestmark = pytest.mark.usefixtures("no_plot")
 
 
 class Attended(Launch):
@@ -55,3 +59,23 @@ def test_the_last_test_is_refused_before_the_first_is_mounted(tmp_path):
     with pytest.raises(rig.InputError, match=r"The run b: .*capacity"):
         in_turn(campaign_of(a=short_test(), b=short_test(frame="50kN")), tmp_path / "c", asked)
     assert (asked, list(tmp_path.iterdir())) == ([], [])
+
+
+def test_a_stop_of_the_campaign_leaves_the_hand_back_to_the_operator(tmp_path):
+    def operator(prompt):
+        if prompt.action == "hand-back":
+            stop_campaign(tmp_path)
+            time.sleep(0.4)
+        return True
+
+    campaign = campaign_of(a=short_test(), b=short_test())
+    bench = OnBench(lambda: Attended(operator=operator))
+    assert statuses(run_in_turn(campaign, tmp_path, bench, print)[0]) == ["finished", "waiting"]
+    assert rig.open_run(tmp_path / "a.rig").event_details()[-1] == {"confirmed": True}
+
+
+def test_a_stop_while_the_folder_is_being_read_is_not_lost(tmp_path, monkeypatch):
+    campaign = campaign_of(a=short_test())
+    assert in_turn(campaign, tmp_path, [], refuses="isolate") == ["stopped"]
+    monkeypatch.setattr("rig.campaign.ledger._check_record", lambda *_: stop_campaign(tmp_path))
+    assert in_turn(campaign, tmp_path, []) == ["stopped"]

@@ -5,7 +5,8 @@ import pytest
 
 from analysis.errors import InputError
 from rig.campaign.plan import Campaign
-from rig.campaign.reading import campaign_example, campaign_example_names, parse_campaign
+from rig.campaign.reading import parse_campaign
+from rig.examples.catalogue import CAMPAIGNS, example_names, example_text
 from tests.rig.campaign.cases import CYCLES, short_test
 
 
@@ -46,9 +47,9 @@ def test_a_runs_own_settings_win_and_a_quoted_table_is_replaced_whole():
     assert "# stand-in" in test.source
 
 
-@pytest.mark.parametrize("name", campaign_example_names())
+@pytest.mark.parametrize("name", example_names(CAMPAIGNS))
 def test_the_examples_are_valid(name):
-    assert len(parsed(campaign_example(name)).runs) > 1
+    assert len(parsed(example_text(name, CAMPAIGNS)).runs) > 1
 
 
 @pytest.mark.parametrize(

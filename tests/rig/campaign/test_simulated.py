@@ -1,10 +1,11 @@
 import csv
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from benchmarks.cases import bend_test, bend_text, constant
 from rig.campaign.executors import open_executor
 from rig.campaign.queue import read_queue, stop_campaign
 from rig.campaign.running import run_campaign
+from rig.examples.catalogue import example_text
+from rig.testfile.reading import parse_test
 from tests.rig.campaign.cases import CYCLES, campaign_of, on_a_thread, short_test, statuses
 
 
@@ -74,6 +77,7 @@ def test_a_users_own_summary_is_not_overwritten(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.usefixtures("no_plot")
 def test_a_worker_that_cannot_see_the_folder_sends_its_record_back(tmp_path):
     class Elsewhere(ThreadPoolExecutor):
         def submit(self, work, job):
@@ -84,6 +88,7 @@ def test_a_worker_that_cannot_see_the_folder_sends_its_record_back(tmp_path):
     assert np.count_nonzero(rig.open_run(tmp_path / "a.rig").cycles["step"]) == 50
 
 
+@pytest.mark.usefixtures("no_plot")
 def test_a_stop_ends_the_run_under_way_and_starts_no_other(tmp_path):
     campaign = campaign_of(long=bend_test(constant("20 kN", cycles=10**8)), next=short_test())
     with ThreadPoolExecutor(1) as background:
@@ -100,15 +105,44 @@ def test_a_stop_ends_the_run_under_way_and_starts_no_other(tmp_path):
     )
 
 
+@pytest.mark.usefixtures("no_plot")
 def test_a_dying_worker_costs_only_its_own_run(tmp_path):
-    step = {"type": "script", "name": "end", "min_force": "1 kN", "max_force": "9 kN"}
-    deadly = bend_test({**step, "frequency": "5 Hz", "until": {"cycles": 5}})
-    campaign = campaign_of().add(deadly, "dies", scripts={"end": lambda *_: os._exit(1)})
-    queue = run_campaign(campaign.add(short_test(), "lives"), tmp_path, workers=1)
+    class Dying(ThreadPoolExecutor):
+        """Its first death takes the whole pool with it."""
+
+        deaths = 0
+
+        def submit(self, work, job):
+            if job.run.name == "lives" and self.deaths > 1:
+                return super().submit(work, job)
+            self.deaths += job.run.name == "dies"
+            lost = Future()
+            lost.set_exception(BrokenExecutor())
+            return lost
+
+    with Dying(1) as executor:
+        campaign = campaign_of(dies=short_test(), lives=short_test())
+        queue = run_campaign(campaign, tmp_path, executor=executor)
     assert statuses(queue) == ["failed", "finished"]
     assert "process died" in queue.runs[0].result["message"]
 
 
+def test_local_processes_go_on_after_one_has_died():
+    with open_executor(1) as executor:
+        assert isinstance(executor.submit(os._exit, 1).exception(), BrokenExecutor)
+        assert executor.submit(os.getppid).result() == os.getpid()
+
+
+@pytest.mark.usefixtures("no_plot")
+def test_an_overload_is_no_part_of_the_stress_amplitude(tmp_path):
+    step = {**constant("20 kN", ratio=0.2, cycles=5), "overload": {"factor": 1.2}}
+    changes = {"step[1]": step, "specimen.diameter": "10 mm"}
+    on_a_thread(campaign_of().add(parse_test(example_text("smooth")), set=changes), tmp_path)
+    amplitude = float(summary(tmp_path)[0]["stress_amplitude_MPa"])
+    assert amplitude == pytest.approx(8000 / (np.pi * 25))
+
+
+@pytest.mark.usefixtures("no_plot")
 def test_dask_gives_the_same_cycles_and_readings(tmp_path):
     from distributed import LocalCluster
 
@@ -129,11 +163,12 @@ def test_executors_that_cannot_be_had(options):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C to a process group")
-@pytest.mark.parametrize(("ending", "state"), [("ctrl-c", "stopped"), ("kill", "interrupted")])
-def test_it_goes_on_where_it_was_cut_off(cli, ending, state):
-    Path("t.toml").write_text(bend_text(constant(cycles=5000)), encoding="utf-8")
-    Path("c.toml").write_text('[[run]]\ntest = "t.toml"\nspecimens = 2\n')
-    command = [sys.executable, "-m", "rig", "campaign", "run", "c.toml", "--out", "c"]
+@pytest.mark.usefixtures("no_plot")
+def test_it_goes_on_after_ctrl_c_and_after_a_crash(cli):
+    Path("t.toml").write_text(bend_text(constant(cycles=1500)), encoding="utf-8")
+    second = f'[[run]]\ntest = "t.toml"\nname = "u"\nset."{CYCLES}" = 20\n'
+    Path("c.toml").write_text(f'[[run]]\ntest = "t.toml"\n{second}')
+    command = [sys.executable, "-m", "rig", "campaign", "run", "c.toml", "--out", "stopped"]
     process = psutil.Popen(
         [*command, "--workers", "1", "--speed", "10"],
         stdout=subprocess.DEVNULL,
@@ -141,15 +176,21 @@ def test_it_goes_on_where_it_was_cut_off(cli, ending, state):
         start_new_session=True,
     )
     try:
-        wait_until(lambda: is_cycling(Path("c")))
+        wait_until(lambda: is_cycling(Path("stopped")))
+        # A copy of the frozen campaign is what a crash would leave.
+        os.killpg(process.pid, signal.SIGSTOP)
+        family = [process, *process.children(recursive=True)]
+        wait_until(lambda: all(each.status() == psutil.STATUS_STOPPED for each in family))
+        shutil.copytree("stopped", "interrupted")
     finally:
-        os.killpg(process.pid, signal.SIGINT if ending == "ctrl-c" else signal.SIGKILL)
+        os.killpg(process.pid, signal.SIGCONT)
+        os.killpg(process.pid, signal.SIGINT)
         said = process.communicate(timeout=120)[1]
-    assert b"Traceback" not in said
-    assert process.returncode == (130 if ending == "ctrl-c" else -signal.SIGKILL)
-    runs = cli("campaign", "status", "c", "--json").json["runs"]
-    assert [run["status"] for run in runs] == [state, "waiting"]
+    assert (process.returncode, b"Traceback" in said) == (130, False)
 
-    assert statuses(on_a_thread("c.toml", "c")) == ["finished"] * 2
-    assert [row["life_cycles"] for row in summary(Path("c"))] == ["5000"] * 2
-    assert "resume" in rig.open_run("c/t_1.rig").events["kind"]
+    for state in ("stopped", "interrupted"):
+        runs = cli("campaign", "status", state, "--json").json["runs"]
+        assert [run["status"] for run in runs] == [state, "waiting"]
+        assert statuses(on_a_thread("c.toml", state)) == ["finished"] * 2
+        assert [row["life_cycles"] for row in summary(Path(state))] == ["1500", "20"]
+        assert "resume" in rig.open_run(f"{state}/t.rig").events["kind"]

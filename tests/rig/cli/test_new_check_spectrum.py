@@ -75,3 +75,16 @@ def test_spectrum_needs_a_spectrum_step(cli):
     test = save(edited().partition("[[step]]")[0] + constant_step("cycles = 5"))
     outcome = cli("spectrum", test, "--out", "b.csv")
     assert (outcome.status, "no step of type" in outcome.err) == (2, True)
+
+
+def test_spectrum_gives_the_forces_of_a_load_that_is_scaled_to_k(cli):
+    result = cli("spectrum", save(example_text("k-spectrum")), "--out", "b.csv", "--json").json
+    x = 15 / 50
+    g = (2 + x) / (1 - x) ** 1.5 * (0.886 + 4.64 * x - 13.32 * x**2 + 14.72 * x**3 - 5.6 * x**4)
+    peak = 55 * 12.5 * 50**0.5 / g * 1000**0.5
+    table = np.genfromtxt("b.csv", delimiter=",", names=True)
+    assert table["max_N"].max() == pytest.approx(peak, abs=0.01)
+    assert table["min_N"] == pytest.approx(peak / 10, abs=0.01)
+    ranges = result["equivalent_range_N"]
+    assert ranges["censor"] == pytest.approx(ranges["block"], rel=0.03)
+    assert "crack of 15 mm" in result["warnings"][0]

@@ -5,7 +5,7 @@ import pytest
 
 import rig
 from benchmarks.cases import bend_test, bend_text, constant, spectrum
-from rig.loads.scripted import with_load
+from rig.testfile.loads_script import with_load
 from rig.testfile.reading import parse_test
 from tests.rig.loads.test_kinds import step_with
 

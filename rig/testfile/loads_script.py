@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 
 from analysis.counting.turning_points import as_signal, require_finite
 from analysis.errors import InputError
-from rig.campaign.settings import changed_text
 from rig.testfile.errors import field_name
 from rig.testfile.model import FatigueTest
+from rig.testfile.places import changed_text
 from rig.testfile.reading import parse_test
 
 
