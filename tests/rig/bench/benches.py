@@ -1,5 +1,7 @@
 """Served benches for tests. A smooth specimen needs no crack readings, which take real time."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import tomlkit
 
 from benchmarks.cases import constant
@@ -27,6 +29,12 @@ def smooth_text(*steps, fixture="pull", **simulation):
 
 def served(folder, text=None, **choices):
     return rehearsing(folder, text or smooth_text(), **{"lead": LEAD_S, **choices})
+
+
+def side_by_side(function, cases):
+    """For cases that mostly wait."""
+    with ThreadPoolExecutor(len(cases)) as pool:
+        return dict(zip(cases, pool.map(lambda case: function(*case), cases), strict=True))
 
 
 def edit(path, change):

@@ -9,9 +9,10 @@ from analysis.errors import InputError
 from benchmarks.cases import constant
 from benchmarks.served import quick_text
 from rig.bench.attendants import AtTerminal
+from rig.bench.commissioning import commission_bench
 from rig.bench.connection import connect
 from rig.bench.file import load_bench
-from tests.rig.bench.benches import edit, served, smooth_text
+from tests.rig.bench.benches import edit, served, side_by_side, smooth_text
 
 pytestmark = pytest.mark.realtime
 
@@ -98,24 +99,23 @@ def test_a_sound_bench_is_commissioned_at_low_load(cli, tmp_path):
     assert list(proofs) == ["interlock", "watchdog", "emergency_stop", "force", "stroke", "command"]
 
 
-@pytest.mark.parametrize(
-    ("key", "change", "words"),
-    [
-        ("force", {"full_scale": "-200 kN"}, "Multiply daq.force.full_scale by -"),
-        ("force", {"offset": "20 mV"}, "daq.force.offset"),
-        ("command", {"full_scale": "-200 kN"}, "sign and the size of daq.command"),
-        ("command", {"full_scale": "210 kN"}, "Multiply daq.command.full_scale by 0.9"),
-        ("pressure", {"active": "low"}, "daq.pressure"),
-    ],
-)
-def test_commissioning_finds_a_mistake_at_low_load(cli, tmp_path, key, change, words):
-    with served(tmp_path) as bench:
-        edit(bench.bench, lambda data: data["daq"][key].update(change))
-        outcome = cli("bench", "commission", bench.bench)
-        assert not bench.look("interlock_closed")
-        assert not bench.look("cycles") or bench.truth()["max_N"].max() < 4.2e3
-    assert outcome.status == 2
-    assert words in outcome.err
+def test_commissioning_finds_each_mistake_at_low_load(tmp_path_factory):
+    def commission(folder, key, field, value, words):
+        with served(folder) as bench:
+            edit(bench.bench, lambda data: data["daq"][key].update({field: value}))
+            with pytest.raises(InputError, match=words):
+                commission_bench(bench.bench, AtTerminal())
+            assert not bench.look("interlock_closed"), words
+            assert not bench.look("cycles") or bench.truth()["max_N"].max() < 4.2e3, words
+
+    mistakes = [
+        ("force", "full_scale", "-200 kN", "Multiply daq.force.full_scale by -"),
+        ("force", "offset", "20 mV", "daq.force.offset"),
+        ("command", "full_scale", "-200 kN", "sign and the size of daq.command"),
+        ("command", "full_scale", "210 kN", "Multiply daq.command.full_scale by 0.9"),
+        ("pressure", "active", "low", "daq.pressure"),
+    ]
+    side_by_side(commission, [(tmp_path_factory.mktemp("bench"), *each) for each in mistakes])
 
 
 def test_commissioning_finds_current_in_the_fixture(cli, tmp_path, monkeypatch):
@@ -127,6 +127,7 @@ def test_commissioning_finds_current_in_the_fixture(cli, tmp_path, monkeypatch):
         shown = property(crack_length, lambda world, true_length: None)
         monkeypatch.setattr(type(bench.world), "crack_length", shown, raising=False)
         outcome = cli("bench", "commission", bench.bench, "--test", bench.test)
+    assert outcome.status == 2
     assert "current passes through the fixture" in outcome.err
 
 

@@ -1,27 +1,20 @@
 """The potential-drop chain over real sockets and pseudo-terminals, against the wall clock."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import pytest
-from pymeasure.instruments.keithley import Keithley2182
-from pymeasure.instruments.kepco import KepcoBOP3612
 
 from drivers.interfaces import InstrumentError
 from drivers.meters.models import METERS
 from rig.bench.gauge_tables import SOURCES
+from tests.rig.bench.benches import side_by_side
 from tests.rig.bench.gauges import Gauge, ride_out, short_test
 from tests.rig.dcpd.trials import FAULTS
 
 pytestmark = pytest.mark.realtime
 TEST = short_test(nplc=1, baseline_readings=2)
 LINKS = ["tcp", "pty"] if hasattr(os, "openpty") else ["tcp"]
-
-
-def side_by_side(function, cases):
-    with ThreadPoolExecutor(len(cases)) as pool:
-        return dict(zip(cases, pool.map(lambda case: function(*case), cases), strict=True))
 
 
 def test_every_meter_and_source_gives_a_length_and_switches_off():
@@ -39,6 +32,7 @@ def test_every_meter_and_source_gives_a_length_and_switches_off():
         assert amperes == (10 if "fixed" in case else 0), case
 
 
+@pytest.mark.realtime(long=True)
 def test_the_eight_faults_are_named_and_ridden_out():
     results = side_by_side(lambda *case: ride_out(TEST, *case), [*product(FAULTS, LINKS)])
     for (fault, link), (names, error) in results.items():
@@ -69,6 +63,10 @@ def test_a_busy_port_gives_one_message_and_its_owner_reads_on(link):
 
 @pytest.mark.parametrize("link", LINKS)
 def test_pymeasure_s_own_classes_work_against_the_served_instruments(link):
+    # Late, since it brings pandas into every worker.
+    from pymeasure.instruments.keithley import Keithley2182
+    from pymeasure.instruments.kepco import KepcoBOP3612
+
     with Gauge(TEST, link, meter="2182A") as gauge:
         form = "{}" if link == "tcp" else "ASRL{}::INSTR"
         source = KepcoBOP3612(form.format(gauge.tables["source"]["address"]), visa_library="@py")

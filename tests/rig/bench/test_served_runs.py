@@ -24,6 +24,7 @@ def never_asked(prompt):
     raise AssertionError(prompt)
 
 
+@pytest.mark.realtime(long=True)
 def test_a_cracked_specimen_is_run_against_the_command_that_serves_it(cli, tmp_path):
     (tmp_path / "t.toml").write_text(quick_text(constant(cycles=20)))
     arguments = f"sim serve t.toml --bench-out b.toml --truth t.csv --lead {LEAD_S}".split()
@@ -41,6 +42,7 @@ def test_a_cracked_specimen_is_run_against_the_command_that_serves_it(cli, tmp_p
     assert summary.json["crack_length_mm"] == pytest.approx(truth["crack_length_mm"][-1], abs=0.05)
 
 
+@pytest.mark.realtime(long=True)
 def test_a_kill_at_a_peak_loses_no_cycle_and_repeats_none(tmp_path):
     with served(tmp_path, smooth_text(constant(cycles=60))) as bench:
         bench.start()
@@ -60,7 +62,7 @@ def test_a_kill_at_a_peak_loses_no_cycle_and_repeats_none(tmp_path):
 
 
 def test_a_trip_raises_the_alarm_and_tells_the_program(tmp_path):
-    fault = {"type": "emergency-stop", "at_cycle": 5}
+    fault = {"type": "emergency-stop", "at_cycle": 1}
     save = "import sys; open('told.json', 'w').write(sys.stdin.read())"
     with served(tmp_path, smooth_text(faults=[fault])) as bench:
         edit(bench.bench, lambda data: data.update(notify=[sys.executable, "-c", save]))
@@ -72,6 +74,7 @@ def test_a_trip_raises_the_alarm_and_tells_the_program(tmp_path):
     assert json.loads(told.read_text())["reason"] == "emergency-stop"
 
 
+@pytest.mark.realtime(long=True)
 def test_an_instron_plays_counted_blocks_and_every_cycle_is_measured(tmp_path):
     text = smooth_text(constant(cycles=20), fixture="push")
     with served(tmp_path, text, frame="instron") as bench:

@@ -72,7 +72,7 @@ class Lockstep(WallClock):
         """At each feeding of the watchdog: the time, and what was on disk."""
         self.worker_due, self._block, self._is_rising, self._valley = math.inf, block, False, 0.0
         self.engine_s_turn, self._worker_s_turn = threading.Semaphore(0), threading.Semaphore(0)
-        self._measured_of_steps = 0
+        self._now, self._measured_of_steps = 0.0, 0
         take_signals = self.world.take_signals
         self.world.take_signals = lambda: self._follow(*take_signals())
         create, write = RecordWriter.create, Store.write
@@ -113,23 +113,25 @@ class Lockstep(WallClock):
         return [began for began, _, peak in self.rises if peak > 55e3]
 
     def now(self):
-        return self.world.now
+        return self._now
 
     wall = now
 
     def sleep_until(self, wake, *, for_person=False):
         assert self.now() < 300, "the run does not end"
         while self.worker_due <= wake:
-            self._advance(self.worker_due)
-            self.worker_due = math.inf
+            self._now, self.worker_due = self.worker_due, math.inf
             self._worker_s_turn.release()
             self.engine_s_turn.acquire()
-        self._advance(wake)
+        self._now = wake
+        self._catch_up()
+        self.each_moment()
 
     def write(self, line):
         if self.now() < self.link_stalls_until:
             self._sleep(self.link_stalls_until - self.now())
         if line not in self.ignored:
+            self._catch_up()
             self.controller.receive(line)
 
     def read(self):
@@ -137,15 +139,16 @@ class Lockstep(WallClock):
 
     def _sleep(self, seconds):
         if threading.current_thread().name != "controller":
-            return self._advance(self.now() + seconds)
-        self.worker_due = self.now() + seconds + 1e-9
-        self.engine_s_turn.release()
-        return self._worker_s_turn.acquire()
+            self._now += seconds
+        elif seconds:
+            self.worker_due = self._now + seconds + 1e-9
+            self.engine_s_turn.release()
+            self._worker_s_turn.acquire()
 
-    def _advance(self, time):
-        self.controller.supply(time - self.now())
-        self.world.advance_to(time)
-        self.each_moment()
+    def _catch_up(self):
+        if self.world.now < self._now:
+            self.controller.supply(self._now - self.world.now)
+            self.world.advance_to(self._now)
 
     def _follow(self, signals, gains):
         for ago, force in enumerate(signals[FORCE].tolist(), -signals.shape[1]):

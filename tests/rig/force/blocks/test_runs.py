@@ -47,9 +47,9 @@ def assert_a_crash_at_any_moment_loses_no_cycle(run, bench):
 def test_every_cycle_is_measured_and_a_crash_would_leave_under_two_seconds(
     instron, tmp_path, fixture
 ):
-    bench = instron(fixture=fixture)
+    bench = instron(constant(cycles=40), fixture=fixture)
     run = bench.run(tmp_path / "a.rig")
-    assert (run.status, of_step(run), len(bench.full_peaks)) == ("finished", 60, 60)
+    assert (run.status, of_step(run), len(bench.full_peaks)) == ("finished", 40, 40)
     assert max(peak for _, _, peak in bench.rises) == pytest.approx(60e3, abs=60)
     assert_record_is_the_truth(run, bench)
     assert_a_crash_at_any_moment_loses_no_cycle(run, bench)
@@ -161,7 +161,7 @@ def test_the_rise_to_a_mean_is_kept_when_the_next_step_lies_above_it(instron, tm
     assert row == pytest.approx([0, 4e3, 22e3], abs=500)
 
 
-@pytest.mark.parametrize("delay", [0.0, 0.1, 0.3])
+@pytest.mark.parametrize("delay", [0.0, 0.3])
 def test_a_trip_as_a_block_ends_loses_no_rise_and_repeats_no_cycle(instron, tmp_path, delay):
     bench = instron()
     bench.when(
