@@ -98,6 +98,12 @@ def _checked_force(bench: BenchFile, test: FatigueTest | None, force: float | No
     return force
 
 
+def _scale_remedy(key: str, gain: float, factor: float) -> str:
+    if abs(gain) < 0.02:
+        return f"Check the cable and the channel of {key}."
+    return f"Multiply {key}.full_scale by {factor:.4g}, or correct the frame's span."
+
+
 class _Commissioning:
     """Inside, a force is positive in the direction in which the dummy is loaded."""
 
@@ -175,7 +181,8 @@ class _Commissioning:
             self._fail("The panel's readings are not those asked for. Give tension as positive.")
         gain = (high - low) / (high_panel - low_panel)
         factor = 1 / gain if gain else math.inf
-        self._require_gain(gain, high_panel - low_panel, "force monitor", "daq.force", factor)
+        remedy = _scale_remedy("daq.force", gain, factor)
+        self._require_gain(gain, high_panel - low_panel, "force monitor", remedy)
         if abs(low - low_panel) > _SCALE_TOLERANCE * self._force + self._doubt:
             self._fail(
                 f"The force monitor reads {low:.0f} N where the panel shows {low_panel:.0f} N. "
@@ -202,17 +209,20 @@ class _Commissioning:
         start = self.guard.match()
         external = self._bench.daq.command is not None
         require(self._attendant, prompts.engage(start, external=external))
+        suspects = "the sign and the size of daq.command.full_scale, the frame's span"
+        if not external:
+            suspects = "frame.address, the controller's load scale"
         try:
             ramp(self._frame, self._bounds, self._timing, self._force)
         except Trip as trip:
             self._fail(
                 f"The force did not follow a slow ramp ({trip.reason}). The monitor is sound, so "
-                "check the sign and the size of daq.command.full_scale, the frame's span, and that "
-                f"it is in force control. {trip}"
+                f"check {suspects}, and that it is in force control. {trip}"
             )
         gain = (self._sign * self._attendant.read_panel() - before) / (self._force - start)
         ramp(self._frame, self._bounds, self._timing, start)
-        self._require_gain(gain, self._force - start, "frame", "daq.command", gain)
+        remedy = _scale_remedy("daq.command", gain, gain) if external else f"Check {suspects}."
+        self._require_gain(gain, self._force - start, "frame", remedy)
         self._proved("command", f"The panel showed {gain:.2%} of the force that was asked for.")
         require(self._attendant, prompts.hand_back(start))
 
@@ -220,11 +230,8 @@ class _Commissioning:
     def _doubt(self) -> float:
         return 2 * self.guard.resolution + self.guard.noise / 2
 
-    def _require_gain(self, gain: float, span: float, what: str, key: str, factor: float) -> None:
+    def _require_gain(self, gain: float, span: float, what: str, remedy: str) -> None:
         if abs(gain - 1) > _SCALE_TOLERANCE + self._doubt / span:
-            remedy = f"Multiply {key}.full_scale by {factor:.4g}, or correct the frame's span."
-            if abs(gain) < 0.02:
-                remedy = f"Check the cable and the channel of {key}."
             self._fail(f"The {what} gives {gain:.1%} of the force that it should. {remedy}")
 
     def _load_by_hand(self, force: float) -> tuple[float, float, float]:
