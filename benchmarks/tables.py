@@ -17,6 +17,7 @@ _PIECE = 100_000
 FORMATS = {
     "time, force": ("Time (s),Force (kN)", "{0:.3f},{1:.5f}", "."),
     "German, with a date": ("Datum;Zeit [s];Kraft [kN]", "2024-01-31;{0:.3f};{1:.5f}", ","),
+    "with a time stamp": ("Stamp\tForce (kN)", "2024-01-31 10:00:{0:.3f}\t{1:.5f}", "."),
 }
 
 
@@ -53,7 +54,8 @@ def main(rows: int = 10_000_000) -> None:
                 seconds.append(best_of(2 if count < rows else 1, work).processor)
             print(
                 f"{form}: {rows:,} rows read and counted in {seconds[1]:.1f} s, which is "
-                f"{seconds[1] / seconds[0]:.1f} times a tenth of them (target: about 10)"
+                f"{seconds[1] / seconds[0]:.1f} times a tenth of them (target: about 10)",
+                flush=True,
             )
             if hasattr(os, "wait4"):
                 whole, megabytes = run_rainflow(path)

@@ -4,12 +4,13 @@ import warnings
 
 import numpy as np
 
-from analysis.tables.block import Block
+from analysis.tables.block import Block, GrowingColumn
 from analysis.tables.cells import NumberFormat
 from analysis.tables.options import ONE_COLUMN, SPACES
 from analysis.tables.splitting import split_line
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
+_COMMENT_MARKS = ("#", "%", "`", "//")
 
 
 def add_regular_lines(
@@ -19,9 +20,9 @@ def add_regular_lines(
     width = len(split_line(text.partition("\n")[0], separator))
     plain = [column.is_plain for column in block.columns]
     spare = width - len(plain)  # From separators at the end of each line.
-    if spare < 0 or not any(plain) or (not plain[0] and any(mark in text for mark in "#%`")):
+    if spare < 0 or not any(plain) or (not plain[0] and any(x in text for x in _COMMENT_MARKS)):
         return False
-    if separator == SPACES and not (all(plain) and text.isascii()):
+    if separator == SPACES and not (text.isascii() and (all(plain) or '"' not in text)):
         return False
     swap = _SWAP_MARKS if form.decimal == "," else {}
     delimiter = {SPACES: None, ONE_COLUMN: "\x00"}.get(separator, separator.translate(swap))
@@ -44,11 +45,23 @@ def add_regular_lines(
         if plain[place]:
             column.add_numbers(cells)
             continue
-        for cell in cells:
-            cell = (cell.translate(swap) if swap else cell).strip()
-            number = form.read(cell) if cell else None
-            column.add(cell, number)
-            if number:
-                block.numeric.add(place)
+        written = "\n".join(cells).translate(swap).split("\n") if swap else cells.tolist()
+        if _add_cells(column, list(map(str.strip, written)), form):
+            block.numeric.add(place)
     block.lines.frombytes(np.arange(first_line, first_line + len(rows), dtype=np.int64).tobytes())
     return True
+
+
+def _add_cells(column: GrowingColumn, cells: list[str], form: NumberFormat) -> bool:
+    """Whether any is a number. Dates and labels repeat, so each is read and kept only once."""
+    distinct = {cell: cell for cell in cells}
+    # Times of day do not repeat, but no number has a colon.
+    numbers = {cell: form.read(cell) for cell in distinct if cell and ":" not in cell}
+    has_numbers = any(numbers.values())
+    if has_numbers or column.words is None:
+        for cell in cells:
+            column.add(distinct[cell], numbers.get(cell))
+    else:
+        column.add_numbers(np.full(len(cells), np.nan))
+        column.words += map(distinct.__getitem__, cells)
+    return has_numbers

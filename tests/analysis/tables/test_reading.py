@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError
-from analysis.tables import reading
+from analysis.tables import decoding, reading
 from analysis.tables.reading import ReadOptions, parse_tables, read_table, read_tables
 
 CLEAN = "Cycles,Length (µm)\n0,10.5\n2000,-11.25\n30000,1200.125\n"
@@ -155,6 +155,31 @@ def test_no_cut_within_the_last_row_passes_for_whole():
         assert "cut off" in told, text[:cut]
 
 
+CALCULATED = "".join(f"{n}\t{20 + n / 7:.8f}\n" for n in range(1, 100) if n % 7)
+
+
+@pytest.mark.parametrize(
+    ("above", "last", "is_doubted"),
+    [
+        ("0\t19.75\n" + CALCULATED + "99\t34.1234567\n", "34.25", False),
+        ("0\t19.875\n" + CALCULATED + "99\t34.1234567\n", "34.25", False),
+        ("0\t19.875\n" + CALCULATED + "99\t34.1234567\n", "34.2", True),
+        ("0\t0\n" + CALCULATED + "99\t34.1234567\n", "34.25", True),
+        ("1\t10.5\n2\t11.25\n3\t12.75\n", "13.5", False),
+        ("1\t10.5\n2\t11.25\n3\t12.75\n", "13.", True),
+        ("1\t10.5\n2\t11.25\n3\t12.75\n", "1", True),
+        ("1\t10.25\n2\t11.25\n3\t12.75\n", "13.5", True),
+        ("1\t0.5\n2\t1.25e-7\n3\t1.75e-7\n", "1.85", True),
+        ("1\t1000\n2\t2000\n", "30", True),
+    ],
+    ids=range(10),
+)
+def test_a_short_last_number_is_doubted_unless_whole_rows_are_as_short(above, last, is_doubted):
+    table = one(f"n\ta\n{above}100\t{last}")
+    assert table.columns[1].values[-1] == float(last)
+    assert ["may be cut off" in each for each in table.warnings] == [True] * is_doubted
+
+
 def test_a_decimal_comma_among_commas_is_refused():
     with pytest.raises(InputError, match="line 3 has 3 cells"):
         parse("n,a\n1,10.5\n2,10,75\n")
@@ -207,24 +232,48 @@ def test_instron_exports():
     assert values(raw)[2] == [1.2, -5.25]
 
 
+@pytest.fixture
+def small_pieces(monkeypatch):
+    """So that a few thousand lines make a long file, read in many pieces."""
+    monkeypatch.setattr(decoding, "_PIECE", 4096)
+
+
+@pytest.mark.usefixtures("small_pieces")
 @pytest.mark.parametrize(
     "row", ["{n},{x}", "{n};{y};", '"{n}","{y}"', " {n}   {x}", "{n}\t{y}\t01.02.2024 10:00"]
 )
 def test_a_long_file_is_read_exactly_and_keeps_its_line_numbers(row):
-    signal = np.random.default_rng(0).normal(size=30_000).tolist()
+    signal = np.random.default_rng(0).normal(size=3000).tolist()
     lines = [row.format(n=n, x=x, y=str(x).replace(".", ",")) for n, x in enumerate(signal)]
     table = one("\n".join(lines) + "\n")
     assert table.columns[1].values.tolist() == signal
     assert table.columns[-1].cell(-1) in ("01.02.2024 10:00", f"{signal[-1]:.15g}")
-    lines[15_000] += "\n"
-    lines[29_000] = row.format(n=1, x="NaN", y="NaN")
+    lines[1500] += "\n"
+    lines[2900] = row.format(n=1, x="NaN", y="NaN")
     table = one("\n".join(lines) + "\n")
-    with pytest.raises(InputError, match="line 29002"):
+    with pytest.raises(InputError, match="line 2902"):
         table.numbers(table.columns[1])
 
 
+@pytest.mark.usefixtures("small_pieces")
+@pytest.mark.parametrize("separator", [";", " "])
+def test_a_long_files_text_is_kept_and_a_row_that_is_commented_out_is_not(separator):
+    rows = [
+        (f"{n // 500 + 1:02}.01.2024", f"10:00:{n},5", f"{n},25", "ok" if n != 1200 else "7,5")
+        for n in range(2800)
+    ]
+    lines = [separator.join(row) for row in rows]
+    lines.insert(2600, "//" + lines[0])
+    table = one("\n".join(lines) + "\n", separator=separator)
+    dates, times, _, notes = map(list, zip(*rows, strict=True))
+    notes[1200] = "7.5"
+    assert [column.text for column in table.columns] == [dates, times, None, notes]
+    assert table.columns[2].values.tolist() == [n + 0.25 for n in range(2800)]
+
+
+@pytest.mark.usefixtures("small_pieces")
 def test_a_decimal_mark_that_first_shows_far_down():
-    assert one("n\ta\n" + "100000\t1\n" * 40_000 + "5\t0,25\n").columns[1].values[-1] == 0.25
+    assert one("n\ta\n" + "100000\t1\n" * 4000 + "5\t0,25\n").columns[1].values[-1] == 0.25
 
 
 def test_other_scripts():
