@@ -18,6 +18,8 @@ from rig.life import sn_plots
 from rig.life.findings import Findings, in_unit
 from rig.life.runs import open_measured
 from rig.life.sn import open_lives
+from rig.reduction.fronts import correction_of
+from rig.reduction.readings import load_readings
 
 _FEW_SPECIMENS = 5
 
@@ -104,18 +106,21 @@ def damage_ratio_study(path: str | Path) -> Findings:
     """The share of the ligament that has cracked, against the share of life that is spent."""
     findings = Findings()
     run = open_measured(path, findings)
-    length, cycle = run.crack["crack_length_mm"], run.crack["cycle"]
-    trusted = np.isfinite(length)
-    if not run.test.is_cracked or np.count_nonzero(trusted) < 2:
+    correction = correction_of(run)
+    readings = load_readings(run, correction)
+    if not run.test.is_cracked or len(readings.length) < 2:
         raise InputError(
             f"{path} has no crack lengths. Give a run of a cracked specimen, or a table of lives."
         )
     spent = np.append(0, np.cumsum(run.cycles["step"] > 0))
     if not spent[-1]:
         raise InputError(f"{path} ended before its first step. Give a run that was cycled.")
-    fraction = spent[np.clip(cycle[trusted].astype(int), 0, len(spent) - 1)] / spent[-1]
-    ends = run.test.specimen.crack_length, run.test.geometry().full_length
-    ratio = crack_damage_ratio(length[trusted], *ends)
+    fraction = spent[np.clip(readings.cycle.astype(int), 0, len(spent) - 1)] / spent[-1]
+    first, full = run.test.specimen.crack_length, run.test.geometry().full_length
+    if correction:
+        first = float(correction.applied_to(np.array(first)))
+        findings.notes.append(correction.describe())
+    ratio = crack_damage_ratio(readings.length, first, full)
     tenths = np.arange(1, 11) / 10
     points = [
         {"life_fraction": float(share), "damage_ratio": float(value)}
@@ -123,7 +128,7 @@ def damage_ratio_study(path: str | Path) -> Findings:
     ]
     findings.figures |= {"cycles": int(spent[-1]), "damage_ratios": points}
     findings.list_records(
-        f"From {ends[0]:g} of {ends[1]:g} mm, in {spent[-1]:,} cycles",
+        f"From {first:g} of {full:g} mm, in {spent[-1]:,} cycles",
         points,
         {"life_fraction": "Life fraction", "damage_ratio": "Crack damage ratio"},
     )

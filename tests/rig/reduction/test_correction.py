@@ -69,6 +69,8 @@ def test_a_correction_is_used_and_named_and_the_earlier_result_stays(cli, run, m
     about = dict(openpyxl.load_workbook("r.xlsx")["about"].values)
     assert "SIMULATED" in about
     assert about["Crack lengths"].startswith("Correction 1")
+    damage = cli("life", "scatter", "run.rig", "--json").json["damage_ratios"][-1]["damage_ratio"]
+    assert damage == pytest.approx((25.6 - 10.2) / (50 - 10.2), abs=1e-3)
 
     # A second one starts from the raw lengths again.
     second = cli("correct", "run.rig", "--front", "cycle 7000: 17.35 mm", "--json").json
