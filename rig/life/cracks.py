@@ -171,8 +171,9 @@ def _report_probability(
     )
     for record in [each for each in records if not each["failures"]][:1]:
         findings.notes.append(
-            f"No failure shows only a probability below {cell(record['upper_bound'])}, at 95 % "
-            "confidence. An interval covers the sampling error alone, not that of the inputs."
+            f"Where none failed, the probability is below {cell(record['upper_bound'])}, "
+            "at 95 % confidence. An interval covers the sampling error alone, not that of the "
+            "inputs."
         )
     if not part.law.log10_sd:
         findings.warnings.append(
