@@ -6,32 +6,58 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import QRectF
-from PyQt5.QtGui import QBrush, QColor, QPainter, QPolygonF
+from PyQt5.QtCore import QRectF, Qt
+from PyQt5.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
+from PyQt5.QtWidgets import QWidget
 
 from analysis.arrays import Floats
 from gui.widgets import theme
 from gui.widgets.units import power_of_ten, scientific
 
+RIGHT_MARGIN = 22
+_GRID = QColor("#2a3442")
+
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
+    """It paints itself, since pyqtgraph's own painting takes longer than that of the data."""
+
     def __init__(self, side: str, is_log: bool) -> None:
-        self._is_log, self._name = is_log, ""
-        super().__init__(side, pen=theme.LINE, textPen=theme.MUTED)
-        self.enableAutoSIPrefix(False)
-        self.setStyle(tickFont=theme.font(12), hideOverlappingLabels=False)
-        self.setTickPen(theme.LINE)
-        self.setGrid(130)
+        self._is_log, self._name, self._font = is_log, "", theme.font(12)
+        super().__init__(side)
+        self.setGrid(True)  # So that it is redrawn with the plot.
         self.label.setFont(theme.font(13))
         if side == "left":
-            self.setWidth(72)
+            self.setWidth(84 if is_log else 72)
         else:
             self.setHeight(42)
 
     def boundingRect(self) -> QRectF:
-        # pyqtgraph leaves out a number that reaches beyond this, as those at the ends do.
-        room = (0, -10, 0, 10) if self.orientation == "left" else (-30, 0, 30, 0)
-        return QRectF(super().boundingRect()).adjusted(*room)
+        # With the grid, and the numbers at the ends.
+        return (self._plot_area() | self.rect()).adjusted(-30, -10, 30, 10)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        area, (low, high), is_left = self._plot_area(), self.range, self.orientation == "left"
+        pixels = area.height() if is_left else area.width()
+        if pixels <= 0 or high <= low:
+            return
+        step, ticks = self._ticks(low, high, pixels)
+        painter.setFont(self._font)
+        painter.setPen(QColor(theme.MUTED))
+        for tick, text in zip(ticks, self._numbers(ticks, step), strict=True):
+            along = pixels * (tick - low) / (high - low)
+            if is_left:
+                y = round(area.bottom() - along)
+                painter.fillRect(QRectF(area.left(), y, area.width(), 1), _GRID)
+                box, side = QRectF(area.left() - 106, y - 10, 100, 20), Qt.AlignmentFlag.AlignRight
+            else:
+                x = round(area.left() + along)
+                painter.fillRect(QRectF(x, area.top(), 1, area.height()), _GRID)
+                half = painter.fontMetrics().horizontalAdvance(text) / 2
+                x = min(x, round(area.right() + RIGHT_MARGIN - half - 1))
+                box, side = QRectF(x - 50, area.bottom(), 100, 20), Qt.AlignmentFlag.AlignHCenter
+            painter.drawText(box, int(side) | int(Qt.AlignmentFlag.AlignVCenter), text)
+        painter.setPen(QColor(theme.LINE))
+        painter.drawLine(area.bottomLeft(), area.topLeft() if is_left else area.bottomRight())
 
     def name(self, text: str) -> None:
         if text != self._name:
@@ -42,20 +68,23 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         values = np.asarray(values, float)
         return np.log10(np.where(values > 0, values, np.nan)) if self._is_log else values
 
-    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+    def _plot_area(self) -> QRectF:
+        view = self.linkedView()
+        return QRectF() if view is None else QRectF(view.geometry().translated(-self.pos()))
+
+    def _ticks(self, low: float, high: float, pixels: float) -> tuple[float, list[float]]:
         widest = 5 if self._is_log else len(f"{max(abs(low), abs(high)):,.0f}")
-        most = max(pixels / (30 if self.orientation == "left" else 30 + 7 * min(widest, 7)), 2.5)
+        most = max(pixels / (24 if self.orientation == "left" else 30 + 7 * min(widest, 7)), 2.5)
         if not self._is_log:
-            step, ticks = _round_steps(low, high, most)
-            return [(step, ticks)]
+            return _round_steps(low, high, most)
         if high - low < 0.8:
-            return [(0, [math.log10(tick) for tick in _round_steps(10**low, 10**high, most)[1]])]
+            return 0, [math.log10(tick) for tick in _round_steps(10**low, 10**high, most)[1]]
         leads = (1, 2, 5) if 3 * (high - low) <= max(most, 5) else (1,)
         decades = range(math.floor(low), math.ceil(high) + 1, math.ceil((high - low) / most))
         ticks = [decade + math.log10(lead) for decade in decades for lead in leads]
-        return [(0, [tick for tick in ticks if low <= tick <= high])]
+        return 0, [tick for tick in ticks if low <= tick <= high]
 
-    def tickStrings(self, values: list[float], scale: float, step: float) -> list[str]:
+    def _numbers(self, values: list[float], step: float) -> list[str]:
         if not self._is_log:
             if step >= 500_000:
                 return [f"{value / 1e6:g} M" if value else "0" for value in values]
@@ -119,12 +148,22 @@ class Bars(pg.GraphicsObject):  # type: ignore[misc]
     def boundingRect(self) -> QRectF:
         return self._bounds
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def paint(self, painter: QPainter, _: Any, canvas: QWidget) -> None:
+        """As one picture: filling each bar by itself takes Qt several times as long."""
         place, half = painter.transform(), len(self._x) // 2
-        x = (place.m11() * self._x[:half] + place.dx()).clip(-1e5, 1e5)
-        y = place.m22() * self._y + place.dy()
-        left, top = np.floor(x[::2]), np.floor(y[:half:2])
-        widths, heights = np.ceil(x[1::2]) - left, np.ceil(y[half:][::-2]) - top
+        x = (place.m11() * self._x[:half] + place.dx()).clip(-2, canvas.width())
+        y = (place.m22() * self._y + place.dy()).clip(-1, canvas.height())
+        left, top = np.floor(x[::2]).astype(int), np.floor(y[:half:2])
+        widths = (np.ceil(x[1::2]).astype(int) - left).clip(min=2)
+        foot = np.maximum(np.ceil(y[half:][::-2]), top + 1)
+        bar = np.arange(len(left)).repeat(widths)
+        column = (left - left[0] - widths.cumsum() + widths)[bar] + np.arange(len(bar))
+        tops = np.full(column.max() + 1, canvas.height(), np.int16)
+        feet = np.zeros_like(tops)
+        np.minimum.at(tops, column, top[bar].astype(np.int16))
+        np.maximum.at(feet, column, foot[bar].astype(np.int16))
+        rows = np.arange(top.min(), foot.max(), dtype=np.int16)[:, None]
+        pixels = ((rows >= tops) & (rows < feet)) * np.uint32(self._colour.rgba())
+        picture = pg.functions.ndarray_to_qimage(pixels, QImage.Format_ARGB32_Premultiplied)
         painter.resetTransform()
-        for bar in np.column_stack([left, top, widths.clip(min=2), heights.clip(min=1)]).tolist():
-            painter.fillRect(QRectF(*bar), self._colour)
+        painter.drawImage(int(left[0]), int(top.min()), picture)

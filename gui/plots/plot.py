@@ -10,7 +10,7 @@ from PyQt5.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from analysis.arrays import Floats
-from gui.plots.items import Axis, Band, Bars
+from gui.plots.items import RIGHT_MARGIN, Axis, Band, Bars
 from gui.widgets import theme
 from gui.widgets.basics import column, label, row
 from rig.watching.extremes import Spans
@@ -23,6 +23,7 @@ _LINES = {
 _MARKS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "x": "×", "t": "▼", "+": "+"}
 MARKS = ("o", "s", "t1", "d", "t", "+")
 _SWATCH = 20
+_FEW_POINTS, _FEW_STROKES = 64, 16
 
 
 @dataclass(frozen=True)
@@ -92,9 +93,12 @@ class Plot(QFrame):
         self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self._canvas.hideButtons()
+        for side in ("left", "bottom", "right", "top"):
+            # Even a hidden axis would otherwise lay its label out anew at every zoom.
+            self._canvas.getAxis(side).enableAutoSIPrefix(False)
         for axis in self.axes.values():
             axis.setZValue(-1000)  # The grid goes behind the data.
-        self._canvas.getPlotItem().layout.setContentsMargins(0, 8, 22, 4)
+        self._canvas.getPlotItem().layout.setContentsMargins(0, 8, RIGHT_MARGIN, 4)
         self.box = self._canvas.getViewBox()
         self.box.disableAutoRange()
         self.box.setMouseEnabled(x=zooms, y=False)
@@ -129,7 +133,10 @@ class Plot(QFrame):
     def series(self, style: Style, x: Floats, y: Floats) -> None:
         x, y = self._placed(x, y)
         if len(x):
-            self._item(style).setData(x, y)
+            item = self._item(style)
+            if style.shape in _LINES:
+                item.setPen(_pen(style, _is_jagged(y), self.devicePixelRatioF()))
+            item.setData(x, y)
             self.drawn[style] = (x, y)
 
     def band(self, style: Style, spans: Spans, size: float = 1.0) -> None:
@@ -151,8 +158,9 @@ class Plot(QFrame):
         """Fit the axes to what was drawn. `empty` is shown if nothing was."""
         for style in self._items.keys() - self.drawn.keys():
             self._canvas.removeItem(self._items.pop(style))
-        self._legend.styles = [style for style in self.drawn if style.is_listed]
-        self._legend.update()
+        if (listed := [style for style in self.drawn if style.is_listed]) != self._legend.styles:
+            self._legend.styles = listed
+            self._legend.update()
         self._empty.setText(empty)
         self._empty.setVisible(not self.drawn)
         self._canvas.setVisible(bool(self.drawn))
@@ -183,14 +191,7 @@ class Plot(QFrame):
             elif style.shape in ("band", "outline"):
                 item = Band(style.colour, self.devicePixelRatioF(), is_filled=style.shape == "band")
             elif style.shape in _LINES:
-                width = (2 if style.shape == "line" else 1.5) * self.devicePixelRatioF()
-                pen = pg.mkPen(style.colour, width=width, style=_LINES[style.shape])
-                pen.setCapStyle(
-                    Qt.PenCapStyle.SquareCap if style.shape == "line" else Qt.PenCapStyle.FlatCap
-                )
-                if style.shape == "dashed":
-                    pen.setDashPattern([5, 4])
-                item = pg.PlotCurveItem(pen=pen, antialias=True)
+                item = pg.PlotCurveItem(antialias=True)
                 # Joining a thick line's many segments takes Qt ten times as long.
                 item.setSegmentedLineMode("on" if style.shape == "line" else "off")
             else:
@@ -199,6 +200,21 @@ class Plot(QFrame):
             self._canvas.addItem(item)
         self._items[style].setZValue(len(self.drawn))
         return self._items[style]
+
+
+def _is_jagged(y: Floats) -> bool:
+    """A line that goes up and down the plot many times is drawn thin, which is far quicker."""
+    return len(y) > _FEW_POINTS and bool(np.abs(np.diff(y)).sum() > _FEW_STROKES * np.ptp(y))
+
+
+def _pen(style: Style, is_thin: bool, pixel: float) -> QPen:
+    is_solid = style.shape == "line"
+    width = 1 if is_thin else (2 if is_solid else 1.5) * pixel
+    pen: QPen = pg.mkPen(style.colour, width=width, style=_LINES[style.shape])
+    pen.setCapStyle(Qt.PenCapStyle.SquareCap if is_solid else Qt.PenCapStyle.FlatCap)
+    if style.shape == "dashed":
+        pen.setDashPattern([5, 4])
+    return pen
 
 
 def _padded(values: Floats, share: float) -> tuple[float, float]:

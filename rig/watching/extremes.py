@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 
-_MOST_SPANS = 1 << 15
+MOST_SPANS = 1 << 16
 
 
 def _nothing() -> Floats:
@@ -23,6 +23,14 @@ class Spans:
     last: Floats = field(default_factory=_nothing)
     low: Floats = field(default_factory=_nothing)
     high: Floats = field(default_factory=_nothing)
+
+    @classmethod
+    def of(cls, cycle: NDArray[Any], low: NDArray[Any], high: NDArray[Any]) -> Self:
+        """One for each value that is not missing."""
+        known = np.isfinite(low) & np.isfinite(high)
+        if not known.all():
+            cycle, low, high = cycle[known], low[known], high[known]
+        return cls(cycle, cycle, low, high)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -45,11 +53,13 @@ class Spans:
         """One span for every `width` cycles that hold any."""
         if not len(self):
             return self
-        places = np.floor(self.first / width)
-        starts = np.append(0, np.flatnonzero(places[1:] != places[:-1]) + 1)
+        places = np.arange(self.first[0] // width + 1, self.first[-1] // width + 1)
+        starts = np.append(0, np.searchsorted(self.first, places * width))
+        ends = np.append(starts[1:], len(self))
+        starts, ends = starts[starts < ends], ends[starts < ends]
         return type(self)(
-            np.minimum.reduceat(self.first, starts),
-            np.maximum.reduceat(self.last, starts),
+            self.first[starts],
+            self.last[ends - 1],
             np.minimum.reduceat(self.low, starts),
             np.maximum.reduceat(self.high, starts),
         )
@@ -65,22 +75,16 @@ class Spans:
 class Extremes:
     """Takes values in the order of their cycles. Its spans widen, so that its size is bounded."""
 
-    def __init__(self, width: int = 1) -> None:
+    def __init__(self) -> None:
         self.spans = Spans()
-        self.width = width
+        self.width = 1
 
-    def add(self, cycle: NDArray[Any], low: NDArray[Any], high: NDArray[Any]) -> None:
-        known = np.isfinite(low) & np.isfinite(high)
-        if not known.all():
-            cycle, low, high = cycle[known], low[known], high[known]
-        if not len(cycle):
+    def add(self, added: Spans) -> None:
+        if not len(added):
             return
-        while cycle[-1] - (self.spans.first[0] if len(self.spans) else cycle[0]) > (
-            self.width * _MOST_SPANS
-        ):
+        first = (self.spans if len(self.spans) else added).first[0]
+        while added.last[-1] - first > self.width * MOST_SPANS:
             self.width *= 2
             self.spans = self.spans.merged(self.width)
-        added = Spans(cycle, cycle, low, high).merged(self.width)
-        self.spans = self.spans[:-1].followed_by(
-            self.spans[-1:].followed_by(added).merged(self.width)
-        )
+        joint = self.spans[-1:].followed_by(added.merged(self.width)).merged(self.width)
+        self.spans = self.spans[:-1].followed_by(joint)

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.arrays import Floats
 from rig.record.run import Run
 from rig.record.tables import Columns
-from rig.watching.extremes import Extremes, Spans
+from rig.watching.extremes import MOST_SPANS, Extremes, Spans
 
 SPANS_DRAWN = 480
 _LEAST_SPANS_IN_VIEW = 80
@@ -48,60 +48,43 @@ def corrected(view: View, correct: Callable[[Floats], Floats]) -> View:
     return replace(view, whole_length=moved(view.whole_length), traces=traces)
 
 
-class _Traces(defaultdict[str, Extremes]):
-    def __init__(self, width: int = 1) -> None:
-        super().__init__(lambda: Extremes(width))
-
-    def add_cycles(self, rows: Columns) -> None:
-        cycle, valley, peak = rows["cycle"], rows["min_N"], rows["max_N"]
-        self["force"].add(cycle, valley, peak)
-        self["asked"].add(cycle, rows["target_min_N"], rows["target_max_N"])
-        counts = rows["step"] > 0
-        for name, side in (("valley_error", "min_N"), ("peak_error", "max_N")):
-            error = (rows[side] - rows[f"target_{side}"])[counts]
-            self[name].add(cycle[counts], error, error)
-
-    def add_readings(self, rows: Columns, first_row: int) -> None:
-        cycle, length = rows["cycle"], rows["crack_length_mm"]
-        number = first_row + np.arange(len(cycle))
-        self["row"].add(cycle, number, number)
-        self["length"].add(cycle, length, length)
-        self["band"].add(cycle, length - 2 * rows["sigma_mm"], length + 2 * rows["sigma_mm"])
-        for name in ("voltage", "reference"):
-            self[name].add(cycle, rows[f"{name}_uV"], rows[f"{name}_uV"])
-
-
 class Follower:
     """Give it the same run, opened anew, as often as you like."""
 
     def __init__(self) -> None:
-        self._whole = _Traces()
+        self._whole: defaultdict[str, Extremes] = defaultdict(Extremes)
+        self._reading_rows = Extremes()
         self._cycles = self._readings = 0
         self._counts = {name: np.zeros(len(_LEVELS), np.int64) for name in ("asked", "applied")}
+        self._exceedances = dict.fromkeys(self._counts, (np.empty(0), np.empty(0)))
+        self._whole_length = Spans()
 
     def catch_up(self, run: Run, seconds: float = np.inf) -> None:
         """Read all new readings, and new cycles for about this long."""
         deadline = time.monotonic() + seconds
         for rows in run.crack.chunks(_READING_COLUMNS, self._readings):
-            self._whole.add_readings(rows, self._readings)
-            self._readings += len(rows["cycle"])
+            numbers = self._readings + np.arange(len(rows["cycle"]))
+            self._reading_rows.add(Spans.of(rows["cycle"], numbers, numbers))
+            self._add(_of_readings(rows))
+            self._readings += len(numbers)
         while self._cycles < len(run.cycles):
             rows = run.cycles.read(self._cycles, self._cycles + _ROWS_AT_ONCE, _CYCLE_COLUMNS)
-            self._whole.add_cycles(rows)
+            self._add(_of_cycles(rows))
             self._count_ranges(rows)
             self._cycles += len(rows["cycle"])
             if time.monotonic() >= deadline:
                 break
+        self._exceedances = {name: _exceedance(counts) for name, counts in self._counts.items()}
+        self._whole_length = self._whole["length"].spans.merged(_width(len(run.cycles)))
 
     def view(self, run: Run, stretch: tuple[float, float] | None = None) -> View:
         total = len(run.cycles)
         first, last = stretch or (0, total)
-        start, stop = (int(np.clip(end, 0, total)) for end in (first - 2, last + 2))
-        width = max((stop - start) / SPANS_DRAWN, 1)
+        start, stop = (int(min(max(end, 0), total)) for end in (first - 2, last + 2))
         is_complete = self._cycles >= total
-        resolution = max(self._whole["force"].width, total >> 15)
+        resolution = max(self._whole["force"].width, total // MOST_SPANS)
         if stretch and stop - start < _LEAST_SPANS_IN_VIEW * resolution:
-            found = {name: each.spans for name, each in self._close_up(run, start, stop).items()}
+            found = self._close_up(run, start, stop)
         else:
             found = {name: each.spans.between(start, stop) for name, each in self._whole.items()}
             if not is_complete:
@@ -109,23 +92,22 @@ class Follower:
                 known = np.isfinite(rough.low + rough.high)
                 columns = (rough.start + 1, rough.stop, rough.low, rough.high)
                 found["force"] = Spans(*(each[known].astype(float) for each in columns))
-        traces = defaultdict(
-            Spans, {name: spans.merged(width) for name, spans in found.items() if name != "row"}
-        )
-        exceedances = {name: _exceedance(counts) for name, counts in self._counts.items()}
-        whole_length = self._whole["length"].spans.merged(max(total / SPANS_DRAWN, 1))
-        return View(whole_length, traces, exceedances, is_complete)
+        traces = {name: spans.merged(_width(stop - start)) for name, spans in found.items()}
+        return View(self._whole_length, defaultdict(Spans, traces), self._exceedances, is_complete)
 
-    def _close_up(self, run: Run, start: int, stop: int) -> _Traces:
-        traces = _Traces(max((stop - start) // (4 * SPANS_DRAWN), 1))
-        traces.add_cycles(run.cycles.read(start, stop, _CYCLE_COLUMNS))
-        if len(rows := self._whole["row"].spans.between(start, stop)):
+    def _add(self, traces: dict[str, Spans]) -> None:
+        for name, spans in traces.items():
+            self._whole[name].add(spans)
+
+    def _close_up(self, run: Run, start: int, stop: int) -> dict[str, Spans]:
+        traces = _of_cycles(run.cycles.read(start, stop, _CYCLE_COLUMNS))
+        if len(rows := self._reading_rows.spans.between(start, stop)):
             first = max(int(rows.low.min()) - 1, 0)
             readings = run.crack.read(first, int(rows.high.max()) + 2, _READING_COLUMNS)
             # One reading on either side, so that the line runs to the edges.
             left, right = np.searchsorted(readings["cycle"], [start, stop + 1])
             inside = slice(max(left - 1, 0), right + 1)
-            traces.add_readings({name: each[inside] for name, each in readings.items()}, first)
+            traces |= _of_readings({name: each[inside] for name, each in readings.items()})
         return traces
 
     def _count_ranges(self, rows: Columns) -> None:
@@ -135,6 +117,32 @@ class Follower:
         for name, ranges in (("asked", asked), ("applied", applied)):
             bins = np.log(np.clip(ranges[counts], 1.0, _LEVELS[-1])) / _BIN
             self._counts[name] += np.bincount(bins.round().astype(int), minlength=len(_LEVELS))
+
+
+def _width(cycles: int) -> float:
+    return max(cycles / SPANS_DRAWN, 1)
+
+
+def _of_cycles(rows: Columns) -> dict[str, Spans]:
+    cycle, counts = rows["cycle"], rows["step"] > 0
+    traces = {
+        "force": Spans.of(cycle, rows["min_N"], rows["max_N"]),
+        "asked": Spans.of(cycle, rows["target_min_N"], rows["target_max_N"]),
+    }
+    for name, side in (("valley_error", "min_N"), ("peak_error", "max_N")):
+        error = np.where(counts, rows[side] - rows[f"target_{side}"], np.nan)
+        traces[name] = Spans.of(cycle, error, error)
+    return traces
+
+
+def _of_readings(rows: Columns) -> dict[str, Spans]:
+    cycle, length, band = rows["cycle"], rows["crack_length_mm"], 2 * rows["sigma_mm"]
+    return {
+        "length": Spans.of(cycle, length, length),
+        "band": Spans.of(cycle, length - band, length + band),
+        "voltage": Spans.of(cycle, rows["voltage_uV"], rows["voltage_uV"]),
+        "reference": Spans.of(cycle, rows["reference_uV"], rows["reference_uV"]),
+    }
 
 
 def _exceedance(counts: np.ndarray) -> tuple[Floats, Floats]:

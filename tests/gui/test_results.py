@@ -1,5 +1,6 @@
 import shutil
 
+import numpy as np
 import pytest
 from PyQt5.QtCore import QPoint, QPointF, Qt
 from PyQt5.QtGui import QWheelEvent
@@ -7,7 +8,8 @@ from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QGraphicsView, QLineEdit
 
 import rig
-from gui.plots.plot import Plot
+from gui.plots.plot import Plot, Style
+from rig.watching.extremes import Spans
 
 
 @pytest.fixture
@@ -85,6 +87,29 @@ def test_the_wheel_zooms_down_to_single_cycles(reviewing):
     assert forces[1::2] == pytest.approx(recorded / 1000)
     hands.click("Show all cycles")
     hands.wait(lambda: plot.box.viewRange()[0][1] > len(run.cycles))
+
+
+@pytest.mark.parametrize("stretch", [(0, 1e7), (4.9e6, 5.1e6)])
+def test_one_cycle_among_millions_is_painted_at_its_place(qtbot, themed, stretch):
+    qtbot.addWidget(plot := Plot(""))
+    first, last = np.array([1, 5e6, 5e6 + 1]), np.array([5e6 - 1, 5e6, 1e7])
+    plot.resize(600, 400)
+    plot.begin("", "")
+    plot.band(Style("", "#0000ff", "bars"), Spans(first, last, np.full(3, 10), np.r_[50, 90, 30]))
+    plot.end(x_range=stretch, from_zero=True)
+    plot.show()
+    qtbot.wait(20)
+    canvas = plot.findChild(QGraphicsView)
+    picture = canvas.grab().toImage()
+
+    def is_painted(pixels_aside, force):
+        place = canvas.mapFromScene(plot.box.mapViewToScene(QPointF(5e6, force)))
+        colours = (picture.pixelColor(place + QPoint(pixels_aside + x, 0)) for x in (-1, 0, 1))
+        return any(colour.blue() > 150 and colour.red() == 0 for colour in colours)
+
+    for aside, top in {-6: 50, 0: 90, 6: 30}.items():
+        painted = [is_painted(aside, force) for force in (8, 12, top - 2, top + 2)]
+        assert painted == [False, True, True, False], aside
 
 
 def test_runs_are_overlaid(reviewing, finished_run, tmp_path):

@@ -4,7 +4,7 @@ import pytest
 from rig.record.layout import CYCLE_COLUMNS
 from rig.record.run import open_run
 from rig.record.writer import RecordWriter
-from rig.watching.extremes import Extremes
+from rig.watching.extremes import Extremes, Spans
 from rig.watching.follower import SPANS_DRAWN, Follower
 from rig.watching.health import health
 from rig.watching.moment import summary_at
@@ -55,9 +55,21 @@ def test_extremes_stay_small():
     extremes = Extremes()
     for first in range(0, 100_000_000, 1_000_000):
         cycles = np.arange(first, first + 1_000_000, 100)
-        extremes.add(cycles, -1.0 * cycles, 1.0 * cycles)
-    assert len(extremes.spans) < 33_000
+        extremes.add(Spans.of(cycles, -1.0 * cycles, 1.0 * cycles))
+    assert len(extremes.spans) < 66_000
     assert (extremes.spans.low.min(), extremes.spans.high.max()) == (-99_999_900, 99_999_900)
+
+
+@pytest.mark.parametrize("width", [1, 2.5, 64, 10_000])
+def test_merged_spans_hold_the_extremes_of_their_cycles(width):
+    random = np.random.default_rng(1)
+    cycles, values = np.sort(random.integers(0, 700, 400)), random.normal(size=400)
+    merged = Spans.of(cycles, values, values).merged(width)
+    groups = [cycles // width == place for place in np.unique(cycles // width)]
+    assert list(zip(merged.first, merged.last, merged.low, merged.high, strict=True)) == [
+        (cycles[each].min(), cycles[each].max(), values[each].min(), values[each].max())
+        for each in groups
+    ]
 
 
 def test_a_moment_has_the_last_cycle_before_it(run):
