@@ -60,6 +60,8 @@ class Workshop(QWidget):
         )
         self._validated: str | None = None
         self.editor.settled.connect(self._validate)
+        self.editor.settled.connect(self._show_use)
+        desk.bench_changed.connect(self._show_use)
 
     def _validate(self) -> None:
         if (text := self.editor.draft.text) != self._validated:
@@ -79,6 +81,12 @@ class Workshop(QWidget):
 
     def _use(self) -> None:
         self._desk.choose_bench(self.editor.path)
+
+    def _show_use(self) -> None:
+        editor = self.editor
+        is_in_use = editor.path and editor.path == self._desk.bench and not editor.has_edits
+        self.use.setText("✓ In use" if is_in_use else "Use this bench")
+        set_role(self.use, "" if is_in_use else "primary")
 
     def _check(self) -> None:
         bench, test = self.editor.path, self._test_path()

@@ -19,7 +19,6 @@ from gui.widgets.basics import (
     card,
     column,
     holding,
-    label,
     listing,
     placeholder,
     row,
@@ -41,7 +40,7 @@ class QueuePage(QStackedWidget):
         self._desk, self._run_page, self._starter = desk, run_page, starter
         self.watch: CampaignWatch | None = None
         self._specimens = Specimens(desk, run_page, self.stop)
-        self.badge, self.title, self.tally = ModeBadge(), ShortLabel("large"), label("", "muted")
+        self.badge, self.title, self.tally = ModeBadge(), ShortLabel("large"), ShortLabel("notice")
         self.runs = listing(*_HEADINGS)
         self.runs.itemActivated.connect(self._open_chosen)
         self.start = button("Start…", self._ask_to_start, "primary")
@@ -56,7 +55,7 @@ class QueuePage(QStackedWidget):
             )
         )
         heading = row(self.badge, self.title, *actions, self.summary, self.start, stretch=(0, 1))
-        self.addWidget(holding(column(heading, card(column(self.runs, self.tally)))))
+        self.addWidget(holding(column(heading, card(column(self.tally, self.runs)))))
         desk.units_changed.connect(self._display)
 
     @property

@@ -135,8 +135,8 @@ class RunPanel(QWidget):
             return
         self._arrange()
         stretch, expectation = reader.stretch, reader.expectation
-        hint = "Scroll to zoom, drag to move" if view.is_complete else "Still reading older cycles…"
-        self._hint.setText(hint)
+        hint = "Scroll to zoom, drag to move" if any(map(Plot.isVisible, self._by_cycle)) else ""
+        self._hint.setText(hint if view.is_complete else "Still reading older cycles…")
         if self.crack.isVisible():
             drawings.draw_crack(self.crack, view, units, stretch, expectation, self._summary)
         for plot in filter(Plot.isVisible, self.histories):
@@ -149,12 +149,7 @@ class RunPanel(QWidget):
             drawings.draw_exceedances(self.exceedances, view, units)
         if self.rates.isVisible():
             reader.want_rates()
-            why_not = reader.rates_problem or (
-                "Working out the rates…"
-                if reader.rates is None and len(view.traces["length"])
-                else "The crack has not grown enough for a rate."
-            )
-            drawings.draw_rates(self.rates, reader.rates, units, why_not)
+            drawings.draw_rates(self.rates, reader.rates, units, _why_no_rates(reader))
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self.draw()
@@ -180,3 +175,11 @@ class RunPanel(QWidget):
         if problem != self._problem:
             self._problem = problem
             self._desk.sheets.tell("The record cannot be read", problem)
+
+
+def _why_no_rates(reader: Reader) -> str:
+    if reader.expectation and not reader.expectation.is_cracked:
+        return "This specimen has no crack."
+    if reader.rates is None and reader.view and len(reader.view.whole_length):
+        return reader.rates_problem or "Working out the rates…"
+    return reader.rates_problem or "The crack has not grown enough for a rate."

@@ -42,6 +42,7 @@ class SetupPage(QWidget):
         )
         self.editor.settled.connect(self.check)
         self.editor.form.focused.connect(self._follow)
+        self.editor.sections.currentItemChanged.connect(lambda: self.preview.drawing.pick(""))
         desk.units_changed.connect(self.check)
         desk.bench_changed.connect(self.check)
         self._enable()

@@ -13,6 +13,7 @@ from gui.widgets.units import Unit, Units
 from rig.editing.preview import Preview
 from rig.report.wording import duration
 
+_FIRST_CYCLES = "First cycles"
 _NOT_YET = "Shown once the test is valid."
 
 
@@ -63,7 +64,7 @@ class PreviewPane(QWidget):
         self.verdict = label("", "heading", wrap=True)
         self.forecast = label(wrap=True)
         self.remarks = label("", "warning", wrap=True)
-        self.block, self.exceedance = Plot("First cycles"), Plot("Block", log_x=True)
+        self.block, self.exceedance = Plot(_FIRST_CYCLES), Plot("Block", log_x=True)
         words = holding(column(self.verdict, self.forecast, self.remarks, None))
         self.setLayout(
             column(
@@ -101,7 +102,8 @@ class PreviewPane(QWidget):
         ):
             if curve is not None:
                 self.exceedance.series(style, curve[0], curve[1] / force.size)
-        self.exceedance.end(f"Step {step.number} is no spectrum.", from_zero=True)
+        self.exceedance.end(from_zero=True)
+        self.exceedance.setVisible(step.exceedance is not None)
 
     def refuse(self, why: str, units: Units) -> None:
         self._blank("▲ Not ready to run", why, "error", units)
@@ -115,6 +117,7 @@ class PreviewPane(QWidget):
         self.remarks.setText(remark)
         set_role(self.remarks, role)
         self.bar.display(None, units.force)
+        self.block.title.setText(_FIRST_CYCLES)
         for plot in (self.block, self.exceedance):
             plot.begin("", "")
             plot.end(_NOT_YET)

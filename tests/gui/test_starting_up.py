@@ -5,9 +5,11 @@ import sys
 import pytest
 
 from analysis.units import unit_factor
+from gui.run.condition import Condition
 from gui.shell.display import explain
 from gui.shell.settings import Settings
 from gui.widgets.units import SYSTEMS
+from tests.gui.hands import pause
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
@@ -53,6 +55,8 @@ def test_display_units_agree_with_those_of_test_files(units):
 
 def test_the_window_fits_a_small_screen(hands):
     hands.new_test("seated")
+    hands.window.header.display(Condition("▲ No new data", "red"), "hardware", can_stop=True)
+    pause(0.01)
     least = hands.window.minimumSizeHint()
-    assert least.width() <= 1366
-    assert least.height() <= 690
+    assert least.width() <= 1280
+    assert least.height() <= 650

@@ -155,6 +155,7 @@ def test_a_real_bench_needs_a_confirmation_of_the_files_as_they_are(open_window,
     hands.read("The file is valid")
     hands.click("Use this bench")
     hands.wait(lambda: hands.window.desk.bench == bench)
+    assert hands.button("✓ In use")
     hands.open(test)
     hands.click("Start…")
     hands.click("Next")
