@@ -24,6 +24,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     def __init__(self, side: str, is_log: bool) -> None:
         self._is_log, self._name, self._font = is_log, "", theme.font(12)
         super().__init__(side)
+        self.enableAutoSIPrefix(False)
         self.setGrid(True)  # So that it is redrawn with the plot.
         self.label.setFont(theme.font(13))
         if side == "left":
@@ -33,7 +34,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def boundingRect(self) -> QRectF:
         # With the grid, and the numbers at the ends.
-        return (self._plot_area() | self.rect()).adjusted(-30, -10, 30, 10)
+        return self._plot_area().united(self.rect()).adjusted(-30, -10, 30, 10)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         area, (low, high), is_left = self._plot_area(), self.range, self.orientation == "left"

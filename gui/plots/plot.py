@@ -89,17 +89,8 @@ class Plot(QFrame):
         self.setProperty("role", "card")
         self.title, self._legend = label(title, "heading"), _Legend()
         self.axes = {"bottom": Axis("bottom", log_x), "left": Axis("left", log_y)}
-        self._canvas = pg.PlotWidget(background=theme.CARD, axisItems=self.axes, enableMenu=False)
-        self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
-        self._canvas.hideButtons()
-        for side in ("left", "bottom", "right", "top"):
-            # Even a hidden axis would otherwise lay its label out anew at every zoom.
-            self._canvas.getAxis(side).enableAutoSIPrefix(False)
-        for axis in self.axes.values():
-            axis.setZValue(-1000)  # The grid goes behind the data.
-        self._canvas.getPlotItem().layout.setContentsMargins(0, 8, RIGHT_MARGIN, 4)
-        self.box = self._canvas.getViewBox()
+        self.box = pg.ViewBox(enableMenu=False)
+        self._canvas = _canvas_of(self.box, self.axes)
         self.box.disableAutoRange()
         self.box.setMouseEnabled(x=zooms, y=False)
         self.box.setLimits(minXRange=8 if zooms else None)
@@ -110,7 +101,7 @@ class Plot(QFrame):
         self.drawn: dict[Style, tuple[Floats, Floats]] = {}
         self._cursor = pg.InfiniteLine(pen=pg.mkPen(theme.TEXT))
         self._cursor.hide()
-        self._canvas.addItem(self._cursor)
+        self.box.addItem(self._cursor)
         layout = column(
             row(self.title, None if wide_legend else self._legend, stretch=(0, 1)),
             self._canvas,
@@ -157,7 +148,7 @@ class Plot(QFrame):
     ) -> None:
         """Fit the axes to what was drawn. `empty` is shown if nothing was."""
         for style in self._items.keys() - self.drawn.keys():
-            self._canvas.removeItem(self._items.pop(style))
+            self.box.removeItem(self._items.pop(style))
         if (listed := [style for style in self.drawn if style.is_listed]) != self._legend.styles:
             self._legend.styles = listed
             self._legend.update()
@@ -197,9 +188,27 @@ class Plot(QFrame):
             else:
                 item = pg.ScatterPlotItem(symbol=style.shape, size=7, pen=None, brush=style.colour)
             self._items[style] = item
-            self._canvas.addItem(item)
+            self.box.addItem(item)
         self._items[style].setZValue(len(self.drawn))
         return self._items[style]
+
+
+def _canvas_of(box: Any, axes: dict[str, Axis]) -> Any:
+    """Not a PlotWidget, whose unused menus would take most of the window's time to open."""
+    grid = pg.GraphicsLayout()
+    grid.setSpacing(0)
+    grid.setContentsMargins(0, 8, RIGHT_MARGIN, 4)
+    grid.addItem(axes["left"], 0, 0)
+    grid.addItem(box, 0, 1)
+    grid.addItem(axes["bottom"], 1, 1)
+    for axis in axes.values():
+        axis.linkToView(box)
+        axis.setZValue(-1000)  # The grid goes behind the data.
+    canvas = pg.GraphicsView(background=theme.CARD)
+    canvas.setCentralItem(grid)
+    canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
+    return canvas
 
 
 def _is_jagged(y: Floats) -> bool:

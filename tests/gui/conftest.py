@@ -37,6 +37,15 @@ def analysis_on_threads():
         yield
 
 
+@pytest.fixture(scope="module", autouse=True)
+def collecting_afterwards():
+    """As in the program, Qt's objects are collected on the window's thread alone."""
+    gc.disable()
+    yield
+    gc.collect()
+    gc.enable()
+
+
 @pytest.fixture
 def started(monkeypatch):
     """Every process that the test or its windows start. None outlives the test."""
@@ -77,15 +86,11 @@ def open_window(qtbot, themed, analysis_on_threads, started, tmp_path, monkeypat
         window.take_up(file)
         return Hands(window)
 
-    # As in the program, Qt's objects are collected on the window's thread alone.
-    gc.disable()
     yield open_one
     for window in windows:
         window.let_go()
         window.deleteLater()
     pause(0.02)
-    gc.collect()
-    gc.enable()
 
 
 @pytest.fixture
