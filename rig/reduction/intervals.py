@@ -37,9 +37,11 @@ def sum_intervals(
         valley, peak = chunk["min_N"].astype(float), chunk["max_N"].astype(float)
         ranges = opening_range(valley, peak)
         counts = (chunk["confirmed"] == 1) & (chunk["step"] > 0) & np.isfinite(ranges)
-        for total, values in zip(sums, (ranges**exponent, valley, peak), strict=True):
-            total += np.bincount(owner[counts], values[counts], size)
-        np.maximum.at(highest_peak, owner[counts], peak[counts])
+        # Only the readings that this chunk reaches, or the cost would grow with the run's square.
+        near, within = slice(owner[0], owner[-1] + 1), owner[counts] - owner[0]
+        for total, values in zip(sums[:, near], (ranges**exponent, valley, peak), strict=True):
+            total += np.bincount(within, values[counts], len(total))
+        np.maximum.at(highest_peak[near], within, peak[counts])
         step[owner] = chunk["step"]
         is_broken[owner[~counts | _changes_step_or_waits(chunk, last, steps)]] = True
         varies[owner[_jumps(chunk, last) > least_jump.take(chunk["step"], mode="clip")]] = True

@@ -66,7 +66,7 @@ def rate_points(history: History, method: str, spacing: float | None, exponent: 
 
 def stretches(is_broken: Flags) -> Iterator[slice]:
     """Two readings or more, with no break between them."""
-    edges = np.unique([0, *np.flatnonzero(is_broken), len(is_broken)])
+    edges = np.flatnonzero(np.r_[True, is_broken[1:], True])
     return (slice(start, stop) for start, stop in pairwise(edges.tolist()) if stop - start > 1)
 
 
