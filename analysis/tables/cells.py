@@ -51,6 +51,8 @@ class NumberFormat:
         elif typed := self._typed(cell if cell.isascii() else cell.translate(_ASCII_DIGITS)):
             if typed["unit"] and not _is_unit_of_a_cell(typed["unit"], cell):
                 return None
+            if typed["group"] in (".", ",") and typed["exponent"]:
+                return None  # Nobody groups thousands before an exponent: it is a decimal mark.
             digits = typed["digits"].replace(typed["group"] or "_", "").replace(",", ".")
             value = float(f"{typed['sign']}{digits}e{typed['exponent'] or 0}")
             number = Number(value, typed["unit"])
