@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from analysis.errors import InputError
     from analysis.life.basquin import fit_basquin
     from analysis.life.lives import Lives
+    from analysis.life.sn_table import SnChoices
     from analysis.tables.reading import ReadOptions, read_table, read_tables
     from analysis.weibull import ClippedWeibull
 
@@ -22,6 +23,7 @@ __all__ = [
     "Lives",
     "RainflowCounter",
     "ReadOptions",
+    "SnChoices",
     "fit_basquin",
     "rainflow",
     "read_table",
@@ -37,6 +39,7 @@ __getattr__ = lazy_exports(
         "errors": "InputError",
         "life.basquin": "fit_basquin",
         "life.lives": "Lives",
+        "life.sn_table": "SnChoices",
         "tables.reading": "ReadOptions read_table read_tables",
         "weibull": "ClippedWeibull",
     },

@@ -42,7 +42,7 @@ class SnChoices:
     stress_column: str | None = None
     cycles_column: str | None = None
     outcome_column: str | None = None
-    runout_marks: Sequence[str] = ()
+    runout_marks: str | Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,9 @@ def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
     if not kept.all():
         warnings.append(f"Left out for want of a life: {lines_of(table, np.flatnonzero(~kept))}.")
     if column:
-        outcomes = read_outcomes(table, column, cycles, choices.runout_marks)
+        marks = choices.runout_marks
+        marks = [marks] if marks and isinstance(marks, str) else marks
+        outcomes = read_outcomes(table, column, cycles, marks)
         runout, invalid = runout | (outcomes.codes == RUNOUT), kept & (outcomes.codes == INVALID)
         kept &= ~invalid
         notes += filter(None, [outcomes.note])

@@ -23,7 +23,8 @@ MANUAL = HERE.parents[1] / "docs" / "python.md"
 
 # The rest are only handed out.
 MADE_BY_USERS = (
-    "Campaign Cycles Front LiveRun LogFormat Settings ClippedWeibull RainflowCounter ReadOptions"
+    "Campaign Cycles Front LiveRun LogFormat Settings ClippedWeibull RainflowCounter ReadOptions "
+    "SnChoices"
 )
 COMMANDS = (
     "new new.toml",

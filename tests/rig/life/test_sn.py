@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+import analysis
+import rig
+
 
 def sn(cli, text, *options):
     Path("lives.csv").write_text(text)
@@ -60,6 +63,13 @@ def test_what_is_not_determined_says_why(cli, rows, reason):
     scatter = cli("life", "scatter", "lives.csv", "--json").json
     assert scatter["equivalent_stress_sd"] is None
     assert "4 stress levels" in scatter["not_determined"]
+
+
+def test_a_script_names_the_columns_and_one_mark(tmp_path):
+    (tmp_path / "f.csv").write_text("x,y,z\n400,1e4,k\n200,32e4,o\n100,1e3,ok\n")
+    choices = analysis.SnChoices("x", "y", "z", runout_marks="ok")
+    found = rig.sn_study(tmp_path / "f.csv", choices=choices).figures
+    assert (found["failures"], found["runouts"], found["slope"]) == (2, 1, pytest.approx(5))
 
 
 def test_lives_that_rise_with_stress_draw_a_warning(cli):
