@@ -8,6 +8,8 @@ from rig.life.catalogue import EXAMPLES
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if name not in ("panels", "flight")])
 def test_each_example_prints_its_tables_and_draws_its_plots(cli, name):
     command = cli("life", "example", name, "--json").json["command"].split()[1:]
+    study = Path(command[-1])
+    study.write_bytes(study.read_bytes().replace(b"1_000_000", b"10_000"))  # Fewer trials.
     outcome = cli(*command, "--plot", "plot.svg")
     assert outcome.status == 0
     assert len(outcome.out.splitlines()) > 8

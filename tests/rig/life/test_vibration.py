@@ -52,6 +52,13 @@ def test_life_from_a_psd_agrees_with_rainflow(cli):
     assert by_method[6] == pytest.approx(by_method[3], rel=0.05)
 
 
+@pytest.fixture
+def short_synthesis(monkeypatch):
+    """For tests that use nothing of the synthesised signal."""
+    monkeypatch.setattr("rig.life.random_stress._SYNTHESISED_SAMPLES", 2**14)
+
+
+@pytest.mark.usefixtures("short_synthesis")
 def test_life_from_a_history(cli):
     time = np.arange(8000) / 2000
     columns = np.column_stack([1000 * time, 30 + 100 * np.sin(2 * np.pi * 50 * time)])
@@ -62,6 +69,7 @@ def test_life_from_a_history(cli):
     assert "mean stress of 30 MPa" in found["warnings"][0]
 
 
+@pytest.mark.usefixtures("short_synthesis")
 def test_a_gaussian_history_has_rices_life(cli):
     psd = Psd(np.array([100.0, 200]), np.ones(2)).scaled(98.0665 / math.sqrt(2))
     np.savetxt("noise.txt", psd.synthesise(20, 4000, 0), "%.2f")
