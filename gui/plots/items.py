@@ -79,7 +79,9 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if not self._is_log:
             return _round_steps(low, high, most)
         if high - low < 0.8:
-            return 0, [math.log10(tick) for tick in _round_steps(10**low, 10**high, most)[1]]
+            # Even steps crowd towards the top.
+            _, ticks = _round_steps(10**low, 10**high, max(most / 10 ** ((high - low) / 2), 2.5))
+            return 0, [math.log10(tick) for tick in ticks]
         leads = (1, 2, 5) if 3 * (high - low) <= max(most, 5) else (1,)
         decades = range(math.floor(low), math.ceil(high) + 1, math.ceil((high - low) / most))
         ticks = [decade + math.log10(lead) for decade in decades for lead in leads]
