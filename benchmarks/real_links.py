@@ -161,7 +161,7 @@ def main():
     parts = {
         "kills": [(kills, "analog", varied, moments)],
         "stops": [(stops, "analog", hung_meter), (stops, "analog", stalled_disk)],
-        "instron-kills": [(kills, "instron", constant(cycles=CYCLES), moments)],
+        "instron-kills": [(kills, "instron", constant(cycles=CYCLES), moments[:5])],
         "instron-stops": [(stops, "instron", hung_meter), (stops, "instron", stalled_disk)],
     }
     for name in sys.argv[1:] or parts:
