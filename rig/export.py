@@ -81,7 +81,7 @@ def _without_gaps(grid: Grid) -> bytes:
 def _characters(name: str, values: NDArray[Any]) -> Grid:
     present = np.isfinite(values)
     values = np.where(present, values, 0)
-    decimals = _DECIMALS.get((name.rpartition("_")[2], values.itemsize))
+    decimals = None if "_per_" in name else _DECIMALS.get((name.split("_")[-1], values.itemsize))
     if values.dtype.kind != "f":
         decimals = 0
     if decimals is not None and np.abs(values.astype(float)).max() < 1e15 / 10**decimals:

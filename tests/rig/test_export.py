@@ -84,3 +84,10 @@ def test_numbers_are_written_as_python_formats_them(tmp_path):
         for value, n in zip(values.tolist(), whole.tolist(), strict=True)
     ]
     assert (tmp_path / "out.csv").read_text().splitlines()[1:] == expected
+
+
+def test_a_quantity_per_newton_is_not_rounded_as_a_force_is(tmp_path):
+    columns = {"compliance_mm_per_N": np.array([1.7512345e-5]), "max_N": np.array([1.23456])}
+    write_csv(tmp_path / "a.csv", list(columns), [columns])
+    written = np.loadtxt(tmp_path / "a.csv", delimiter=",", skiprows=1)
+    assert written.tolist() == [1.7512345e-5, 1.235]
