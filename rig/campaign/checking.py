@@ -15,11 +15,9 @@ def check_campaign(campaign: Campaign, bench: Path | None) -> list[dict[str, Any
     for run in campaign.runs:
         try:
             test = run.test()
-            warnings = check_test(test, frame_rating(test, bench)).warnings
+            result = check_test(test, frame_rating(test, bench))
         except InputError as error:
             raise InputError(f"The run {run.name}: {error}") from None
-        peak = max(programme.envelope.highest for programme in test.programmes())
-        checked.append(
-            {"run": run.name, "settings": run.settings, "peak_force_N": peak, "warnings": warnings}
-        )
+        found = {"peak_force_N": result.peak_force, "warnings": result.warnings}
+        checked.append({"run": run.name, "settings": run.settings, **found})
     return checked

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError
+from benchmarks.k_cases import k_per_newton, k_step, k_test
+from rig.campaign.checking import check_campaign
 from rig.campaign.plan import Campaign
 from rig.campaign.reading import parse_campaign
 from rig.examples.catalogue import CAMPAIGNS, example_names, example_text
@@ -74,3 +76,14 @@ def test_the_examples_are_valid(name):
 def test_refusals(keys, words):
     with pytest.raises(InputError, match=words):
         parsed(f'[[run]]\nexample = "ht80-1"\n{keys}')
+
+
+def test_the_first_example_draws_no_warning():
+    checked = check_campaign(parsed(example_text("grid", CAMPAIGNS)), None)
+    assert [run["warnings"] for run in checked] == [[]] * 6
+
+
+def test_the_peak_force_is_the_largest_target_without_the_headroom_of_k_control():
+    campaign = Campaign().add(k_test(k_step(27, until={"growth": "1 mm"})))
+    (checked,) = check_campaign(campaign, None)
+    assert checked["peak_force_N"] == pytest.approx(30 / k_per_newton("ct", 15))
