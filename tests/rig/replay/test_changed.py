@@ -95,6 +95,9 @@ def test_a_wider_limit_or_a_longer_timeout_lifts_a_trip(tmp_path):
     replay = replay_run(run, tmp_path / "wide.rig", test=quick_test(constant(cycles=100)))
     assert replay.reason == "end_of_recording"
     assert "would not" in replay.summary["differences"][0]["message"]
+    wider_force = {"limits": {"max_stroke": "0.15 mm", "max_force": "150 kN"}}
+    test = quick_test(constant(cycles=100), tables=wider_force)
+    assert replay_run(run, tmp_path / "same-stroke.rig", test=test).reason == "limit"
 
     silent = [{"type": "meter-silent", "at_cycle": 50}]
     run = rig.run(quick_test(constant(cycles=2000), faults=silent), tmp_path / "silent.rig")

@@ -70,7 +70,8 @@ def test_k_control(tmp_path):
 )
 def test_faults(tmp_path, fault, duration, status):
     lasting = {"duration": f"{duration} s"} if duration else {}
-    test = quick_test(constant(cycles=700), faults=[{"type": fault, "at_cycle": 100, **lasting}])
+    faults = [{"type": fault, "at_cycle": 70, **lasting}]
+    test = quick_test(constant(cycles=360), dcpd={"timeout": "35 s"}, faults=faults)
     run = rig.run(test, tmp_path / "run.rig")
     assert run.status == status
     replay = replayed(run)
