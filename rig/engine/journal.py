@@ -98,8 +98,9 @@ class Journal:
         self._commit_due = self._clock.wall() + interval
         place, player, planned = self._place, self._player, self._player.unmeasured()
         place.seconds = player.time
-        is_ahead = len(planned) and planned["step"][-1] == place.step
-        place.seconds_ahead = max(player.planned_time - player.time, 0.0) if is_ahead else 0.0
+        ahead = player.planned_time - player.time  # Without end while a counted block plays.
+        is_of_step = len(planned) and planned["step"][-1] == place.step
+        place.seconds_ahead = ahead if is_of_step and 0 < ahead < np.inf else 0.0
         self.before_commit()
         self.writer.put("progress", place.to_json())
         self.writer.set_planned(planned)
