@@ -13,14 +13,18 @@ from rig.files import check_output
 from rig.record.run import Run
 from rig.record.tables import Columns
 from rig.reduction.fronts import Correction, correction_of
+from rig.reduction.readings import as_run
 from rig.report.wording import simulation_notice
 from rig.workbook import Sheet
 
 RATES = "rates"
 
 
-def export_table(run: Run, name: str, out: str | Path, correction: int | None = None) -> int:
+def export_table(
+    run: Run | str | Path, name: str, out: str | Path, correction: int | None = None
+) -> int:
     """Write one of a run's tables, and give the number of rows."""
+    run = as_run(run)
     if name not in (known := [*run.table_names, RATES]):
         raise InputError(f"{run.path} has no table {name!r}. Choose from {', '.join(known)}.")
     check_output(out, inputs=[run.path])

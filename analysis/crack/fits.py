@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
@@ -45,11 +46,12 @@ class ParisFit:
         low, high = self.rate_bounds(1.0)
         return float(low), float(high)
 
-    def rate(self, delta_k: float | Floats) -> Floats:
-        return np.asarray(self.c * delta_k**self.m)
+    def rate(self, delta_k: ArrayLike) -> Floats:
+        return np.asarray(self.c * np.asarray(delta_k, float) ** self.m)
 
-    def rate_bounds(self, delta_k: float | Floats) -> tuple[Floats, Floats]:
-        margin = np.hypot(self.centre_margin, self.m_margin * np.log(delta_k / self.centre))
+    def rate_bounds(self, delta_k: ArrayLike) -> tuple[Floats, Floats]:
+        distance = np.log(np.asarray(delta_k, float) / self.centre)
+        margin = np.hypot(self.centre_margin, self.m_margin * distance)
         factor = np.exp(np.minimum(margin, 300.0))
         return self.rate(delta_k) / factor, self.rate(delta_k) * factor
 

@@ -25,8 +25,10 @@ def rates_from_table(
         raise InputError(f"{table.source} has one column. Give the rates, and a column of ΔK.")
     # Published tables are as often in metres as in millimetres, so the rates have no default.
     rates = values_in(table, rate, "growth_rate", unit=rate_unit, option="rate_unit")
+    in_inches = (rate_unit or rate.unit or "").lower().startswith("in")
+    usual = None if in_inches else "MPa*m^0.5"
     delta_k = [
-        values_in(table, each, "stress_intensity", unit=k_unit, default="MPa*m^0.5")
+        values_in(table, each, "stress_intensity", unit=k_unit, default=usual, option="k_unit")
         for each in curves
     ]
     for column, values in zip([rate, *curves], [rates, *delta_k], strict=True):

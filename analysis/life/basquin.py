@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, nctdtrit, ndtri, stdtrit
 
 from analysis.arrays import Floats
+from analysis.errors import InputError
 from analysis.life.censored import regress
 from analysis.life.lives import SAME_LEVEL, Lives, NotDetermined
 
@@ -28,6 +29,7 @@ class BasquinFit:
 
     def life(self, stress: float | Floats, survival: float = 0.5) -> Floats:
         """The P-S-N curve: the life that this share of specimens reaches."""
+        require_share("survival", survival)
         margin = 0.0 if survival == 0.5 else ndtri(survival) * self.log10_sd
         return _power_of_ten(self._log_median(stress) - margin)
 
@@ -63,6 +65,7 @@ class BasquinFit:
         return math.sqrt(self.failures / (self.failures - 2)) if self.failures > 2 else math.nan
 
     def _reach(self, confidence: float) -> float:
+        require_share("confidence", confidence)
         return float(stdtrit(self.failures - 2, (1 + confidence) / 2) * self._unbiasing)
 
     def _log_median(self, stress: float | Floats) -> Floats:
@@ -123,6 +126,11 @@ def fatigue_limit_level(lives: Lives) -> float | None:
         elif line and longest > line.life(top) * 100 ** np.nan_to_num(line.log10_sd):
             return top
     return None
+
+
+def require_share(name: str, share: float) -> None:
+    if not 0 < share < 1:
+        raise InputError(f"The {name} is {share:g}. Give a share between 0 and 1, such as 0.9.")
 
 
 def _power_of_ten(exponent: Floats) -> Floats:

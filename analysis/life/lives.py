@@ -30,10 +30,14 @@ class Lives:
     def of(cls, stress: ArrayLike, cycles: ArrayLike, runout: ArrayLike = False) -> Self:
         try:
             stresses, lives, stopped = np.broadcast_arrays(
-                np.array(stress, float, ndmin=1), np.array(cycles, float), np.array(runout, bool)
+                np.array(stress, float, ndmin=1), np.array(cycles, float), np.array(runout, float)
             )
-        except ValueError as error:
-            raise InputError("Give one stress, life and run-out flag a specimen.") from error
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                "Give one stress, life and run-out flag a specimen: numbers, and True or False."
+            ) from error
+        if not np.isin(stopped, (0, 1)).all():
+            raise InputError("A run-out flag is missing or unclear. Give each as True or False.")
         if stresses.ndim != 1 or not len(stresses):
             raise InputError("Give a flat list of one specimen or more.")
         for name, values in (("stress", stresses), ("life", lives)):
@@ -45,7 +49,7 @@ class Lives:
                     "Give a finite value above zero."
                 )
         order = np.lexsort((stopped, lives, stresses))
-        return cls(stresses[order], lives[order], stopped[order])
+        return cls(stresses[order], lives[order], stopped[order] == 1)
 
     def __len__(self) -> int:
         return len(self.cycles)

@@ -13,16 +13,19 @@ from analysis.tables.table import Column, DataTable, folded, shortened
 
 FAILED, RUNOUT, INVALID, UNKNOWN = range(4)
 
-_BROKE = r"fail|broke|break|fractur|ruptur|crack|bruch|gebrochen|ausfall|ausgefallen|rompu|cass[ée]"
-_STOPPED = (
-    r"r[ua]n ?outs?|censor|cens\b|suspen|surviv|unbroken|unfailed|uncracked|intact|stopped"
-    r"|discontinued|durchl(?:ä|ae|a)ufer"
-)
+_BREAK = r"fail|broke|break|fractur|ruptur|crack|bruch|gebrochen|ausfall|ausgefallen|rompu|cass[ée]"
+_BROKE = rf"(?<!un)(?:{_BREAK})"
+_RAN_OUT = rf"r[ua]n ?outs?|censor|surviv|un(?:{_BREAK})|intact|durchl(?:ä|ae|a)ufer"
+_STOPPED = rf"{_RAN_OUT}|cens\b|suspen|stopped|discontinued"
+_NOT = r"\b(?:no|not|non|never|didn t|without|keine?n?|nicht|ohne|pas de|sans)"
+_HEDGE = r"(?: (?:a|any|yet|visible|visibly|detectable|fatigue|(?:signs?|evidence) of))*"
 # Tried in order on a cell's words.
 _WORDS = (
     (r"\b(?:invalid|void|excluded?|discarded|tripped|interrupted|ungültig)\b", INVALID),
     (r"\b(?:uncensored|(?:no|not|non) (?:a )?(?:r[ua]n ?out|censor))", FAILED),
-    (rf"\b(?:no|not|non|didn t|without|kein|nicht|ohne) ?(?:{_BROKE})", RUNOUT),
+    (rf"{_NOT}{_HEDGE} ?{_BROKE}", RUNOUT),
+    (rf"{_BROKE}\w* (?:free$|not (?:observed|found|detected|reached))", RUNOUT),
+    (rf"^(?=.*{_BROKE})(?=.*(?:{_RAN_OUT}))", UNKNOWN),
     (_BROKE, FAILED),
     (_STOPPED, RUNOUT),
     (r"^(?:right|r|ro|r o|s|c|nf|dnf|dl|pass(?:ed)?|removed|>|\+|→)$", RUNOUT),

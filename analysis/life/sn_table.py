@@ -29,7 +29,11 @@ _STRESS = replace(
 )
 _LIFE = replace(
     CYCLES,
-    patterns=(r"^life(?: cycles)?$|cycles to |^n ?f$", *CYCLES.patterns, r"lifetime|reversals"),
+    patterns=(
+        r"^life(?: cycles)?$|cycles to |^n ?f$",
+        *CYCLES.patterns,
+        r"lifetime|reversals|^2 ?n ?f$",
+    ),
     unless=rf"{CYCLES.unless.replace('time', '(?<!life)time')}|\b(?:log|lg|limit|mm)\b",
 )
 _AT_LEAST = re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*(?:\+|→|\(?(?:run[ -]?out|ro)\)?)", re.IGNORECASE)

@@ -13,7 +13,19 @@ _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*
 _AFTER_A_MARK = re.compile(r"(.+?)\s*(?:,|\s/|/(?=[a-zµ]{2}$|k?N$|s$)|\sin\s)\s*(\S.*)")
 # After a bare space or underscore, only units that cannot be part of a name: "Cycles N", "P_min".
 _SUFFIX = re.compile(
-    r"(.+?)(?:[_ ]((?i:mm|kn|[mg]pa|ksi|lbf|kgf|kips?|hz|inch|sec)|[uµμn][mV]|mV|cm)|_([NVsm]|in))"
+    r"(.+?)(?<![_ ]per)(?<!sqrt)"
+    r"(?:[_ ]((?i:mm|kn|[mg]pa|[kp]si|lbf|lbs|kgf|kips?|k?hz|inch(?:es)?|in\.|m?sec|hours|hrs)"
+    r"|[uµμn][mV]|[uµμm]s|mV|cm)|_([NVsm]|in))"
+)
+# Such as "rate_mm_per_cycle" and "dK ksi√in".
+_COMPOUND_SUFFIX = re.compile(
+    r"(.+?)[_ ]((?:[nuµμm]?m|in|inch)(?:/|[_ ]per[_ ])(?:cycles?|cyc|k?N)"
+    r"|(?i:mpa|ksi)[-_ *·.]?(?:(?:√|sqrt)[_ (]?(?:mm?|in)\)?|(?:mm?|in)\^?(?:0[.,]5|1/2|½)))"
+)
+# These are units only after such a name.
+_OWN_SUFFIXES = (
+    re.compile(r"(?i)(.*(?:time|zeit|duration)|t)[_ ](min|minutes|h|hr|days)"),
+    re.compile(r"(?i)(.*(?:crack|length)|a) (in)"),
 )
 _QUALIFIER = re.compile(
     r"(?i:max\w*\.?|min\w*\.?|mean|avg|average|peak|valley|front|back|left|right|total)|a|\d+"
@@ -78,6 +90,11 @@ def _split(text: str) -> tuple[str, str | None]:
     elif (found := _AFTER_A_MARK.fullmatch(text)) and is_unit(found[2]):
         if found[2].lower() != "min" or _TIME.search(found[1]):
             return found[1], found[2]
+    elif found := _COMPOUND_SUFFIX.fullmatch(text):
+        return found[1], found[2].replace("_", " ")
     elif found := _SUFFIX.fullmatch(text):
         return found[1], found[2] or found[3]
+    for suffix in _OWN_SUFFIXES:
+        if found := suffix.fullmatch(text):
+            return found[1], found[2]
     return text, None

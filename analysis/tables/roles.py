@@ -2,9 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
+from analysis.tables.cycle_units import cycles_in_one
 from analysis.tables.table import Column, DataTable, folded, listed
 from analysis.units import KINDS, unit_factor
 
@@ -22,6 +26,9 @@ class Role:
 
 
 _FORCE = r"force|load|kraft|\blast\b|charge|\b[pf]\b"
+_NOT_AN_EXTREME = r"peak (?:to )?(?:peak|valley)|range|ampl"
+EXTENSION = r"extension|growth|advance|\b(?:from|beyond) (?:the )?notch|^(?:δ|delta) ?a\b"
+"""Of a heading whose lengths are not measured from the load line or the edge."""
 _REFERENCE = r"\bv? ?ref"
 _DERIVED = r"\b(?:rate|da|dn|d n|delta|sigma|sd|error|increment)\b|δ"
 
@@ -33,7 +40,7 @@ CYCLES = Role(
         r"cycle|zykl|lastspiel|schwingspiel|lastwechsel|ciclo|цикл|\blife\b",
         r"^n ?f?\b|^count",
     ),
-    unless=rf"time|zeit|{_DERIVED}",
+    unless=rf"time|zeit|cycles per |{_DERIVED}",
     kind="cycles",
 )
 CRACK_LENGTH = Role(
@@ -44,20 +51,20 @@ CRACK_LENGTH = Role(
         r"^a\b",
         r"length|länge|длина",
     ),
-    unless=rf"{_DERIVED}|opening|\bw$|cycle",
+    unless=rf"{_DERIVED}|{EXTENSION}|opening|\bw$|cycle",
     kind="length",
 )
 FORCE = Role("forces", (_FORCE,), unless=r"command|sollwert|target|set ?point|rate", kind="force")
 MAX_FORCE = Role(
     "maximum forces",
     (rf"^(?=.*(?:max|peak))(?=.*(?:{_FORCE}))|^[pf]max$", r"^(?:max|peak)$"),
-    unless=FORCE.unless,
+    unless=f"{FORCE.unless}|{_NOT_AN_EXTREME}",
     kind="force",
 )
 MIN_FORCE = Role(
     "minimum forces",
-    (rf"^(?=.*(?:min|valley))(?=.*(?:{_FORCE}))|^[pf]min$", r"^(?:min|valley)$"),
-    unless=FORCE.unless,
+    (rf"^(?=.*(?:\b[pf]?min|min\b|valley))(?=.*(?:{_FORCE}))|^[pf]min$", r"^(?:min|valley)$"),
+    unless=MAX_FORCE.unless,
     kind="force",
 )
 STRESS = Role(
@@ -75,38 +82,36 @@ VOLTAGE = Role(
 )
 REFERENCE_VOLTAGE = Role("reference voltages", (_REFERENCE,), kind="voltage")
 SPECIMEN = Role(
-    "specimen names", (r"^(?:specimen|sample|probe|coupon|test|id)(?: id| no| name)?$",)
+    "specimen names", (r"^(?:specimen|sample|probe|coupon|test|id)(?: id| no| nr| number| name)?$",)
 )
 
-_MULTIPLES = (
-    (
-        r"^(?:kilo ?|k ?)(?:cycles?|zyklen)$|^thousands?\b|^x? ?(?:10 ?3|1 ?e ?0?3|1 ?000)\b(?! 0)",
-        1e3,
-    ),
-    (r"^(?:mega ?|m ?)(?:cycles?|zyklen)$|^millions?\b|^x? ?(?:10 ?6|1 ?e ?0?6)\b", 1e6),
-    (r"^(?:reversals|segments)$", 0.5),
-)
-_PLAIN_CYCLES = r"|n ?f?|cycles?|cyc|counts?|zyklen|no|number"
 _LOCAL_UNITS = {"мм": "mm", "Н": "N", "кН": "kN", "МПа": "MPa", "с": "s", "lb": "lbf", "lbs": "lbf"}
+_LOCAL_UNITS |= {"in.": "in", '"': "in"}
 
 
 def words_of(column: Column) -> str:
     """The name as lower-case words: "CrackLength_2" gives "crack length 2"."""
-    return _words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", column.name))
-
-
-def _words(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", folded(text)))
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", column.name)
+    return " ".join(re.findall(r"[^\W_]+", folded(apart)))
 
 
 def find_columns(table: DataTable, role: Role) -> list[Column]:
     """Every column whose heading fits the role best: none, one, or one for each specimen."""
     named = [(column, words_of(column)) for column in table.columns if column.heading]
     named = [(column, words) for column, words in named if not re.search(role.unless, words)]
-    for pattern in role.patterns:
-        if found := [column for column, words in named if re.search(pattern, words)]:
+    likely = [each for each in named if not _numbers_rows(*each)]
+    for candidates, pattern in product((likely, named), role.patterns):
+        if found := [column for column, words in candidates if re.search(pattern, words)]:
             return found
     return []
+
+
+def _numbers_rows(column: Column, words: str) -> bool:
+    """A bare N may head cycles, but also the number of a row or of a specimen."""
+    if words != "n":
+        return False
+    is_small = not (column.values > len(column.values)).any()
+    return "°" in column.heading or is_small or bool((np.diff(column.values) == 1).all())
 
 
 def find_column(
@@ -144,7 +149,7 @@ def values_in(
     if re.search(r"^(?:log|lg|ln)\b", words_of(column)):
         raise InputError(f"{where} holds a logarithm. Give the values themselves.")
     if kind == "cycles":
-        return values * _cycles_in_one(column, where)
+        return values * cycles_in_one(column, where)
     given = unit_factor(unit, kind) if unit else None
     try:
         stated = _stated_factor(column.unit, kind) if column.unit else None
@@ -165,16 +170,3 @@ def _stated_factor(unit: str, kind: str) -> float:
     spellings = {"n": "N", "v": "V", "uv": "uV", "μv": "uV", "nv": "nV", "mv": "mV", "μm": "um"}
     spellings |= {each: each for each in ("s", "m", "in", "um", "cm", "min", "h", "lbf", "kip")}
     return unit_factor(_LOCAL_UNITS.get(unit) or spellings.get(folded(unit), unit), kind)
-
-
-def _cycles_in_one(column: Column, where: str) -> float:
-    unit = _words((column.unit or "").replace("³", "^3").replace("⁶", "^6"))
-    for pattern, multiple in _MULTIPLES:
-        if re.search(pattern, unit) or re.search(pattern, _words(column.name)):
-            return multiple
-    if not re.fullmatch(_PLAIN_CYCLES, unit):
-        raise InputError(
-            f'{where}: "{column.unit}" is not a unit of cycles. Write cycles, kilocycles or '
-            "megacycles in the heading."
-        )
-    return 1.0

@@ -89,8 +89,8 @@ class DataTable:
                     return found
         return [each for place, each in enumerate(self.columns, 1) if str(place) == name.strip()]
 
-    def column(self, name: str) -> Column:
-        found = self.named(name)
+    def column(self, name: str | int) -> Column:
+        found = self.named(str(name))
         if not found:
             raise InputError(
                 f'{self.source} has no column "{name}". Its columns are {listed(self.columns)}.'

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.life.basquin import BasquinFit, fatigue_limit_level, fit_basquin
+from analysis.life.basquin import BasquinFit, fatigue_limit_level, fit_basquin, require_share
 from analysis.life.distributions import (
     Lognormal,
     Weibull,
@@ -68,8 +68,7 @@ def sn_study(
 ) -> Findings:
     """`at` holds the stresses to give lives for, in the file's unit: by default, those tested."""
     for name, share in (("confidence", confidence), *(("survival", each) for each in survivals)):
-        if not 0 < share < 1:
-            raise InputError(f"The {name} is {share:g}. Give a share between 0 and 1, such as 0.9.")
+        require_share(name, share)
     if not all(0 < stress < math.inf for stress in at):
         raise InputError("--at takes a stress above zero, in the file's unit.")
     findings = Findings()
@@ -90,7 +89,9 @@ def sn_study(
         findings.not_determined("The slope", reason)
     else:
         _report_line(fit, confidence, findings)
-        _report_psn(fit, at or _usual_stresses(fitted), survivals, confidence, label, findings)
+        _report_psn(
+            fit, list(at) or _usual_stresses(fitted), survivals, confidence, label, findings
+        )
     levels = lives.levels()
     curve = _report_weibull_curve(levels, findings)
     findings.panels.append(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from analysis.crack.retardation import Retarded
@@ -9,6 +10,7 @@ from analysis.errors import InputError
 from rig.forecast.life import Forecast, forecast
 from rig.forecast.outcome import NOT_STARTED
 from rig.testfile.model import FatigueTest
+from rig.testfile.reading import load_test
 
 METHODS = {
     "cycle": "cycle by cycle",
@@ -60,8 +62,9 @@ class Prediction(Forecast):
         }
 
 
-def predict(test: FatigueTest, method: str = "cycle") -> Prediction:
+def predict(test: FatigueTest | str | Path, method: str = "cycle") -> Prediction:
     """Under the material's law, never the simulator's."""
+    test = test if isinstance(test, FatigueTest) else load_test(test)
     if method not in METHODS:
         raise InputError(f'The method "{method}" is not known. Use {", ".join(METHODS)}.')
     if not test.is_cracked:

@@ -1,5 +1,6 @@
 """Finds each specimen's cycles and crack lengths in a user's table, however it is laid out."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from analysis.arrays import Ints
 from analysis.errors import InputError
 from analysis.tables import roles
-from analysis.tables.roles import find_columns
+from analysis.tables.roles import find_columns, words_of
 from analysis.tables.table import Column, DataTable, listed
 
 
@@ -43,9 +44,21 @@ def find_series(
             f"{table.source}: {listed(lengths)} are taken as so many specimens. If they are "
             "readings of one crack, choose one with --length-column."
         )
+    if not length_column:
+        _refuse_extensions(table, lengths)
     if len(cycles) == len(lengths) == 1:
         return _by_name(table, cycles[0], lengths[0], names), warnings
     return _side_by_side(table, cycles, lengths), warnings
+
+
+def _refuse_extensions(table: DataTable, lengths: list[Column]) -> None:
+    for column in lengths:
+        if re.search(roles.EXTENSION, words_of(column)):
+            raise InputError(
+                f'{table.source}: "{column.name}" seems to be growth, and K needs the whole crack '
+                "length, notch included. Add the first length to it, or give --length-column if "
+                "it is the whole length."
+            )
 
 
 def _inferred(

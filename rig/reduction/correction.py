@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from analysis.units import parse_number, parse_quantity
 from rig.record.run import Run, open_run
 from rig.record.writer import RecordWriter
 from rig.reduction.fronts import Correction, Front, PlacedFront, newest_correction_number
-from rig.reduction.readings import Readings, load_readings
+from rig.reduction.readings import Readings, as_run, load_readings
 
 _SAME_FRONT_MM = 0.05
 _SIDES_OF_THICKNESS = 0.25
@@ -21,8 +22,9 @@ _NOTABLE_K_CHANGE = 5.0  # per cent
 _MOST_STRETCH = 2.0  # No error of calibration doubles or halves the growth between two fronts.
 
 
-def correct_run(run: Run, fronts: Sequence[Front]) -> Correction:
+def correct_run(run: Run | str | Path, fronts: Sequence[Front]) -> Correction:
     """Every correction starts from the raw lengths. Open the run again to see it applied."""
+    run = as_run(run)
     correction = plan_correction(run, fronts)
     writer = RecordWriter.reopen(run.path, threaded=False)
     try:
@@ -69,7 +71,7 @@ def plan_correction(run: Run, fronts: Sequence[Front]) -> Correction:
 
 
 def _placed(front: Front, run: Run, readings: Readings) -> PlacedFront:
-    geometry, lengths = run.test.geometry(), [float(each) for each in front.lengths]
+    geometry, lengths = run.test.geometry(), list(front.lengths)
     if not lengths or not all(0 < each < geometry.full_length for each in lengths):
         half = " For an mt specimen, give half lengths." if geometry.type == "mt" else ""
         raise InputError(

@@ -33,6 +33,13 @@ class Front:
     lengths: Sequence[float]
     """In mm and in order, evenly from face to face; but three are at ¼, ½ and ¾."""
 
+    def __post_init__(self) -> None:
+        # Plain floats, be they from a pandas column or an array of integers.
+        try:
+            object.__setattr__(self, "lengths", np.array(self.lengths, float).ravel().tolist())
+        except (TypeError, ValueError) as error:
+            raise InputError(f'Give the front "{self.where}" its lengths as numbers.') from error
+
     @classmethod
     def parse(cls, text: str) -> Self:
         where, colon, listed = text.partition(":")

@@ -1,6 +1,7 @@
 """Growth rates from any laboratory's table of cycles and crack lengths."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,7 +17,7 @@ from analysis.errors import InputError
 from analysis.tables import roles
 from analysis.tables.options import ReadOptions
 from analysis.tables.reading import read_tables
-from analysis.tables.roles import find_column, find_columns, values_in
+from analysis.tables.roles import find_column, find_columns, values_in, words_of
 from analysis.tables.table import DataTable
 from rig.reduction.columns import Series, find_series
 from rig.reduction.intervals import FORCE_STEP
@@ -54,10 +55,11 @@ class FileSetup:
 
 def file_rates(path: str | Path, setup: FileSetup, settings: Settings) -> list[SpecimenRates]:
     """One for each specimen in the file, be they in columns, in rows, in blocks or in sheets."""
-    tables, specimens = read_tables(path, setup.options), []
+    tables, left_out = _growth_tables(read_tables(path, setup.options), setup)
+    specimens = []
     for table in tables:
         found, warnings = find_series(table, setup.cycle_column, setup.length_column)
-        warnings += table.warnings
+        warnings += table.warnings + left_out
         if not setup.length_unit and not all(each.lengths.unit for each in found):
             warnings.append(f"{table.source}: lengths are taken as mm. If not, give --length-unit.")
         if setup.max_force and find_columns(table, roles.MAX_FORCE):
@@ -70,12 +72,32 @@ def file_rates(path: str | Path, setup: FileSetup, settings: Settings) -> list[S
     return specimens
 
 
+def _growth_tables(tables: list[DataTable], setup: FileSetup) -> tuple[list[DataTable], list[str]]:
+    """Without such as a sheet of particulars beside the readings; and a warning for each."""
+    if setup.cycle_column or setup.length_column:
+        return tables, []
+    others = [
+        table
+        for table in tables
+        if table.has_headings
+        and not (find_columns(table, roles.CYCLES) or find_columns(table, roles.CRACK_LENGTH))
+    ]
+    if not others or len(others) == len(tables):
+        return tables, []
+    return [each for each in tables if each not in others], [
+        f"{each.place(0)}: table {each.number} is left out, as it heads no cycles or crack lengths."
+        for each in others
+    ]
+
+
 def _of_series(
     name: str, table: DataTable, series: Series, setup: FileSetup, settings: Settings
 ) -> SpecimenRates:
     unit = {"unit": setup.length_unit, "default": "mm", "option": "--length-unit"}
     cycles = values_in(table, series.cycles, "cycles", allow_empty=True)
     lengths = values_in(table, series.lengths, "length", allow_empty=True, **unit)  # type: ignore[arg-type]
+    if is_doubled := _is_tip_to_tip(table, series, setup):
+        lengths = lengths / 2
     rows = series.rows[np.isfinite(cycles + lengths)[series.rows]]
     cycles, lengths = cycles[rows], lengths[rows]
     _require_sound(table, series, rows, cycles, lengths, setup.geometry, settings)
@@ -94,10 +116,27 @@ def _of_series(
     if len(points) > 1 and setup.max_force is None:
         points["k_decreasing"] = np.gradient(points["delta_k_MPa_sqrt_m"]) < 0
     warnings = list(_remarks(table, series, rows, history, settings))
+    if is_doubled:
+        warnings.append(f'{table.source}: "{series.lengths.name}" is halved, to give a.')
     knows_ligament = setup.yield_strength is not None
     return SpecimenRates(
         name, points, settings.spacing, precision, knows_ligament, warnings=warnings
     )
+
+
+def _is_tip_to_tip(table: DataTable, series: Series, setup: FileSetup) -> bool:
+    """Whether the heading says that a middle crack is given whole."""
+    words = words_of(series.lengths)
+    if setup.geometry.type != "mt" or "half" in words:
+        return False
+    if re.search(r"\b2 ?a\b(?! 2$)|tip to tip", words):
+        return True
+    if re.search(r"\b(?:total|full|whole|overall)\b", words) and not setup.length_column:
+        raise InputError(
+            f'{table.source}: "{series.lengths.name}" could be the half length or the whole. '
+            'Head it "a" for the half length, or "2a" for the length from tip to tip.'
+        )
+    return False
 
 
 def _require_sound(

@@ -1,11 +1,12 @@
 """A run's trusted crack lengths."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from analysis.arrays import Flags, Floats
-from rig.record.run import Run
+from rig.record.run import Run, open_run
 from rig.reduction.fronts import Correction
 
 
@@ -38,3 +39,7 @@ def load_readings(run: Run, correction: Correction | None = None) -> Readings:
         # A reading for the baseline, or one below the gate, can be sound and have no length.
         untrusted_cycles=cycle[~has_length & (faulty | ~(baseline | gated))],
     )
+
+
+def as_run(run: Run | str | Path) -> Run:
+    return run if isinstance(run, Run) else open_run(run)

@@ -4,6 +4,7 @@ import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from analysis.errors import InputError
 from rig.record.run import Run
 from rig.reduction.of_runs import run_rates
 from rig.reduction.points import Points
+from rig.reduction.readings import as_run
 from rig.reduction.result import Reduction, Settings, SpecimenRates, is_valid
 
 USUAL_EXPONENT = 3.0
@@ -21,8 +23,8 @@ _TRUSTED_M_MARGIN = 0.3
 _NEAR_THRESHOLD = 30
 
 
-def reduce_run(run: Run, settings: Settings = _DEFAULTS) -> Reduction:
-    return reduce_together([run], [], settings)
+def reduce_run(run: Run | str | Path, settings: Settings = _DEFAULTS) -> Reduction:
+    return reduce_together([as_run(run)], [], settings)
 
 
 def reduce_together(
@@ -68,7 +70,7 @@ def _fitted(specimens: Sequence[SpecimenRates], settings: Settings, exponent: fl
     delta_k, rate = points["delta_k_MPa_sqrt_m"], points["rate_mm_per_cycle"]
     counted = is_valid(points) & (rate > 0) & (delta_k > 0)
     counted &= ~points["precrack"] | points["precrack"].all()
-    lowest, highest = settings.fit_range or (0.0, np.inf)
+    lowest, highest = (0.0, np.inf) if settings.fit_range is None else settings.fit_range
     points["in_fit"] = counted & (delta_k >= lowest) & (delta_k <= highest)
 
     warnings = list(_remarks(specimens, points))
@@ -78,6 +80,9 @@ def _fitted(specimens: Sequence[SpecimenRates], settings: Settings, exponent: fl
     except InputError as error:
         points["in_fit"] = False
         warnings.append(f"There is no Paris fit: {error}.")
+        if settings.fit_range is not None and counted.any():
+            span = f"{delta_k[counted].min():.4g} to {delta_k[counted].max():.4g} MPa√m"
+            warnings.append(f"The valid rates lie from {span}. Check --fit-range.")
     try:
         steady = counted & ~points["spectrum"]
         if len(points) and points["spectrum"].all():

@@ -18,7 +18,7 @@ from rig.plots.rates import rates_figure
 from rig.plots.style import FORMATS, render_figure, save_figure
 from rig.record.run import Run
 from rig.reduction.fronts import FRONT_HEADINGS, correction_of
-from rig.reduction.readings import Readings, load_readings
+from rig.reduction.readings import Readings, as_run, load_readings
 from rig.reduction.reducing import USUAL_EXPONENT, reduce_run
 from rig.reduction.result import Reduction, Settings
 from rig.reduction.wording import findings
@@ -33,7 +33,7 @@ _EVENTS_AT_EACH_END = 200
 
 
 def write_report(
-    run: Run,
+    run: Run | str | Path,
     out: str | Path,
     settings: Settings = _DEFAULTS,
     *,
@@ -44,6 +44,7 @@ def write_report(
 
     `plots` is a folder in which each of its plots is also saved.
     """
+    run = as_run(run)
     check_output(out, inputs=[run.path])
     if plot_format not in FORMATS:
         raise InputError(f'Plots cannot be saved as "{plot_format}". Use {", ".join(FORMATS)}.')

@@ -1,5 +1,6 @@
 """`rig reduce`"""
 
+import filecmp
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -51,14 +52,16 @@ def reduce(
 
     for path in filter(None, (out, plot)):
         check_output(path, inputs=sources)
-    runs = [open_run(path) for path in sources if is_record(path)]
+    distinct, repeats = _without_repeats(sources)
+    runs = [open_run(path) for path in distinct if is_record(path)]
     others = []
-    if files := [path for path in sources if not is_record(path)]:
+    if files := [path for path in distinct if not is_record(path)]:
         setup = told.setup_for(files[0], options)
         others = [each for path in files for each in file_rates(path, setup, settings)]
     else:
         told.require_none()
     reduction = reduce_together(runs, others, settings)
+    reduction.warnings.extend(repeats)
     if not len(reduction.points):
         _refuse_without_rates(reduction)
     if plot:
@@ -69,6 +72,29 @@ def reduce(
         show_json(reduction.summary() | {"out": out and str(out), "plot": plot and str(plot)})
     else:
         _show(reduction, [path for path in (out, plot) if path])
+
+
+def _without_repeats(sources: list[Path]) -> tuple[list[Path], list[str]]:
+    """A specimen that counted twice would narrow the bounds of the fit. Also gives warnings."""
+    from rig.record.file import side_file
+
+    def same(one: Path, other: Path) -> bool:
+        if not (one.is_file() and other.is_file()):
+            return False
+        # Much of a live run is still in its log, so its file alone says little.
+        is_live = side_file(one, "-wal").exists()
+        return one.samefile(other) or (not is_live and filecmp.cmp(one, other, shallow=False))
+
+    distinct: list[Path] = []
+    warnings = []
+    for path in sources:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the runs or the files in it.")
+        if twin := next((each for each in distinct if same(path, each)), None):
+            warnings.append(f"{path} repeats {twin}, and is counted once.")
+        else:
+            distinct.append(path)
+    return distinct, warnings
 
 
 def _refuse_without_rates(reduction: "Reduction") -> None:

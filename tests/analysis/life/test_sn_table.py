@@ -1,6 +1,7 @@
 import pytest
 
 from analysis.errors import InputError
+from analysis.life.lives import Lives
 from analysis.life.sn_table import SnChoices, read_lives
 from analysis.tables.reading import parse_tables
 
@@ -42,6 +43,13 @@ def assert_is_the_sample(data, runouts=(False, True, False, False)):
         ("Outcome", "uncensored", "right-censored"),
         ("Ergebnis", "Bruch", "Durchläufer"),
         ("runout", "0", "1"),
+        ("Unbroken", "0", "1"),
+        ("Result", "broken", "unbroken"),
+        ("Result", "failed", "unfailed"),
+        ("Result", "cracked", "uncracked"),
+        ("Ergebnis", "gebrochen", "ungebrochen"),
+        ("Remarks", "surface crack", "no visible crack"),
+        ("Remarks", "failure", "failure not observed"),
         ("Run-out?", "no", "yes"),
         ("Runout", "", "x"),
         ("RO", "F", "T"),
@@ -133,3 +141,19 @@ def test_equal_longest_lives_with_no_outcomes_draw_a_warning():
 def test_impossible_rows_are_refused(row, message):
     with pytest.raises(InputError, match=f"line 6.*{message}"):
         read(table("S,N") + row + "\n")
+
+
+def test_a_cell_that_names_both_outcomes_is_refused():
+    with pytest.raises(InputError, match="could be a failure or a run-out"):
+        read(table("S,N,Result", "failure", "run-out then failed"))
+
+
+@pytest.mark.parametrize("flags", [["no", "yes"], [float("nan"), 1], [1, 2]])
+def test_flags_that_are_not_true_or_false_are_refused_in_python(flags):
+    with pytest.raises(InputError, match="True or False"):
+        Lives.of([300, 200], [1e4, 1e7], flags)
+
+
+def test_a_specimens_number_is_not_its_life():
+    data = read("n,Stress,Cycles\n1,300,10000\n2,200,500000\n")
+    assert data.lives.cycles.tolist() == [500_000, 10_000]

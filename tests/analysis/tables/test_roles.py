@@ -13,6 +13,11 @@ def table_of(*headings):
     ("role", "heading", "others", "expected"),
     [
         (roles.CYCLES, "Cycles N [-]", ["Cycle time (s)", "da/dN"], 2),
+        (roles.CRACK_LENGTH, "Crack length inches", ["N"], 50.8),
+        (roles.CRACK_LENGTH, "a (in.)", ["Crack extension (in.)"], 50.8),
+        (roles.CRACK_LENGTH, "a in", ["N"], 50.8),
+        (roles.TIME, "time_ms", ["a"], 0.002),
+        (roles.TIME, "Time min", ["a"], 120),
         (roles.CYCLES, "kilocycles", ["pstress"], 2000),
         (roles.CYCLES, "N (×10³)", ["a"], 2000),
         (roles.CYCLES, "N (10^3 cycles)", ["a"], 2000),
@@ -34,6 +39,55 @@ def test_a_column_is_found_and_converted(role, heading, others, expected):
     column = roles.find_column(table, role)
     assert column is table.columns[-1]
     assert roles.values_in(table, column, role.kind)[0] == pytest.approx(expected)
+
+
+MULTIPLES = {
+    1: "Cycles|N1000|Cycles 1000|Specimen M cycles|N_K|N (cycles)|Cycles (count)|Reversals/2|"
+    "Segment count (cycles)|Max 1000 cycles",
+    1e3: "Cycles x1000|Cycles x 10^3|N x 10^-3|N×10³|N/1000|N / 10^3|Cycles in thousands|N (kc)|"
+    "N_kcycles|Life kilocycles|Cycles (1000s)|Cycles (x 1,000)|N [k cycles]|N (x103)|N (1e3)|"
+    "Thousands of cycles|Cycles (thousands of cycles)|N (10**3)",
+    1e4: "N (10^4 cycles)|Cycles (x10000)",
+    1e6: "N [Mcycles]|Life 10⁶ cycles|Cycles to failure (millions)|Cycles (x 1 000 000)",
+    0.5: "Half cycles|Reversals to failure|Life (2Nf)|2Nf|Segment count|Count (segments)",
+    500: "Reversals x 1000",
+}
+
+
+@pytest.mark.parametrize("multiple", MULTIPLES)
+def test_a_multiple_of_cycles_is_read_wherever_the_heading_has_it(multiple):
+    for heading in MULTIPLES[multiple].split("|"):
+        table = parse_tables(f"a;{heading}\n1;2\n3;4\n".encode(), "a.csv")[0]
+        assert roles.values_in(table, table.columns[1], "cycles")[0] == 2 * multiple, heading
+
+
+@pytest.mark.parametrize("heading", ["Life hours", "Cycles (10^30)", "N (limit 10^7)"])
+def test_what_is_no_multiple_of_cycles_is_refused(heading):
+    table = table_of(heading)
+    with pytest.raises(InputError, match="not a unit of cycles"):
+        roles.values_in(table, table.columns[0], "cycles")
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind", "factor"),
+    [
+        ("dK ksi√in", "stress_intensity", 1.098843),
+        ("dK_ksi_sqrt_in", "stress_intensity", 1.098843),
+        ("dK ksi-in^1/2", "stress_intensity", 1.098843),
+        ("delta_k_MPa_sqrt_m", "stress_intensity", 1),
+        ("da/dN in/cycle", "growth_rate", 25.4),
+        ("rate_m_per_cycle", "growth_rate", 1000),
+    ],
+)
+def test_a_compound_unit_needs_no_brackets(heading, kind, factor):
+    table = table_of(heading, "a")
+    assert roles.values_in(table, table.columns[0], kind)[0] == pytest.approx(2 * factor)
+
+
+def test_a_nominal_force_or_a_range_is_no_extreme():
+    table = table_of("Nominal load (kN)", "Peak to peak load (kN)", "Peak-valley force (kN)")
+    assert not roles.find_columns(table, roles.MIN_FORCE)
+    assert not roles.find_columns(table, roles.MAX_FORCE)
 
 
 def test_a_unit_is_never_guessed_or_overruled():

@@ -164,6 +164,12 @@ def test_a_table_of_the_paris_law_gives_its_life(growth, table):
         assert predict(test, method).cycles == pytest.approx(summed(lambda n: 30e3), abs=2)
 
 
+def test_a_table_in_inches_must_give_the_unit_of_k():
+    text = plate_text(CONSTANT, growth={"law": "table", "path": "rates.csv"})
+    with pytest.raises(InputError, match="Give k_unit"):
+        parse_test(text, files={"rates.csv": b"da/dN (in/cycle),dK\n1e-8,3\n1e-5,30\n"})
+
+
 def test_formans_coefficient_is_converted_with_one_power_of_k_less():
     growth = {"law": "forman", "c": 1e-9, "m": 3, "critical_k": "60 ksi*in^0.5"}
     law = plate(CONSTANT, growth=growth | {"rate_unit": "in/cycle", "k_unit": "ksi*in^0.5"})

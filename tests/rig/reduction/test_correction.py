@@ -5,8 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from rig.record.run import open_run
+from rig.reduction.correction import correct_run
 from rig.reduction.fronts import Correction, Front
 from rig.reduction.reducing import reduce_run
+from rig.reduction.result import Settings
 from tests.rig.record.examples import cycles
 from tests.rig.reduction.plate import k_per_force, plate_run
 
@@ -98,3 +100,12 @@ def test_a_bad_front_leaves_the_record_as_it_was(cli, run, fronts, words):
     assert refused.status == 2
     assert words in refused.err
     assert run.path.read_bytes() == stored
+
+
+def test_python_takes_paths_lists_and_pandas_columns(run):
+    lengths = pandas.Series([24, 25, 26], index=[7, 8, 9])
+    assert correct_run(str(run.path), [Front("24 mm", lengths)]).measured_mm[-1] == 25
+    rates = reduce_run(run.path, Settings(fit_range=np.array([0, 1000]))).to_pandas()
+    assert_allclose(rates["rate_mm_per_cycle"], 15e-3 / 14, rtol=0.01)
+    fit = reduce_run(run.path).paris
+    assert_allclose(fit.rate([15, 16]), 15e-3 / 14, rtol=0.01)

@@ -31,6 +31,9 @@ LAYOUTS = {
     "plain": (lines("Cycles,Crack length (mm)", CYCLES, LENGTHS), 1),
     "inches": (lines("a [in],N", LENGTHS / 25.4, CYCLES), 1),
     "kilocycles": (lines("kilocycles,a (mm)", CYCLES / 1000, LENGTHS), 1),
+    "tip to tip": (lines("Cycles,Crack length 2a (mm)", CYCLES, 2 * LENGTHS), 1),
+    "numbered rows": (lines("n,Cycle count,a", range(1, 42), CYCLES, LENGTHS), 1),
+    "French": (lines("N°,Nombre de cycles,Fissure", range(100, 510, 10), CYCLES, LENGTHS), 1),
     "no headings": (lines("", LENGTHS, CYCLES, separator="\t"), 1),
     "German": (lines("Zyklen;Risslänge", CYCLES, LENGTHS, separator=";").replace(".", ","), 1),
     "wide": (lines("CrackLength,CycleCount1,CycleCount2", LENGTHS, CYCLES, CYCLES), 2),
@@ -122,3 +125,32 @@ def test_a_specimens_name_stays_text_in_every_output(reduce, tmp_path):
     # 100 mm − 2a ≥ 1.25 × 30 kN / (5 mm × 150 MPa) up to a = 25 mm.
     assert [row["ligament_valid"] for row in rows[:40]] == ["1"] * 30 + ["0"] * 10
     assert rows[0]["specimen"] == "'" + name
+
+
+@pytest.mark.parametrize("heading", ["Crack extension (mm)", "Δa (mm)", "Total crack length (mm)"])
+def test_lengths_that_may_not_be_a_are_refused_until_chosen(reduce, heading):
+    text = lines(f"N,{heading}", CYCLES, LENGTHS)
+    assert "whole" in reduce(text).json["error"]
+    assert reduce(text, "--length-column", 2).json["paris"]["m"] == pytest.approx(M, abs=0.002)
+
+
+def test_a_source_given_twice_or_copied_is_one_specimen(reduce, tmp_path):
+    text = LAYOUTS["plain"][0]
+    (tmp_path / "copy.csv").write_text(text, encoding="utf-8")
+    result = reduce(text, tmp_path / "a.csv", "copy.csv").json
+    assert (result["rate_count"], len(result["specimens"])) == (40, 1)
+    assert "copy.csv repeats a.csv, and is counted once." in result["warnings"]
+    assert "is a folder" in reduce(text, ".").json["error"]
+
+
+def test_a_sheet_of_particulars_is_left_out_with_a_warning(cli, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (("Item", "Value"), ("Width", 100), ("Thickness", 5)):
+        book.active.append(row)
+    readings = book.create_sheet("Readings")
+    for row in (("N", "a (mm)"), *zip(CYCLES, LENGTHS, strict=True)):
+        readings.append(row)
+    book.save(tmp_path / "a.xlsx")
+    result = cli("reduce", "a.xlsx", *OPTIONS, *LOADS, "--json").json
+    assert result["paris"]["m"] == pytest.approx(M, abs=0.002)
+    assert any("table 1 is left out" in each for each in result["warnings"])
