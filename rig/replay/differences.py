@@ -52,17 +52,19 @@ def _reading(length: float, fault: int) -> str:
 
 
 def first_other_force(
-    asked: Cycles, recorded: RecordedCycles, start: int, reach: int
+    asked: Cycles, recorded: RecordedCycles, start: int, reach: int, is_ramp: bool
 ) -> Difference | None:
     """`asked` begins after `start` cycles of the run.
 
     A force that follows the crack changes a few cycles sooner or later, as readings arrive. With
     a `reach`, one that lies among those recorded within that many cycles is therefore the same.
+    A ramp begins wherever the force is, so only its end counts.
     """
     stop = start + len(asked)
     around, rows = recorded.between(start - reach, stop + reach), recorded.between(start, stop)
     other = np.zeros(len(asked), bool)
-    for forces, column in ((asked.valley, "target_min_N"), (asked.peak, "target_max_N")):
+    valleys = [] if is_ramp else [(asked.valley, "target_min_N")]
+    for forces, column in (*valleys, (asked.peak, "target_max_N")):
         differs = np.abs(forces - rows[column]) > _SAME_FORCE_N
         if reach and differs.any():
             slack = _SAME_FORCE_SHARE * np.abs(rows["target_max_N"])

@@ -19,6 +19,7 @@ from rig.replay.differences import Difference, first_other_force
 from rig.replay.playback import Motion, Playback
 from rig.steps.pause import PauseProgramme
 from rig.steps.programme import Cycles, Envelope, Programme, Progress
+from rig.steps.ramp import RampProgramme
 from rig.testfile.model import FatigueTest
 
 # How long before a step's last cycle the engine may decide to end it: by a reading, with cycles
@@ -169,10 +170,11 @@ class ReplayProcedure(Procedure):
             session.crack.step_origin = origin
         is_same = self._comparison.has_same(place.step, apart_from={"until", "frequency"})
         reach = int(_PLANNED_S * programme.envelope.frequency) + 2 if is_same else 0
+        is_ramp = isinstance(programme, RampProgramme)
 
         def compare(cycles: Cycles, before: int) -> None:
             if playback.cycles is not None and "force" not in self._comparison.differences:
-                found = first_other_force(cycles, playback.cycles, origin + before, reach)
+                found = first_other_force(cycles, playback.cycles, origin + before, reach, is_ramp)
                 self._comparison.note(found)
 
         limited = _UpToTheBreak(programme, playback.next_break.cycle - origin, compare)

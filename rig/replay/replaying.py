@@ -136,6 +136,8 @@ def _conclude(replay: Run, recording: Recording, comparison: Comparison) -> Run:
         comparison.note(differences.first_other_reading(run, replay))
         comparison.note(differences.other_outcome(run, replay))
         found["largest_length_difference_mm"] = differences.largest_length_difference(run, replay)
+        if len(replay.cycles) == len(run.cycles):  # A trip's trace counts, and is only copied.
+            found["largest_force_N"] = run.summary.get("largest_force_N")
     ordered: list[Difference] = sorted(comparison.differences.values(), key=lambda x: x.cycle)
     seconds = replay.summary["test_seconds"]
     writer = RecordWriter.reopen(replay.path, threaded=False)

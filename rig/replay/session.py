@@ -1,5 +1,6 @@
 """The engine's session and journal in a replay: nothing of the stand-in frame is recorded."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -38,7 +39,8 @@ class ReplayJournal(Journal):
         self._playback.take_played(rows)
 
     def cycle_at(self, time: float) -> tuple[int, int]:
-        return self._playback.reading_place
+        """The stand-in frame's times are not the record's, so only the very last is looked up."""
+        return super().cycle_at(time) if math.isinf(time) else self._playback.reading_place
 
     def add_trace(self, first: int, last: int) -> None:
         pass

@@ -13,6 +13,7 @@ from rig.engine.launch import Launch
 from rig.examples.catalogue import example_text
 from rig.record.checksum import seal
 from rig.replay.replaying import replay_run
+from rig.testfile.places import changed_text
 from rig.testfile.reading import parse_test
 from tests.rig.replay.runs import assert_same, operated, quick_test
 
@@ -173,3 +174,19 @@ def test_gated_readings_and_a_clip_gauge(tmp_path):
     np.testing.assert_array_equal(
         *(x.table("compliance")["crack_length_mm"] for x in (run, replay))
     )
+
+
+def test_a_smooth_specimen_that_breaks(tmp_path):
+    fault = {"type": "specimen-breaks", "at_cycle": 150}
+    text = changed_text(example_text("smooth"), {"simulation.faults": [fault]})
+    run = rig.run(parse_test(text), tmp_path / "run.rig")
+    assert replayed(run).reason == "fracture"
+
+
+def test_a_ramp_to_fracture_after_a_gated_step(tmp_path):
+    ramp = {"type": "ramp", "force": "100 kN", "time": "20 s", "fracture": True}
+    tough = {"material": {"toughness": "40 MPa*m^0.5"}}
+    test = quick_test(constant(cycles=170), ramp, dcpd={"gate": 0.6, "nplc": 1}, tables=tough)
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.reason == "fracture"
+    assert replayed(run).summary["largest_force_N"] == run.summary["largest_force_N"]
