@@ -11,7 +11,9 @@ from rig.bench.opening import frame_rating
 from rig.checking import CheckResult, check_test
 from rig.forecast.life import Forecast
 from rig.loads.removed import removed_by_editing
-from rig.steps.programme import Progress
+from rig.loads.spectrum import ScaledSpectrum, Spectrum
+from rig.steps.k_control import KProgramme
+from rig.steps.programme import Programme, Progress
 from rig.steps.script import ScriptProgramme
 from rig.steps.spectrum import SpectrumProgramme
 from rig.testfile.model import FatigueTest
@@ -50,9 +52,7 @@ def preview(text: str, folder: Path | None, bench: Path | None, entry: int | Non
     checked = check_test(test, frame_rating(test, bench))
     programmes = test.programmes()
     chosen = [index for index in range(len(programmes)) if test.location_of(index)[1] == entry]
-    spectra = [
-        index for index, each in enumerate(programmes) if isinstance(each, SpectrumProgramme)
-    ]
+    spectra = [index for index, each in enumerate(programmes) if _spectrum_of(each) is not None]
     index = (chosen or spectra or [0])[0]
     lowest = min(force for _, _, force in test.forces_asked_for())
     forces = (test.limits.min_force, lowest, checked.peak_force, test.limits.max_force)
@@ -73,11 +73,11 @@ def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPr
         return StepPreview(index + 1, np.empty(0))
     cycles = programme.cycles(start, _CYCLES_SHOWN)
     turns = np.column_stack([cycles.valley, cycles.peak]).ravel()
-    if not isinstance(programme, SpectrumProgramme):
+    if (spectrum := _spectrum_of(programme)) is None:
         return StepPreview(index + 1, turns)
     law = test.expected_law()
     exponent = law.m if law else _EXPONENT_WITHOUT_A_LAW
-    editing = removed_by_editing(programme.spectrum, exponent)
+    editing = removed_by_editing(spectrum, exponent)
     removed = [
         f"{what} {part.cycles:,} cycles a block, and {100 * part.damage:.2g} % of its damage."
         for what, part in (
@@ -89,6 +89,13 @@ def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPr
     unedited = _exceedance(editing.unedited) if removed else None
     words = " ".join(removed) or "Nothing is clipped or omitted."
     return StepPreview(index + 1, turns, _exceedance(editing.applied), unedited, words)
+
+
+def _spectrum_of(programme: Programme) -> Spectrum | None:
+    """One that K-control scales is given as it is where its step begins."""
+    if isinstance(programme, KProgramme) and programme.spectrum is not None:
+        return ScaledSpectrum(programme.spectrum, programme.first_scale())
+    return programme.spectrum if isinstance(programme, SpectrumProgramme) else None
 
 
 def _exceedance(counted: Counted) -> Exceedance:
