@@ -48,13 +48,21 @@ application.exec_()
 """
 
 
-@pytest.mark.realtime
+@pytest.mark.realtime(long=True)
 def test_the_run_outlives_its_window(open_window, started, tmp_path):
     quick = {"dcpd": {"nplc": 1, "baseline_readings": 2}}
     (tmp_path / "t.toml").write_text(bend_text(constant(cycles=100_000), tables=quick))
     record = tmp_path / "t.rig"
     Detached(
-        "sim", "serve", "t.toml", "--bench-out", "bench.toml", "--truth", "truth.csv", "--lead", "2"
+        "sim",
+        "serve",
+        "t.toml",
+        "--bench-out",
+        "bench.toml",
+        "--truth",
+        "truth.csv",
+        "--lead",
+        "1.5",
     )
     try:
         wait_for(tmp_path / "bench.toml", started[0])
