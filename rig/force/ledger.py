@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rig.force.history import FORCE, History
+
 Rows = NDArray[Any]
 
 MOVE = -1
@@ -66,6 +68,25 @@ class Ledger:
             self.started -= done
             self.planned -= done
         return self.rows[self.planned : self.planned + count]
+
+
+def end_early(rows: Rows, history: History, last_moved: int, *, specimen_broke: bool) -> None:
+    """Cut the rows that a trip broke off, and keep their extremes within the raw samples.
+
+    The filter that measures a peak overshoots where the force vanishes at once.
+    """
+    oldest = history.read - history.rings.shape[1]
+    rows["length"] = np.minimum(rows["length"], last_moved - rows["start"])
+    for row in rows:
+        since_start, since_valley = (
+            history.between(max(first, oldest), history.read)[FORCE]
+            for first in (row["start"], row["start"] + row["fall"])
+        )
+        if row["start"] >= oldest and len(since_start):
+            row["min"] = max(row["min"], since_start.min())
+        if len(since_valley):
+            is_fracture = specimen_broke and row["start"] == rows["start"][-1]
+            row["max"] = min(np.inf if is_fracture else row["max"], since_valley.max())
 
 
 def new_state(floats: str, integers: str = "") -> Rows:

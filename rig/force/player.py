@@ -10,7 +10,7 @@ from drivers.frames.analog import Monitors
 from rig.force import peaks, waveform
 from rig.force.compensator import Compensator
 from rig.force.guard import Guard
-from rig.force.ledger import MOVE, NOT_LOGGED, Ledger, Rows
+from rig.force.ledger import MOVE, NOT_LOGGED, Ledger, Rows, end_early
 from rig.force.response import predict
 from rig.record.layout import CYCLE_COLUMNS
 from rig.steps.programme import Cycles, Envelope
@@ -228,9 +228,10 @@ class Player:
         if specimen_broke:
             last_moved = min(self.guard.sound_until, history.read)
         count = int(np.count_nonzero(queued["start"] + queued["fall"] < last_moved))
-        table = np.concatenate((sound, self._table(rows[:count], confirmed=False)))
         ends = rows["start"][:count] + rows["length"][:count]
         self.seconds_cut = max(float(ends.max(initial=0)) - history.read, 0.0) / self.rate
+        end_early(rows[:count], history, int(last_moved), specimen_broke=specimen_broke)
+        table = np.concatenate((sound, self._table(rows[:count], confirmed=False)))
         ledger.measured = ledger.started = ledger.planned
         self._pen["unrendered"] = 0
         return table, self._tally(rows[count:])

@@ -4,6 +4,10 @@ import numpy as np
 
 from rig.steps.programme import Cycles, Envelope, Progress
 
+# The other half of the row only takes up the compensation's trim. In no time, that would take a
+# spike of command.
+_TRIM_S = 0.05
+
 
 class RampProgramme:
     block_length = None
@@ -22,7 +26,8 @@ class RampProgramme:
 
     def cycles(self, progress: Progress, count: int) -> Cycles:
         valley = min(max(progress.force, self.envelope.lowest), self._force)
-        fall, rise = (0.0, self._seconds) if valley < self._force else (self._seconds, 0.0)
+        halves = (_TRIM_S, self._seconds)
+        fall, rise = halves if valley < self._force else reversed(halves)
         dwell = progress.memory.get("dwell", self._dwell)
         return Cycles(*np.array([[valley], [self._force], [fall], [rise], [dwell]]))
 

@@ -148,7 +148,28 @@ def test_sizing_the_low_loads_leaves_a_scripts_memory_alone(tmp_path):
 def test_a_ramp_to_fracture_is_not_forestalled(tmp_path):
     step = static("ramp", "100 kN", "10 s", fracture=True)
     test = bend_test(step, tables={"material": {"toughness": "15 MPa*m^0.5"}})
-    assert rig.run(test, tmp_path / "run.rig").reason == "fracture"
+    run, truth = run_with_truth(test, tmp_path)
+    assert run.reason == "fracture"
+    last = run.cycles.read(len(run.cycles) - 1)
+    assert last["max_N"][0] == pytest.approx(truth["max_N"][-1], abs=100)
+    assert last["time_s"][0] == pytest.approx(truth["time_s"][-1], abs=0.1)
+
+
+@pytest.mark.parametrize("fault", ["specimen-breaks", "force-signal-lost"])
+def test_a_force_that_vanishes_at_a_peak_is_not_read_as_an_overload(fault, tmp_path):
+    test = bend_test(constant(cycles=100), faults=[{"type": fault, "at_cycle": 40}])
+    run, truth = run_with_truth(test, tmp_path)
+    assert run.reason == fault
+    assert run.summary["largest_force_N"] == pytest.approx(truth["max_N"].max(), abs=100)
+
+
+def test_a_ramp_has_no_spike_of_command(tmp_path):
+    steps = [static("ramp", force, "3 s") for force in ("10 kN", "80 kN", "20 kN")]
+    run = rig.run(bend_test(*steps), tmp_path / "run.rig")
+    ramps = run.cycles.read(len(run.cycles) - 2)
+    assert ramps["command_min_N"] == pytest.approx([10e3, 20e3], abs=400)
+    assert ramps["command_max_N"] == pytest.approx([80e3, 20e3], abs=400)
+    assert "frequency" not in run.events["kind"]
 
 
 def test_a_place_kept_by_a_newer_version_is_refused_and_left_as_it_is(tmp_path, monkeypatch):
