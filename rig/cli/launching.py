@@ -72,7 +72,7 @@ def watch(launch: "Launch", carry_out: Callable[[], "Run"]) -> dict[str, Any]:
     from rig.engine.launch import RecordIncomplete
 
     try:
-        with showing_progress(launch.controls, "" if launch.bench else "SIMULATED  "):
+        with showing_progress(launch.controls):
             return carry_out().summary
     except RecordIncomplete as incomplete:
         return incomplete.summary

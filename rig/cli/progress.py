@@ -8,6 +8,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from rig.cli.output import plain, say
+from rig.report.wording import simulation_notice
 
 if TYPE_CHECKING:
     from rig.engine.controls import Controls
@@ -18,7 +19,8 @@ _SHOWN_KINDS = frozenset({"fault", "recovered", "frequency", "holding", "change"
 
 
 def describe(summary: Mapping[str, Any]) -> str:
-    parts = [f"{summary.get('cycles', 0):,} cycles"]
+    notice = simulation_notice(summary.get("mode")) or ()
+    parts = [*notice[:1], summary["status"], f"{summary.get('cycles', 0):,} cycles"]
     if (length := summary.get("crack_length_mm")) is not None:
         sigma = summary.get("sigma_mm")
         parts.append(f"a {length:.3f}{f' ±{2 * sigma:.3f}' if sigma else ''} mm")
@@ -32,12 +34,12 @@ def describe(summary: Mapping[str, Any]) -> str:
 
 
 @contextlib.contextmanager
-def showing_progress(controls: "Controls", label: str) -> Iterator[None]:
+def showing_progress(controls: "Controls") -> Iterator[None]:
     done = threading.Event()
 
     def show() -> None:
         with contextlib.suppress(OSError, ValueError):
-            _show_until(done, controls, label)
+            _show_until(done, controls)
 
     thread = threading.Thread(target=show, name="progress", daemon=True)
     thread.start()
@@ -48,7 +50,7 @@ def showing_progress(controls: "Controls", label: str) -> Iterator[None]:
         thread.join(2.0)
 
 
-def _show_until(done: threading.Event, controls: "Controls", label: str) -> None:
+def _show_until(done: threading.Event, controls: "Controls") -> None:
     from rich.console import Console, Group
     from rich.live import Live
     from rich.progress_bar import ProgressBar
@@ -72,7 +74,7 @@ def _show_until(done: threading.Event, controls: "Controls", label: str) -> None
             kind, message = controls.notices.popleft()
             if kind in _SHOWN_KINDS:
                 console.print(Text(plain(message)), soft_wrap=True)
-        line = f"{label}{summary['status']}  {describe(summary)}"
+        line = describe(summary)
         if is_moving and console.is_terminal:
             cycles, left = summary["cycles"], summary["cycles_left"]
             bar = ProgressBar(None if left is None else max(cycles + left, 1), cycles, width=60)

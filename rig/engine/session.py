@@ -154,6 +154,7 @@ class Session:
         figures = self.outlook.now(place.step if has_begun else 0, place.progress)
         is_over = self.state is State.FINISHED
         return {
+            "mode": self.bench.mode,
             "status": self.state.value,
             "reason": self.reason,
             "message": self.message,

@@ -24,10 +24,11 @@ from rig.steps.programme import Cycles, Envelope
 
 OFFSET_TOLERANCE = 0.001
 """Of the frame's capacity: how far command and monitor may disagree at zero."""
+LIMIT_ALLOWANCE = 0.005
+"""Of the span between the limits, since a target may lie on one."""
 
 _LEAST_MARGIN = 0.002  # with none at all, no finite frequency would do
 _TARGET_SLACK = 1e-6  # N
-_LIMIT_ALLOWANCE = 0.005  # of the span between the limits, since a target may lie on one
 _TRACKING_TOLERANCE = 0.15
 _UNTUNED_TOLERANCE = 0.8
 _GAIN_TOLERANCE = 0.05
@@ -100,7 +101,7 @@ class Guard:
     @property
     def _allowance(self) -> float:
         span = self._bounds.max_force - self._bounds.min_force
-        return _LIMIT_ALLOWANCE * span + 3 * self.noise + 2 * self.resolution
+        return LIMIT_ALLOWANCE * span + 3 * self.noise + 2 * self.resolution
 
     def close_interlock(self) -> None:
         self._frame.daq.disarm_watchdog()

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from rig.force.guard import LIMIT_ALLOWANCE
 from rig.force.ledger import Rows
 from rig.record.layout import CYCLE_COLUMNS
 from rig.record.run import Run
@@ -11,7 +12,6 @@ from rig.record.tables import Columns
 from rig.testfile.limits import Limits
 
 _KEPT = 65536
-_ALLOWANCE = 0.005  # of the span between the limits, as the guard allows
 
 
 def as_rows(columns: Columns, kinds: np.dtype[Any]) -> Rows:
@@ -48,7 +48,7 @@ def without_measurements(rows: Rows) -> Rows:
 
 def first_beyond(limits: Limits, rows: Rows, first_stroke: float) -> tuple[int, str] | None:
     """The first cycle whose measured force or stroke breaks the limits, and how."""
-    allowance = _ALLOWANCE * (limits.max_force - limits.min_force)
+    allowance = LIMIT_ALLOWANCE * (limits.max_force - limits.min_force)
     travel = np.fmax(rows["stroke_max_mm"] - first_stroke, first_stroke - rows["stroke_min_mm"])
     high = rows["max_N"] > limits.max_force + allowance
     low = rows["min_N"] < limits.min_force - allowance

@@ -51,7 +51,7 @@ def replay(
     log = LogFormat(cycle_column, voltage_column, reference_column, voltage_unit, options)
     test = load_test(test_file) if test_file else None
     launch = ReplayLaunch(speed=speed, tell=say)
-    with showing_progress(launch.controls, "REPLAY  "):
+    with showing_progress(launch.controls):
         summary = launch.replay(source, out, test, log=log).summary
     show_summary(summary, as_json)
     if not as_json and "largest_length_difference_mm" in summary:
