@@ -111,7 +111,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     ):
         write_csv(given.folder / f"{name}.csv", list(columns), [columns])
         rows = zip(*columns.values(), strict=True)
-        show_table(list(columns), ([format(cell, style) for cell in row] for row in rows), title)
+        cells = (["–" if np.isnan(cell) else format(cell, style) for cell in row] for row in rows)
+        show_table(list(columns), cells, title)
     show(CAVEAT)
 
 
