@@ -14,11 +14,11 @@ import numpy as np
 
 from rig.dcpd.rows import READING_COLUMNS
 from rig.examples.catalogue import example_text
+from rig.exporting.runs import export_table
 from rig.record.layout import CYCLE_COLUMNS
 from rig.record.run import open_run
 from rig.record.writer import RecordWriter
 from rig.report.page import write_report
-from rig.run_export import export_table
 
 CYCLES_A_COMMIT = 28_000
 CYCLES_A_READING = 14

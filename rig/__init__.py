@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rig.campaign.reading import load_campaign
     from rig.campaign.running import run_campaign
     from rig.engine.prompts import Prompt
+    from rig.exporting.runs import export_table
     from rig.life.notch import notch_study
     from rig.life.reliability import reliability_study
     from rig.life.scatter import scatter_study
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
     from rig.replay.logged import LogFormat
     from rig.replay.replaying import replay_run
     from rig.report.page import write_report
-    from rig.run_export import export_table
     from rig.running import resume, run
     from rig.steps.programme import Cycles, Progress
     from rig.testfile.loads_script import with_load
@@ -88,7 +88,7 @@ __getattr__ = lazy_exports(
         "replay.logged": "LogFormat",
         "replay.replaying": "replay_run",
         "report.page": "write_report",
-        "run_export": "export_table",
+        "exporting.runs": "export_table",
         "running": "resume run",
         "steps.programme": "Cycles Progress",
         "testfile.model": "FatigueTest",

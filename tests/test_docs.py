@@ -71,4 +71,5 @@ def test_the_architecture_names_every_package():
         for top in ("analysis", "drivers", "gui", "rig", "sim")
         for path in (ROOT / top).glob("*/__init__.py")
     }
-    assert packages <= set(re.findall(r"`(\w+)`", PAGES["docs/architecture.md"]))
+    packages |= {path.name for path in ROOT.glob("rig/[a-z]*.py")}
+    assert packages <= set(re.findall(r"`([\w.]+)`", PAGES["docs/architecture.md"]))

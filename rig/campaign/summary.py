@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.campaign.queue import Queue, brief
-from rig.export import write_csv
+from rig.exporting.tables import write_csv
 from rig.record.run import Run
 
 SUMMARY_FILES = ("summary.csv", "summary.png")

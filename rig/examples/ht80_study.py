@@ -18,7 +18,7 @@ import rig
 from analysis.arrays import Floats
 from rig.cli.output import EXIT_REFUSED, say, show, show_table
 from rig.examples.catalogue import example_text
-from rig.export import write_csv
+from rig.exporting.tables import write_csv
 from rig.plots.marks import stamp
 from rig.plots.rates import draw_rates
 from rig.plots.style import new_figure, save_figure

@@ -31,6 +31,8 @@ def writer_lock(path: Path) -> ProcessLock:
 
 def is_record(path: Path) -> bool:
     """Whether it is meant as one, by its name or its first bytes. It may still be damaged."""
+    if path.is_dir():
+        return False
     if path.suffix.lower() == ".rig" or side_file(path, "-wal").exists():
         return True
     if not path.is_file():

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from rig.export import write_table
+from rig.exporting.tables import write_table
+from rig.exporting.workbook import Sheet
 from rig.reduction.result import Reduction
 from rig.reduction.wording import findings
 from rig.report.wording import simulation_notice
-from rig.workbook import Sheet
 
 
 def notice_of(reduction: Reduction) -> tuple[str, str] | None:

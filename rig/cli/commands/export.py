@@ -28,8 +28,8 @@ def export(
 ) -> None:
     """Write one of a run's tables as CSV or as a workbook."""
     from rig.cli.summary import show_simulation_notice
+    from rig.exporting.runs import export_table, used_correction
     from rig.record.run import open_run
-    from rig.run_export import export_table, used_correction
 
     run = open_run(record)
     rows = export_table(run, table, out, correction)

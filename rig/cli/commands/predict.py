@@ -47,8 +47,8 @@ def predict(
     if plot:
         _save_plot(prediction, plot)
     if out:
-        from rig.export import write_table
-        from rig.workbook import Sheet
+        from rig.exporting.tables import write_table
+        from rig.exporting.workbook import Sheet
 
         cycles, lengths = prediction.curve
         curve = {"cycle": cycles, "crack_length_mm": lengths}

@@ -121,8 +121,8 @@ def _matrix_columns(counted: "Counted", bins: int) -> dict[str, "Floats"]:
 
 
 def _write(path: Path, title: str, columns: Mapping[str, "Floats"]) -> None:
-    from rig.export import write_table
-    from rig.workbook import Sheet
+    from rig.exporting.tables import write_table
+    from rig.exporting.workbook import Sheet
 
     write_table(path, Sheet.of(title, columns))
 

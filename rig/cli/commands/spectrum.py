@@ -44,7 +44,7 @@ def spectrum(
 
     from analysis.errors import InputError
     from analysis.weibull import equivalent_range
-    from rig.export import write_csv
+    from rig.exporting.tables import write_csv
     from rig.files import check_output
     from rig.loads.plot import block_figure
     from rig.loads.removed import removed_by_editing

@@ -37,3 +37,23 @@ def test_a_wrong_status_line_points_to_the_help(cli, line):
     done = cli(*line.split())
     assert done.status == 2
     assert "See --help." in done.err
+
+
+GIVEN_A_PATH = (
+    "check {}|spectrum {} --out a.csv|run {} --out a.rig|resume {}|status {}|hold {}|stop {}|"
+    "export {} --out a.csv|report {} --out a.html|replay {} --out a.rig|predict {}|reduce {}|"
+    "correct {} --front end:20mm|rainflow {}|inspect {}|new {}|bench check {}|bench new {}|"
+    "campaign check {}|campaign new {}|campaign status {}|life sn {}|life scatter {}|life notch {}|"
+    "life reliability {}|life vibration --sn-c 1GPa --sn-alpha 5 --history {}|"
+    "run t.toml --out {}|run t.toml --out a.rig --truth {}|run t.toml --out a.rig --bench {}|"
+    "spectrum t.toml --out {}|predict t.toml --out {}|predict t.toml --plot {}"
+)
+
+
+@pytest.mark.parametrize("folder", [".", "..", "runs"])
+def test_a_folder_in_place_of_a_file_is_refused(folder, cli, tmp_path):
+    (tmp_path / "runs").mkdir()
+    cli("new", "t.toml", "--example", "demo")
+    for line in GIVEN_A_PATH.split("|"):
+        assert cli(*line.format(folder).split()).status == 2, line
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["runs", "t.toml"]

@@ -1,0 +1,1 @@
+"""Tables for other programs: CSV and workbooks, of a run or of any result."""
