@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.arrays import Ints
 from analysis.crack.laws import Paris
+from analysis.errors import InputError
 from drivers.frames.analog import AnalogFrame, Scale, Scaling
 from drivers.interfaces import FULL_SCALE_VOLTS, FrameRating
 from drivers.meters.keysight_34420a import Keysight34420A
@@ -30,7 +31,7 @@ from sim.instruments.keysight_34420a import Simulated34420A
 from sim.link import DirectLink
 from sim.operator import operate
 from sim.specimen import Closure, CrackedSpecimen, SmoothSpecimen, Specimen
-from sim.truth import TruthLog
+from sim.truth import HEADER, TruthLog
 from sim.world import World
 
 Settings = TypeVar("Settings", FrameSettings, ElectricalSettings)
@@ -89,6 +90,16 @@ def _specimen(test: FatigueTest) -> Specimen:
     return SmoothSpecimen(area, test.material.modulus, fatal_range, curve.slope, pushed)
 
 
+def _truth_log(path: Path, *, appending: bool) -> TruthLog:
+    if appending and path.exists():
+        with path.open(encoding="ascii", errors="replace") as file:
+            if file.read(len(HEADER)) not in ("", HEADER):
+                raise InputError(
+                    f"Cannot add to {path}: it is not a truth file. Choose another name."
+                )
+    return TruthLog(path.open("a" if appending else "w", encoding="ascii"))
+
+
 def build_world(test: FatigueTest, truth: TruthLog | None, *, cycles_are_marked: bool) -> World:
     specimen = _specimen(test)
     faults = [Fault(each.type, each.at_cycle, each.duration) for each in test.simulation.faults]
@@ -144,7 +155,7 @@ def open_simulated_bench(
     """When resuming, the specimen is as the run left it, and the faults so far are mended."""
     snapshot = resuming.value("simulator") if resuming else None
     cycles_before = resuming.summary["cycles"] if resuming else 0
-    log = TruthLog(truth.open("a" if snapshot else "w", encoding="ascii")) if truth else None
+    log = _truth_log(truth, appending=bool(snapshot)) if truth else None
     world = build_world(test, log, cycles_are_marked=True)
     if resuming and snapshot:
         world.restore({**snapshot, "now": Place.of(resuming).seconds})

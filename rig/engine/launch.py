@@ -120,7 +120,7 @@ class Launch:
         if self.truth is not None:
             if self.truth.resolve() == out.resolve():
                 raise InputError("The truth and the run need two different files.")
-            check_output(self.truth)
+            check_output(self.truth, inputs=test.file_paths)
         warnings = check_test(test, frame_rating(test, self.bench)).warnings
         if self.bench is None:
             check_rehearsal(test)

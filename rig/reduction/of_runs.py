@@ -41,6 +41,8 @@ def run_rates(run: Run, settings: Settings, exponent: float) -> SpecimenRates:
         warnings.append(f"The spacing is under ten times a reading's {precision:.4f} mm of noise.")
     if run.live:
         warnings.append("The run is still going. These are its rates so far.")
+    elif run.status == "interrupted":
+        warnings.append(run.message)
     warnings += correction.warnings if correction else []
     name, mode = test.report.specimen_id or run.path.stem, run.summary["mode"] or "simulated"
     return SpecimenRates(name, points, spacing, precision, True, mode, correction, warnings)

@@ -69,6 +69,11 @@ class FatigueTest(Table):
         return self._folder
 
     @property
+    def file_paths(self) -> list[Path]:
+        """Of the files that the test names, which no output may replace."""
+        return [(self._folder or Path()) / name for name in self.files]
+
+    @property
     def files(self) -> Mapping[str, bytes]:
         """Every file that was read for the test, by its path as the test file has it."""
         return self._files

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.output import JsonFlag, show, show_json
+from rig.cli.output import JsonFlag, say, show, show_json
 from rig.cli.reduction_options import CorrectionOption
 
 
@@ -34,6 +34,10 @@ def export(
     run = open_run(record)
     rows = export_table(run, table, out, correction)
     used = used_correction(run, table, correction)
+    if run.live:
+        say("warning: The run is still going. These are its rows so far.")
+    elif run.status == "interrupted":
+        say(f"warning: {run.message}")
     if as_json:
         written = {"out": str(out), "table": table, "rows": rows, "mode": run.summary["mode"]}
         show_json(written | {"correction": used.number if used else None})

@@ -64,7 +64,7 @@ def serve(
     if truth is not None:
         if truth.resolve() == bench_out.resolve():
             raise InputError("The truth and the bench need two different files.")
-        check_output(truth, inputs=[test_file])
+        check_output(truth, inputs=[test_file, *test.file_paths])
     if was_served(bench_out):
         bench_out.unlink()
     check_output(bench_out, overwrite=False)

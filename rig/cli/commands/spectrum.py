@@ -72,7 +72,7 @@ def spectrum(
         for way in ("censor", "discard", "unclipped"):
             equivalents[way] = distribution.equivalent_range(exponent, way)
 
-    inputs = [test_file, *((test.folder or Path()) / name for name in test.files)]
+    inputs = [test_file, *test.file_paths]
     check_output(out, inputs=inputs)
     plot = out.with_name(f"{out.stem}-plot.png")
     check_output(plot, inputs=inputs)

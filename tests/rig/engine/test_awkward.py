@@ -182,3 +182,20 @@ def test_a_place_kept_by_a_newer_version_is_refused_and_left_as_it_is(tmp_path, 
     with pytest.raises(rig.InputError, match="newer"):
         rig.resume(path)
     assert path.read_bytes() == before
+
+
+def test_the_truth_spoils_neither_a_load_file_nor_another_table(tmp_path):
+    loads, text = tmp_path / "loads.csv", "load\n0.1\n1\n0.3\n0.7\n"
+    loads.write_text(text)
+    load = {"type": "file", "path": str(loads), "scale": "50 kN"}
+    step = {"type": "spectrum", "frequency": "7 Hz", "load": load, "until": {"blocks": 50}}
+    test = bend_test(step, faults=[{"type": "hydraulics-lost", "at_cycle": 30}])
+    with pytest.raises(rig.InputError, match="own input"):
+        rig.run(test, tmp_path / "run.rig", truth=loads)
+    rig.run(test, tmp_path / "run.rig")
+    other = tmp_path / "other.csv"
+    other.write_text(text)
+    with pytest.raises(rig.InputError, match="not a truth file"):
+        rig.resume(tmp_path / "run.rig", truth=other)
+    assert loads.read_text() == other.read_text() == text
+    assert rig.open_run(tmp_path / "run.rig").status == "tripped"

@@ -243,3 +243,9 @@ def test_an_export_and_a_backup_of_a_live_run_are_of_one_moment(resumed, tmp_pat
     assert list(rig.open_run(tmp_path / "backup.rig").cycles["max_N"]) == list(range(1, 41))
     with pytest.raises(rig.InputError, match="parted from"):
         RecordWriter.reopen(tmp_path / "backup.rig", threaded=False)
+
+
+def test_an_export_says_that_rows_are_missing(resumed, tmp_path, cli):
+    shutil.copy(resumed.path, tmp_path / "parted.rig")
+    assert "still going" in cli("export", resumed.path, "--out", "out.csv").err
+    assert "parted from" in cli("export", "parted.rig", "--out", "out.csv").err
