@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -24,6 +25,7 @@ from rig.testfile.reading import WHAT
 from rig.testfile.validation import with_values
 
 _ROUNDING_N = 1e-6
+_WHOLE_VALUES = re.compile(r"\bvalues\s*=\s*\[([-+\d,\s]*)\]")
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
         if first_turns[test.location_of(index), text] == index
     ]
     warnings += _setting_warnings(test, rating)
+    warnings += _comma_warnings(test.source)
     if test.is_cracked:
         warnings += _specimen_warnings(test, expected)
     return CheckResult(max(each.highest for each in forces), warnings, expected)
@@ -163,6 +166,12 @@ def _frame_warnings(
 
 def _load_warnings(test: FatigueTest, envelope: Envelope, programme: Programme) -> Iterator[str]:
     lowest = envelope.lowest
+    if envelope.highest <= 0 and lowest < 0:
+        yield (
+            f"no force is above zero, and positive force is a {test.specimen.fixture} in this "
+            "fixture. If the load was written with the other sign, turn it over, as a negative "
+            "load.scale does."
+        )
     if test.specimen.is_bend and lowest <= 0:
         yield (
             f"the force falls to {kilonewtons(lowest) if lowest else 'zero'}, where a real bend "
@@ -185,6 +194,16 @@ def _file_warnings(step: CyclicStep) -> list[str]:
     return [] if load is None else list(load.warnings())
 
 
+def _comma_warnings(source: str) -> Iterator[str]:
+    """[0,1, 0,8] is valid TOML, and its peak is ten times that which was meant."""
+    for values in _WHOLE_VALUES.findall(source):
+        if (pair := re.search(r"-?\d+,\d+", values)) and re.search(r",\s+[-+\d]", values):
+            yield (
+                f"In load.values, {pair[0]} is read as two numbers. If it is one, write a decimal "
+                "point and no thousands separator; if two, put a space after the comma."
+            )
+
+
 def _setting_warnings(test: FatigueTest, rating: FrameRating) -> Iterator[str]:
     if test.limits.max_force > rating.capacity + _ROUNDING_N:
         yield (
@@ -198,7 +217,7 @@ def _setting_warnings(test: FatigueTest, rating: FrameRating) -> Iterator[str]:
         ("dcpd.baseline_force", baseline),
         ("limits.rest_force", test.limits.rest_force),
     ):
-        if force is not None and force > first_peak:
+        if force is not None and force > max(first_peak, 0):
             yield (
                 f"{key}, {kilonewtons(force)}, is above the first step's largest peak, "
                 f"{kilonewtons(first_peak)}: an overload that may retard the crack. Lower it."

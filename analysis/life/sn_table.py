@@ -11,7 +11,15 @@ from analysis.arrays import Flags, Floats
 from analysis.errors import InputError
 from analysis.life.lives import Lives
 from analysis.life.outcomes import INVALID, RUNOUT, lines_of, outcome_column, read_outcomes
-from analysis.tables.roles import CYCLES, STRESS, find_column, find_columns, values_in, words_of
+from analysis.tables.roles import (
+    CYCLES,
+    STRESS,
+    find_column,
+    find_columns,
+    require_no_multiplier,
+    values_in,
+    words_of,
+)
 from analysis.tables.table import Column, DataTable
 from analysis.units import parse_number, unit_factor
 
@@ -62,6 +70,7 @@ class SnData:
 def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
     choices = choices or SnChoices()
     stress_column, life_column = _two_columns(table, choices)
+    require_no_multiplier(table, stress_column)
     stress = table.numbers(stress_column, allow_empty=True)
     cycles, at_least = _cycles(table, life_column)
     notes = [f'Stress is "{stress_column.name}" and life is "{life_column.name}".']

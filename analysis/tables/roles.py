@@ -88,6 +88,28 @@ SPECIMEN = Role(
 _LOCAL_UNITS = {"мм": "mm", "Н": "N", "кН": "kN", "МПа": "MPa", "с": "s", "lb": "lbf", "lbs": "lbf"}
 _LOCAL_UNITS |= {"in.": "in", '"': "in"}
 
+# Not the "X2" of a channel, the "20 x 5" of a size, the "3/10" of a series or "at 10^7 cycles".
+_MULTIPLIER = re.compile(
+    r"(?:(?<!\d)(?<!\d )(?:(?:(?<![a-z])x|/) ?(?:10+\b|10(?=[⁰-⁹²³])|\d*[.,]\d|1e)"
+    r"|(?:\bx |[×*÷] ?)\d)"
+    r"|\b10(?:\^|[⁻²³⁴-⁹])|\b(?:ten|hundred|thousand|million)(?:th)?s\b)(?!.*cycles)\S*",
+    re.IGNORECASE,
+)
+
+
+def multiplier_in(column: Column) -> str | None:
+    """Such as the x10 of "Force x10 (kN)". Some mean by it ten times the values, some a tenth."""
+    found = _MULTIPLIER.search(column.name.replace("_", " "))
+    return found[0] if found else None
+
+
+def require_no_multiplier(table: DataTable, column: Column) -> None:
+    if multiplier := multiplier_in(column):
+        raise InputError(
+            f'{table.source}, column "{column.name}": "{multiplier}" may mean to multiply or to '
+            "divide. Give the values themselves, under a heading with a plain unit."
+        )
+
 
 def words_of(column: Column) -> str:
     """The name as lower-case words: "CrackLength_2" gives "crack length 2"."""
@@ -150,9 +172,10 @@ def values_in(
         raise InputError(f"{where} holds a logarithm. Give the values themselves.")
     if kind == "cycles":
         return values * cycles_in_one(column, where)
+    require_no_multiplier(table, column)
     given = unit_factor(unit, kind) if unit else None
     try:
-        stated = _stated_factor(column.unit, kind) if column.unit else None
+        stated = stated_factor(column.unit, kind) if column.unit else None
     except InputError as error:
         if given is None:
             raise InputError(f"{where}: {error}") from error
@@ -165,7 +188,7 @@ def values_in(
     return values * factor
 
 
-def _stated_factor(unit: str, kind: str) -> float:
+def stated_factor(unit: str, kind: str) -> float:
     """Headings are often all in one case. That is forgiven where it cannot change the size."""
     spellings = {"n": "N", "v": "V", "uv": "uV", "μv": "uV", "nv": "nV", "mv": "mV", "μm": "um"}
     spellings |= {each: each for each in ("s", "m", "in", "um", "cm", "min", "h", "lbf", "kip")}

@@ -114,7 +114,7 @@ def _variants(
 
 
 def _labels(values: list[Any]) -> list[str]:
-    labels = [re.sub(r"[^\w.+-]", "", str(value)) for value in values]
+    labels = [re.sub(r"[^\w.+-]", "", str(value).replace(",", ".")) for value in values]
     is_plain = not any(isinstance(value, Mapping | list) for value in values)
     is_distinct = len({label.casefold() for label in labels}) == len(labels)
     if is_plain and is_distinct and all(0 < len(label) <= 24 for label in labels):

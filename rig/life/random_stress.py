@@ -12,7 +12,15 @@ from analysis.counting.turning_points import turning_points
 from analysis.errors import InputError
 from analysis.psd import Psd
 from analysis.tables.reading import ReadOptions, read_table
-from analysis.tables.roles import STRESS, TIME, Role, find_column, find_columns, values_in
+from analysis.tables.roles import (
+    STRESS,
+    TIME,
+    Role,
+    find_column,
+    find_columns,
+    require_no_multiplier,
+    values_in,
+)
 from analysis.tables.table import Column, DataTable
 from analysis.units import unit_factor
 from rig.life.findings import Findings
@@ -75,6 +83,7 @@ def read_psd(
     if len(factors) > 1:
         raise InputError(f"{path} is in {density.unit}, not {unit}. Correct one of the two.")
     hertz = values_in(table, frequency, "frequency", default="Hz")
+    require_no_multiplier(table, density)
     values = table.numbers(density) * factors.pop() ** 2
     order = slice(None, None, -1 if hertz[0] > hertz[-1] else 1)
     try:

@@ -139,8 +139,13 @@ class InterruptedStep(CyclicStep):
         return (*valleys, *peaks)
 
     def fields_or_inserts(self, lowest: str, highest: str) -> tuple[Location, Location]:
+        ratios: dict[Location, float] = {(lowest,): getattr(self, "ratio", None) or 0.0}
+        if self.underload:
+            ratios = {("underload", "ratio"): self.underload.ratio}
+        if self.marker:
+            ratios["marker", "ratio"] = self.marker.ratio
         return (
-            ("underload", "ratio") if self.underload else (lowest,),
+            min(ratios, key=ratios.__getitem__),
             ("overload", "factor") if self.overload else (highest,),
         )
 

@@ -21,6 +21,15 @@ _SYNTAX_REMEDIES = (
     (r"=\s*(?:True|False|TRUE|FALSE|yes|no)\b", "Write true or false, in lower case."),
     (r'"[^"]*\\', "Put text with a backslash in single quotes."),
 )
+MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.000")
+
+
+class MaybeThousands(float):
+    """Written as 2.000. To TOML that is two, but as a count it is far likelier two thousand."""
+
+
+def _read_float(text: str) -> float:
+    return MaybeThousands(text) if MAYBE_THOUSANDS.fullmatch(text) else float(text)
 
 
 def read_document(path: Path, what: str) -> str:
@@ -58,7 +67,7 @@ def parse_toml(text: str, what: str) -> dict[str, Any]:
                 f"line {number} has over {MAX_LINE_LENGTH:,} characters. Break it into several."
             )
     try:
-        data = tomllib.loads(text)
+        data = tomllib.loads(text, parse_float=_read_float)
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_message(str(error), lines)) from error
     except (RecursionError, ValueError) as error:

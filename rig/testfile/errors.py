@@ -12,6 +12,7 @@ from analysis.errors import InputError
 Location = tuple[str | int, ...]
 """Keys, and places in lists from 0: ("step", 0, "load", "clip")."""
 
+_SIDES = ("min", "mean", "max")
 _LONGEST_QUOTE = 60
 _MOST_PROBLEMS_SHOWN = 8
 
@@ -95,7 +96,11 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     """The remedy for a word that is not one of `choices`: the nearest, or else all of them."""
     known = {choice.lower(): choice for choice in choices}
     typed = _short(str(word)).lower()
-    nearest = difflib.get_close_matches(typed, known, n=1) or [
+    # Who writes min_force does not mean max_force, however like the two are spelt.
+    side = typed.partition("_")[0]
+    other_sides = tuple(f"{each}_" for each in _SIDES if each != side and side in _SIDES)
+    alike = [choice for choice in known if not choice.startswith(other_sides)]
+    nearest = difflib.get_close_matches(typed, alike, n=1, cutoff=0.8 if other_sides else 0.6) or [
         choice for choice in known if len(typed) > 2 and typed in choice
     ]
     if nearest:

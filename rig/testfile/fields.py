@@ -18,6 +18,7 @@ from pydantic.fields import FieldInfo
 
 from analysis.errors import InputError
 from analysis.units import parse_number, parse_quantity
+from rig.testfile.document import MAYBE_THOUSANDS, MaybeThousands
 from rig.testfile.errors import FieldError, Problem, refusal, suggestion
 
 LARGEST_NUMBER = 1e30
@@ -118,6 +119,8 @@ def _number(value: object) -> float:
 
 def _whole_number(value: object) -> int:
     number = _number(value)
+    if isinstance(value, MaybeThousands) or MAYBE_THOUSANDS.fullmatch(str(value).strip()):
+        raise InputError(f"can be read in two ways. Write {number:.0f} or {number:.0f}000.")
     if number != math.floor(number):
         raise InputError("must be a whole number. Round it.")
     return value if isinstance(value, int) else int(number)

@@ -32,6 +32,7 @@ class _Points:
     where: str
     """What goes before a place in a message."""
     warnings: tuple[str, ...] = ()
+    is_percent: bool = False
 
 
 class _ListedLoad(HistoryLoad):
@@ -59,6 +60,8 @@ class _ListedLoad(HistoryLoad):
         forces = np.clip(points.forces, *self.clip_levels)
         for index in np.flatnonzero((forces > limits.max_force) | (forces < limits.min_force)):
             what = "the peak" if forces[index] > limits.max_force else "the valley"
+            if points.is_percent:
+                what = f"with load.scale as the force of 1 %, {what}"
             place = f"{points.where} {points.places[index]}"
             limits.require_within((), f"{place}: {what}", float(forces[index]))
 
@@ -116,18 +119,22 @@ class FileLoad(_ListedLoad):
 
     @model_validator(mode="after")
     def _read(self) -> Self:
+        from rig.testfile.load_columns import doubts, is_percent, scale_in_heading
+
         with located("path"):
             signal, values = self._signal()
-        table = signal.table
-        scale = self._unit_in_heading(signal) if self.scale is None else self.scale
+        table, column = signal.table, signal.column
+        scale = scale_in_heading(table, column) if self.scale is None else self.scale
         forces, rows = self._turning_points(values, scale, "path")
-        warnings = tuple(map(_with_keys_for_options, signal.warnings))
-        self._points = _Points(forces, table.lines[rows], f"{table.source}, line", warnings)
+        warnings = (*map(_with_keys_for_options, signal.warnings), *doubts(table, column, scale))
+        where = f"{table.source}, line"
+        self._points = _Points(forces, table.lines[rows], where, warnings, is_percent(column))
         return self
 
     def _signal(self) -> "tuple[Signal, Floats]":
         from analysis.tables.reading import ReadOptions, only_table, parse_tables
         from analysis.tables.signal import find_signal
+        from rig.testfile.load_columns import require_a_history, require_no_pairs
 
         data = read_input(self.path)
         try:
@@ -136,38 +143,14 @@ class FileLoad(_ListedLoad):
             )
             # No table is passed over unasked, however short: it might hold the largest load.
             table = only_table(parse_tables(data, self.path, options), self.path)
+            if self.column is None:
+                require_no_pairs(table)
             signal = find_signal([table], self.path, self.column)
             if self.column is None:
-                _require_a_load(signal)
+                require_a_history(table, signal.column)
             return signal, table.numbers(signal.column)
         except InputError as error:
             raise InputError(_with_keys_for_options(str(error))) from None
-
-    def _unit_in_heading(self, signal: "Signal") -> float:
-        from analysis.units import unit_factor
-
-        try:
-            return unit_factor(signal.column.unit or "", "force")
-        except InputError:
-            raise refusal(
-                "scale",
-                f"missing, and {signal.table.place(0)} gives {signal.column.cell(0)} in no unit of "
-                'force. Add the force that a value of 1 means, such as scale = "50 kN".',
-            ) from None
-
-
-def _require_a_load(signal: "Signal") -> None:
-    """When a file has lost its forces, the column that is left must not drive the frame."""
-    from analysis.tables.roles import FORCE, TIME, find_columns
-
-    table, column = signal.table, signal.column
-    forces = find_columns(table, FORCE)
-    only_rises = table.rows > 2 and (np.diff(column.values) > 0).all()
-    if column not in forces and (forces or only_rises or column in find_columns(table, TIME)):
-        raise InputError(
-            f'{table.source} has its numbers in "{column.name}", which does not look like a load. '
-            "Check that the file holds the forces, or name their column with load.column."
-        )
 
 
 def _with_keys_for_options(message: str) -> str:

@@ -112,3 +112,12 @@ def test_several_candidates_are_refused_with_the_option():
     with pytest.raises(InputError, match=r"several columns.*--cycles"):
         roles.find_column(table, roles.CYCLES, option="--cycles")
     assert roles.find_column(table, roles.CYCLES, "2") is table.columns[1]
+
+
+def test_a_multiplier_in_a_name_is_not_passed_over():
+    table = table_of("a x10^-3 (in)", "a/10 (mm)", "a 3/10 (mm)", "a 20 x 5 (mm)", "a X2 (mm)")
+    for column in table.columns[:2]:
+        with pytest.raises(InputError, match="multiply or to divide"):
+            roles.values_in(table, column, "length")
+    for column in table.columns[2:]:
+        assert roles.values_in(table, column, "length")[0] == 2

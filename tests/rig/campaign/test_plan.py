@@ -87,3 +87,8 @@ def test_the_peak_force_is_the_largest_target_without_the_headroom_of_k_control(
     campaign = Campaign().add(k_test(k_step(27, until={"growth": "1 mm"})))
     (checked,) = check_campaign(campaign, None)
     assert checked["peak_force_N"] == pytest.approx(30 / k_per_newton("ct", 15))
+
+
+def test_a_decimal_comma_is_not_lost_from_a_runs_name():
+    runs = Campaign().add(short_test(), "bar", grid={"step[1].max_force": ["2,5 tonf"]}).runs
+    assert runs[0].name == "bar_2.5tonf"

@@ -5,6 +5,7 @@ import pytest
 
 import rig
 from benchmarks.cases import bend_test, bend_text, constant, spectrum
+from rig.examples.catalogue import example_text
 from rig.testfile.loads_script import with_load
 from rig.testfile.reading import parse_test
 from tests.rig.loads.test_kinds import step_with
@@ -33,6 +34,9 @@ def points(data, **keys):
         (b"t,x\n0,0\n1,0.5\n2,0.75\n3,0.75\n4,0.25\n5,0.9\n6,1\n", {}),
         (b"a;b\n7;0\n2;0,75\n7;0,25\n2;1\n", {"column": 2}),
         (b"Time (s),Force (kN)\n0,0\n1,37.5\n2,12.5\n3,50\n", {"scale": None}),
+        (b"Cycle,Peak/valley force (kN)\n1,0\n1,37.5\n20,12.5\n20,50\n", {"scale": None}),
+        (b"Force X2 (kN)\n0\n37.5\n12.5\n50\n", {"scale": None}),
+        (b"Load (% of max)\n0\n75\n25\n100\n", {"scale": "0.5 kN"}),
         (b"1\n0.25\n0.75\n0\n", {"scale": "-50 kN", "offset": "50 kN"}),
         (b"0\n0.75\n0.25\n9\n", {"clip_above": "50 kN"}),
     ],
@@ -60,11 +64,73 @@ def test_files_as_people_save_them(data, keys):
         (b"0\n0.1\n0.2\n", {}, "does not look like a load"),
         (b"Force,Stroke\n,0\n,1\n,0\n", {}, "does not look like a load"),
         (b"", {}, "is empty"),
+        (b"Time,Stroke (mm)\n0,0\n1,1\n2,0\n", {}, "does not look like a load"),
+        (b"Cycles\n1\n0\n1\n", {}, "does not look like a load"),
+        (b"Load\n10%\n80%\n", {}, "as the force of 1 %, the peak of 500 kN"),
+        (b"Scale factor: 0.5\nForce (kN)\n1\n8\n", {"scale": None}, "may scale the forces"),
     ],
 )
 def test_a_bad_file_is_refused_by_line(data, keys, words):
     with pytest.raises(rig.InputError, match=words):
         points(data, **keys)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Force x10", "Force x 0.1", "Force/10", "Force ×10³", "Load in thousands", "Load % of max"],
+)
+def test_a_multiplier_in_the_heading_needs_a_scale(name):
+    data = f"{name} (kN)\n0\n375\n125\n500\n".encode()
+    with pytest.raises(rig.InputError, match="scale: missing, and the heading"):
+        points(data, scale=None)
+    assert points(data, scale="0.1 kN") == POINTS
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "Min (kN),Max (kN),Cycles\n1,10,100\n2,8,1000\n",
+        "Cycle,Peak (kN)\n1,10\n2,8\n3,12\n",
+        "Load (kN),Count\n10,100\n8,1000\n12,5\n",
+        "Load (kN),Cycles\n12,5\n10,100\n8,1000\n",
+        "Load (kN),Occurrences\n10,1\n8,2\n12,3\n",
+        "Force range (kN)\n10\n8\n12\n",
+        "ΔP (kN)\n10\n8\n12\n",
+    ],
+)
+def test_a_table_of_levels_is_not_played_as_a_history(data):
+    with pytest.raises(rig.InputError, match='use type = "blocks"'):
+        points(data.encode(), scale=None)
+
+
+@pytest.mark.parametrize(
+    ("data", "keys", "words"),
+    [
+        (b"Load (lbf)\n1\n8\n", {"scale": "1 kN"}, "224.8 times the file's"),
+        (b"Min,Max\n0,1\n0,0.5\n", {"column": "Max"}, "played as one history"),
+        (b"4\n0\n2\n1\n2\n", {"scale": "1 kN"}, "the number of values after it"),
+        (b"Load (kN)\n1\n8\n", {"scale": "1000 N"}, None),
+    ],
+)
+def test_a_doubtful_reading_is_warned_of(data, keys, words):
+    test = parse_test(text_with(**keys), files={"loads.txt": data})
+    assert [words in each for each in test.steps[0].load.warnings()] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [("-1, -3", "positive force is a push"), ("0,1, 0,8", "0,1 is read as two"), ("0, 8", None)],
+)
+def test_a_sign_or_a_comma_that_may_be_a_slip_is_warned_of(cli, values, words):
+    head = example_text("smooth").partition("[[step]]")[0]
+    Path("t.toml").write_text(
+        head.replace("[material]", 'fixture = "push"\n[material]')
+        + '[[step]]\ntype = "spectrum"\nfrequency = "5 Hz"\nuntil = { blocks = 1 }\n'
+        + f'load = {{ type = "sequence", scale = "1 kN", values = [{values}] }}',
+        encoding="utf-8",
+    )
+    warnings = cli("check", "t.toml", "--json").json["warnings"]
+    assert [words in each for each in warnings] == [True] * bool(words)
 
 
 def test_the_record_keeps_the_file_and_every_turning_point(cli):

@@ -5,6 +5,7 @@ import tomllib
 import pytest
 
 from analysis.errors import InputError
+from rig.examples.catalogue import example_text
 from rig.testfile.errors import FieldError
 from rig.testfile.model import FatigueTest
 from rig.testfile.reading import parse_test
@@ -137,3 +138,18 @@ def test_no_field_takes_a_value_of_the_wrong_kind(wrong):
             validate(FatigueTest, data)
         assert refused.value.problems[0].location[: len(above) + 1] == (*above, key)
         assert len(str(refused.value)) < 400
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("overload = { factor = 1.5, every = 2.000 }", "Write 2 or 2000"),
+        ('overload = { factor = 1.5, every = "2.000" }', "Write 2 or 2000"),
+        ('min_force = "2 kN"', "Use one of: .*ratio"),
+        ('mean_force = "2 kN"', "Use one of: .*ratio"),
+        ("marker = { ratio = -3, every = 20 }", r"marker.ratio = -3: the valley"),
+    ],
+)
+def test_a_slip_in_a_constant_step_is_not_made_worse(line, words):
+    with pytest.raises(InputError, match=words):
+        parse_test(example_text("smooth").replace("ratio = 0.1", f"ratio = 0.1\n{line}"))
