@@ -9,6 +9,7 @@ from analysis.crack.compliance import slope_between
 
 _OPEN_SHARE = 0.25
 _SEGMENT = 0.1
+_CLEAR_OF_NOISE = 4.0  # Standard errors.
 _DISTINCT = 1.02  # The ratio is unstable until the crack's compliance is clear of the notch's.
 
 
@@ -37,6 +38,15 @@ def opening_force(force: Floats, opening: Floats, criterion: float = 2.0) -> flo
     middles, offsets = middles[fitted], compliance_offset(open_compliance, segments[fitted])
     within = np.flatnonzero(offsets <= criterion)
     if not len(within) or within[0] == 0:
+        return math.nan
+    # In a small, noisy loop a straight record passes the criterion by chance.
+    lowest = is_loading & (abs(force - middles[0]) <= reach)
+    is_open = ~is_loading & (force >= top - _OPEN_SHARE * span)
+    noise = np.std(opening[is_open] - open_compliance * force[is_open])
+    error = noise * math.sqrt(
+        sum(1 / (part.sum() * force[part].var()) for part in (lowest, is_open))
+    )
+    if offsets[0] < _CLEAR_OF_NOISE * 100 * error / open_compliance:
         return math.nan
     pair = [within[0], within[0] - 1]
     return float(np.interp(criterion, offsets[pair], middles[pair]))

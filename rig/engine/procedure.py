@@ -182,7 +182,8 @@ class Procedure:
             self.pause(programme)
         while (reason := self.play_step()) is None:
             self.hold()
-        message = f"Step {place.step} ends after {progress.cycles} cycles: {reason}."
+        count = "1 cycle" if progress.cycles == 1 else f"{progress.cycles} cycles"
+        message = f"Step {place.step} ends after {count}: {reason}."
         self._journal.coming_event("step", message, step=place.step, reason=reason)
         return reason
 
@@ -234,10 +235,11 @@ class Procedure:
         simulator = session.bench.simulator
         force = session.test.limits.rest_force if pause.force is None else pause.force
         startup.load_to(force, self._player.target, self._player, self._pump)
+        message = pause.message + ("." if pause.message[-1:].isalnum() else "")
         if session.clock.is_virtual and (simulator is None or simulator.speed is None):
-            self._journal.event("pause", f"{pause.message} The rehearsal goes straight on.")
+            self._journal.event("pause", f"{message} The rehearsal goes straight on.")
             return
-        session.hold_cause, session.reader = ("pause", pause.message), None
+        session.hold_cause, session.reader = ("pause", message), None
         self.hold(force)
 
     def hold(self, force: float | None = None) -> Amendment:

@@ -145,7 +145,9 @@ def tune(
     pump.settle(_SETTLING_S)
     first = guard.history.read
     player.allow(Envelope(low.bottom, low.top, low.span, fastest))
-    player.submit(Cycles(valley, peak, half_periods, half_periods, np.zeros(count)), 0)
+    # The lagging force would reach the last peak only during the slow move after it, unmeasured.
+    dwells = np.append(np.zeros(count - 1), _AVERAGING_S)
+    player.submit(Cycles(valley, peak, half_periods, half_periods, dwells), 0)
     pump.play()
     player.move(low.bottom + low.span / 2, _RAMP_S)
     pump.settle()

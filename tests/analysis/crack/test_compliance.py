@@ -45,3 +45,13 @@ def test_the_knee_of_a_bilinear_record_is_found_and_a_straight_one_has_none():
     assert math.isnan(opening_force(force, 2e-5 * force))
     kinked = 2e-5 * force + 0.2e-5 * np.maximum(3500 - force, 0)
     assert opening_force(force, kinked) == pytest.approx(3500, abs=500)
+
+
+def test_noise_makes_no_opening_force_and_hides_no_plain_one():
+    force = 5500 - 4500 * np.cos(np.arange(3500) * 2 * np.pi / 200)
+    noises = np.random.default_rng(0).normal(0, 2e-4, (100, len(force)))
+    assert all(math.isnan(opening_force(force, 2e-6 * force + noise)) for noise in noises)
+    kinked = 2e-6 * force + 1e-6 * np.maximum(3500 - force, 0)
+    found = [opening_force(force, kinked + noise) for noise in noises]
+    # A segment reaches 450 N either way, so the first that is clear of the knee is that far up.
+    assert np.median(found) == pytest.approx(3950, abs=225)

@@ -85,6 +85,12 @@ def test_the_frequency_gives_way_before_the_command_margin(frequency, margin, tm
     assert messages(run, "frequency")
 
 
+@pytest.mark.parametrize("frequency", ["10 Hz", "20 Hz"])
+def test_the_tuning_cycles_are_recorded_as_they_were_applied(frequency, tmp_path):
+    run, truth = run_with_truth(bend_test(constant(frequency=frequency, cycles=5)), tmp_path)
+    assert abs(run.cycles["max_N"] - truth["max_N"]).max() < 200
+
+
 def test_targets_may_lie_on_the_limits(tmp_path):
     limits = {"min_force": "0 N", "max_force": "60 kN"}
     test = bend_test(constant("60 kN", 0, cycles=300), tables={"limits": limits})
