@@ -179,8 +179,8 @@ TARGETS = {
     "rehearsals": (_of(by_value, short_tests, misfits=0), rehearse),
     "bench-bytes": (_of(by_byte, shipped, "rig.bench.examples"), read_bench),
     "bench-values": (_of(by_value, shipped, "rig.bench.examples", misfits=6), read_bench),
-    "campaign-bytes": (_of(by_byte, shipped, "rig.campaign.examples"), load_campaign),
-    "campaign-values": (_of(by_value, shipped, "rig.campaign.examples"), load_campaign),
+    "campaign-bytes": (_of(by_byte, shipped, "rig.examples.campaigns"), load_campaign),
+    "campaign-values": (_of(by_value, shipped, "rig.examples.campaigns"), load_campaign),
     "study-bytes": (_of(by_byte, short_studies), study),
     "study-values": (_of(by_value, short_studies), study),
 }

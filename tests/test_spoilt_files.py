@@ -40,7 +40,7 @@ def test_a_number_too_small_to_divide_by(tmp_path):
 
 @pytest.mark.parametrize("value", [[], 7, "text"])
 def test_a_campaign_that_sets_a_step_to_what_is_no_table(tmp_path, value):
-    text = shipped("rig.campaign.examples")["grid.toml"]
+    text = shipped("rig.examples.campaigns")["grid.toml"]
     with pytest.raises(InputError, match=r"step\[1\]"):
         load_campaign(spoilt(tmp_path, text, "run/0/set/step[1]", value))
 

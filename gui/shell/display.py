@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ _DEBIAN_PACKAGES = (
     "libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0"
 )
 _TRIAL = "from PyQt5.QtWidgets import QApplication; QApplication([])"
+_REINSTALL = 'Run: python -m pip install --force-reinstall "pyqt5<5.15.12"'
 _USE_A_DESKTOP = "Start rig-gui from a desktop or over `ssh -X`, or use the `rig` command."
 
 
@@ -30,6 +32,8 @@ def display_problem() -> str | None:
         text=True,
         errors="replace",
     )
+    if trial.returncode == -signal.SIGSEGV:
+        return f"Qt crashes as it starts. {_REINSTALL}"
     return explain(trial.stderr) if trial.returncode else None
 
 
@@ -41,7 +45,7 @@ def explain(complaint: str) -> str:
         )
     if complaint.startswith(("ImportError", "ModuleNotFoundError")):
         cause = complaint.partition(": ")[2].partition("\n")[0]
-        return f"Qt does not load ({cause}). Run: python -m pip install --force-reinstall pyqt5"
+        return f"Qt does not load ({cause}). {_REINSTALL}"
     if "could not connect to display" in complaint:
         return f"The display {os.environ.get('DISPLAY', '')} does not answer. {_USE_A_DESKTOP}"
     return "Qt cannot open a window. Check DISPLAY, and leave QT_QPA_PLATFORM unset."
