@@ -30,6 +30,8 @@ def describe(summary: Mapping[str, Any]) -> str:
         parts.append(f"{rate:.1e} mm/cycle")
     if (seconds := summary.get("seconds_left")) is not None:
         parts.append(f"{timedelta(seconds=round(min(seconds, 1e10)))} left")
+    if summary.get("mode") == "simulated" and not summary.get("cycles"):
+        parts.append("(the first run after installing compiles its loops here)")
     return "  ".join(parts)
 
 
