@@ -72,6 +72,9 @@ class Campaign:
         for run in _variants(base, axes, specimens, test.simulation.seed):
             _check_name(run.name, taken)
             taken.add(run.name.casefold())
+            if len(added) % specimens and (twin := _reseeded(added[-1], run)):
+                added.append(twin)
+                continue
             try:
                 source = changed_text(run.source, run.settings)
                 # The runs share one copy of each file that they name.
@@ -111,6 +114,14 @@ def _variants(
             # Or every simulated specimen would be the same one.
             own_seed = zlib.crc32(f"{settings.get(_SEED, seed)} {name} {number}".encode())
             yield replace(base, name=f"{name}_{number}", settings={**settings, _SEED: own_seed})
+
+
+def _reseeded(before: PlannedRun, run: PlannedRun) -> PlannedRun | None:
+    """The next specimen differs by its seed alone, and parsing thousands again is slow."""
+    parts = before.source.split(str(before.settings[_SEED]))
+    if len(parts) != 2:
+        return None
+    return replace(run, source=str(run.settings[_SEED]).join(parts), files=before.files)
 
 
 def _labels(values: list[Any]) -> list[str]:

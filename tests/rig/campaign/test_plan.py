@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError
+from benchmarks.cases import bend_test, constant
 from benchmarks.k_cases import k_per_newton, k_step, k_test
 from rig.campaign.checking import check_campaign
 from rig.campaign.plan import Campaign
@@ -92,3 +93,13 @@ def test_the_peak_force_is_the_largest_target_without_the_headroom_of_k_control(
 def test_a_decimal_comma_is_not_lost_from_a_runs_name():
     runs = Campaign().add(short_test(), "bar", grid={"step[1].max_force": ["2,5 tonf"]}).runs
     assert runs[0].name == "bar_2.5tonf"
+
+
+def test_each_specimen_has_its_own_seed_and_its_grid_points_force():
+    grid = {"step[1].max_force": ["40 kN", "50 kN"]}
+    runs = Campaign().add(bend_test(constant(cycles=10)), "bar", grid=grid, specimens=3).runs
+    tests = [run.test() for run in runs]
+    seeds = [test.simulation.seed for test in tests]
+    assert seeds == [run.settings["simulation.seed"] for run in runs]
+    assert len(set(seeds)) == 6
+    assert [test.steps[0].max_force for test in tests] == [40e3] * 3 + [50e3] * 3
