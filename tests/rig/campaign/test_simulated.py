@@ -110,12 +110,12 @@ def test_a_dying_worker_costs_only_its_own_run(tmp_path):
     class Dying(ThreadPoolExecutor):
         """Its first death takes the whole pool with it."""
 
-        deaths = 0
+        has_lost_the_other = False
 
         def submit(self, work, job):
-            if job.run.name == "lives" and self.deaths > 1:
+            if job.run.name == "lives" and self.has_lost_the_other:
                 return super().submit(work, job)
-            self.deaths += job.run.name == "dies"
+            self.has_lost_the_other |= job.run.name == "lives"
             lost = Future()
             lost.set_exception(BrokenExecutor())
             return lost
