@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import HIDDEN_LAW, bend_test, spectrum
-from benchmarks.truth import bend_life, crack_errors, force_accuracy, run_with_truth
+from tests.kit.cases import HIDDEN_LAW, bend_test, spectrum
+from tests.kit.truth import bend_life, crack_errors, force_accuracy, run_with_truth
 
 SEEDS = 20
 

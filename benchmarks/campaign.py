@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 import rig
-from rig.campaign.reading import parse_campaign
-from rig.campaign.running import run_campaign
-from rig.examples.catalogue import CAMPAIGNS, example_text
+from rig.operations.campaign.reading import parse_campaign
+from rig.operations.campaign.running import run_campaign
+from rig.plan.catalogue import CAMPAIGNS, example_text
 
 # The paper's eq. 14, in its own units. Its coefficient is illegible; this one fits its eq. 15.
 C, M, THRESHOLD = 3.8e-10, 2.8, 28.0

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 import rig
-from benchmarks.cases import bend_text, spectrum
+from tests.kit.cases import bend_text, spectrum
 
 MEGABYTE = 1e6
 

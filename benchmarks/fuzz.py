@@ -13,15 +13,13 @@ import tempfile
 import threading
 import time
 import traceback
-import warnings
 from collections import Counter
 from pathlib import Path
 from random import Random
 
 import psutil
 
-from benchmarks.fuzz_targets import TARGETS
-from rig import InputError
+from tests.kit.fuzz_targets import TARGETS, outcome_of
 
 MOST_BYTES = 1e9
 
@@ -53,17 +51,6 @@ def capped(seconds):
         done.set()
         if over:
             raise OverCap(f"over {seconds:g} s or {MOST_BYTES / 1e9:g} GB in\n{over[0]}")
-
-
-def outcome_of(read, path):
-    """A warning from NumPy counts as a fault: the user would see it, and the result is suspect."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", RuntimeWarning)
-        try:
-            read(path)
-        except InputError:
-            return "refused"
-    return "accepted"
 
 
 def fuzz(name, options, folder):

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import bend_text, constant
-from tests.rig.bench.gauges import Gauge, ride_out, short_test
-from tests.rig.dcpd.trials import FAULTS
+from tests.kit.cases import bend_text, constant
+from tests.kit.dcpd_benches import Gauge, ride_out, short_test
+from tests.kit.dcpd_trials import FAULTS
 
 RIG = [sys.executable, "-m", "rig"]
 LINKS = ("tcp", "pty") if hasattr(os, "openpty") else ("tcp",)

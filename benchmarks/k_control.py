@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.k_cases import delta_k_errors, k_step, k_test
-from benchmarks.truth import run_with_truth
+from tests.kit.k_cases import delta_k_errors, k_step, k_test
+from tests.kit.truth import run_with_truth
 
 _COURSES = ((30, 0.0, 25), (40, -0.08, 22), (20, 0.1, 22))
 

@@ -17,13 +17,13 @@ from analysis.life.basquin import fit_basquin
 from analysis.life.lives import Lives
 from analysis.life.vibration import METHODS
 from analysis.psd import Psd
-from rig.campaign.running import run_campaign
-from rig.examples.catalogue import example_text
-from rig.life.catalogue import write_example
-from rig.life.notch import notch_study
-from rig.life.reliability import reliability_study
-from rig.life.sn import sn_study
-from rig.life.vibration import RandomStress, vibration_study
+from rig.operations.campaign.running import run_campaign
+from rig.plan.catalogue import example_text
+from rig.results.studies.catalogue import write_example
+from rig.results.studies.notch import notch_study
+from rig.results.studies.reliability import reliability_study
+from rig.results.studies.sn import sn_study
+from rig.results.studies.vibration import RandomStress, vibration_study
 
 SLOPE = 5
 CAMPAIGNS = 100

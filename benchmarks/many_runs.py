@@ -10,9 +10,9 @@ import numpy as np
 import psutil
 
 import rig
-from benchmarks.cases import bend_test, constant
-from rig.campaign.plan import Campaign
-from rig.campaign.running import run_campaign
+from rig.operations.campaign.plan import Campaign
+from rig.operations.campaign.running import run_campaign
+from tests.kit.cases import bend_test, constant
 
 RUNS, CYCLES = 500, 100
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import analysis
 from benchmarks.timing import Seconds, best_of, time_prediction
-from rig.testfile.reading import parse_test
+from rig.plan.testfile.reading import parse_test
 
 POINTS = 10_000_000
 REPEATS = 5

@@ -10,9 +10,9 @@ from collections import Counter
 
 import numpy as np
 
-from rig.dcpd.rows import reading_row
-from tests.rig.dcpd.chain import Chain
-from tests.rig.dcpd.trials import BENCHES, FAULTS, accuracy, fault_trial
+from rig.control.dcpd.rows import reading_row
+from tests.kit.dcpd_chain import Chain
+from tests.kit.dcpd_trials import BENCHES, FAULTS, accuracy, fault_trial
 
 GROWTHS = {
     "still": (1000, 1e-6, 1e-6, 0),

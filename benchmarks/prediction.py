@@ -2,16 +2,10 @@
 
 import numpy as np
 
-from benchmarks.cases import bend_text, spectrum
 from benchmarks.timing import Seconds, time_prediction
 from rig.examples.ht80_study import lives
+from tests.kit.cases import PAPER_LIVES, bend_text, spectrum
 
-# Calculated independently, in kgf and mm, from 15 to 36 mm.
-PAPER_LIVES = {
-    "eq_15_equivalent": [407383, 469492, 842612, 1042188, 1399265, 1558781, 3019899],
-    "eq_14_mean": [362808, 407337, 714820, 1062622, 1331369, 1348483, 3255761],
-    "eq_14_cycle": [364461, 410722, 721645, 1066958, 1347267, 1370633, 3314186],
-}
 NASGRO = {"law": "nasgro", "critical_k": "200 MPa*m^0.5", "p": 0.5, "q": 0.5, "m": 2.8}
 LAWS = {
     "Paris with a threshold": {"law": "paris", "c": 4e-11, "m": 2.8, "threshold": "8 MPa*m^0.5"},

@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 
 import rig
-from benchmarks.cases import constant, spectrum
-from benchmarks.served import Stalled, quick_text, rehearsing, unaccounted, wait_for
-from rig.engine.channel import NotLive
-from rig.live import LiveRun
-from rig.steps.programme import Progress
+from rig.control.engine.channel import NotLive
+from rig.operations.live import LiveRun
+from rig.plan.steps.programme import Progress
+from tests.kit.cases import constant, spectrum
+from tests.kit.served import Stalled, quick_text, rehearsing, unaccounted, wait_for
 
 FREQUENCY = 7.0
 CYCLES = 400

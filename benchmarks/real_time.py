@@ -11,8 +11,8 @@ import numpy as np
 import psutil
 
 import rig
-from benchmarks.cases import bend_text, constant
-from benchmarks.served import rehearsing, unaccounted
+from tests.kit.cases import bend_text, constant
+from tests.kit.served import rehearsing, unaccounted
 
 FREQUENCY = 50
 

@@ -12,13 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from rig.dcpd.rows import READING_COLUMNS
-from rig.examples.catalogue import example_text
-from rig.exporting.runs import export_table
-from rig.record.layout import CYCLE_COLUMNS
+from rig.plan.catalogue import example_text
+from rig.record.layout import CYCLE_COLUMNS, READING_COLUMNS
 from rig.record.run import open_run
 from rig.record.writer import RecordWriter
-from rig.report.page import write_report
+from rig.results.exporting.runs import export_table
+from rig.results.report.page import write_report
 
 CYCLES_A_COMMIT = 28_000
 CYCLES_A_READING = 14

@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 
 import rig
-from benchmarks.cases import HIDDEN_LAW, bend_test, constant, spectrum
-from rig.reduction.reducing import reduce_run
-from rig.reduction.result import Settings
+from rig.results.reduction.reducing import reduce_run
+from rig.results.reduction.result import Settings
+from tests.kit.cases import HIDDEN_LAW, bend_test, constant, spectrum
 
 STEPS = {
     "constant force": constant(crack_length="34 mm"),

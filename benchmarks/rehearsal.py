@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from rig.examples.catalogue import example_text
+from rig.plan.catalogue import example_text
 
 
 def timed(folder, *arguments):

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import bend_test
-from benchmarks.truth import force_accuracy, run_with_truth
+from tests.kit.cases import bend_test
+from tests.kit.truth import force_accuracy, run_with_truth
 
 BLOCKS = 3
 SCALES = (50_000, 100_000)

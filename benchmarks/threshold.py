@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 
 import rig
-from benchmarks.cases import bend_text
-from rig.reduction.reducing import reduce_run
-from rig.testfile.reading import parse_test
+from rig.plan.testfile.reading import parse_test
+from rig.results.reduction.reducing import reduce_run
+from tests.kit.cases import bend_text
 
 # The controller expects another law.
 C, M, THRESHOLD = 1.2e-8, 2.9, 8.4

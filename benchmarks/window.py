@@ -16,15 +16,14 @@ import psutil
 from PyQt5.QtCore import QEvent, QEventLoop, QPointF, QTimer
 from PyQt5.QtWidgets import QGraphicsView
 
-from benchmarks.cases import bend_text, spectrum
 from gui.shell.application import new_application
 from gui.shell.settings import Settings
 from gui.shell.window import Window
-from rig.dcpd.rows import READING_COLUMNS
-from rig.detached import Detached
-from rig.record.layout import CYCLE_COLUMNS
+from rig.operations.detached import Detached
+from rig.record.layout import CYCLE_COLUMNS, READING_COLUMNS
 from rig.record.writer import RecordWriter
-from tests.gui.hands import Hands, pause
+from tests.kit.cases import bend_text, spectrum
+from tests.kit.hands import Hands, pause
 
 WATCH_SECONDS = 90
 

@@ -15,12 +15,12 @@ from PIL import Image
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QComboBox
 
-from benchmarks.cases import bend_test, bend_text, constant
 from gui.shell.application import new_application
 from gui.shell.settings import Settings
 from gui.shell.window import Window
 from tests.gui.engines import posing_as_hardware
-from tests.gui.hands import Hands, pause
+from tests.kit.cases import bend_test, bend_text, constant
+from tests.kit.hands import Hands, pause
 
 IN_THE_GUIDE = ("window", "set-up", "confirmation", "trip", "results")
 

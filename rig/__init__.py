@@ -10,30 +10,30 @@ from analysis._lazy import lazy_exports  # noqa: E402
 from analysis.errors import InputError  # noqa: E402
 
 if TYPE_CHECKING:
-    from rig.campaign.plan import Campaign
-    from rig.campaign.reading import load_campaign
-    from rig.campaign.running import run_campaign
-    from rig.engine.prompts import Prompt
-    from rig.exporting.runs import export_table
-    from rig.life.notch import notch_study
-    from rig.life.reliability import reliability_study
-    from rig.life.scatter import scatter_study
-    from rig.life.sn import sn_study
-    from rig.live import LiveRun
-    from rig.prediction.predicting import predict
+    from rig.control.launch.running import resume, run
+    from rig.core.prompts import Prompt
+    from rig.operations.campaign.plan import Campaign
+    from rig.operations.campaign.reading import load_campaign
+    from rig.operations.campaign.running import run_campaign
+    from rig.operations.live import LiveRun
+    from rig.operations.replay.logged import LogFormat
+    from rig.operations.replay.replaying import replay_run
+    from rig.plan.forecast.predicting import predict
+    from rig.plan.steps.programme import Cycles, Progress
+    from rig.plan.testfile.model import FatigueTest
+    from rig.plan.testfile.reading import load_test
+    from rig.plan.testfile.script_load import with_load
     from rig.record.run import Run, open_run
-    from rig.reduction.correction import correct_run
-    from rig.reduction.fronts import Front
-    from rig.reduction.reducing import reduce_run
-    from rig.reduction.result import Settings
-    from rig.replay.logged import LogFormat
-    from rig.replay.replaying import replay_run
-    from rig.report.page import write_report
-    from rig.running import resume, run
-    from rig.steps.programme import Cycles, Progress
-    from rig.testfile.loads_script import with_load
-    from rig.testfile.model import FatigueTest
-    from rig.testfile.reading import load_test
+    from rig.results.exporting.runs import export_table
+    from rig.results.reduction.correction import correct_run
+    from rig.results.reduction.fronts import Front
+    from rig.results.reduction.reducing import reduce_run
+    from rig.results.reduction.result import Settings
+    from rig.results.report.page import write_report
+    from rig.results.studies.notch import notch_study
+    from rig.results.studies.reliability import reliability_study
+    from rig.results.studies.scatter import scatter_study
+    from rig.results.studies.sn import sn_study
 
 __all__ = [
     "Campaign",
@@ -69,29 +69,29 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "campaign.plan": "Campaign",
-        "campaign.reading": "load_campaign",
-        "campaign.running": "run_campaign",
-        "engine.prompts": "Prompt",
-        "life.notch": "notch_study",
-        "life.reliability": "reliability_study",
-        "life.scatter": "scatter_study",
-        "life.sn": "sn_study",
-        "live": "LiveRun",
-        "testfile.loads_script": "with_load",
-        "prediction.predicting": "predict",
+        "operations.campaign.plan": "Campaign",
+        "operations.campaign.reading": "load_campaign",
+        "operations.campaign.running": "run_campaign",
+        "core.prompts": "Prompt",
+        "results.studies.notch": "notch_study",
+        "results.studies.reliability": "reliability_study",
+        "results.studies.scatter": "scatter_study",
+        "results.studies.sn": "sn_study",
+        "operations.live": "LiveRun",
+        "plan.testfile.script_load": "with_load",
+        "plan.forecast.predicting": "predict",
         "record.run": "Run open_run",
-        "reduction.correction": "correct_run",
-        "reduction.fronts": "Front",
-        "reduction.reducing": "reduce_run",
-        "reduction.result": "Settings",
-        "replay.logged": "LogFormat",
-        "replay.replaying": "replay_run",
-        "report.page": "write_report",
-        "exporting.runs": "export_table",
-        "running": "resume run",
-        "steps.programme": "Cycles Progress",
-        "testfile.model": "FatigueTest",
-        "testfile.reading": "load_test",
+        "results.reduction.correction": "correct_run",
+        "results.reduction.fronts": "Front",
+        "results.reduction.reducing": "reduce_run",
+        "results.reduction.result": "Settings",
+        "operations.replay.logged": "LogFormat",
+        "operations.replay.replaying": "replay_run",
+        "results.report.page": "write_report",
+        "results.exporting.runs": "export_table",
+        "control.launch.running": "resume run",
+        "plan.steps.programme": "Cycles Progress",
+        "plan.testfile.model": "FatigueTest",
+        "plan.testfile.reading": "load_test",
     },
 )

@@ -6,12 +6,11 @@ from random import Random
 
 import pytest
 
-from benchmarks.fuzz import outcome_of
-from benchmarks.fuzz_targets import TARGETS, shipped, short_studies, study
-from benchmarks.mutations import with_value
 from rig import InputError, load_test
-from rig.bench.file import load_bench
-from rig.campaign.reading import load_campaign
+from rig.control.bench.file import load_bench
+from rig.operations.campaign.reading import load_campaign
+from tests.kit.fuzz_targets import TARGETS, outcome_of, shipped, short_studies, study
+from tests.kit.mutations import with_value
 
 CASES = {"rehearsals": 3, "campaign-values": 2, "study-values": 4, "study-bytes": 4}
 
@@ -46,7 +45,7 @@ def test_a_campaign_that_sets_a_step_to_what_is_no_table(tmp_path, value):
 
 
 def test_a_frame_too_slow_ever_to_unload(tmp_path):
-    text = shipped("rig.bench.examples")["analog.toml"]
+    text = shipped("rig.control.bench.examples")["analog.toml"]
     with pytest.raises(InputError, match=r"max_force_rate.*at least 1,000 N/s"):
         load_bench(spoilt(tmp_path, text, "frame/max_force_rate", "1e-9 MN/s"))
 

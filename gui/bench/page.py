@@ -85,7 +85,7 @@ class BenchPage(QWidget):
             self._desk.open_requested.emit(bench)
 
     def _list_examples(self) -> None:
-        from rig.bench.examples import bench_names, bench_text
+        from rig.operations.benches import bench_names, bench_text
 
         self._examples.clear()
         for name in bench_names():

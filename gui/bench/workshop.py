@@ -25,10 +25,9 @@ from gui.widgets.basics import (
 from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import wording
 from gui.widgets.units import Units
-from rig.bench.file import WHAT, BenchFile
-from rig.bench.suitability import bench_warnings
-from rig.testfile.document import parse_toml
-from rig.testfile.validation import validate
+from rig.operations.benches import WHAT, BenchFile, bench_warnings
+from rig.plan.toml.document import parse_toml
+from rig.plan.toml.validation import validate
 
 _ABOUT_THE_CHECK = (
     "The check connects to the instruments of this file, and to no others. It does not move the "

@@ -8,9 +8,9 @@ import numpy as np
 from gui.plots.plot import Plot, Style
 from gui.widgets import theme
 from gui.widgets.units import Units
-from rig.watching.expectation import Expectation, Rates
-from rig.watching.extremes import Spans
-from rig.watching.follower import View
+from rig.operations.watching.expectation import Expectation, Rates
+from rig.operations.watching.extremes import Spans
+from rig.operations.watching.follower import View
 
 Stretch = tuple[float, float] | None
 MEASURED = Style("Measured", theme.BLUE)

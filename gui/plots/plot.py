@@ -13,7 +13,7 @@ from analysis.arrays import Floats
 from gui.plots.items import RIGHT_MARGIN, Axis, Band, Bars
 from gui.widgets import theme
 from gui.widgets.basics import column, label, row
-from rig.watching.extremes import Spans
+from rig.operations.watching.extremes import Spans
 
 _LINES = {
     "line": Qt.PenStyle.SolidLine,

@@ -25,9 +25,9 @@ from gui.widgets.basics import (
 )
 from gui.widgets.files import TOML
 from gui.widgets.readout import ModeBadge
-from rig.campaign.queue import QueuedRun
-from rig.report.wording import duration
-from rig.watching.briefing import brief_campaign
+from rig.core.text import duration
+from rig.operations.campaign.queue import QueuedRun
+from rig.operations.watching.confirmation import brief_campaign
 
 _HEADINGS = ("Run", "State", "Cycles", "Crack length", "Test time", "Outcome")
 

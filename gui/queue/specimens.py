@@ -9,9 +9,9 @@ from gui.run.page import RunPage
 from gui.shell.desk import Desk
 from gui.widgets.aside import aside
 from gui.widgets.sheets import Sheet
-from rig.campaign.queue import Queue
-from rig.engine.states import LIVE, State
-from rig.watching.briefing import Briefing, brief_take_over
+from rig.core.states import LIVE, State
+from rig.operations.campaign.queue import Queue
+from rig.operations.watching.confirmation import Confirmation, brief_take_over
 
 
 class Specimens:
@@ -46,7 +46,7 @@ class Specimens:
                 self._watch(record)
             self._confirmed = ""
 
-    def _ask(self, record: Path, briefing: Briefing) -> None:
+    def _ask(self, record: Path, briefing: Confirmation) -> None:
         if record == self._unconfirmed:
             self._sheet = confirmation_sheet(
                 briefing,

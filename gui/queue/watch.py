@@ -13,7 +13,8 @@ from gui.run.watch import START_PATIENCE_S
 from gui.shell.desk import Desk, command
 from gui.widgets.aside import aside
 from gui.widgets.background import Lane
-from rig.campaign.queue import (
+from rig.core.states import LIVE
+from rig.operations.campaign.queue import (
     QUEUE_FILE,
     Queue,
     QueuedRun,
@@ -21,9 +22,8 @@ from rig.campaign.queue import (
     read_queue,
     stop_campaign,
 )
-from rig.engine.states import LIVE
-from rig.live import LiveRun
-from rig.watching.briefing import outline_campaign
+from rig.operations.live import LiveRun
+from rig.operations.watching.confirmation import outline_campaign
 
 Outline = tuple[str, list[str]]
 

@@ -8,7 +8,7 @@ from gui.run.panel import RunPanel
 from gui.run.reader import Reader
 from gui.shell.desk import Desk
 from gui.widgets import theme
-from rig.report.wording import simulation_notice
+from rig.core.text import simulation_notice
 
 _LINES = ("line", "dashed", "dotted")
 

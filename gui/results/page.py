@@ -16,9 +16,9 @@ from gui.widgets import theme
 from gui.widgets.background import Lane
 from gui.widgets.basics import button, column, label, placeholder, row
 from gui.widgets.files import RUNS
-from rig.engine.states import can_resume
+from rig.core.states import can_resume
+from rig.operations.watching.summary_at import summary_at
 from rig.record.run import Run
-from rig.watching.moment import summary_at
 
 _POSITIONS = 1000
 _PLAY_EVERY_MS, _PLAY_STEP = 60, 3

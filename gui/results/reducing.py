@@ -19,12 +19,12 @@ class Asked:
 def reduce(path: Path, asked: Asked, out: Path | None = None) -> list[tuple[str, str]]:
     """Gives the findings. `out` gets the plot or the table, by its ending."""
     from analysis.units import parse_quantity
-    from rig.plots.style import FORMATS
     from rig.record.run import open_run
-    from rig.reduction.reducing import reduce_run
-    from rig.reduction.result import Settings
-    from rig.reduction.saving import notice_of, save_plot, save_rates
-    from rig.reduction.wording import findings
+    from rig.results.exporting.reductions import notice_of, save_plot, save_rates
+    from rig.results.plots.style import FORMATS
+    from rig.results.reduction.reducing import reduce_run
+    from rig.results.reduction.result import Settings
+    from rig.results.reduction.text import findings
 
     if bool(asked.lowest) != bool(asked.highest):
         raise InputError("Give both ends of the range to fit, or neither.")

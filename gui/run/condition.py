@@ -7,7 +7,7 @@ from typing import Any
 
 from gui.run.watch import Link, Watch
 from gui.widgets import theme
-from rig.engine.states import LIVE, State
+from rig.core.states import LIVE, State
 
 _LOOKS: dict[str, tuple[str, str]] = {
     State.IDLE: ("○ Take-over", theme.AMBER),
@@ -88,11 +88,11 @@ def _answering(link: Link, summary: Mapping[str, Any]) -> Condition:
     if summary.get("hold_requested") and summary["status"] == State.RUNNING:
         return Condition(usual.word, usual.colour, "Going to the rest force, to hold.")
     if summary["status"] == State.RUNNING and summary.get("step"):
-        return Condition(usual.word, usual.colour, _outlook(summary))
+        return Condition(usual.word, usual.colour, _live_forecast(summary))
     return usual
 
 
-def _outlook(summary: Mapping[str, Any]) -> str:
+def _live_forecast(summary: Mapping[str, Any]) -> str:
     done, left, seconds = summary["cycles"], summary["cycles_left"], summary["seconds_left"]
     if left is None or seconds is None:
         return "The end cannot be forecast yet."

@@ -10,7 +10,7 @@ from gui.widgets.basics import ShortLabel, form, label, row
 from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import Sheet
 from gui.widgets.units import Units
-from rig.watching.briefing import Briefing
+from rig.operations.watching.confirmation import Confirmation
 
 _TAKE_OVER = {
     "isolate": "Take-over, step 1 of 3: isolate",
@@ -62,7 +62,7 @@ def prompt_sheet(prompt: dict[str, str], run: str, answer: Callable[[bool], obje
 
 
 def confirmation_sheet(
-    briefing: Briefing,
+    briefing: Confirmation,
     units: Units,
     history: str,
     go: Callable[[], object],

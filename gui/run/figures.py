@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QGridLayout, QWidget
 from gui.run.condition import Condition
 from gui.widgets.readout import Readout
 from gui.widgets.units import MISSING, Units, scientific
-from rig.report.wording import duration
+from rig.core.text import duration
 
 
 class Figures(QWidget):

@@ -16,10 +16,10 @@ from gui.shell.desk import Desk
 from gui.widgets.background import Lane
 from gui.widgets.basics import Choice, button, placeholder, row, set_role
 from gui.widgets.sheets import Sheet
-from rig.detached import Detached
-from rig.engine.states import State, can_resume
-from rig.live import LiveRun
-from rig.watching.health import health
+from rig.core.states import State, can_resume
+from rig.operations.detached import Detached
+from rig.operations.live import LiveRun
+from rig.operations.watching.health import health
 
 SPEEDS = {"Real time": 1.0, "10 × real time": 10.0, "100 × real time": 100.0, "Full speed": None}
 _CYCLES_IN_WAVEFORM = 7

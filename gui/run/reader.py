@@ -10,11 +10,11 @@ from gui.run.side import MOST_EVENTS, Event
 from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.sheets import wording
+from rig.operations.watching.expectation import Expectation, Rates, expect, growth_rates
+from rig.operations.watching.follower import Follower, View, corrected
+from rig.operations.watching.health import newest_fault
 from rig.record.run import Run, open_run
-from rig.reduction.fronts import Correction, correction_of
-from rig.watching.expectation import Expectation, Rates, expect, growth_rates
-from rig.watching.follower import Follower, View, corrected
-from rig.watching.health import newest_fault
+from rig.results.reduction.fronts import Correction, correction_of
 
 _SLICE_S = 0.03
 _REDRAW_WHILE_READING_S = 0.5

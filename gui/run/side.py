@@ -7,8 +7,8 @@ from PyQt5.QtWidgets import QFrame, QGridLayout, QPlainTextEdit
 
 from gui.widgets import theme
 from gui.widgets.basics import ShortLabel, column, label, set_role
-from rig.report.wording import duration
-from rig.watching.health import Part
+from rig.core.text import duration
+from rig.operations.watching.health import Part
 
 MOST_EVENTS = 300
 Event = tuple[int, float, str, str]

@@ -14,10 +14,15 @@ from gui.widgets.aside import aside
 from gui.widgets.basics import Choice, button, form, label, row
 from gui.widgets.files import RUNS, TOML, free_name
 from gui.widgets.sheets import Sheet
-from rig.examples.catalogue import example_text
-from rig.files import check_output, replacing
+from rig.core.files import check_output, replacing
+from rig.operations.watching.confirmation import (
+    Confirmation,
+    brief_resume,
+    brief_start,
+    check_resume,
+)
+from rig.plan.catalogue import example_text
 from rig.record.run import Run, open_run
-from rig.watching.briefing import Briefing, brief_resume, brief_start, check_resume
 
 _DEMO_SPEED = 100.0
 
@@ -66,12 +71,12 @@ class Starter:
         self._desk.files.do(lambda: open_run(path), find_bench)
 
     def confirm(
-        self, brief: Callable[[], Briefing], history: str, go: Callable[[], object]
+        self, brief: Callable[[], Confirmation], history: str, go: Callable[[], object]
     ) -> None:
         work = partial(aside, brief)
 
-        def ask(briefing: Briefing, history: str = history) -> None:
-            def go_if_unchanged(now: Briefing) -> None:
+        def ask(briefing: Confirmation, history: str = history) -> None:
+            def go_if_unchanged(now: Confirmation) -> None:
                 if now == briefing:
                     go()
                 else:

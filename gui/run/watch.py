@@ -12,10 +12,9 @@ from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
 from analysis.errors import InputError
 from gui.widgets.sheets import wording
-from rig.detached import Detached
-from rig.engine.channel import NotLive
-from rig.engine.states import State
-from rig.live import LiveRun
+from rig.core.states import State
+from rig.operations.detached import Detached
+from rig.operations.live import LiveRun, NotLive
 from rig.record.run import open_run
 
 STALE_AFTER_S = 2.0

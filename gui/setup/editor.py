@@ -13,10 +13,10 @@ from gui.shell.desk import Desk
 from gui.widgets.basics import ShortLabel, column, label, listing, row, scrolling
 from gui.widgets.files import TOML, free_name
 from gui.widgets.sheets import wording
-from rig.editing.draft import Draft
-from rig.editing.saving import ChangedOnDisk, save_text
-from rig.editing.schema import FormField, Shape, form_fields
-from rig.testfile.errors import FieldError, Problem
+from rig.plan.editing.draft import Draft
+from rig.plan.editing.saving import ChangedOnDisk, save_text
+from rig.plan.editing.schema import FormField, Shape, form_fields
+from rig.plan.toml.errors import FieldError, Problem
 
 _SETTLE_MS = 300
 _AS_TEXT = "File text"

@@ -21,9 +21,9 @@ from gui.widgets.basics import (
     set_role,
     set_tip,
 )
-from rig.editing.draft import Draft
-from rig.editing.schema import FormField, Shape, form_fields, selector, spelt
-from rig.testfile.errors import Location, Problem, field_name
+from rig.plan.editing.draft import Draft
+from rig.plan.editing.schema import FormField, Shape, form_fields, selector, spelt
+from rig.plan.toml.errors import Location, Problem, field_name
 
 _LABEL_WIDTH = 146
 _LEAST_FOLDED = 4

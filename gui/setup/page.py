@@ -13,9 +13,9 @@ from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import button, column, row, set_tip
 from gui.widgets.sheets import wording
-from rig.editing.preview import Preview, preview
-from rig.testfile.errors import Location
-from rig.testfile.model import FatigueTest
+from rig.operations.watching.preview import Preview, preview
+from rig.plan.testfile.model import FatigueTest
+from rig.plan.toml.errors import Location
 
 
 class SetupPage(QWidget):

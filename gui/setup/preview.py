@@ -10,8 +10,8 @@ from gui.setup.drawing import SpecimenDrawing
 from gui.widgets import theme
 from gui.widgets.basics import card, column, holding, label, row, scrolling, set_role
 from gui.widgets.units import Unit, Units
-from rig.editing.preview import Preview
-from rig.report.wording import duration
+from rig.core.text import duration
+from rig.operations.watching.preview import Preview
 
 _FIRST_CYCLES = "First cycles"
 _NOT_YET = "Shown once the test is valid."

@@ -12,7 +12,7 @@ from gui.widgets.background import Lane
 from gui.widgets.files import choose_file
 from gui.widgets.sheets import Sheets
 from gui.widgets.units import SYSTEMS, Units
-from rig.detached import Detached
+from rig.operations.detached import Detached
 
 
 class Desk(QObject):

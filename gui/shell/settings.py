@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from rig.files import replacing
+from rig.core.files import replacing
 
 _MOST_RECENT = 8
 

@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QFrame, QTreeWidgetItem, QWidget
 from gui.shell.desk import Desk
 from gui.widgets.basics import button, card, column, label, listing, row
 from gui.widgets.files import ANY_OF_OURS
-from rig.examples.catalogue import example_names, example_text
+from rig.plan.catalogue import example_names, example_text
 
 _FIRST, _LAST = "seated", "ht80"
 

@@ -23,9 +23,9 @@ from gui.shell.start import StartPage
 from gui.widgets.basics import button, column, placeholder, slot
 from gui.widgets.files import ANY_OF_OURS
 from gui.widgets.sheets import Sheets
-from rig.editing.kinds import Kind, read_any
-from rig.engine.states import can_resume
-from rig.examples.catalogue import example_text
+from rig.core.states import can_resume
+from rig.operations.watching.kinds import Kind, read_any
+from rig.plan.catalogue import example_text
 from rig.record.run import Run
 
 if TYPE_CHECKING:

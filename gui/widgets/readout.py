@@ -6,7 +6,7 @@ from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from gui.widgets import theme
 from gui.widgets.units import MISSING
-from rig.report.wording import simulation_notice
+from rig.core.text import simulation_notice
 
 _CENTRE = int(Qt.AlignmentFlag.AlignCenter)
 _SMALL_SHARE = 0.42

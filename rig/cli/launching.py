@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from rig.cli.output import EXIT_STOPPED, EXIT_TRIPPED, say
 
 if TYPE_CHECKING:
-    from rig.engine.launch import Launch
+    from rig.control.launch.launching import Launch
     from rig.record.run import Run
 
 RunArgument = Annotated[Path, typer.Argument(metavar="RUN", help="The run's record.")]
@@ -58,7 +58,7 @@ def new_launch(
     yes: bool = False,
     client_prompts: bool = False,
 ) -> "Launch":
-    from rig.engine.launch import Launch
+    from rig.control.launch.launching import Launch
 
     launch = Launch(bench, speed, truth, confirmed=yes, confirm_served=True, tell=say)
     if client_prompts:
@@ -69,7 +69,7 @@ def new_launch(
 def watch(launch: "Launch", carry_out: Callable[[], "Run"]) -> dict[str, Any]:
     """Show a run's progress, and give its summary."""
     from rig.cli.progress import showing_progress
-    from rig.engine.launch import RecordIncomplete
+    from rig.control.launch.launching import RecordIncomplete
 
     try:
         with showing_progress(launch.controls):

@@ -8,10 +8,10 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from rig.cli.output import plain, say
-from rig.report.wording import simulation_notice
+from rig.core.text import simulation_notice
 
 if TYPE_CHECKING:
-    from rig.engine.controls import Controls
+    from rig.control.engine.controls import Controls
 
 _REDRAW_S = 0.25
 _LOG_LINE_EVERY_S = 10.0

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rig.cli.output import show, show_json
-from rig.report.wording import outcome, simulation_notice, summary_figures
+from rig.core.text import outcome, simulation_notice, summary_figures
 
 
 def show_summary(summary: Mapping[str, Any], as_json: bool) -> None:

@@ -17,15 +17,15 @@ import tomlkit
 import rig
 from analysis.arrays import Floats
 from rig.cli.output import EXIT_REFUSED, say, show, show_table
-from rig.examples.catalogue import example_text
-from rig.exporting.tables import write_csv
-from rig.plots.marks import stamp
-from rig.plots.rates import draw_rates
-from rig.plots.style import new_figure, save_figure
-from rig.prediction.predicting import predict
-from rig.reduction.reducing import reduce_run, reduce_together
-from rig.reduction.result import Reduction, Settings
-from rig.testfile.reading import parse_test
+from rig.plan.catalogue import example_text
+from rig.plan.forecast.predicting import predict
+from rig.plan.testfile.reading import parse_test
+from rig.results.exporting.tables import write_csv
+from rig.results.plots.marks import stamp
+from rig.results.plots.rates import draw_rates
+from rig.results.plots.style import new_figure, save_figure
+from rig.results.reduction.reducing import reduce_run, reduce_together
+from rig.results.reduction.result import Reduction, Settings
 
 EXPONENTS = (2.0, 2.8, 3.0, 4.0)
 SPECTRA = {"convex": 1, "linear": 2, "concave": 3}

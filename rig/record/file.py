@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.errors import InputError
-from rig.record.lock import ProcessLock
+from rig.core.lock import ProcessLock
 from rig.record.schema import APPLICATION_ID, FORMAT_VERSION
 
 BUSY_TIMEOUT_S = 5.0

@@ -1,4 +1,4 @@
-"""The columns of the record's cycles. docs/record-format.md says what each means."""
+"""The columns of the record's cycles and crack readings. docs/record-format.md explains them."""
 
 import numpy as np
 
@@ -18,3 +18,29 @@ CYCLE_COLUMNS = np.dtype(
     ]
 )
 MEASURED_CYCLE_COLUMNS = ("min_N", "max_N", "stroke_min_mm", "stroke_max_mm")
+
+SPECIMEN_VOLTS = [f"specimen_{number}_V" for number in (1, 2, 3, 4)]
+REFERENCE_VOLTS = [f"reference_{number}_V" for number in (1, 2, 3, 4)]
+CURRENTS = [f"current_{number}_A" for number in (1, 2, 3)]
+
+READING_COLUMNS = np.dtype(
+    [
+        ("cycle", "<i8"),
+        ("time_s", "<f8"),
+        ("step", "<i4"),
+        ("voltage_uV", "<f8"),
+        ("reference_uV", "<f8"),
+        ("crack_length_mm", "<f8"),
+        ("sigma_mm", "<f8"),
+        ("baseline", "u1"),
+        ("fault", "u1"),
+        ("instrument_fault", "u1"),
+        ("duration_s", "<f8"),
+        ("conversion_s", "<f8"),
+        *((name, "<f8") for name in SPECIMEN_VOLTS + REFERENCE_VOLTS),
+        *((name, "<f4") for name in CURRENTS),
+        ("source_V", "<f4"),
+        ("uncancelled_emf_V", "<f8"),
+        ("below_gate", "u1"),
+    ]
+)

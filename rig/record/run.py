@@ -20,8 +20,8 @@ from rig.record.log import damaged_log_message, is_log_damaged, is_log_missing, 
 from rig.record.schema import CYCLES, PLANNED, TEST_INPUT, has_event_details, stream_end
 
 if TYPE_CHECKING:
+    from rig.plan.testfile.model import FatigueTest
     from rig.record.tables import Overview, StreamTable, Table
-    from rig.testfile.model import FatigueTest
 
 _LIVE_STATES = ("idle", "running", "holding")
 _BEFORE_ANY_SUMMARY = {
@@ -121,7 +121,7 @@ class Run:
     @cached_property
     def test(self) -> FatigueTest:
         """As last amended at a hold or a resume. `info["test"]` keeps the text it began with."""
-        from rig.testfile.reading import parse_test
+        from rig.plan.testfile.reading import parse_test
 
         files = {
             name.removeprefix(TEST_INPUT): self.attachment(name) or b""
@@ -179,7 +179,7 @@ class Run:
 
         if name not in self._streams:
             # A run that took no reading still has a crack table.
-            from rig.dcpd.rows import READING_COLUMNS
+            from rig.record.layout import READING_COLUMNS
 
             return StreamTable(self._connect, name, 0, np.empty(0, READING_COLUMNS))
         stored = self._lengths[name]

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from analysis.errors import InputError
+from rig.core.lock import ProcessLock
 from rig.record.chunks import Rows, stored_columns
 from rig.record.file import SQLITE_SIDE_FILES, reading, side_file, writer_lock
-from rig.record.lock import ProcessLock
 from rig.record.log import damaged_log_message, is_log_damaged, is_log_missing, missing_log_message
 from rig.record.run import open_run
 from rig.record.schema import CYCLES, PLANNED, stream_end

@@ -7,7 +7,7 @@ from drivers.meters.keysight_34420a import Keysight34420A
 from drivers.sources.kepco_bop import KepcoBop
 from sim.instruments.keysight_34420a import Simulated34420A
 from sim.link import DirectLink
-from tests.rig.dcpd.chain import Chain
+from tests.kit.dcpd_chain import Chain
 
 
 class Script:

@@ -9,13 +9,13 @@ import pytest
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 import rig
-from benchmarks.cases import bend_test, constant, spectrum
 from gui.shell.settings import Settings
 from gui.shell.window import Window
 from gui.widgets import aside
 from gui.widgets.theme import apply_theme
 from tests.gui.engines import InThisProcess
-from tests.gui.hands import Hands, pause
+from tests.kit.cases import bend_test, constant, spectrum
+from tests.kit.hands import Hands, pause
 
 
 @pytest.fixture(scope="session")

@@ -7,11 +7,11 @@ import threading
 import time
 
 from analysis.errors import InputError
-from rig.bench.examples import bench_text
-from rig.bench.simulated import open_simulated_bench
 from rig.cli.app import run_command
-from rig.engine.channel import serving
-from rig.engine.launch import Launch
+from rig.control.bench.examples import bench_text
+from rig.control.bench.simulated import open_simulated_bench
+from rig.control.engine.channel import serving
+from rig.control.launch.launching import Launch
 from rig.record.writer import RecordWriter
 
 

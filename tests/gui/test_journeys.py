@@ -6,7 +6,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QComboBox
 
 import rig
-from benchmarks.cases import bend_text, constant
+from tests.kit.cases import bend_text, constant
 
 MARKUP = "<b>Bar</b> & <img src=x>"
 

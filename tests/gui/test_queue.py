@@ -9,11 +9,11 @@ import pytest
 from PyQt5.QtCore import Qt
 
 import rig
-from benchmarks.cases import bend_text, constant
-from rig.bench.examples import bench_text
-from rig.campaign.queue import stop_campaign
+from rig.control.bench.examples import bench_text
+from rig.operations.campaign.queue import stop_campaign
 from tests.gui.engines import posing_bench
-from tests.gui.hands import pause
+from tests.kit.cases import bend_text, constant
+from tests.kit.hands import pause
 
 CAMPAIGN = "".join(f'[[run]]\nname = "{name}"\ntest = "{name}.toml"\n' for name in "ab")
 
@@ -35,10 +35,12 @@ def queueing(open_window, in_this_process, monkeypatch, tmp_path):
         hands.read("2 waiting")
         return hands
 
-    monkeypatch.setattr("rig.engine.launch.open_bench", open_bench)
-    monkeypatch.setattr("rig.campaign.executors.open_executor", lambda *_: ThreadPoolExecutor(1))
+    monkeypatch.setattr("rig.control.launch.launching.open_bench", open_bench)
+    monkeypatch.setattr(
+        "rig.operations.campaign.executors.open_executor", lambda *_: ThreadPoolExecutor(1)
+    )
     # A worker sweeps before each run, and Qt's objects must not be collected on its thread.
-    monkeypatch.setattr("rig.campaign.worker.gc", SimpleNamespace(collect=lambda: None))
+    monkeypatch.setattr("rig.operations.campaign.worker.gc", SimpleNamespace(collect=lambda: None))
     monkeypatch.setattr("gui.run.dialogs._DEAF_MS", 0)
     yield open_queue
     over.set()
@@ -104,7 +106,7 @@ def test_a_stop_waits_for_a_campaign_that_is_still_starting(queueing, monkeypatc
         may_begin.wait(30)
         return ThreadPoolExecutor(1)
 
-    monkeypatch.setattr("rig.campaign.executors.open_executor", slowly)
+    monkeypatch.setattr("rig.operations.campaign.executors.open_executor", slowly)
     hands.click("Start…")
     hands.click("Start")
     hands.press(Qt.Key_F12)

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QApplication, QGraphicsView, QLineEdit
 
 import rig
 from gui.plots.plot import Plot, Style
-from rig.watching.extremes import Spans
+from rig.operations.watching.extremes import Spans
 
 
 @pytest.fixture

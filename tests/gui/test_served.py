@@ -10,10 +10,10 @@ import pytest
 from PyQt5.QtCore import Qt
 
 import rig
-from benchmarks.cases import bend_text, constant
-from benchmarks.truth import read_truth
-from rig.detached import Detached
-from tests.gui.hands import pause
+from rig.operations.detached import Detached
+from tests.kit.cases import bend_text, constant
+from tests.kit.hands import pause
+from tests.kit.truth import read_truth
 
 FIRST_WINDOW = """
 import sys
@@ -21,7 +21,7 @@ from pathlib import Path
 from gui.shell.application import new_application
 from gui.shell.settings import Settings
 from gui.shell.window import Window
-from tests.gui.hands import Hands
+from tests.kit.hands import Hands
 
 folder = Path(sys.argv[1])
 application = new_application()

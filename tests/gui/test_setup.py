@@ -6,7 +6,7 @@ from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QLabel
 
 import rig
-from rig.examples.catalogue import example_names, example_text
+from rig.plan.catalogue import example_names, example_text
 
 
 @pytest.fixture

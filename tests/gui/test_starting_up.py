@@ -9,7 +9,7 @@ from gui.run.condition import Condition
 from gui.shell.display import explain
 from gui.shell.settings import Settings
 from gui.widgets.units import SYSTEMS
-from tests.gui.hands import pause
+from tests.kit.hands import pause
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")

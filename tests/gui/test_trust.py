@@ -8,13 +8,13 @@ from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QCheckBox, QMessageBox
 
 import rig
-from benchmarks.cases import bend_test, bend_text, constant
 from gui.widgets.background import Lane
 from gui.widgets.readout import ModeBadge
-from rig.bench.examples import bench_text
-from rig.detached import Detached
+from rig.control.bench.examples import bench_text
+from rig.operations.detached import Detached
 from tests.gui.engines import posing_as_hardware, puppet_run
-from tests.gui.hands import pause
+from tests.kit.cases import bend_test, bend_text, constant
+from tests.kit.hands import pause
 
 
 @pytest.fixture

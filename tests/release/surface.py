@@ -163,7 +163,7 @@ def outputs():
 def surface(folder):
     """Pairs of an owner and one of its names."""
     shutil.copytree(HERE / "format-1", folder, dirs_exist_ok=True)
-    shutil.copy(Path(rig.__file__).parent / "life/examples/tr412-lives.csv", folder)
+    shutil.copy(Path(rig.__file__).parent / "results/studies/examples/tr412-lives.csv", folder)
     (folder / "lives.csv").write_text(LIVES, encoding="utf-8")
     with contextlib.chdir(folder):
         return {*names(), *attributes(), *flags(), *outputs()}

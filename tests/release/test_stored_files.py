@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import rig
-from rig.bench.file import load_bench
-from rig.campaign.reading import load_campaign
-from rig.life.notch_file import NotchStudy
-from rig.life.reliability_file import ReliabilityStudy
-from rig.life.study import run_study
+from rig.control.bench.file import load_bench
+from rig.operations.campaign.reading import load_campaign
+from rig.results.studies.notch_file import NotchStudy
+from rig.results.studies.reliability_file import ReliabilityStudy
+from rig.results.studies.study import run_study
 
 STORED = Path(__file__).with_name("format-1")
 RECORDS = ("finished", "corrected", "tripped", "interrupted")

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.rig.dcpd.chain import Chain
+from tests.kit.dcpd_chain import Chain
 
 QUIET = {"thermal_emf": 0.0, "emf_drift": 0.0, "meter_noise": 0.0, "temperature_swing": 0.0}
 

@@ -3,11 +3,11 @@ import io
 import numpy as np
 import pytest
 
-from benchmarks.cases import bend_test, constant
 from drivers.interfaces import INTERLOCK, Underflow
-from rig.bench.simulated import build_world
+from rig.control.bench.simulated import build_world
 from sim.daq import SimulatedDaq
 from sim.truth import TruthLog
+from tests.kit.cases import bend_test, constant
 
 
 def engaged(truth=None, **simulation):

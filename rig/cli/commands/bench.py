@@ -27,8 +27,8 @@ def new(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a commented bench file."""
-    from rig.bench.examples import bench_text
-    from rig.files import replacing
+    from rig.control.bench.examples import bench_text
+    from rig.core.files import replacing
 
     with replacing(file, overwrite=False) as temporary:
         temporary.write_text(bench_text(example), encoding="utf-8")
@@ -40,8 +40,8 @@ def new(
 
 def check(bench: BenchArgument, test_file: TestOption = None, as_json: JsonFlag = False) -> None:
     """Connect without moving the frame, and show identities, signals and noise."""
-    from rig.bench.inspection import check_bench
-    from rig.testfile.reading import load_test
+    from rig.operations.commissioning.inspection import check_bench
+    from rig.plan.testfile.reading import load_test
 
     found = check_bench(bench, load_test(test_file) if test_file else None, say)
     if as_json:
@@ -64,9 +64,9 @@ def commission(
 ) -> None:
     """Prove interlock, watchdog, signs, scales and insulation, at low load on a dummy."""
     from analysis.units import parse_quantity
-    from rig.bench.attendants import AtTerminal
-    from rig.bench.commissioning import commission_bench
-    from rig.testfile.reading import load_test
+    from rig.control.bench.attendants import AtTerminal
+    from rig.operations.commissioning.proofs import commission_bench
+    from rig.plan.testfile.reading import load_test
 
     result = commission_bench(
         bench,
@@ -85,8 +85,8 @@ def commission(
 
 def release(bench: BenchArgument, yes: YesFlag = False, as_json: JsonFlag = False) -> None:
     """Match the command to the measured force and close the interlock, to mount or reset."""
-    from rig.bench.attendants import AtTerminal
-    from rig.bench.by_hand import release_bench
+    from rig.control.bench.attendants import AtTerminal
+    from rig.operations.commissioning.by_hand import release_bench
 
     result = release_bench(bench, AtTerminal(), confirmed=yes, tell=say)
     if as_json:

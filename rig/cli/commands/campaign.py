@@ -9,7 +9,7 @@ from rig.cli import launching
 from rig.cli.output import EXIT_STOPPED, JsonFlag, say, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from rig.campaign.queue import Queue
+    from rig.operations.campaign.queue import Queue
 
 _MOST_ROWS_SHOWN = 40
 
@@ -30,8 +30,8 @@ def new(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a commented campaign file."""
-    from rig.examples.catalogue import CAMPAIGNS, example_text
-    from rig.files import replacing
+    from rig.core.files import replacing
+    from rig.plan.catalogue import CAMPAIGNS, example_text
 
     with replacing(file, overwrite=False) as temporary:
         temporary.write_text(example_text(example, CAMPAIGNS), encoding="utf-8")
@@ -45,8 +45,8 @@ def check(
     file: FileArgument, bench: launching.BenchOption = None, as_json: JsonFlag = False
 ) -> None:
     """Validate every test of a campaign, and list its runs."""
-    from rig.campaign.checking import check_campaign
-    from rig.campaign.reading import load_campaign
+    from rig.operations.campaign.checking import check_campaign
+    from rig.operations.campaign.reading import load_campaign
 
     campaign = load_campaign(file)
     runs = check_campaign(campaign, bench)
@@ -79,10 +79,10 @@ def run(
     as_json: JsonFlag = False,
 ) -> int:
     """Run a campaign, or go on with it: in turn on a bench, or else simulated side by side."""
-    from rig.campaign import running
-    from rig.campaign.executors import open_executor
-    from rig.campaign.on_bench import OnBench
-    from rig.campaign.reading import load_campaign
+    from rig.operations.campaign import running
+    from rig.operations.campaign.executors import open_executor
+    from rig.operations.campaign.on_bench import OnBench
+    from rig.operations.campaign.reading import load_campaign
 
     running.require_one_place(bench, workers, dask)
     campaign = load_campaign(file)
@@ -104,14 +104,14 @@ def run(
 
 def status(folder: FolderArgument, as_json: JsonFlag = False) -> None:
     """Show how a campaign's runs stand."""
-    from rig.campaign.queue import read_queue
+    from rig.operations.campaign.queue import read_queue
 
     _show(read_queue(folder), as_json)
 
 
 def stop(folder: FolderArgument, as_json: JsonFlag = False) -> None:
     """Stop the runs under way, and start no more."""
-    from rig.campaign.queue import read_queue, stop_campaign
+    from rig.operations.campaign.queue import read_queue, stop_campaign
 
     stop_campaign(folder, wait=True)
     _show(read_queue(folder), as_json)

@@ -8,8 +8,8 @@ import typer
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from rig.checking import CheckResult
-    from rig.testfile.model import FatigueTest
+    from rig.plan.checking import CheckResult
+    from rig.plan.testfile.model import FatigueTest
 
 
 def register(app: typer.Typer) -> None:
@@ -24,10 +24,10 @@ def check(
     as_json: JsonFlag = False,
 ) -> None:
     """Validate a test file, and forecast its duration and its ligament."""
-    from rig.bench.opening import frame_rating, warnings_of
-    from rig.checking import check_rehearsal, check_test
-    from rig.testfile.errors import FieldError
-    from rig.testfile.reading import load_test
+    from rig.control.bench.opening import frame_rating, warnings_of
+    from rig.plan.checking import check_rehearsal, check_test
+    from rig.plan.testfile.reading import load_test
+    from rig.plan.toml.errors import FieldError
 
     test = load_test(test_file)
     result = check_test(test, frame_rating(test, bench), try_scripts=False)
@@ -61,7 +61,7 @@ def _as_json(result: "CheckResult") -> dict[str, Any]:
 
 
 def _show(test: "FatigueTest", result: "CheckResult") -> None:
-    from rig.testfile.errors import kilonewtons
+    from rig.plan.toml.errors import kilonewtons
 
     expected = result.forecast
     rows = [

@@ -29,10 +29,10 @@ def correct(
     """Correct a run's crack lengths from fronts measured on the broken faces."""
     from rig.cli.summary import show_simulation_notice
     from rig.record.run import open_run
-    from rig.reduction.correction import correct_run
-    from rig.reduction.fronts import FRONT_HEADINGS, Front
-    from rig.reduction.reducing import reduce_run
-    from rig.reduction.result import paris_summary
+    from rig.results.reduction.correction import correct_run
+    from rig.results.reduction.fronts import FRONT_HEADINGS, Front
+    from rig.results.reduction.reducing import reduce_run
+    from rig.results.reduction.result import paris_summary
 
     fronts, run = [Front.parse(text) for text in front], open_run(record)
     before = reduce_run(run).paris

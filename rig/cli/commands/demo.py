@@ -16,10 +16,10 @@ def register(app: typer.Typer) -> None:
 
 def demo(as_json: JsonFlag = False) -> int:
     """Run a short test on the simulator, and write its run and its report here."""
-    from rig.examples.catalogue import example_text
+    from rig.plan.catalogue import example_text
+    from rig.plan.testfile.reading import parse_test
     from rig.record.run import open_run
-    from rig.report.page import write_report
-    from rig.testfile.reading import parse_test
+    from rig.results.report.page import write_report
 
     stem = _free_stem()
     record, page = stem.with_suffix(".rig"), stem.with_suffix(".html")

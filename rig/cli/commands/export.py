@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from rig.cli.options.reduction import CorrectionOption
 from rig.cli.output import JsonFlag, say, show, show_json
-from rig.cli.reduction_options import CorrectionOption
 
 
 def register(app: typer.Typer) -> None:
@@ -28,8 +28,8 @@ def export(
 ) -> None:
     """Write one of a run's tables as CSV or as a workbook."""
     from rig.cli.summary import show_simulation_notice
-    from rig.exporting.runs import export_table, used_correction
     from rig.record.run import open_run
+    from rig.results.exporting.runs import export_table, used_correction
 
     run = open_run(record)
     rows = export_table(run, table, out, correction)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from analysis.tables.options import ReadOptions
-from rig.cli.option_groups import option_groups
+from rig.cli.options.groups import option_groups
+from rig.cli.options.table import read_options
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
-from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
     from analysis.tables.table import Column, DataTable

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from analysis.tables.options import ReadOptions
-from rig.cli.life_output import PlotOption, present
-from rig.cli.life_vibration import vibration
-from rig.cli.option_groups import option_groups
+from rig.cli.life.output import PlotOption, present
+from rig.cli.life.vibration import vibration
+from rig.cli.options.groups import option_groups
+from rig.cli.options.table import read_options
 from rig.cli.output import JsonFlag, show, show_json, show_table
-from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
     from analysis.life.sn_table import SnChoices
@@ -64,7 +64,7 @@ def sn(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit an S-N curve with run-outs, and the scatter at each level."""
-    from rig.life.sn import USUAL_SURVIVALS, sn_study
+    from rig.results.studies.sn import USUAL_SURVIVALS, sn_study
 
     findings = sn_study(
         file,
@@ -88,8 +88,8 @@ def scatter(
     as_json: JsonFlag = False,
 ) -> None:
     """Express life scatter as equivalent stress, or give a run's crack damage ratio."""
-    from rig.life.scatter import damage_ratio_study, scatter_study
     from rig.record.file import is_record
+    from rig.results.studies.scatter import damage_ratio_study, scatter_study
 
     findings = (
         damage_ratio_study(file) if is_record(file) else scatter_study(file, choices, options)
@@ -99,7 +99,7 @@ def scatter(
 
 def notch(study: StudyArgument, plot: PlotOption = None, as_json: JsonFlag = False) -> None:
     """Give notch-root stresses, and the life with residual stress beside Miner's."""
-    from rig.life.notch import notch_study
+    from rig.results.studies.notch import notch_study
 
     present(notch_study(study), plot, as_json)
 
@@ -118,8 +118,8 @@ def reliability(
     """Give P-S-N lives, notch factors, surface-crack growth and the probability of failure."""
     from contextlib import nullcontext
 
-    from rig.campaign.executors import open_executor
-    from rig.life.reliability import reliability_study
+    from rig.operations.campaign.executors import open_executor
+    from rig.results.studies.reliability import reliability_study
 
     alone = workers is None and dask is None
     with nullcontext() if alone else open_executor(workers, dask) as executor:
@@ -132,7 +132,7 @@ def example(
     as_json: JsonFlag = False,
 ) -> None:
     """Write an example's files into the current folder."""
-    from rig.life.catalogue import EXAMPLES, write_example
+    from rig.results.studies.catalogue import EXAMPLES, write_example
 
     if name is None:
         about = {key: each.about for key, each in EXAMPLES.items()}

@@ -12,7 +12,7 @@ from rig.cli.output import JsonFlag
 from rig.cli.summary import show_summary
 
 if TYPE_CHECKING:
-    from rig.live import LiveRun
+    from rig.operations.live import LiveRun
 
 
 def register(app: typer.Typer) -> None:
@@ -64,8 +64,8 @@ def note(
 
 
 def _command(path: Path, command: Callable[["LiveRun"], dict[str, Any]], as_json: bool) -> None:
-    from rig.engine.channel import NotLive
-    from rig.live import LiveRun
+    from rig.control.engine.channel import NotLive
+    from rig.operations.live import LiveRun
 
     try:
         summary = command(LiveRun(path))

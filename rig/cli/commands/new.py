@@ -20,8 +20,8 @@ def new(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a commented test file."""
-    from rig.examples.catalogue import example_text
-    from rig.files import replacing
+    from rig.core.files import replacing
+    from rig.plan.catalogue import example_text
 
     text = example_text(example)
     with replacing(file, overwrite=False) as temporary:

@@ -8,8 +8,8 @@ import typer
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from rig.prediction.predicting import Prediction
-    from rig.testfile.model import FatigueTest
+    from rig.plan.forecast.predicting import Prediction
+    from rig.plan.testfile.model import FatigueTest
 
 
 def register(app: typer.Typer) -> None:
@@ -35,9 +35,9 @@ def predict(
     as_json: JsonFlag = False,
 ) -> None:
     """Predict a test's life from the material's growth law."""
-    from rig.files import check_output
-    from rig.prediction import predicting
-    from rig.testfile.reading import load_test
+    from rig.core.files import check_output
+    from rig.plan.forecast import predicting
+    from rig.plan.testfile.reading import load_test
 
     test = load_test(test_file)
     inputs = [test_file, *(test_file.parent / name for name in test.files)]
@@ -47,8 +47,8 @@ def predict(
     if plot:
         _save_plot(prediction, plot)
     if out:
-        from rig.exporting.tables import write_table
-        from rig.exporting.workbook import Sheet
+        from rig.results.exporting.tables import write_table
+        from rig.results.exporting.workbook import Sheet
 
         cycles, lengths = prediction.curve
         curve = {"cycle": cycles, "crack_length_mm": lengths}
@@ -61,9 +61,9 @@ def predict(
 
 
 def _save_plot(prediction: "Prediction", path: Path) -> None:
-    from rig.plots.marks import count_cycles, stamp
-    from rig.plots.style import EXPECTED, new_figure, save_figure
-    from rig.prediction.predicting import METHODS
+    from rig.plan.forecast.predicting import METHODS
+    from rig.results.plots.marks import count_cycles, stamp
+    from rig.results.plots.style import EXPECTED, new_figure, save_figure
 
     figure = new_figure()
     axes = figure.add_subplot(ylabel="Crack length (mm)")
@@ -74,7 +74,7 @@ def _save_plot(prediction: "Prediction", path: Path) -> None:
 
 
 def _show(test: "FatigueTest", prediction: "Prediction") -> None:
-    from rig.report.wording import duration
+    from rig.core.text import duration
 
     rows = [
         (

@@ -12,9 +12,9 @@ import typer
 
 from analysis.errors import InputError
 from analysis.tables.options import ReadOptions
-from rig.cli.option_groups import option_groups
+from rig.cli.options.groups import option_groups
+from rig.cli.options.table import read_options
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
-from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
     from analysis.arrays import Floats
@@ -101,7 +101,7 @@ def rainflow(
 
 
 def _check_outputs(paths: list[Path], file: Path) -> None:
-    from rig.files import check_output
+    from rig.core.files import check_output
 
     for path in paths:
         check_output(path, inputs=[file])
@@ -121,8 +121,8 @@ def _matrix_columns(counted: "Counted", bins: int) -> dict[str, "Floats"]:
 
 
 def _write(path: Path, title: str, columns: Mapping[str, "Floats"]) -> None:
-    from rig.exporting.tables import write_table
-    from rig.exporting.workbook import Sheet
+    from rig.results.exporting.tables import write_table
+    from rig.results.exporting.workbook import Sheet
 
     write_table(path, Sheet.of(title, columns))
 

@@ -8,14 +8,14 @@ import typer
 
 from analysis.errors import InputError
 from analysis.tables.options import ReadOptions
-from rig.cli.option_groups import option_groups
+from rig.cli.options.groups import option_groups
+from rig.cli.options.reduction import reduction_settings
+from rig.cli.options.specimen import SpecimenOptions
+from rig.cli.options.table import read_options
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
-from rig.cli.reduction_options import reduction_settings
-from rig.cli.specimen_options import SpecimenOptions
-from rig.cli.table_options import read_options
 
 if TYPE_CHECKING:
-    from rig.reduction.result import Reduction, Settings
+    from rig.results.reduction.result import Reduction, Settings
 
 _MOST_SPECIMENS_LISTED = 12
 
@@ -43,12 +43,12 @@ def reduce(
     as_json: JsonFlag = False,
 ) -> None:
     """Work out da/dN against ΔK, with a Paris fit and, where the data allow, a threshold."""
-    from rig.files import check_output
+    from rig.core.files import check_output
     from rig.record.file import is_record
     from rig.record.run import open_run
-    from rig.reduction.of_files import file_rates
-    from rig.reduction.reducing import reduce_together
-    from rig.reduction.saving import save_plot, save_rates
+    from rig.results.exporting.reductions import save_plot, save_rates
+    from rig.results.reduction.of_files import file_rates
+    from rig.results.reduction.reducing import reduce_together
 
     for path in filter(None, (out, plot)):
         check_output(path, inputs=sources)
@@ -110,8 +110,8 @@ def _refuse_without_rates(reduction: "Reduction") -> None:
 
 
 def _show(reduction: "Reduction", written: list[Path]) -> None:
-    from rig.reduction.saving import notice_of
-    from rig.reduction.wording import findings
+    from rig.results.exporting.reductions import notice_of
+    from rig.results.reduction.text import findings
 
     if notice := notice_of(reduction):
         show(". ".join(notice))

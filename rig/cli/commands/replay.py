@@ -8,10 +8,10 @@ import typer
 
 from analysis.tables.options import ReadOptions
 from rig.cli import launching
-from rig.cli.option_groups import option_groups
+from rig.cli.options.groups import option_groups
+from rig.cli.options.table import read_options
 from rig.cli.output import JsonFlag, say, show
 from rig.cli.summary import show_summary
-from rig.cli.table_options import read_options
 
 
 def register(app: typer.Typer) -> None:
@@ -44,9 +44,9 @@ def replay(
 ) -> int:
     """Play recorded signals through the engine again, and say where the outcome first differs."""
     from rig.cli.progress import showing_progress
-    from rig.replay.logged import LogFormat
-    from rig.replay.replaying import ReplayLaunch
-    from rig.testfile.reading import load_test
+    from rig.operations.replay.logged import LogFormat
+    from rig.operations.replay.replaying import ReplayLaunch
+    from rig.plan.testfile.reading import load_test
 
     log = LogFormat(cycle_column, voltage_column, reference_column, voltage_unit, options)
     test = load_test(test_file) if test_file else None

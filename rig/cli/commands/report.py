@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rig.cli.option_groups import option_groups
+from rig.cli.options.groups import option_groups
+from rig.cli.options.reduction import reduction_settings
 from rig.cli.output import JsonFlag, show, show_json
-from rig.cli.reduction_options import reduction_settings
 
 if TYPE_CHECKING:
-    from rig.reduction.result import Settings
+    from rig.results.reduction.result import Settings
 
 
 def register(app: typer.Typer) -> None:
@@ -32,12 +32,12 @@ def report(
     """Write a run's report, as one self-contained HTML page."""
     from rig.cli.summary import show_simulation_notice
     from rig.record.run import open_run
-    from rig.reduction.fronts import correction_of
+    from rig.results.reduction.fronts import correction_of
 
     run = open_run(record)
     used = correction_of(run, settings.correction)
     # Only now, so that a wrong path is refused without the wait for matplotlib.
-    from rig.report.page import write_report
+    from rig.results.report.page import write_report
 
     write_report(run, out, settings, plots=plots, plot_format=plot_format.lower())
     if as_json:

@@ -26,7 +26,7 @@ def run(
     as_json: JsonFlag = False,
 ) -> int:
     """Run a test, on the simulator unless a bench is given."""
-    from rig.testfile.reading import load_test
+    from rig.plan.testfile.reading import load_test
 
     test = load_test(test_file)
     launch = launching.new_launch(bench, speed, truth, yes=yes, client_prompts=client_prompts)

@@ -51,14 +51,14 @@ def serve(
 ) -> None:
     """Serve simulated instruments on this computer, in real time, until Ctrl-C."""
     from analysis.errors import InputError
-    from rig.bench.connection import needing_nidaqmx
-    from rig.engine.controls import Controls
-    from rig.engine.signals import stopping_on_signals
-    from rig.files import check_output, replacing
-    from rig.testfile.reading import load_test
+    from rig.control.bench.connection import needing_nidaqmx
+    from rig.control.engine.controls import Controls
+    from rig.control.launch.signals import stopping_on_signals
+    from rig.core.files import check_output, replacing
+    from rig.plan.testfile.reading import load_test
 
     with needing_nidaqmx():
-        from rig.bench.served import Choices, serving, was_served
+        from rig.control.bench.served import Choices, serving, was_served
 
     test = load_test(test_file)
     if truth is not None:

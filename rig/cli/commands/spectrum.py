@@ -8,8 +8,8 @@ import typer
 from rig.cli.output import JsonFlag, say, show, show_json
 
 if TYPE_CHECKING:
-    from rig.testfile.loads import Load
-    from rig.testfile.model import FatigueTest
+    from rig.plan.testfile.loads.choice import Load
+    from rig.plan.testfile.model import FatigueTest
 
 _USUAL_EXPONENT = 3.0
 _EQUIVALENTS = {
@@ -44,14 +44,14 @@ def spectrum(
 
     from analysis.errors import InputError
     from analysis.weibull import equivalent_range
-    from rig.exporting.tables import write_csv
-    from rig.files import check_output
-    from rig.loads.plot import block_figure
-    from rig.loads.removed import removed_by_editing
-    from rig.loads.spectrum import ScaledSpectrum
-    from rig.plots.style import save_figure
-    from rig.testfile.errors import kilonewtons
-    from rig.testfile.reading import load_test
+    from rig.core.files import check_output
+    from rig.plan.loads.removed import removed_by_editing
+    from rig.plan.loads.spectrum import ScaledSpectrum
+    from rig.plan.testfile.reading import load_test
+    from rig.plan.toml.errors import kilonewtons
+    from rig.results.exporting.tables import write_csv
+    from rig.results.plots.spectrum import block_figure
+    from rig.results.plots.style import save_figure
 
     test = load_test(test_file)
     load, scale, notes = _chosen_load(test, step, test_file)
@@ -113,7 +113,7 @@ def _chosen_load(
 ) -> "tuple[Load, float, list[str]]":
     """The load, the factor that its step puts on its forces, and the warnings."""
     from analysis.errors import InputError
-    from rig.steps.k_control import KProgramme
+    from rig.plan.steps.k_control import KProgramme
 
     loads = {
         n: load for n, step in enumerate(test.steps, 1) if (load := getattr(step, "load", None))

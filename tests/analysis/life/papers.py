@@ -9,7 +9,7 @@ KGF = 9.80665
 
 
 def lives_of(name):
-    text = (resources.files("rig.life") / "examples" / name).read_text(encoding="utf-8")
+    text = (resources.files("rig.results.studies") / "examples" / name).read_text(encoding="utf-8")
     rows = list(csv.reader(line for line in text.splitlines() if not line.startswith("#")))[1:]
     stress, cycles, outcome = zip(*rows, strict=True)
     return Lives.of(stress, cycles, [word == "runout" for word in outcome])

@@ -6,12 +6,12 @@ import time
 import numpy as np
 import pytest
 
-from benchmarks.served import wait_for
 from drivers.daq.ni import NiDaq
 from drivers.daq.ni_link import NiLink
 from drivers.interfaces import InstrumentError, Underflow, WatchdogExpired
-from rig.bench.file import load_bench
-from tests.rig.bench.benches import served
+from rig.control.bench.file import load_bench
+from tests.kit.served import wait_for
+from tests.rig.control.bench.benches import served
 
 pytestmark = pytest.mark.realtime
 

@@ -4,10 +4,10 @@ import pytest
 
 from drivers.frames.instron import FrameFault, Instron
 from drivers.interfaces import BadReply, InstrumentError
-from rig.bench.simulated import build_world
-from rig.testfile.reading import parse_test
+from rig.control.bench.simulated import build_world
+from rig.plan.testfile.reading import parse_test
 from sim.serving.instron import SimulatedInstron
-from tests.rig.bench.benches import smooth_text
+from tests.rig.control.bench.benches import smooth_text
 
 
 class Wire:

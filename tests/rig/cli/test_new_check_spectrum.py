@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rig.examples.catalogue import example_text
-from tests.rig.testfile.samples import LAW, TONF, constant_step, edited
+from rig.plan.catalogue import example_text
+from tests.rig.plan.testfile.samples import LAW, TONF, constant_step, edited
 
 
 def save(text):

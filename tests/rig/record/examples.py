@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from rig.dcpd.rows import READING_COLUMNS
-from rig.record.layout import CYCLE_COLUMNS
+from rig.record.layout import CYCLE_COLUMNS, READING_COLUMNS
 from rig.record.writer import RecordWriter
 
 INFO = {"name": "Bar 7", "mode": "simulated", "started": "2026-01-05T09:30:00+00:00"}

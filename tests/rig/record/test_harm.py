@@ -11,10 +11,10 @@ from random import Random
 import pytest
 
 import rig
-from benchmarks.cases import bend_test, constant
 from rig.record.store import Store
 from rig.record.writer import RecordWriter
-from tests.rig.engine.driving import run_interfering
+from tests.kit.cases import bend_test, constant
+from tests.rig.control.engine.driving import run_interfering
 from tests.rig.record.examples import INFO, cycles, write_record
 
 READING = {

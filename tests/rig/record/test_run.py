@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from analysis.errors import InputError
-from rig.examples.catalogue import example_text
-from rig.record.lock import ProcessLock
+from rig.core.lock import ProcessLock
+from rig.plan.catalogue import example_text
 from rig.record.run import open_run
 from rig.record.writer import RecordWriter
 from tests.rig.record.examples import INFO, cycles, write_record

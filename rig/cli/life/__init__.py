@@ -1,0 +1,1 @@
+"""What the `rig life` commands share."""

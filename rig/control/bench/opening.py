@@ -1,0 +1,74 @@
+"""Opens the bench that a bench file describes."""
+
+import contextlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from drivers.daq.wiring import ALARM
+from drivers.interfaces import FrameRating
+from rig.control.bench.bench import Bench, Timing
+from rig.control.bench.connection import connect, refusing_on_failure
+from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.file import load_bench
+from rig.control.bench.overnight import Announcer, keeping_awake, require_room
+from rig.control.bench.suitability import bench_warnings, require_suitable
+from rig.core.clock import WallClock
+from rig.core.prompts import Prompt
+from rig.plan.testfile.model import FatigueTest
+
+
+def frame_rating(test: FatigueTest, bench: Path | None) -> FrameRating:
+    """What the frame can do, without touching it. A bench that cannot run the test is refused."""
+    if bench is None:
+        from rig.control.bench.simulated import simulated_rating
+
+        return simulated_rating(test)
+    described, _ = load_bench(bench)
+    require_suitable(described, test)
+    return described.rating
+
+
+def warnings_of(bench: Path | None) -> list[str]:
+    return [] if bench is None else bench_warnings(load_bench(bench)[0])
+
+
+def open_bench(test: FatigueTest, bench: Path, out: Path) -> Bench:
+    described, text = load_bench(bench)
+    require_suitable(described, test)
+    require_room(test, out)
+    clock, daq_table = WallClock(), described.daq
+    with contextlib.ExitStack() as resources, refusing_on_failure():
+        connection = connect(described, resources, pushes=test.specimen.fixture == "push")
+        daq, simulated = connection.frame.daq, connection.operator
+        alarm = daq if daq_table.alarm else None
+        announcer = Announcer(alarm, described.notify, bench.resolve().parent)
+        # An expiry that a dead run has left behind locks every output line.
+        daq.disarm_watchdog()
+        if alarm is not None:
+            alarm.set_line(ALARM, False)
+        if simulated is None:
+            resources.enter_context(keeping_awake())
+        else:
+            simulated.ask("mend")
+        gauge = open_gauge(described, test, daq, clock, resources)
+
+        def operate(prompt: Prompt) -> bool:
+            return simulated is not None and bool(simulated.ask(prompt.action))
+
+        def announce(summary: Mapping[str, Any]) -> None:
+            whose = {"name": test.name, "mode": connection.mode, "run": str(out.resolve())}
+            announcer({**summary, **whose})
+
+        return Bench(
+            mode=connection.mode,
+            frame=connection.frame,
+            gauge=gauge,
+            clock=clock,
+            timing=Timing(daq_table.lead, daq_table.watchdog_time),
+            text=text,
+            max_stroke=described.frame.max_stroke,
+            operator=operate if simulated else None,
+            announce=announce,
+            resources=resources.pop_all(),
+        )

@@ -1,0 +1,90 @@
+"""Whether a bench can run a test, judged from the two files alone."""
+
+import datetime
+import math
+from collections.abc import Iterator
+
+from analysis.errors import InputError
+from rig.control.bench.file import BenchFile
+from rig.plan.steps.constant import ConstantProgramme
+from rig.plan.steps.cycle_shape import CycleShape
+from rig.plan.testfile.model import FatigueTest
+from rig.plan.toml.errors import kilonewtons
+
+_USUAL_STOP_S = 0.5
+_STOP_OVERHEAD_S = 0.15
+
+
+def require_suitable(bench: BenchFile, test: FatigueTest) -> None:
+    bench.check_gauge(test)
+    for objection in _objections(bench, test):
+        raise InputError(f"This bench cannot run the test. {objection}")
+
+
+def bench_warnings(bench: BenchFile) -> list[str]:
+    return [*_calibration_warnings(bench), *_wiring_warnings(bench), *bench.gauge_warnings()]
+
+
+def _objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
+    daq, limits = bench.daq, test.limits
+    if test.clip_gauge is not None and daq.clip_gauge is None:
+        yield "The test has a [clip_gauge]. Add daq.clip_gauge to the bench."
+    if daq.stroke is None and (limits.max_stroke or bench.frame.max_stroke):
+        yield "max_stroke would protect nothing with no stroke wired. Add daq.stroke, or remove it."
+    if (widest := max(limits.max_force, -limits.min_force)) > daq.force.reach:
+        yield (
+            f"The force monitor saturates at {kilonewtons(daq.force.reach)}, so passing the limit "
+            f"of {kilonewtons(widest)} would go unseen. Narrow [limits], or widen its span."
+        )
+    if bench.frame.type == "instron":
+        yield from _counted_objections(bench, test)
+
+
+def _counted_objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
+    remedy = 'Drive the frame through its external input (frame.type = "analog").'
+    if test.clip_gauge is not None:
+        yield f"A clip gauge is not read with the C/Q commands. {remedy}"
+    if test.dcpd is not None and test.dcpd.gate is not None:
+        yield f"A counted block cannot wait at a peak, as dcpd.gate needs. {remedy}"
+    for number, (step, programme) in enumerate(zip(test.steps, test.programmes(), strict=True), 1):
+        beyond = None if step.type == "pause" else f"is a {step.type} step"
+        if isinstance(programme, ConstantProgramme):
+            beyond = _unevenness(programme.cycle_shape)
+        if beyond:
+            yield (
+                f"Step {number} {beyond}, and the C/Q commands give only sine blocks of one "
+                f"amplitude. {remedy}"
+            )
+        envelope = programme.envelope
+        needed = math.pi * envelope.frequency * envelope.largest_range
+        if needed > (bench.frame.max_force_rate or math.inf):
+            yield (
+                f"Step {number} needs a force rate of {needed / 1e6:.3g} MN/s, which is beyond "
+                "frame.max_force_rate. Lower its frequency."
+            )
+
+
+def _unevenness(cycle_shape: CycleShape) -> str | None:
+    if cycle_shape.inserts:
+        return "has overloads, underloads or marker bands"
+    if cycle_shape.dwell:
+        return "has a dwell"
+    return None if cycle_shape.force_rate is None else "has a force_rate"
+
+
+def _calibration_warnings(bench: BenchFile) -> Iterator[str]:
+    dates = {"frame": bench.frame.calibration_due, "daq": bench.daq.calibration_due}
+    dates |= {name: table.calibration_due for name, table in bench.instruments.items()}
+    for name, due in dates.items():
+        if due is not None and due < datetime.date.today():
+            yield f"The calibration of [{name}] ran out on {due}."
+
+
+def _wiring_warnings(bench: BenchFile) -> Iterator[str]:
+    daq = bench.daq
+    if daq.stroke is None:
+        yield "With no daq.stroke, a broken specimen cannot be told from a lost force signal."
+    if daq.pressure is None and bench.frame.type == "analog":
+        yield "With no daq.pressure, lost hydraulics show only as a force that does not follow."
+    if daq.lead + _STOP_OVERHEAD_S > _USUAL_STOP_S and daq.command is not None:
+        yield f"With a lead of {daq.lead:g} s, the frame goes on for that long after a Stop."

@@ -1,0 +1,55 @@
+"""A reading as a row of the record's "crack" stream, and back."""
+
+from typing import Any
+
+from rig.control.dcpd.faults import FAULT_CODES, FAULT_NAMES
+from rig.control.dcpd.readings import CrackReading, RawReading
+from rig.record.layout import CURRENTS, REFERENCE_VOLTS, SPECIMEN_VOLTS
+
+
+def reading_row(
+    raw: RawReading, reading: CrackReading, cycle: int, time_s: float, step: int
+) -> tuple[float, ...]:
+    """The values of `READING_COLUMNS`. Faults are coded by their place in `FAULT_NAMES`."""
+    return (
+        cycle,
+        time_s,
+        step,
+        reading.voltage * 1e6,
+        reading.reference * 1e6,
+        reading.length,
+        reading.sigma,
+        int(reading.baseline),
+        FAULT_CODES[reading.fault],
+        FAULT_CODES[raw.fault],
+        raw.end - raw.start,
+        raw.conversion_time,
+        *raw.specimen,
+        *raw.reference,
+        *raw.currents,
+        raw.source_volts,
+        raw.uncancelled_emf,
+        raw.below_gate,
+    )
+
+
+def raw_reading(row: Any) -> RawReading:
+    """What the instruments gave, from one row by column name, to estimate it afresh."""
+    time, half = float(row["time_s"]), float(row["duration_s"]) / 2
+    specimen, reference, currents = (
+        tuple(float(row[name]) for name in names)
+        for names in (SPECIMEN_VOLTS, REFERENCE_VOLTS, CURRENTS)
+    )
+    return RawReading(
+        start=time - half,
+        end=time + half,
+        time=time,
+        conversion_time=float(row["conversion_s"]),
+        specimen=specimen,
+        reference=reference,
+        currents=currents,
+        source_volts=float(row["source_V"]),
+        fault=FAULT_NAMES[int(row["instrument_fault"])],
+        uncancelled_emf=float(row["uncancelled_emf_V"]),
+        below_gate=bool(row["below_gate"]),
+    )

@@ -1,0 +1,133 @@
+"""The engine's loop: keep the frame's queue full, wait, and take in what was measured."""
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+from rig.control.bench.bench import Timing
+from rig.control.engine.feed import StepFeed
+from rig.control.engine.journal import DiskStalled, Journal
+from rig.control.force.player import Player
+from rig.core.clock import Clock
+
+Result = TypeVar("Result")
+
+# Cycles are logged this long before they are queued. With the lead, it is also how much can be
+# left unconfirmed by a crash.
+_PLAN_AHEAD_S = 0.9
+_DISK_PATIENCE_S = 2.0
+
+
+def in_background(work: Callable[[], Result]) -> Future[Result]:
+    """On a thread that cannot keep the program from ending, however stuck it is."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+class ControlLoop:
+    def __init__(self, player: Player, journal: Journal, clock: Clock, timing: Timing) -> None:
+        self.attend: Callable[[], None] = lambda: None
+        """Called at every tick. It raises to end whatever is being played or waited for."""
+        self.next_reading_due: Callable[[], float] = lambda: math.inf
+        """When, by the clock, the next crack reading is due."""
+        self._player, self._journal, self._clock, self._timing = player, journal, clock, timing
+        self._wake: float | None = None
+        self._horizon = 0
+        self._starved_since: float | None = None
+
+    def play(self, feed: StepFeed | None = None) -> None:
+        """Return once all that is planned, and all that the feed has, is in the frame's queue."""
+        player = self._player
+        self._starved_since = None
+        while True:
+            planned = self._by_clock(player.planned_time - self._timing.lead)
+            self._look_ahead(planned if feed is None else self.next_reading_due())
+            plan_to = player.epoch + self._horizon / player.rate + _PLAN_AHEAD_S
+            more = feed is not None and feed.top_up(plan_to)
+            is_full = player.fill(self._horizon, self._journal.durable)
+            if player.is_drained and not more:
+                self._shorten_stride()
+                return
+            if is_full:
+                self._starved_since = None
+            elif feed is not None and player.is_at_peak:
+                self._journal.event("disk", "The record was late, so the load waited at a valley.")
+                feed.start_again()
+                continue
+            else:
+                self._wait_for_log()
+            self._tick()
+
+    def wait(
+        self,
+        done: Callable[[], bool],
+        not_before: Callable[[], float] = lambda: -math.inf,
+        *,
+        for_person: bool = False,
+    ) -> None:
+        """Play what is planned, and then keep the force, until something is so.
+
+        `not_before` tells when, by the clock, that could next change.
+        """
+        self.play()
+        while not done():
+            self._look_ahead(not_before())
+            self._player.idle(self._horizon)
+            self._tick(for_person)
+
+    def settle(self, seconds: float = 0.0) -> None:
+        """Wait until the whole plan has been applied and measured, and some time more."""
+        player = self._player
+        self.play()
+        end = player.queued_time + seconds
+        self.wait(lambda: player.is_settled and player.time >= end, lambda: self._by_clock(end))
+
+    def in_background(self, work: Callable[[], Result]) -> Result:
+        """Do something slow without leaving the frame unattended."""
+        if self._clock.is_virtual:
+            return work()
+        future = in_background(work)
+        self.wait(future.done)
+        return future.result()
+
+    def _by_clock(self, run_time: float) -> float:
+        return self._clock.now() + run_time - self._player.time
+
+    def _look_ahead(self, latest: float) -> None:
+        if self._wake is not None:
+            return
+        now, timing = self._clock.now(), self._timing
+        self._wake = self._clock.next_wake(timing.tick, latest)
+        ahead = math.ceil((self._wake - now + timing.lead) * self._player.rate)
+        self._horizon = self._player.guard.history.read + ahead
+
+    def _shorten_stride(self) -> None:
+        """What follows must not be made to wait out a stride that was meant for a step."""
+        if self._clock.is_virtual:
+            self._wake = None
+
+    def _wait_for_log(self) -> None:
+        now = self._clock.now()
+        if self._starved_since is None:
+            self._starved_since = now
+            self._journal.commit()
+        elif now - self._starved_since > _DISK_PATIENCE_S:
+            raise DiskStalled(self._journal.writer.failure)
+        self._player.idle(self._horizon)
+
+    def _tick(self, for_person: bool = False) -> None:
+        wake, self._wake = self._wake, None
+        self._clock.sleep_until(wake or 0.0, for_person=for_person)
+        self._journal.add_cycles(self._player.collect(self._clock.now()))
+        self._journal.commit_if_due()
+        self.attend()

@@ -1,0 +1,116 @@
+"""Hands a step's cycles to the player, until one of its ends is reached."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rig.control.engine.controls import Controls
+from rig.control.force.player import Player
+from rig.core.trips import Trip
+from rig.plan.steps.programme import Cycles, Programme
+from rig.plan.testfile.until import Until
+from rig.record.checkpoint import Checkpoint
+
+_LEAD_IN_S = 0.5
+_MOST_AT_ONCE = 4096
+
+
+class StepFeed:
+    def __init__(
+        self,
+        programme: Programme,
+        until: Until,
+        checkpoint: Checkpoint,
+        player: Player,
+        controls: Controls,
+    ) -> None:
+        self.reason: str | None = None
+        """Why the step ended; None while it goes on, and at a hold."""
+        self.gate: Callable[[], float | None] = lambda: None
+        """While a crack reading is due, the least peak at which the load can wait for it."""
+        self.is_at_gate = False
+        self._programme, self._until = programme, until
+        self._checkpoint, self._player, self._controls = checkpoint, player, controls
+        self._frequency = programme.envelope.frequency
+        in_blocks = (until.blocks or 0) * (programme.block_length or 0)
+        self._last_cycle = min(until.cycles or math.inf, in_blocks or math.inf)
+        self._counted_by = "cycles" if self._last_cycle == until.cycles else "blocks"
+        self._needs_lead_in = True
+
+    def top_up(self, time: float) -> bool:
+        """Plan as far as a time. False if no more cycles will follow those planned."""
+        if self._must_break_off():
+            self._checkpoint.rewind(self._player.withdraw())
+            self.is_at_gate = False
+            return False
+        while self._goes_on and (wanted := time - self._player.planned_time) > 0:
+            self._plan(wanted)
+        return self._goes_on
+
+    @property
+    def _goes_on(self) -> bool:
+        return self.reason is None and not self.is_at_gate
+
+    def start_again(self) -> None:
+        """Take back what has not begun, and wait for it at its valley."""
+        self._checkpoint.rewind(self._player.withdraw())
+        self.reason, self.is_at_gate, self._needs_lead_in = None, False, True
+
+    def _must_break_off(self) -> bool:
+        progress, final = self._checkpoint.progress, self._until.crack_length
+        if final is not None and (progress.crack_length or 0.0) >= final:
+            self.reason = "crack_length"
+            return True
+        if self._controls.hold_requested:
+            self.reason = None
+            return True
+        return False
+
+    def _plan(self, wanted: float) -> None:
+        progress, player = self._checkpoint.progress, self._player
+        self.reason = self._programme.finished(progress)
+        if progress.cycles >= self._last_cycle:
+            self.reason = self._counted_by
+        if self.reason is not None:
+            return
+        count = min(math.ceil(wanted * self._frequency), _MOST_AT_ONCE)
+        count = int(min(count, self._last_cycle - progress.cycles))
+        progress.force = player.target
+        cycles = self._due(self._programme.cycles(progress, count), count, wanted)
+        if not len(cycles):
+            self.reason = "time"
+            return
+        if self._needs_lead_in:
+            self._lead_in(cycles)
+        progress.seconds += player.submit(cycles, self._checkpoint.step)
+        progress.cycles += len(cycles)
+
+    def _lead_in(self, cycles: Cycles) -> None:
+        """The way to the first valley may be much longer than any of the step's own cycles."""
+        player, envelope = self._player, self._programme.envelope
+        player.allow(envelope)
+        player.guard.admit(cycles)
+        start = float(cycles.valley[0])
+        if getattr(self._programme, "leads_in", False):
+            start = min(max(player.target, envelope.lowest), envelope.highest)
+        player.move(start, _LEAD_IN_S)
+        self._needs_lead_in = False
+
+    def _due(self, cycles: Cycles, count: int, wanted: float) -> Cycles:
+        """Those that begin within the time wanted, and of which most lies within the step's."""
+        if not len(cycles):
+            raise Trip("error", f"Step {self._checkpoint.step} gave no cycles, and has not ended.")
+        durations = cycles.fall_s + cycles.rise_s + cycles.dwell_s
+        ends = durations.cumsum()
+        keep = min(int(ends.searchsorted(wanted)) + 1, count)
+        progress = self._checkpoint.progress
+        if self._until.time is not None:
+            within = int(np.searchsorted(ends - durations / 2, self._until.time - progress.seconds))
+            keep = min(keep, max(within, int(progress.cycles == 0)))
+        if (gate := self.gate()) is not None and (above := cycles.peak[:keep] >= gate).any():
+            keep, self.is_at_gate = int(above.argmax()) + 1, True
+        if keep >= len(cycles):
+            return cycles
+        return Cycles(*(getattr(cycles, each.name)[:keep] for each in dataclasses.fields(cycles)))

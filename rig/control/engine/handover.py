@@ -1,0 +1,78 @@
+"""Take-over and hand-back, with the operator at the frame."""
+
+from rig.control.engine.control_loop import in_background
+from rig.control.engine.controls import Controls, Question, Stopped
+from rig.control.engine.journal import Journal
+from rig.control.force.counted.guard import BlockGuard
+from rig.control.force.guard import Guard
+from rig.core import prompts
+from rig.core.prompts import Operator, Prompt
+from rig.core.trips import Trip
+from rig.plan.testfile.model import FatigueTest
+
+_LOOK_EVERY_S = 0.05
+
+
+class Handover:
+    """A question is put to the operator's function, if there is one, and to every client."""
+
+    def __init__(
+        self, operator: Operator | None, guard: Guard, journal: Journal, controls: Controls
+    ) -> None:
+        self._operator, self._guard = operator, guard
+        self._journal, self._controls = journal, controls
+        self.matched: float | None = None
+        """The force at which the operator was asked to put the frame under our command."""
+
+    def take_over(self, test: FatigueTest) -> float:
+        """Gives the force that the frame now holds under our command."""
+        guard, limits = self._guard, test.limits
+        self._require(prompts.ISOLATE)
+        guard.close_interlock()
+        self._require(
+            prompts.mount(
+                limits.rest_force, limits.min_force, limits.max_force, test.specimen.fixture
+            )
+        )
+        force = guard.match()
+        if not guard.is_within_limits(force) and abs(force) > 0.01 * limits.max_force:
+            raise Trip(
+                "limit",
+                f"The preload, {round(force)} N, is outside the limits. Nothing was applied. "
+                "Check the fixture's direction and the force signal, and preload again.",
+            )
+        self.matched = force
+        self._require(prompts.engage(force, external=not isinstance(guard, BlockGuard)))
+        self._journal.event("take-over", f"Took over the frame at {round(force)} N.")
+        return force
+
+    def hand_back(self, force: float) -> None:
+        """The DAQ keeps the force by itself, so giving up on the operator changes nothing."""
+        done = self._ask(prompts.hand_back(force), self._controls.stops)
+        message = (
+            "The operator has the frame." if done else f"The frame is left at {round(force)} N."
+        )
+        self._journal.event("hand-back", message, confirmed=done)
+
+    def _require(self, prompt: Prompt) -> None:
+        if not self._ask(prompt, stops_before=0):
+            self._controls.raise_if_stopped()
+            raise Stopped("The operator did not complete the take-over.")
+
+    def _ask(self, prompt: Prompt, stops_before: int) -> bool:
+        controls, operator = self._controls, self._operator
+        if controls.stops > stops_before:
+            return False
+        question = controls.question = Question(prompt)
+        self._journal.commit()
+        if operator is not None:
+            asked = in_background(lambda: operator(prompt))
+            asked.add_done_callback(
+                lambda _: question.answer(not asked.exception() and asked.result())
+            )
+        while not question.answered.wait(_LOOK_EVERY_S) and controls.stops == stops_before:
+            pass
+        controls.question = None
+        if operator is not None and asked.done():
+            asked.result()
+        return bool(question.done)

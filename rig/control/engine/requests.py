@@ -1,0 +1,147 @@
+"""Answers a client's requests. This runs beside the engine, which it never makes wait."""
+
+import math
+from collections.abc import Callable
+from typing import Any, get_args
+
+from analysis.errors import InputError
+from rig.control.bench.bench import Simulator
+from rig.control.engine.amendments import amend, optical_length
+from rig.control.engine.channel import Message
+from rig.control.engine.session import SAMPLES_A_CYCLE, Session
+from rig.control.force.history import COMMAND, FORCE
+from rig.core.states import LIVE, State
+from rig.plan.testfile.simulation import FaultName
+
+_LONGEST_NOTE = 10_000
+_LONGEST_WAVEFORM_S = 10.0
+_WAVEFORM_POINTS = 2000
+
+
+class Requests:
+    def __init__(self, session: Session) -> None:
+        self._session, self._controls = session, session.controls
+        self._handlers: dict[str, Callable[[Message], None]] = {
+            "status": lambda _: None,
+            "stop": self._stop,
+            "hold": self._hold,
+            "continue": self._continue,
+            "answer": self._answer,
+            "note": self._note,
+            "optical": self._optical,
+            "speed": self._speed,
+            "fault": self._fault,
+        }
+
+    def __call__(self, request: Message) -> Message:
+        self._handlers[request["command"]](request)
+        session, question = self._session, self._controls.question
+        reply = {
+            **self._controls.summary,
+            "name": session.test.name,
+            "mode": session.bench.mode,
+            "prompt": vars(question.prompt) if question else None,
+            "hold_requested": self._controls.hold_requested,
+            "continue_requested": self._controls.go_on is not None,
+            "crack_is_fresh": session.checkpoint.progress.crack_is_fresh,
+            "speed": session.bench.simulator.speed if session.bench.simulator else 1.0,
+            "record_failure": session.journal.writer.failure,
+        }
+        if request.get("waveform_seconds"):
+            reply["waveform"] = self._waveform(float(request["waveform_seconds"]))
+        return reply
+
+    def _waveform(self, seconds: float) -> Message:
+        history = self._session.guard.history
+        samples = history.latest(min(seconds, _LONGEST_WAVEFORM_S))
+        stride = samples.shape[1] // _WAVEFORM_POINTS + 1
+        return {
+            "interval_s": stride / history.rate,
+            "command_N": samples[COMMAND, ::stride].round().tolist(),
+            "force_N": samples[FORCE, ::stride].round().tolist(),
+        }
+
+    def _require(self, command: str, *states: State) -> None:
+        state = self._session.state
+        if state not in states or self._session.is_ending:
+            now = "ending" if state in LIVE and self._session.is_ending else state
+            raise InputError(f"The run is {now}, so it cannot {command}.")
+
+    def _stop(self, request: Message) -> None:
+        # A stop that comes while unloading must not also dismiss the hand-back.
+        if not self._controls.stops or self._controls.question is not None:
+            self._controls.stop()
+
+    def _hold(self, request: Message) -> None:
+        self._require("hold", State.RUNNING, State.HOLDING)
+        if self._session.state is State.RUNNING:
+            self._controls.hold_requested = True
+
+    def _continue(self, request: Message) -> None:
+        session = self._session
+        self._require("continue", State.HOLDING)
+        if session.journal.is_stalled:
+            raise InputError("The record still cannot be written. Make room on the disk first.")
+        amendment = amend(session.test, session.checkpoint.step, session.guard.rating, request)
+        is_reader = amendment.crack_length is not None or request["client"] == session.reader
+        if session.reason == "pause" and not is_reader:
+            raise InputError(
+                "This is a pause for an optical reading, and only whoever gives the reading can "
+                'continue: someone may be at the specimen. Give the length, as --optical "21.4 mm".'
+            )
+        fastest = 2 * session.guard.rate / SAMPLES_A_CYCLE
+        if max(each.envelope.frequency for each in amendment.test.programmes()) > fastest:
+            raise InputError(
+                f"This run samples fast enough for {fastest:g} Hz at most. Stop it, and give the "
+                "frequency when resuming."
+            )
+        self._controls.go_on = amendment
+
+    def _answer(self, request: Message) -> None:
+        question = self._controls.question
+        if question is None or question.prompt.action != request["action"]:
+            raise InputError("That is not what the run is waiting for.")
+        question.answer(request["done"] is True)
+
+    def _log(self, kind: str, message: str) -> None:
+        self._require("take a note", State.RUNNING, State.HOLDING)
+        self._controls.errands.append(lambda: self._session.journal.event(kind, message))
+
+    def _note(self, request: Message) -> None:
+        text = str(request["text"]).strip()
+        if not 0 < len(text) <= _LONGEST_NOTE:
+            raise InputError(f"A note has from 1 to {_LONGEST_NOTE:,} characters.")
+        self._log("note", text)
+
+    def _optical(self, request: Message) -> None:
+        length = optical_length(self._session.test, request["crack_length"])
+        self._log("optical", f"{length:.4f} mm")
+        if self._session.reason == "pause":
+            self._session.reader = str(request["client"])
+
+    def _simulator(self) -> Simulator:
+        if self._session.bench.simulator is None:
+            raise InputError("Only a run on the built-in simulator can do that.")
+        return self._session.bench.simulator
+
+    def _speed(self, request: Message) -> None:
+        simulator, speed = self._simulator(), checked_speed(request.get("speed"))
+        self._controls.errands.append(lambda: setattr(simulator, "speed", speed))
+
+    def _fault(self, request: Message) -> None:
+        simulator, name, duration = self._simulator(), request["type"], request.get("duration")
+        if name not in get_args(FaultName):
+            raise InputError(f"{name!r} is no fault. Choose from {', '.join(get_args(FaultName))}.")
+        if duration is not None and not 0 < float(duration) < math.inf:
+            raise InputError("A fault's duration is a number of seconds above zero.")
+        self._log("training", f"The fault {name} was set off by hand.")
+        self._controls.errands.append(lambda: simulator.inject(name, duration and float(duration)))
+
+
+def checked_speed(speed: Any) -> float | None:
+    if speed is not None and not 0.1 <= float(speed) < math.inf:
+        raise InputError(
+            f"A speed of {speed} will not do. Give 0.1 or more, in times real time, or leave it "
+            "out to run as fast as possible."
+        )
+    return None if speed is None else float(speed)

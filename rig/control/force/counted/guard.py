@@ -1,0 +1,98 @@
+"""The guard of a frame that is given ramps and counted blocks in place of samples."""
+
+import math
+from typing import NoReturn
+
+import numpy as np
+
+from drivers.frames.analog import Monitors
+from drivers.frames.counted import CountedFrame, Order
+from drivers.frames.instron import FrameFault
+from rig.control.force.compensator import Compensator
+from rig.control.force.counted.finding import Found
+from rig.control.force.guard import Bounds, Guard
+from rig.core.trips import Trip
+
+PRESSURE_LINGERS_S = 0.1
+
+_NEVER = 1e30
+_CORRIDOR_TOLERANCE = 0.05
+_CENTRE_TOLERANCE = 0.03
+
+
+class BlockGuard(Guard):
+    """The limits, the lines and the watchdog are watched as ever.
+
+    The generator's timing is not known to a sample, so the force is not compared with a command.
+    It must stay within what is being played, and each cycle must have its centre and its size.
+    """
+
+    def __init__(
+        self, frame: CountedFrame, bounds: Bounds, rate: float, compensator: Compensator
+    ) -> None:
+        super().__init__(frame, bounds, rate, compensator)
+        self._counted = frame
+        self.block_seconds = frame.block_seconds
+        self.logged_until = math.inf
+        """The sample from which the generator may give a cycle that is not in the log."""
+
+    @property
+    def run_on_time(self) -> float:
+        """Seconds for which the frame would go on, were this computer to die."""
+        return self._watchdog_samples / self.rate + PRESSURE_LINGERS_S
+
+    @property
+    def noise_floor(self) -> float:
+        """A smaller difference of force may be noise."""
+        return 6 * self.noise + 4 * self.resolution
+
+    def expect(self, span: float) -> None:
+        for name in ("tolerance", "gain_tolerance", "gain_floor"):
+            self._watch[name] = _NEVER
+
+    def _queue_outlasts_watchdog(self) -> bool:
+        """No command is streamed. What can run out here is the log."""
+        return self.history.read + self.run_on_time * self.rate <= self.logged_until
+
+    def give(self, order: Order) -> None:
+        lowest, highest = order.level - order.amplitude, order.level + order.amplitude
+        if not self._floor - 0.01 <= lowest <= highest <= self._ceiling + 0.01:
+            self.fail("limit", "A command outside its bounds was held back.")
+        self._counted.order(order)
+
+    def receive(self, now: float) -> Monitors:
+        monitors = super().receive(now)
+        failure = self._counted.failure
+        if isinstance(failure, FrameFault):
+            reason = "emergency-stop" if failure.is_emergency_stop else "hydraulics-lost"
+            self.fail(reason, str(failure))
+        if failure is not None:
+            self.distrust_controller(str(failure))
+        return monitors
+
+    def distrust_controller(self, message: str) -> NoReturn:
+        self.open_interlock()
+        raise Trip("controller", message)
+
+    def require_between(
+        self, monitors: Monitors, lowest: float, highest: float, largest: float
+    ) -> None:
+        slack = _CORRIDOR_TOLERANCE * largest + 2 * self.noise_floor
+        outside = (monitors.force < lowest - slack) | (monitors.force > highest + slack)
+        if np.count_nonzero(outside) > 1:
+            force = float(monitors.force[outside][-1])
+            self.sound_until = self.history.read - len(outside) + int(outside.argmax())
+            asked = min(max(force, lowest), highest)
+            self._fail_reading(force, asked, f"It read {force:.0f} N")
+
+    def require_shape(self, cycle: Found, mean: float, amplitude: float, doubt: float) -> None:
+        """A sudden change is never learnt: a monitor that sinks would become an overload."""
+        centre, half = (cycle.peak + cycle.valley) / 2, (cycle.peak - cycle.valley) / 2
+        if abs(centre - mean) > _CENTRE_TOLERANCE * (abs(mean) + amplitude) + self.noise_floor:
+            self._fail_reading(centre, mean, f"A cycle was centred on {centre:.0f} N")
+        if abs(half - amplitude) > doubt * amplitude + self.noise_floor:
+            self._fail_reading(half, amplitude, f"A cycle had an amplitude of {half:.0f} N")
+
+    def _fail_reading(self, read: float, asked: float, seen: str) -> NoReturn:
+        reason = "force-signal-low" if abs(read) < abs(asked) else "force-signal-high"
+        self.fail(reason, f"{seen}, for {asked:.0f} N.")

@@ -1,0 +1,313 @@
+"""The only path to the frame."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+
+from analysis.arrays import Floats
+from drivers.frames.analog import AnalogFrame, Monitors
+from drivers.interfaces import (
+    EMERGENCY_STOP,
+    PRESSURE,
+    InstrumentError,
+    Underflow,
+    WatchdogExpired,
+)
+from rig.control.force import diagnosis, tracking
+from rig.control.force.compensator import Compensator
+from rig.control.force.history import COMMAND, FORCE, History
+from rig.core.trips import FrameTrip, Trip
+from rig.plan.steps.programme import Cycles, Envelope
+
+OFFSET_TOLERANCE = 0.001
+"""Of the frame's capacity: how far command and monitor may disagree at zero."""
+LIMIT_ALLOWANCE = 0.005
+"""Of the span between the limits, since a target may lie on one."""
+
+_LEAST_MARGIN = 0.002  # with none at all, no finite frequency would do
+_TARGET_SLACK = 1e-6  # N
+_TRACKING_TOLERANCE = 0.15
+_UNTUNED_TOLERANCE = 0.8
+_GAIN_TOLERANCE = 0.05
+_UNTUNED_GAIN_TOLERANCE = 0.6
+_SILENT_DAQ_S = 1.0
+_FADING_S = 0.1
+_FADING_LEAD_S = 0.3
+
+
+@dataclass(frozen=True)
+class Bounds:
+    min_force: float
+    max_force: float
+    command_margin: float
+    max_stroke: float = math.inf
+    """mm either way from where the run began."""
+
+
+@dataclass(frozen=True, slots=True)
+class Band:
+    """What may be asked for now, and how far the command may swing to get it."""
+
+    lowest: float
+    highest: float
+    floor: float
+    ceiling: float
+
+
+class Guard:
+    """Checks every target, command sample and measured sample, and opens the interlock."""
+
+    def __init__(
+        self, frame: AnalogFrame, bounds: Bounds, rate: float, compensator: Compensator
+    ) -> None:
+        self._frame = frame
+        self._bounds = bounds
+        self._compensator = compensator
+        self.rate = rate
+        self.rating = frame.rating
+        self.resolution = frame.resolution
+        self.noise = 0.0
+        self.tripped = False
+        self.sound_until = math.inf
+        """The sample from which the monitors are not to be believed."""
+        self.history = History(rate, 0.0)
+        self._watch = tracking.new_watch()
+        self._band = Band(0.0, 0.0, 0.0, 0.0)
+        self._floor, self._ceiling = math.inf, -math.inf
+        self._silent_since: float | None = None
+        self._watchdog_samples = 0.0
+        self._is_fed = True
+
+    def match(self) -> float:
+        """Set the command to the measured force, so that nothing moves when the frame obeys it."""
+        monitors = self._frame.measure()
+        force, self.noise = float(monitors.force.mean()), float(monitors.force.std())
+        self._frame.hold(force)
+        self.history = History(self.rate, force)
+        self._arm_watch(force, monitors)
+        return force
+
+    def is_within_limits(self, force: float) -> bool:
+        lowest, highest = self._bounds.min_force, self._bounds.max_force
+        return lowest - self._allowance <= force <= highest + self._allowance
+
+    def arm_limits(self) -> None:
+        """Until the frame has been taken to its rest force, it may be below the lower limit."""
+        self._watch["lowest"] = self._bounds.min_force - self._allowance
+
+    @property
+    def _allowance(self) -> float:
+        span = self._bounds.max_force - self._bounds.min_force
+        return LIMIT_ALLOWANCE * span + 3 * self.noise + 2 * self.resolution
+
+    def close_interlock(self) -> None:
+        self._frame.daq.disarm_watchdog()
+        self.match()
+        self._frame.set_interlock(closed=True)
+
+    def open_interlock(self) -> None:
+        self.tripped = True
+        self.sound_until = min(self.sound_until, self.history.read)
+        # If the DAQ cannot be reached, its watchdog is no longer fed and does the same.
+        with contextlib.suppress(InstrumentError):
+            self._frame.set_interlock(closed=False)
+
+    def warm_up(self) -> None:
+        """Compile now what must not keep the frame waiting."""
+        self.history.add_monitors(np.empty(0), np.empty(0))
+        tracking.watch(self._watch, self._compensator.state, self.history.rings, 0, 0)
+
+    def start(self, force: float, lead: float, watchdog: float) -> None:
+        first = np.full(math.ceil(lead * self.rate), force)
+        self._floor, self._ceiling = min(self._floor, force), max(self._ceiling, force)
+        self._frame.start(self.rate, first)
+        self.history.add_command(first)
+        self._frame.daq.arm_watchdog(watchdog)
+        self._watchdog_samples = watchdog * self.rate
+
+    def stop(self, force: float) -> None:
+        """End the stream, and leave the DAQ holding a force."""
+        self._frame.daq.stop()
+        self._frame.daq.disarm_watchdog()
+        self._frame.hold(force)
+
+    def allow(self, envelope: Envelope) -> Band:
+        bounds, capacity = self._bounds, self.rating.capacity
+        margin = max(bounds.command_margin, _LEAST_MARGIN) * envelope.largest_range
+        margin = max(margin, 1e-3)
+        self._band = band = Band(
+            max(envelope.lowest, bounds.min_force),
+            min(envelope.highest, bounds.max_force),
+            max(self._compensator.steady(envelope.lowest) - margin, -capacity),
+            min(self._compensator.steady(envelope.highest) + margin, capacity),
+        )
+        # Earlier cycles are still on their way, so the check of samples keeps the widest band.
+        self._floor, self._ceiling = min(self._floor, band.floor), max(self._ceiling, band.ceiling)
+        return band
+
+    def admit(self, cycles: Cycles) -> None:
+        band = self._band
+        if not len(cycles):
+            return
+        lowest, highest = cycles.valley.min(), cycles.peak.max()
+        durations = np.concatenate((cycles.fall_s, cycles.rise_s, cycles.dwell_s))
+        if not (
+            lowest >= band.lowest - _TARGET_SLACK
+            and highest <= band.highest + _TARGET_SLACK
+            and (cycles.peak >= cycles.valley).all()
+            and len(durations) == 3 * len(cycles)
+            and 0 <= durations.min() <= durations.max() < 1e9
+        ):
+            raise Trip(
+                "limit",
+                f"A step asked for cycles from {lowest:.0f} N to {highest:.0f} N. It may ask for "
+                f"{band.lowest:.0f} N to {band.highest:.0f} N, with each peak above its valley and "
+                "finite times. Nothing of that was applied. Check the step and the limits.",
+            )
+
+    def admit_commands(self, least: float, greatest: float) -> None:
+        band = self._band
+        if least < band.floor - _TARGET_SLACK or greatest > band.ceiling + _TARGET_SLACK:
+            raise Trip(
+                "limit",
+                f"The frame needs a command from {least:.0f} N to {greatest:.0f} N, and "
+                f"{band.floor:.0f} N to {band.ceiling:.0f} N is allowed. Nothing of that was "
+                "applied. Lower the frequency or widen limits.command_margin.",
+            )
+
+    def expect(self, span: float) -> None:
+        """Set how closely the force must follow, for forces that cover `span`."""
+        compensator, watch = self._compensator, self._watch
+        floor = 3 * self.noise + 2 * self.resolution
+        if compensator.is_tuned:
+            watch["tolerance"] = (_TRACKING_TOLERANCE + 4 * compensator.misfit) * span + 2 * floor
+            watch["gain_tolerance"] = _GAIN_TOLERANCE
+            watch["gain_floor"] = floor / 2 + min(0.001 + 2 * compensator.misfit, 0.006) * span
+        else:
+            floor += OFFSET_TOLERANCE * self.rating.capacity
+            watch["tolerance"] = _UNTUNED_TOLERANCE * span + 2 * floor
+            watch["gain_tolerance"] = _UNTUNED_GAIN_TOLERANCE
+            watch["gain_floor"] = floor + 0.1 * span
+
+    def send(self, command: Floats) -> None:
+        if len(command) and not (
+            command.min() >= self._floor - 0.01 and command.max() <= self._ceiling + 0.01
+        ):
+            self.fail("limit", "A command outside its bounds was held back.")
+        try:
+            self._frame.write(command)
+            self.history.add_command(command)
+            self._feed_watchdog()
+        except InstrumentError as error:
+            self._fail_with(error)
+
+    def receive(self, now: float) -> Monitors:
+        """Take in the new samples. Raises `FrameTrip`, with the interlock already open."""
+        history, daq = self.history, self._frame.daq
+        before, failure = history.read, None
+        try:
+            monitors = self._frame.read()
+            history.add_monitors(monitors.force, monitors.stroke)
+            self._is_fed = False
+            self._feed_watchdog()
+            lines = daq.read_lines()
+            # A frozen output looks like lost tracking, and only writing tells them apart.
+            daq.write(monitors.force[:0])
+        except InstrumentError as error:
+            failure = error
+        finding, at = tracking.watch(
+            self._watch, self._compensator.state, history.rings, before, history.read
+        )
+        if finding != tracking.SOUND:
+            self.sound_until = at
+        if failure is not None:
+            self._fail_with(failure)
+        if lines.get(EMERGENCY_STOP, False):
+            self.fail("emergency-stop")
+        if not lines.get(PRESSURE, True):
+            self.fail("hydraulics-lost")
+        if finding != tracking.SOUND:
+            self._fail_on(finding, at)
+        if history.read > before or self._silent_since is None:
+            self._silent_since = now
+        elif now - self._silent_since > _SILENT_DAQ_S:
+            self.fail("daq-lost", "It has given no samples for a second.")
+        return monitors
+
+    def wind_down(self) -> None:
+        """After a trip the samples are only kept, and the command fades to zero."""
+        history = self.history
+        with contextlib.suppress(InstrumentError):
+            monitors = self._frame.read()
+            history.add_monitors(monitors.force, monitors.stroke)
+            last = history.between(history.queued - 1, history.queued)[COMMAND]
+            due = np.arange(1, history.read + int(_FADING_LEAD_S * self.rate) - history.queued)
+            fading = last * np.exp(-due / (_FADING_S * self.rate))
+            self._frame.write(fading)
+            history.add_command(fading)
+        history.hold_command()
+
+    def fail(self, reason: str, seen: str = "") -> NoReturn:
+        """Open the interlock, then name the cause as well as the last samples allow."""
+        self.open_interlock()
+        # An expiry drops the pressure and may be followed by an underflow, but it came first.
+        if reason not in ("emergency-stop", "daq-lost") and self._watchdog_has_expired():
+            raise FrameTrip("watchdog")
+        if reason in ("emergency-stop", "daq-underflow", "watchdog", "daq-lost"):
+            raise FrameTrip(reason, seen)
+        if diagnosis.actuator_ran_away(self.history, self.noise):
+            raise FrameTrip("specimen-breaks")
+        unexplained = reason in ("tracking", "force-signal-low", "force-signal-high")
+        if unexplained and diagnosis.reads_zero(self.history, self.noise, self.resolution):
+            no_stroke = "With no stroke wired, a broken specimen looks the same."
+            raise FrameTrip("force-signal-lost", "" if self._frame.has_stroke else no_stroke)
+        raise FrameTrip(reason, seen)
+
+    def _queue_outlasts_watchdog(self) -> bool:
+        return self.history.queued - self.history.read >= self._watchdog_samples
+
+    def _feed_watchdog(self) -> None:
+        if not self._is_fed and self._queue_outlasts_watchdog():
+            self._frame.daq.feed_watchdog()
+            self._is_fed = True
+
+    def _watchdog_has_expired(self) -> bool:
+        with contextlib.suppress(InstrumentError):
+            try:
+                self._frame.daq.feed_watchdog()
+            except WatchdogExpired:
+                return True
+        return False
+
+    def _fail_with(self, error: InstrumentError) -> NoReturn:
+        if isinstance(error, Underflow):
+            self.fail("daq-underflow")
+        if isinstance(error, WatchdogExpired):
+            self.fail("watchdog")
+        self.fail("daq-lost", str(error))
+
+    def _fail_on(self, finding: int, sample: int) -> NoReturn:
+        bounds = self._bounds
+        force = self.history.between(sample, sample + 1)[FORCE, 0]
+        if finding == tracking.BEYOND_STROKE:
+            self.fail("limit", f"The actuator moved more than {bounds.max_stroke:g} mm.")
+        vanished = diagnosis.reads_zero(self.history, self.noise, self.resolution)
+        if finding == tracking.BEYOND_FORCE and not vanished:
+            limits = f"{bounds.min_force:.0f} N to {bounds.max_force:.0f} N"
+            self.fail("limit", f"The force reached {force:.0f} N, and the limits are {limits}.")
+        reasons = {tracking.READS_LOW: "force-signal-low", tracking.READS_HIGH: "force-signal-high"}
+        self.fail(reasons.get(finding, "tracking"))
+
+    def _arm_watch(self, force: float, monitors: Monitors) -> None:
+        bounds, watch = self._bounds, self._watch
+        stroke = float(monitors.stroke.mean()) if len(monitors.stroke) else 0.0
+        watch["rate"] = self.rate
+        watch["lowest"] = min(bounds.min_force, force) - self._allowance
+        watch["highest"] = bounds.max_force + self._allowance
+        watch["least_stroke"] = stroke - bounds.max_stroke
+        watch["most_stroke"] = stroke + bounds.max_stroke
+        watch["expected"] = watch["lagged"] = watch["force"] = force
+        self.expect(max(abs(force), 0.1 * (bounds.max_force - bounds.min_force)))

@@ -1,0 +1,147 @@
+"""Measures each cycle's extremes at its place in the command, allowing for lag.
+
+Looking for turning points in the force would miss every cycle below the noise.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.compiled import compiled
+from rig.control.force.cycle_queue import MOVE, Rows
+from rig.control.force.history import FORCE, STROKE
+
+_LONGEST_WAIT = 400  # samples after a peak
+_TRIM_MEMORY = 30.0  # in cycles of the largest range
+
+
+@compiled
+def _reach(rise: int) -> tuple[int, int]:
+    """Half-widths of the two running means, each a small part of a half cycle."""
+    narrow = min(max(rise // 12, 1), 40)
+    return narrow, 2 * narrow + 1
+
+
+@compiled
+def _scan(row: Any, rings: Floats, first: int, last: int, for_peak: bool) -> None:
+    """Take the extreme of the smoothed force over some samples.
+
+    The largest of many noisy samples reads high, and a plain mean blunts a peak. Two means of
+    different width are combined so that the blunting cancels.
+    """
+    if first >= last:
+        return
+    force, stroke, mask = rings[FORCE], rings[STROKE], rings.shape[1] - 1
+    narrow, wide = _reach(row["rise"])
+    sharpen = narrow * (narrow + 1) / (wide * (wide + 1) - narrow * (narrow + 1))
+    of_narrow, of_wide = (1 + sharpen) / (2 * narrow + 1), -sharpen / (2 * wide + 1)
+    narrow_sum = wide_sum = 0.0
+    for i in range(first - narrow - 1, first + narrow):
+        narrow_sum += force[i & mask]
+    for i in range(first - wide - 1, first + wide):
+        wide_sum += force[i & mask]
+    sign = 1.0 if for_peak else -1.0
+    furthest = furthest_stroke = -math.inf
+    for i in range(first, last):
+        narrow_sum += force[(i + narrow) & mask] - force[(i - narrow - 1) & mask]
+        wide_sum += force[(i + wide) & mask] - force[(i - wide - 1) & mask]
+        furthest = max(furthest, sign * (of_narrow * narrow_sum + of_wide * wide_sum))
+        if sign * stroke[i & mask] > furthest_stroke:
+            furthest_stroke = sign * stroke[i & mask]
+    if for_peak:
+        row["max"] = max(row["max"], furthest)
+        row["stroke_max"] = max(row["stroke_max"], furthest_stroke)
+    else:
+        row["min"] = min(row["min"], -furthest)
+        row["stroke_min"] = min(row["stroke_min"], -furthest_stroke)
+
+
+@compiled
+def _windows(rows: Rows, i: int, started: int) -> tuple[int, int, int]:
+    """Where a cycle's valley window opens, where its peak window opens, and where that closes."""
+    row = rows[i]
+    valley, end = row["start"] + row["fall"], row["start"] + row["length"]
+    opens = valley - (min(row["fall"], row["rise"]) // 2 if row["origin"] >= row["low"] else 0)
+    # A cycle sent without compensation may lag by most of a half cycle.
+    share = 0.5 if row["a1"] > 0 else 1.0
+    closes = end + min(int(share * row["rise"]), _LONGEST_WAIT)
+    if i + 1 < started:
+        after = rows[i + 1]
+        falls = after["low"] <= after["origin"]
+        closes = min(closes, after["start"] + (int(share * after["fall"]) if falls else 1))
+    return opens, min(valley + int(share * row["rise"]), end - 1), closes
+
+
+@compiled
+def _learn_trim(row: Any, model: Any) -> None:
+    """Errors are taken against what the model expected, so the trims cannot wind up."""
+    span = row["peak"] - row["valley"]
+    drop = row["previous"] - row["valley"]
+    if not model["tuned"] or row["length"] < row["fall"] + row["rise"]:
+        return
+    scale = max(model["largest_range"], span, drop, 1e-9)
+    model["experience"] += (span / scale) ** 2
+    if span > model["least_telling_range"]:
+        short = model["gain"] * row["high"] + model["offset"] - row["max"]
+        keep = 1 - (span / scale) ** 2 / _TRIM_MEMORY
+        model["peak_weight"] = keep * model["peak_weight"] + (span / scale) ** 2
+        model["peak_error"] = keep * model["peak_error"] + short * span / scale**2
+    if drop > model["least_telling_range"]:
+        short = row["min"] - model["gain"] * row["low"] - model["offset"]
+        keep = 1 - (drop / scale) ** 2 / _TRIM_MEMORY
+        model["valley_weight"] = keep * model["valley_weight"] + (drop / scale) ** 2
+        model["valley_error"] = keep * model["valley_error"] + short * drop / scale**2
+
+
+@compiled
+def measure(
+    rows: Rows, measured: int, started: int, rings: Floats, before: int, read: int, models: Rows
+) -> int:
+    """Take in the samples from `before` to `read`, and give the new count of measured rows."""
+    model = models[0]
+    delay = model["delay"]
+    while measured < started:
+        row = rows[measured]
+        if row["step"] != MOVE:
+            behind = _reach(row["rise"])[1] + delay
+            opens, middle, closes = _windows(rows, measured, started)
+            # A row that waited behind a slower one has seen none of its samples yet.
+            seen = before - behind if math.isfinite(row["min"]) else opens
+            known = read - behind
+            _scan(row, rings, max(opens, seen) + delay, min(middle, known) + delay, False)
+            _scan(row, rings, max(middle, seen) + delay, min(closes, known) + delay, True)
+            if known < closes:
+                break
+            _learn_trim(row, model)
+        elif row["start"] + row["length"] > read:
+            break
+        measured += 1
+    return measured
+
+
+@compiled
+def _or_missing(value: float) -> float:
+    return value if math.isfinite(value) else np.nan
+
+
+@compiled
+def tabulate(rows: Rows, epoch: float, rate: float, confirmed: bool, table: Rows) -> int:
+    """Copy the cycles among `rows` into the record's columns, and give their number."""
+    count = 0
+    for row in rows:
+        if row["step"] == MOVE:
+            continue
+        out = table[count]
+        reached = row["fall"] + row["rise"]
+        out["time_s"] = epoch + (row["start"] + min(reached, row["length"])) / rate
+        out["step"] = row["step"]
+        out["target_min_N"], out["target_max_N"] = row["valley"], row["peak"]
+        out["command_min_N"], out["command_max_N"] = row["command_min"], row["command_max"]
+        out["min_N"], out["max_N"] = _or_missing(row["min"]), _or_missing(row["max"])
+        out["stroke_min_mm"] = _or_missing(row["stroke_min"])
+        out["stroke_max_mm"] = _or_missing(row["stroke_max"])
+        out["confirmed"] = confirmed and row["length"] >= reached
+        count += 1
+    return count

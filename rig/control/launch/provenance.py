@@ -1,0 +1,71 @@
+"""What a record keeps of how each spell of its run came about."""
+
+import io
+from datetime import datetime
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from rig.control.bench.bench import Bench
+from rig.control.engine.session import sample_rate
+from rig.plan.testfile.model import FatigueTest
+from rig.record.run import Run
+from rig.record.schema import TEST_INPUT
+from rig.record.writer import RecordWriter
+
+Event = tuple[str, str, dict[str, Any]]
+"""Its kind, its message and its details."""
+
+
+def _now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def run_info(test: FatigueTest, bench: Bench, identities: dict[str, str]) -> dict[str, Any]:
+    seeds = {
+        f"step {number}": seed
+        for number, step in enumerate(test.steps, 1)
+        if (seed := getattr(getattr(step, "load", None), "seed", None)) is not None
+    }
+    return {
+        "name": test.name,
+        "test": test.source,
+        "bench": bench.text,
+        "mode": bench.mode,
+        "instruments": identities,
+        "version": version("fatigue-rig"),
+        "seeds": {**seeds, **bench.seeds},
+        "started": _now(),
+        "sample_rate_Hz": sample_rate(test),
+    }
+
+
+def attach_loads(writer: RecordWriter, test: FatigueTest) -> None:
+    for name, data in test.files.items():
+        writer.attach(TEST_INPUT + name, data)
+    attached = set()
+    for number, programme in enumerate(test.programmes(), 1):
+        # The steps of a repeated group share their blocks.
+        if test.location_of(number - 1) in attached:
+            continue
+        attached.add(test.location_of(number - 1))
+        if (spectrum := getattr(programme, "spectrum", None)) is not None:
+            block, file = spectrum.first_block, io.BytesIO()
+            np.save(file, np.array([block.valley, block.peak]))
+            writer.attach(f"step-{number}-block.npy", file.getvalue())
+
+
+def resume_events(
+    run: Run, bench: Bench, identities: dict[str, str], unconfirmed: int
+) -> list[Event]:
+    """Kinds and messages: that the run goes on, and what is not as it was when it began."""
+    message = f"Resumed at {_now()} with fatigue-rig {version('fatigue-rig')}."
+    if unconfirmed:
+        message += f" {unconfirmed} unconfirmed cycles are not repeated."
+    events: list[Event] = [("resume", message, {})]
+    if identities != run.info["instruments"]:
+        events.append(("change", f"The instruments are now {identities}.", {}))
+    if bench.text != run.info["bench"]:
+        events.append(("change", f"The bench file is now:\n{bench.text}", {}))
+    return events

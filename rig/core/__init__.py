@@ -1,0 +1,1 @@
+"""The words that all rooms share: states, reasons, prompts, the clock, files and text."""

@@ -1,0 +1,65 @@
+"""One table for a whole campaign."""
+
+import json
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.operations.campaign.queue import Queue, brief
+from rig.record.run import Run
+from rig.results.exporting.tables import write_csv
+
+SUMMARY_FILES = ("summary.csv", "summary.png")
+_WORDS = ("mode", "status", "reason", "outcome")
+_NUMBERS = ("cycles", "life_cycles", "crack_length_mm", "stress_amplitude_MPa", "test_seconds")
+
+
+def result_of(run: Run) -> dict[str, Any]:
+    life = sum(int(np.count_nonzero(chunk["step"])) for chunk in run.cycles.chunks(["step"]))
+    outcome = run.status
+    if outcome == "finished":
+        outcome = "failure" if run.reason == "fracture" else "runout"
+    result = brief(run.summary) | {"life_cycles": life}
+    if run.summary["crack_length_mm"] is None and not run.test.is_cracked:
+        result |= {"outcome": outcome, "stress_amplitude_MPa": _stress_amplitude(run)}
+    return result
+
+
+def _stress_amplitude(run: Run) -> float | None:
+    """Of the last constant step's ordinary cycles."""
+    test = run.test
+    for step in reversed(test.steps):
+        if step.type == "constant" and test.specimen.type == "smooth":
+            return step.max_force * (1 - step.ratio) / 2 / test.specimen.area
+    return None
+
+
+def write_summary(queue: Queue) -> None:
+    from rig.operations.campaign.plot import campaign_figure
+    from rig.results.plots.style import save_figure
+
+    rows = queue.rows()
+    columns = {"run": _column([row["run"] for row in rows])}
+    for place in dict.fromkeys(place for run in queue.runs for place in run.settings):
+        columns[place] = _column([run.settings.get(place) for run in queue.runs])
+    for key in (*_WORDS, *_NUMBERS, "message"):
+        columns[key] = _column([row.get(key) for row in rows])
+    table, plot = (queue.folder / name for name in SUMMARY_FILES)
+    write_csv(table, list(columns), [columns])
+    save_figure(campaign_figure(queue), plot)
+
+
+def _column(values: list[Any]) -> NDArray[Any]:
+    given = {type(value) for value in values}
+    if given == {int}:
+        return np.array(values)
+    if given <= {int, float, type(None)}:
+        return np.array(values, dtype=np.float64)
+    return np.array([_text(value) for value in values], dtype=object)
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    return json.dumps(value, ensure_ascii=False, default=str)

@@ -1,0 +1,1 @@
+"""Looks a bench over, and proves its wiring at low load."""

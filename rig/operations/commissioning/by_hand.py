@@ -1,0 +1,101 @@
+"""The frame outside a run: released for mounting, or taken slowly to a low force."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from drivers.daq.wiring import ALARM
+from drivers.frames.analog import AnalogFrame
+from drivers.interfaces import EMERGENCY_STOP, InstrumentError
+from rig.control.bench.attendants import Attendant, Simulated, require
+from rig.control.bench.bench import Timing
+from rig.control.bench.connection import Connection, connect, refusing_on_failure
+from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.file import BenchFile, load_bench
+from rig.control.force.cycle_queue import NOT_LOGGED
+from rig.control.force.guard import Bounds
+from rig.control.force.players import new_player
+from rig.core import prompts
+from rig.core.clock import WallClock
+
+RATE = 1000.0
+_RAMP_S = 2.0
+_SETTLING_S = 0.5
+
+
+def attendant_for(connection: Connection, person: Attendant) -> Attendant:
+    return person if connection.operator is None else Simulated(connection.operator)
+
+
+def ramp(frame: AnalogFrame, bounds: Bounds, timing: Timing, force: float) -> None:
+    """From the measured force, behind the guard and the watchdog. The force is then kept."""
+    player, clock = new_player(frame, bounds, RATE), WallClock()
+    guard = player.guard
+    player.begin(0.0)
+    player.begin(start := guard.match())
+    player.move(force, _RAMP_S)
+    guard.start(start, timing.lead, timing.watchdog)
+    try:
+        end = _SETTLING_S
+        while player.time < end:
+            horizon = guard.history.read + int((timing.lead + timing.tick) * RATE)
+            player.fill(horizon, NOT_LOGGED)
+            player.idle(horizon)
+            clock.sleep_until(clock.now() + timing.tick)
+            player.collect(clock.now())
+            if not player.is_settled:
+                end = player.time + _SETTLING_S
+    except BaseException:
+        guard.open_interlock()
+        raise
+    finally:
+        guard.stop(0.0 if guard.tripped else player.command)
+
+
+def release_bench(
+    path: Path, person: Attendant, *, confirmed: bool, tell: Callable[[str], None]
+) -> dict[str, Any]:
+    """Match the command to the measured force, and only then close the interlock."""
+    bench, _ = load_bench(path)
+    with contextlib.ExitStack() as resources, refusing_on_failure("Nothing was released."):
+        connection = connect(bench, resources, pushes=False)
+        frame, attendant = connection.frame, attendant_for(connection, person)
+        if not confirmed:
+            text = f"The interlock of {path} will be closed, so that its frame can have pressure."
+            require(attendant, prompts.Prompt("confirm", text))
+        require(attendant, prompts.ISOLATE)
+        if connection.operator is not None:
+            connection.operator.ask("mend")
+        if frame.daq.read_lines().get(EMERGENCY_STOP):
+            raise InputError("The emergency stop is pressed. Find out why, and release it first.")
+        capacity = bench.rating.capacity
+        if abs(force := float(frame.measure().force.mean())) >= 0.999 * capacity:
+            raise InputError(
+                f"The force monitor reads {force / 1000:.4g} kN, which no command may match. "
+                "Check its cable and daq.force. The interlock is as it was."
+            )
+        new_player(frame, Bounds(-capacity, capacity, 0.0), RATE).guard.close_interlock()
+        if bench.daq.alarm:
+            frame.daq.set_line(ALARM, False)
+        if connection.operator is not None:
+            connection.operator.ask("mount")
+        _switch_current_off(bench, frame, resources, tell)
+    return {"mode": connection.mode, "force_N": force}
+
+
+def _switch_current_off(
+    bench: BenchFile,
+    frame: AnalogFrame,
+    resources: contextlib.ExitStack,
+    tell: Callable[[str], None],
+) -> None:
+    """A run that died has left it on, and the specimen is about to be handled."""
+    gauge = open_gauge(bench, None, frame.daq, WallClock(), resources)
+    try:
+        if gauge is not None and gauge.switches_current:
+            gauge.connect()
+            gauge.switch_off()
+    except InstrumentError as error:
+        tell(f"warning: The current may be on: switch it off by hand. {error}")

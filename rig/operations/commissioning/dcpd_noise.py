@@ -1,0 +1,90 @@
+"""Measures the potential drop and its noise, with the frame at rest."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from drivers.interfaces import InstrumentError
+from rig.control.bench.dcpd.assembly import Time
+from rig.control.dcpd import faults, wiring
+from rig.control.dcpd.channel import Contrasts, contrasts
+from rig.control.dcpd.readings import RawReading
+from rig.control.dcpd.sequence import PotentialDrop
+from rig.control.dcpd.unreversed import as_if_reversed, lost_current
+from rig.plan.testfile.model import FatigueTest
+
+
+@dataclass(frozen=True)
+class GaugeNoise:
+    """Noise is the standard deviation of one reading."""
+
+    readings: int
+    seconds_a_reading: float
+    voltage_uV: float
+    reference_uV: float
+    noise_uV: float
+    reference_noise_uV: float
+    noise_mm: float | None
+    """At the test's first crack length, before the reference is smoothed."""
+
+
+def measure_noise(
+    gauge: PotentialDrop, clock: Time, test: FatigueTest | None, readings: int = 8
+) -> GaugeNoise:
+    """Switch the current on, read, and switch it off. A fault raises `InstrumentError`."""
+    steps = gauge.steps()
+    taken: list[RawReading] = []
+    try:
+        while len(taken) < readings:
+            wake = next(steps) + clock.now()
+            if gauge.readings:
+                taken.append(_checked(gauge.readings.popleft()))
+            while clock.now() < wake:
+                clock.sleep_until(wake)
+    except BaseException as error:
+        try:
+            gauge.switch_off()
+        except InstrumentError:
+            if isinstance(error, InstrumentError):
+                left_on = "The current may still be on: switch it off by hand."
+                raise InstrumentError(f"{error} {left_on}") from None
+        raise
+    gauge.switch_off()
+
+    voltage, noise = _level_and_noise([contrasts(raw.specimen) for raw in taken])
+    reference, reference_noise = _level_and_noise([contrasts(raw.reference) for raw in taken])
+    noise_mm = None
+    if test is not None and test.dcpd is not None:
+        calibration, length = test.calibration(), test.specimen.crack_length
+        share = math.hypot(noise / voltage, reference_noise / reference)
+        noise_mm = share * calibration.signal(length) / calibration.slope(length)
+    return GaugeNoise(
+        readings=len(taken),
+        seconds_a_reading=fmean(raw.end - raw.start for raw in taken),
+        voltage_uV=1e6 * voltage,
+        reference_uV=1e6 * reference,
+        noise_uV=1e6 * noise,
+        reference_noise_uV=1e6 * reference_noise,
+        noise_mm=noise_mm,
+    )
+
+
+def _checked(raw: RawReading) -> RawReading:
+    if raw.fault is not None:
+        raise InstrumentError(f"{raw.fault}: {raw.message}")
+    finding = lost_current(raw, 0.0) if raw.uncancelled_emf else None
+    raw = as_if_reversed(raw)
+    finding = finding or wiring.diagnose_first(raw)
+    if finding is not None:
+        name, seen = finding
+        raise InstrumentError(f"{name}: {seen} {faults.ADVICE[name]}")
+    return raw
+
+
+def _level_and_noise(readings: Sequence[Contrasts]) -> tuple[float, float]:
+    """Each reading gives two differences that should be zero; the drops' scatter gives more."""
+    level = fmean(seen.drop for seen in readings)
+    within = sum(seen.outer**2 + seen.inner**2 for seen in readings) / 8
+    between = sum((seen.drop - level) ** 2 for seen in readings)
+    return level, math.sqrt((within + between) / (3 * len(readings) - 1))

@@ -1,0 +1,284 @@
+"""Proves a bench's wiring at low load: first what stops the frame, then what moves it."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from analysis.errors import InputError
+from drivers.frames.analog import AnalogFrame
+from drivers.interfaces import EMERGENCY_STOP, PRESSURE, InstrumentError, WatchdogExpired
+from rig.control.bench.attendants import Attendant, require
+from rig.control.bench.bench import Timing
+from rig.control.bench.connection import connect, refusing_on_failure
+from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.file import BenchFile, load_bench
+from rig.control.dcpd.sequence import PotentialDrop
+from rig.control.force.guard import Bounds
+from rig.control.force.players import new_player
+from rig.core import prompts
+from rig.core.clock import WallClock
+from rig.core.prompts import Prompt
+from rig.core.trips import Trip
+from rig.operations.commissioning.by_hand import RATE, attendant_for, ramp
+from rig.operations.commissioning.dcpd_noise import measure_noise
+from rig.plan.testfile.model import FatigueTest
+
+_USUAL_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.02, 0.005, 0.1  # of the capacity
+_PRELOAD = 0.25  # of the commissioning force
+_LIMIT = 1.5
+_SCALE_TOLERANCE = 0.01
+_SHUNT_TOLERANCE = 0.002
+_LEAST_STROKE = 0.005  # mm
+_READINGS = 2
+
+_PRESSURE_ON = Prompt("mount", "With nothing mounted and hands clear, switch the pressure on.")
+_HAS_DROPPED = Prompt("see-no-pressure", "Look at the frame. Answer yes if its pressure is off.")
+_PRESS_STOP = Prompt("press-stop", "Press the emergency stop, and leave it pressed.")
+_RELEASE_STOP = Prompt("mend", "Release the emergency stop.")
+_LAY_ASIDE = Prompt(
+    "lay-aside",
+    "Fit the current leads and the probes to a dummy specimen with no crack, and lay it on "
+    "something that insulates, clear of the frame.",
+)
+
+
+def commission_bench(
+    path: Path,
+    person: Attendant,
+    *,
+    test: FatigueTest | None = None,
+    force: float | None = None,
+    confirmed: bool = False,
+    tell: Callable[[str], None] = lambda message: None,
+) -> dict[str, Any]:
+    """`force` is as on the panel, so a push is negative. A proof that fails is an `InputError`."""
+    bench, _ = load_bench(path)
+    force = _checked_force(bench, test, force)
+    with contextlib.ExitStack() as resources:
+        connection = connect(bench, resources, pushes=force < 0)
+        frame, attendant = connection.frame, attendant_for(connection, person)
+        gauge = open_gauge(bench, test, frame.daq, WallClock(), resources)
+        with refusing_on_failure():
+            if gauge is not None:
+                gauge.connect()
+            if not confirmed:
+                verb = "push" if force < 0 else "pull"
+                text = f"The bench {path} will {verb} a dummy with {abs(force) / 1000:g} kN."
+                require(attendant, Prompt("confirm", text))
+            require(attendant, prompts.ISOLATE)
+        commissioning = _Commissioning(bench, frame, gauge, attendant, force, tell)
+        try:
+            commissioning.carry_out()
+        except BaseException as error:
+            commissioning.guard.open_interlock()
+            if isinstance(error, InputError | InstrumentError | Trip):
+                raise InputError(f"Not commissioned. {error} The interlock is open.") from None
+            raise
+    return {"mode": connection.mode, "force_N": force, "proofs": commissioning.proofs}
+
+
+def _checked_force(bench: BenchFile, test: FatigueTest | None, force: float | None) -> float:
+    capacity = bench.rating.capacity
+    sign = -1.0 if test is not None and test.specimen.fixture == "push" else 1.0
+    if force is None:
+        return sign * _USUAL_SHARE * capacity
+    least, most = _LEAST_SHARE * capacity, _MOST_SHARE * capacity
+    if not least <= abs(force) <= most:
+        raise InputError(
+            f"Commission this frame with {least / 1000:g} kN to {most / 1000:g} kN, negative for a "
+            "push: less proves nothing, and more is no low load."
+        )
+    if test is not None and sign * force < 0:
+        raise InputError(
+            f"The test's fixture is a {test.specimen.fixture}, and a push is negative. "
+            "Change the force's sign."
+        )
+    return force
+
+
+def _scale_remedy(key: str, gain: float, factor: float) -> str:
+    if abs(gain) < 0.02:
+        return f"Check the cable and the channel of {key}."
+    return f"Multiply {key}.full_scale by {factor:.4g}, or correct the frame's span."
+
+
+class _Commissioning:
+    """Inside, a force is positive in the direction in which the dummy is loaded."""
+
+    def __init__(
+        self,
+        bench: BenchFile,
+        frame: AnalogFrame,
+        gauge: PotentialDrop | None,
+        attendant: Attendant,
+        force: float,
+        tell: Callable[[str], None],
+    ) -> None:
+        self._bench, self._frame, self._gauge, self._attendant = bench, frame, gauge, attendant
+        self._sign, self._force = math.copysign(1.0, force), abs(force)
+        self._bounds = Bounds(-_PRELOAD * self._force, _LIMIT * self._force, 0.1)
+        self._timing = Timing(bench.daq.lead, bench.daq.watchdog_time)
+        self._clock, self._tell = WallClock(), tell
+        self.guard = new_player(frame, self._bounds, RATE).guard
+        self.proofs: dict[str, str] = {}
+
+    def carry_out(self) -> None:
+        self._prove_interlock()
+        self._prove_watchdog()
+        if self._bench.daq.emergency_stop is not None:
+            self._prove_emergency_stop()
+        self.guard.close_interlock()
+        aside = None
+        if self._gauge is not None:
+            require(self._attendant, _LAY_ASIDE)
+            aside = self._read_drop(self._gauge)
+        bounds, fixture = self._bounds, "push" if self._sign < 0 else "pull"
+        preload = _PRELOAD * self._force
+        mount = prompts.mount(preload, bounds.min_force, bounds.max_force, fixture)
+        require(self._attendant, Prompt("mount", mount.text.replace("the specimen", "the dummy")))
+        self._prove_monitors()
+        if self._gauge is not None and aside is not None:
+            self._prove_insulation(aside, self._read_drop(self._gauge))
+        self._prove_command()
+
+    def _prove_interlock(self) -> None:
+        self._raise_pressure()
+        self._frame.set_interlock(closed=False)
+        self._require_no_pressure("Opening the interlock", "Check the relay on daq.interlock.")
+        self._proved("interlock", "Opening it drops the pressure.")
+
+    def _prove_watchdog(self) -> None:
+        daq, seconds = self._frame.daq, self._timing.watchdog
+        self._raise_pressure()
+        daq.arm_watchdog(seconds)
+        for _ in range(8):
+            self._wait(seconds / 5)
+            daq.feed_watchdog()
+        self._require_lines(has_pressure=True)
+        self._wait(1.2 * seconds)
+        try:
+            daq.feed_watchdog()
+        except WatchdogExpired:
+            self._require_no_pressure("The watchdog", "Check that it can drive daq.interlock.")
+        else:
+            self._fail("The watchdog did not expire. Use a device whose watchdog does.")
+        self._proved("watchdog", f"Left unfed for {seconds:.3g} s, it drops the pressure.")
+
+    def _prove_emergency_stop(self) -> None:
+        require(self._attendant, _PRESS_STOP)
+        if not self._frame.daq.read_lines()[EMERGENCY_STOP]:
+            self._fail("The emergency stop does not show. Check the line of daq.emergency_stop.")
+        require(self._attendant, _RELEASE_STOP)
+        self._proved("emergency_stop", "Its line shows when it is pressed.")
+
+    def _prove_monitors(self) -> None:
+        """Under the frame's own control, so that a wrong sign here moves nothing."""
+        low, low_stroke, low_panel = self._load_by_hand(_PRELOAD * self._force)
+        high, high_stroke, high_panel = self._load_by_hand(self._force)
+        if high_panel - low_panel < 0.4 * self._force:
+            self._fail("The panel's readings are not those asked for. Give tension as positive.")
+        gain = (high - low) / (high_panel - low_panel)
+        factor = 1 / gain if gain else math.inf
+        remedy = _scale_remedy("daq.force", gain, factor)
+        self._require_gain(gain, high_panel - low_panel, "force monitor", remedy)
+        if abs(low - low_panel) > _SCALE_TOLERANCE * self._force + self._doubt:
+            self._fail(
+                f"The force monitor reads {low:.0f} N where the panel shows {low_panel:.0f} N. "
+                "Zero it, or correct daq.force.offset."
+            )
+        self._proved("force", f"The monitor has the panel's sign, and {gain:.2%} of its scale.")
+        if (moved := high_stroke - low_stroke) < -_LEAST_STROKE:
+            self._fail("The stroke falls as the force rises. Negate daq.stroke.full_scale.")
+        if moved > _LEAST_STROKE:
+            self._proved("stroke", f"It rose with the force, by {moved:.3f} mm.")
+        elif self._frame.has_stroke:
+            self._tell("warning: The stroke hardly moved, so its sign is not proved.")
+
+    def _prove_insulation(self, aside: tuple[float, float], loaded: tuple[float, float]) -> None:
+        change = loaded[0] / aside[0] - 1
+        allowed = _SHUNT_TOLERANCE + 4 * math.hypot(aside[1], loaded[1])
+        seen = f"Loading the dummy changed its potential drop by {change:+.2%}"
+        if abs(change) > allowed:
+            self._fail(f"{seen}: current passes through the fixture. Insulate the pins or rollers.")
+        self._proved("insulation", f"{seen}; {allowed:.2%} would have shown a leak.")
+
+    def _prove_command(self) -> None:
+        _, _, before = self._load_by_hand(_PRELOAD * self._force)
+        start = self.guard.match()
+        external = self._bench.daq.command is not None
+        require(self._attendant, prompts.engage(start, external=external))
+        suspects = "the sign and the size of daq.command.full_scale, the frame's span"
+        if not external:
+            suspects = "frame.address, the controller's load scale"
+        try:
+            ramp(self._frame, self._bounds, self._timing, self._force)
+        except Trip as trip:
+            self._fail(
+                f"The force did not follow a slow ramp ({trip.reason}). The monitor is sound, so "
+                f"check {suspects}, and that it is in force control. {trip}"
+            )
+        gain = (self._sign * self._attendant.read_panel() - before) / (self._force - start)
+        ramp(self._frame, self._bounds, self._timing, start)
+        remedy = _scale_remedy("daq.command", gain, gain) if external else f"Check {suspects}."
+        self._require_gain(gain, self._force - start, "frame", remedy)
+        self._proved("command", f"The panel showed {gain:.2%} of the force that was asked for.")
+        require(self._attendant, prompts.hand_back(start))
+
+    @property
+    def _doubt(self) -> float:
+        return 2 * self.guard.resolution + self.guard.noise / 2
+
+    def _require_gain(self, gain: float, span: float, what: str, remedy: str) -> None:
+        if abs(gain - 1) > _SCALE_TOLERANCE + self._doubt / span:
+            self._fail(f"The {what} gives {gain:.1%} of the force that it should. {remedy}")
+
+    def _load_by_hand(self, force: float) -> tuple[float, float, float]:
+        """The force monitor, the stroke and the panel."""
+        text = (
+            f"At the frame's own panel, load the dummy to about {self._sign * force / 1000:g} kN, "
+            "with tension positive."
+        )
+        require(self._attendant, Prompt("load", text), self._sign * force)
+        panel = self._sign * self._attendant.read_panel()
+        monitors = self._frame.measure()
+        stroke = float(monitors.stroke.mean()) if len(monitors.stroke) else 0.0
+        return float(monitors.force.mean()), stroke, panel
+
+    def _read_drop(self, gauge: PotentialDrop) -> tuple[float, float]:
+        """The specimen's drop over the reference's, and its uncertainty as a share."""
+        read = measure_noise(gauge, self._clock, None, _READINGS)
+        shares = read.noise_uV / read.voltage_uV, read.reference_noise_uV / read.reference_uV
+        return read.voltage_uV / read.reference_uV, math.hypot(*shares) / math.sqrt(_READINGS)
+
+    def _raise_pressure(self) -> None:
+        self.guard.close_interlock()
+        require(self._attendant, _PRESSURE_ON)
+        self._require_lines(has_pressure=True)
+
+    def _require_no_pressure(self, cause: str, remedy: str) -> None:
+        if not self._attendant.do(_HAS_DROPPED):
+            self._fail(f"{cause} left the pressure on. Switch it off by hand. {remedy}")
+        self._require_lines(has_pressure=False)
+
+    def _require_lines(self, *, has_pressure: bool) -> None:
+        lines = self._frame.daq.read_lines()
+        if lines.get(PRESSURE, has_pressure) != has_pressure:
+            self._fail(
+                f"The pressure should be {'on' if has_pressure else 'off'}, and its line says "
+                "otherwise. Check daq.interlock, and the line and `active` of daq.pressure."
+            )
+        if lines.get(EMERGENCY_STOP):
+            self._fail("The emergency stop reads as pressed. Check daq.emergency_stop's `active`.")
+
+    def _wait(self, seconds: float) -> None:
+        self._clock.sleep_until(self._clock.now() + seconds)
+
+    def _proved(self, name: str, message: str) -> None:
+        self.proofs[name] = message
+        self._tell(f"proved  {name}: {message}")
+
+    @staticmethod
+    def _fail(message: str) -> NoReturn:
+        raise InputError(message)

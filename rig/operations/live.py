@@ -1,0 +1,91 @@
+"""Command a live run, from any process of the same user."""
+
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from rig.control.engine.channel import Message, NotLive, address_of, send
+from rig.core.states import LIVE, State
+
+__all__ = ["LiveRun", "NotLive"]
+
+_LOOK_EVERY_S = 0.05
+
+
+class LiveRun:
+    """A client of a run's engine. Each call gives the run's summary; a refusal is an InputError."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self._address = address_of(self.path)
+        self._client = uuid.uuid4().hex
+
+    def status(self, waveform_seconds: float = 0.0) -> Message:
+        """With `prompt`, what the run is waiting for; and the newest samples, if asked."""
+        return self._send("status", waveform_seconds=waveform_seconds)
+
+    def stop(self, *, wait: bool = True) -> Message:
+        """Unload at once. The run can be resumed."""
+        return self._until(self._send("stop"), lambda state: state not in LIVE, wait)
+
+    def hold(self, *, wait: bool = True) -> Message:
+        """Finish the cycle and go to the rest force. The frame stays live."""
+        return self._until(self._send("hold"), lambda state: state != State.RUNNING, wait)
+
+    def go_on(
+        self,
+        *,
+        crack_length: str | None = None,
+        until: Mapping[str, Any] | None = None,
+        frequency: str | None = None,
+        wait: bool = True,
+    ) -> Message:
+        """Continue from a hold, with the changes that `rig.resume` takes."""
+        reply = self._send("continue", crack_length=crack_length, until=until, frequency=frequency)
+        while wait and reply.get("continue_requested"):
+            reply = self._look()
+        return reply
+
+    def answer(self, action: str, done: bool) -> Message:
+        """Answer the prompt of that action."""
+        return self._send("answer", action=action, done=done)
+
+    def note(self, text: str) -> Message:
+        return self._send("note", text=text)
+
+    def optical(self, crack_length: str) -> Message:
+        """Log an optical crack length. The potential drop is not tied to it."""
+        return self._send("optical", crack_length=crack_length)
+
+    def set_speed(self, speed: float | None) -> Message:
+        """Of a simulated run, in times real time; None is as fast as possible."""
+        return self._send("speed", speed=speed)
+
+    def inject_fault(self, fault: str, duration: float | None = None) -> Message:
+        """On the simulator, for training."""
+        return self._send("fault", type=fault, duration=duration)
+
+    def _send(self, command: str, **arguments: Any) -> Message:
+        try:
+            return send(
+                self.path, self._address, {"command": command, "client": self._client, **arguments}
+            )
+        except TypeError as error:
+            raise InputError(f"{error}. Write values as in a test file.") from None
+
+    def _until(self, reply: Message, done: Callable[[str], bool], wait: bool) -> Message:
+        while wait and not done(reply["status"]):
+            reply = self._look()
+        return reply
+
+    def _look(self) -> Message:
+        from rig.record.run import open_run
+
+        time.sleep(_LOOK_EVERY_S)
+        try:
+            return self.status()
+        except NotLive:
+            return open_run(self.path).summary

@@ -1,0 +1,90 @@
+"""What a recording holds besides its cycles, in the order in which it happened."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from rig.control.dcpd.readings import RawReading
+from rig.record.run import Run
+
+END_OF_RECORDING = "end_of_recording"
+
+
+@dataclass
+class Cue:
+    time: float
+    cycle: int
+    """How many cycles had been applied by then."""
+
+
+@dataclass
+class Reading(Cue):
+    """Its time and cycle are those of its end."""
+
+    raw: RawReading
+    middle: tuple[int, int | None]
+    """The cycle and the step under which it is filed."""
+
+
+@dataclass
+class Remark(Cue):
+    kind: str
+    message: str
+
+
+@dataclass
+class Break(Cue):
+    """The cycles stopped here."""
+
+
+@dataclass
+class StepEnd(Break):
+    step: int
+    reason: str
+
+
+@dataclass
+class Hold(Break):
+    """The operator, a pause or a stalled disk held the run."""
+
+
+@dataclass
+class Continue(Break):
+    changes: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Tie(Break):
+    """The next reading is the first of a new baseline."""
+
+
+@dataclass
+class End(Break):
+    status: str
+    reason: str
+    message: str
+
+
+@dataclass
+class Spell:
+    """From a start or a resume to an end."""
+
+    start: float
+    stop: float
+    """When the frame had come to rest."""
+    changes: dict[str, Any]
+    """What the operator gave when resuming."""
+    breaks: list[Break]
+    """The last is an `End`."""
+    others: Callable[[], Iterator[Reading | Remark]]
+
+
+@dataclass
+class Recording:
+    name: str
+    spells: list[Spell]
+    period: float
+    """Seconds a reading."""
+    run: Run | None
+    """None for a logger's file, which holds no forces."""
+    warnings: list[str] = field(default_factory=list)

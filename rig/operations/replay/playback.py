@@ -1,0 +1,237 @@
+"""Moves through one spell of a recording, and gives the engine each cue when it is due."""
+
+import contextlib
+import math
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+from typing import cast
+
+from rig.control.bench.replayed import RecordedGauge, ReplayClock
+from rig.control.engine.session import Session
+from rig.control.force.cycle_queue import Rows
+from rig.core.states import State
+from rig.core.trips import Trip
+from rig.operations.replay import cues
+from rig.operations.replay.cycles import RecordedCycles, first_beyond, without_measurements
+from rig.plan.testfile.limits import Limits
+
+_AT_ONCE = 4096
+_LONGEST_STRIDE_S = 5.0
+_SHORTEST_STRIDE_S = 0.005
+_NEAR_THE_END_S = 3.0
+_TRIP_SLACK_S = 0.5
+
+
+class Motion(Enum):
+    STILL = auto()
+    PLAYING = auto()
+    """In step with the cycles that the engine plays."""
+    ROLLING = auto()
+    """By itself, while the engine waits for readings."""
+    HELD = auto()
+    """The same, but only while the engine is holding."""
+
+
+class Playback:
+    """`counts` holds the cycles written so far, by step; `limits` are to be checked, if changed."""
+
+    def __init__(
+        self,
+        spell: cues.Spell,
+        cycles: RecordedCycles | None,
+        counts: Counter[int],
+        limits: Limits | None,
+        speed: float | None,
+    ) -> None:
+        self.cycles = cycles
+        self.time = spell.start
+        self.end = cast(cues.End, spell.breaks[-1])
+        self.has_reached_end = False
+        self.is_at_break = False
+        self.passed_steps: dict[int, str] = {}
+        self.reading_place = (0, 0)
+        """The cycle and step of the newest reading."""
+        self.on_unawaited: Callable[[cues.Break], None] = lambda cue: None
+        self.write_rows: Callable[[Rows], None] = lambda rows: None
+        self._stop = spell.stop
+        self._breaks = deque(spell.breaks)
+        self._others = spell.others()
+        self._next = next(self._others, None)
+        self._counts, self._limits, self._speed = counts, limits, speed
+        self._motion = Motion.STILL
+        self._first_stroke = math.nan
+        self._began = (time.monotonic(), spell.start)
+        self._is_ending = self._has_broken_limit = False
+
+    def attach(self, session: Session) -> None:
+        self._session, self._clock = session, cast(ReplayClock, session.clock)
+        self._clock.time = self.time
+        self._clock.flows, self._clock.stride = lambda: session.is_ending, self._stride
+        self._attend, session.control_loop.attend = session.control_loop.attend, self._tick
+
+    @property
+    def written(self) -> int:
+        return self._session.journal.writer.cycles
+
+    @property
+    def next_break(self) -> cues.Break:
+        return self._breaks[0]
+
+    @contextlib.contextmanager
+    def moving(self, motion: Motion) -> Iterator[None]:
+        before, self._motion = self._motion, motion
+        try:
+            yield
+        finally:
+            self._motion = before
+
+    def pass_break(self) -> None:
+        cue = self._breaks.popleft()
+        self.is_at_break = False
+        if isinstance(cue, cues.StepEnd):
+            self.passed_steps[cue.step] = cue.reason
+
+    def take_played(self, rows: Rows) -> None:
+        """The stand-in frame has played these. The record gets as many of the recorded ones."""
+        rows = rows[rows["step"] > 0]
+        if self.cycles is None:
+            self._write(without_measurements(rows))
+        else:
+            self._write_until(self.written + len(rows))
+
+    def pass_engines_cycles(self) -> None:
+        """Those of step 0, which the stand-in frame has had its own of."""
+        while self.cycles is not None and self.written < self.next_break.cycle:
+            if self.cycles.between(self.written, self.written + 1)["step"][0]:
+                break
+            self._write_until(self.written + 1)
+        self.settle_count()
+
+    def settle_count(self) -> None:
+        """Make the engine's count of the step's cycles that of the record."""
+        checkpoint = self._session.checkpoint
+        checkpoint.progress.cycles = self._counts[checkpoint.step]
+        self._session.player.cycles_queued = self.written
+
+    def seconds_to_last_cycle(self) -> float:
+        """From now to the peak before the next break."""
+        last = self.next_break.cycle
+        rows = self.cycles.between(last - 2, last)[:1] if self.cycles else None
+        return float(rows["time_s"].max(initial=0.0)) - self.time if rows is not None else math.inf
+
+    def _write_until(self, cycle: int) -> None:
+        if self.cycles is not None and (stop := min(cycle, self.next_break.cycle)) > self.written:
+            self._write(self.cycles.between(self.written, stop))
+
+    def _write(self, rows: Rows) -> None:
+        if not len(rows) or self._has_broken_limit:
+            return
+        if math.isnan(self._first_stroke):
+            self._first_stroke = float(rows["stroke_min_mm"][0])
+        limits = None if self._session.is_ending else self._limits
+        beyond = first_beyond(limits, rows, self._first_stroke) if limits else None
+        rows = rows[: beyond[0] + 1] if beyond else rows
+        self.write_rows(rows)
+        self._counts.update(rows["step"].tolist())
+        self.time = max(self.time, float(rows["time_s"][-1]))
+        if beyond:
+            self._has_broken_limit = True
+            raise Trip("limit", beyond[1])
+
+    def _due(self) -> cues.Cue:
+        cue = self._next
+        return cue if cue is not None and cue.time <= self.next_break.time else self.next_break
+
+    def _stride(self, tick: float) -> float:
+        if self._motion is not Motion.PLAYING:
+            return tick
+        session = self._session
+        cue = self._due()
+        to_go = min(cue.cycle, self.next_break.cycle) - self.written
+        if to_go <= 0:
+            return tick if isinstance(cue, cues.Break) else _SHORTEST_STRIDE_S
+        frequency = session.test.programmes()[session.checkpoint.step - 1].envelope.frequency
+        return min(max((to_go + 0.5) / frequency, tick), _LONGEST_STRIDE_S)
+
+    def _tick(self) -> None:
+        session, motion = self._session, self._motion
+        is_holding = session.state is State.HOLDING
+        if session.is_ending:
+            self._wind_up()
+        elif motion is Motion.STILL and is_holding:  # Someone has held the replay itself.
+            time.sleep(session.bench.timing.tick)
+            self._began = (time.monotonic(), self.time)
+        elif motion is not Motion.STILL and (is_holding or motion is not Motion.HELD):
+            self._move_on()
+            self._keep_pace()
+        self._attend()
+
+    def _move_on(self) -> None:
+        cue = self._due()
+        cycle = min(cue.cycle, self.next_break.cycle)
+        if self._motion is not Motion.PLAYING:
+            self._write_until(min(cycle, self.written + _AT_ONCE))
+            self.settle_count()
+        if self.written < cycle and (self.cycles or self._motion is Motion.PLAYING):
+            return
+        if not isinstance(cue, cues.Break):
+            self._set_time(cue.time)
+            self._deliver()
+        elif self._motion is Motion.PLAYING:
+            return
+        elif self.is_at_break:
+            self.on_unawaited(cue)
+        else:
+            self._arrive(cue)
+
+    def _arrive(self, cue: cues.Break) -> None:
+        self.is_at_break = True
+        self._set_time(cue.time)
+        if isinstance(cue, cues.Hold):
+            self._session.controls.hold_requested = True
+        elif cue is self.end and self.end.status == "tripped":
+            # The engine has this tick to trip by itself, as it did then.
+            self._clock.time += _TRIP_SLACK_S
+
+    def _set_time(self, recorded: float) -> None:
+        self._clock.time = max(self._clock.time, recorded)
+        if self.cycles is not None:
+            self.time = max(self.time, recorded)
+
+    def _deliver(self) -> None:
+        session, cue = self._session, self._next
+        self._next = next(self._others, None)
+        if isinstance(cue, cues.Remark):
+            session.journal.writer.event(cue.cycle, cue.time, cue.kind, cue.message)
+        elif cue is not None and session.is_reading:
+            cycle, step = cue.middle
+            self.reading_place = (
+                cycle,
+                (session.checkpoint.step if cycle else 0) if step is None else step,
+            )
+            middle = self.time if math.isnan(cue.raw.time) else cue.raw.time
+            # The engine will take this from its clock to the stand-in frame's time.
+            middle += self._clock.time - session.player.time
+            cast(RecordedGauge, session.bench.gauge).take(cue.raw._replace(time=middle))
+
+    def _wind_up(self) -> None:
+        """If the engine ends where the run did, the cycles and readings of the unloading follow."""
+        if not self._is_ending:
+            self._is_ending = True
+            is_near = self.end.time - self.time <= _NEAR_THE_END_S
+            is_last = self.next_break is self.end and not self._has_broken_limit
+            self.has_reached_end = is_last and (is_near or self.is_at_break)
+        if self.has_reached_end:
+            self._write_until(self.end.cycle)
+            self.time = max(self.time, self._stop)
+            self._deliver()
+        self.settle_count()
+
+    def _keep_pace(self) -> None:
+        if self._speed is None:
+            return
+        due = self._began[0] + (self.time - self._began[1]) / self._speed
+        while (wait := due - time.monotonic()) > 0 and not self._session.controls.stops:
+            time.sleep(min(wait, 0.1))

@@ -1,0 +1,250 @@
+"""The engine's procedure in a replay: it decides as ever, but what was applied stays applied."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from analysis.errors import InputError
+from rig.control.dcpd.faults import ADVICE
+from rig.control.engine.amendments import Amendment, amend
+from rig.control.engine.controls import Stopped
+from rig.control.engine.crack import CrackWatch
+from rig.control.engine.feed import StepFeed
+from rig.control.engine.procedure import Procedure
+from rig.control.engine.session import Session
+from rig.core.states import State
+from rig.core.trips import Trip
+from rig.operations.replay import cues
+from rig.operations.replay.cues import END_OF_RECORDING
+from rig.operations.replay.differences import Difference, first_other_force
+from rig.operations.replay.playback import Motion, Playback
+from rig.plan.steps.pause import PauseProgramme
+from rig.plan.steps.programme import Cycles, Envelope, Programme, Progress
+from rig.plan.steps.ramp import RampProgramme
+from rig.plan.testfile.model import FatigueTest
+
+# How long before a step's last cycle the engine may decide to end it: by a reading, with cycles
+# already in the frame's queue; or by the step's own rule, with more of them planned.
+_QUEUED_S = 2.5
+_PLANNED_S = 10.0
+_COUNTED = ("cycles", "blocks")
+_FROM_READINGS = (*ADVICE, "gate", "crack-changed")
+
+
+@dataclass
+class Comparison:
+    """What is carried from spell to spell."""
+
+    original: FatigueTest
+    changed: FatigueTest
+    """Both as they were before any amendment."""
+    limit_still_trips: bool = True
+    differences: dict[str, Difference] = field(default_factory=dict)
+    """The first of each kind."""
+
+    def note(self, difference: Difference | None) -> None:
+        if difference is not None:
+            self.differences.setdefault(difference.what, difference)
+
+    def has_same(self, step: int, *, apart_from: set[str]) -> bool:
+        steps = (test.steps[step - 1] for test in (self.original, self.changed))
+        was, now = (each.model_dump(exclude=apart_from, warnings=False) for each in steps)
+        return was == now and self.original.files == self.changed.files
+
+    @property
+    def reads_the_same(self) -> bool:
+        tests = (self.original, self.changed)
+        was, now = (each.model_dump(include={"dcpd", "specimen"}, warnings=False) for each in tests)
+        return was == now
+
+
+class _RecordingIsOver(Exception):
+    """The engine would go on, and there is nothing more to give it."""
+
+
+class _UpToTheBreak:
+    """A step's programme, which gives no more cycles than the recording has."""
+
+    def __init__(
+        self, programme: Programme, last: int, seen: Callable[[Cycles, int], None]
+    ) -> None:
+        self._programme, self._last, self._seen = programme, last, seen
+        self.envelope: Envelope = programme.envelope
+        self.block_length = programme.block_length
+        self.leads_in = getattr(programme, "leads_in", False)
+
+    def cycles(self, progress: Progress, count: int) -> Cycles:
+        cycles = self._programme.cycles(progress, min(count, self._last - progress.cycles))
+        self._seen(cycles, progress.cycles)
+        return cycles
+
+    def finished(self, progress: Progress) -> str | None:
+        is_at_break = progress.cycles >= self._last
+        return self._programme.finished(progress) or (END_OF_RECORDING if is_at_break else None)
+
+
+class ReplayProcedure(Procedure):
+    def __init__(
+        self, playback: Playback, comparison: Comparison, is_last: bool, session: Session
+    ) -> None:
+        super().__init__(session)
+        self._playback, self._comparison, self._is_last = playback, comparison, is_last
+        self._has_left = False
+        playback.on_unawaited = self._meet
+
+    def carry_out(self, amendment: Amendment | None) -> str:
+        try:
+            return super().carry_out(amendment)
+        except _RecordingIsOver:
+            return END_OF_RECORDING
+
+    def set_gate(self, crack: CrackWatch) -> None:
+        """Whether a reading was below the gate is in the recording."""
+
+    def pause(self, pause: PauseProgramme) -> None:
+        """If the run waited here, the recording has a hold."""
+
+    def open_crack(self, crack: CrackWatch) -> float:
+        with self._playback.moving(Motion.STILL):
+            force = super().open_crack(crack)
+        if isinstance(self._playback.next_break, cues.Tie):
+            self._roll_to_break()
+            self._playback.pass_break()
+        return force
+
+    def take_baseline(self, crack: CrackWatch, length: float, force: float) -> None:
+        with self._playback.moving(Motion.ROLLING):
+            super().take_baseline(crack, length, force)
+
+    def read_afresh(self, crack: CrackWatch) -> None:
+        with self._playback.moving(Motion.ROLLING):
+            super().read_afresh(crack)
+
+    def take_last_reading(self, crack: CrackWatch) -> None:
+        """Where the replay ends sooner than the run, the specimen was never read at rest."""
+        if not self._has_left:
+            self._roll_to_break()
+            end = self._playback.end
+            if self._playback.next_break is end and end.status not in ("finished", ""):
+                self._end_as_recorded()
+
+    def hold(self, force: float | None = None) -> Amendment:
+        playback, session = self._playback, self._session
+        is_recorded = playback.is_at_break and isinstance(playback.next_break, cues.Hold)
+        if is_recorded:
+            playback.pass_break()
+            session.hold_cause = ("recorded", "The run was held here.")
+        with playback.moving(Motion.HELD if is_recorded else Motion.STILL):
+            return super().hold(force)
+
+    def play_step(self) -> str | None:
+        playback, step = self._playback, self._checkpoint.step
+        if step in playback.passed_steps:
+            return playback.passed_steps[step]
+        playback.pass_engines_cycles()
+        feed = self._feed()
+        with playback.moving(Motion.PLAYING):
+            self._control_loop.play(feed)
+            early = playback.seconds_to_last_cycle()
+            self._control_loop.settle()
+        playback.settle_count()
+        reason, cycle = feed.reason, playback.written
+        if reason is None:
+            return None
+        if reason in _COUNTED or playback.cycles is None:
+            is_early = cycle < playback.next_break.cycle
+        else:
+            is_early = early > (_QUEUED_S if reason == "crack_length" else _PLANNED_S)
+        if reason != END_OF_RECORDING and (is_early or playback.cycles is None):
+            self._has_left = step == len(self._session.test.steps)
+            if self._has_left or playback.cycles is None:
+                return reason
+            self._note_step(cycle, f"ends here ({reason}), where the run went on with it")
+        self._roll_to_break()
+        return self._at_break(feed)
+
+    def _feed(self) -> StepFeed:
+        session, checkpoint, playback = self._session, self._checkpoint, self._playback
+        programme = session.test.programmes()[checkpoint.step - 1]
+        origin = playback.written - checkpoint.progress.cycles
+        if session.crack is not None:
+            session.crack.step_origin = origin
+        is_same = self._comparison.has_same(checkpoint.step, apart_from={"until", "frequency"})
+        reach = int(_PLANNED_S * programme.envelope.frequency) + 2 if is_same else 0
+        is_ramp = isinstance(programme, RampProgramme)
+
+        def compare(cycles: Cycles, before: int) -> None:
+            if playback.cycles is not None and "force" not in self._comparison.differences:
+                found = first_other_force(cycles, playback.cycles, origin + before, reach, is_ramp)
+                self._comparison.note(found)
+
+        limited = _UpToTheBreak(programme, playback.next_break.cycle - origin, compare)
+        until = session.test.steps[checkpoint.step - 1].until
+        return StepFeed(limited, until, checkpoint, self._player, session.controls)
+
+    def _roll_to_break(self) -> None:
+        with self._playback.moving(Motion.ROLLING):
+            self._control_loop.wait(lambda: self._playback.is_at_break)
+
+    def _at_break(self, feed: StepFeed) -> str | None:
+        """Why the step ends, now that the engine has seen all that it had seen by then."""
+        playback, cue = self._playback, self._playback.next_break
+        if isinstance(cue, cues.Hold):
+            return None
+        if feed.reason == END_OF_RECORDING:
+            feed = self._feed()
+            feed.top_up(self._player.planned_time + 1)
+        reason = feed.reason or END_OF_RECORDING
+        if not isinstance(cue, cues.StepEnd):
+            if cue is playback.end and playback.cycles is None and reason != END_OF_RECORDING:
+                return reason
+            self._meet(cue)
+            return self.play_step()
+        playback.pass_break()
+        if reason != END_OF_RECORDING:
+            return reason
+        comparison = self._comparison
+        # A time, or a rule of the step's own, is met a little sooner or later on another frame.
+        is_marginal = cue.reason not in (*_COUNTED, "crack_length") and comparison.reads_the_same
+        if is_marginal and comparison.has_same(cue.step, apart_from=set()):
+            return cue.reason
+        if cue.reason != END_OF_RECORDING:
+            self._note_step(cue.cycle, f"would go on, where the run ended it ({cue.reason})")
+        return reason
+
+    def _note_step(self, cycle: int, how: str) -> None:
+        self._comparison.note(Difference("step", cycle, f"Step {self._checkpoint.step} {how}."))
+
+    def _meet(self, cue: cues.Break) -> None:
+        """A break that the engine is not waiting for."""
+        session = self._session
+        if isinstance(cue, cues.End):
+            self._end_as_recorded()
+        self._playback.pass_break()
+        if isinstance(cue, cues.Hold):
+            session.controls.hold_requested = False
+        elif isinstance(cue, cues.Continue) and session.state is State.HOLDING:
+            try:
+                amendment = amend(
+                    session.test, self._checkpoint.step, session.guard.rating, cue.changes
+                )
+            except InputError as error:
+                raise Stopped(f"The operator's change does not fit this test: {error}") from error
+            session.controls.go_on = amendment
+
+    def _end_as_recorded(self) -> None:
+        end, comparison = self._playback.end, self._comparison
+        if end.status == "tripped":
+            is_reprieved = (end.reason in _FROM_READINGS and not comparison.reads_the_same) or (
+                end.reason == "limit" and not comparison.limit_still_trips
+            )
+            if not is_reprieved:
+                raise Trip(end.reason, end.message)
+            message = f"The run tripped here ({end.reason}), and this test would not."
+            comparison.note(Difference("outcome", end.cycle, message))
+        elif end.reason == "fracture":
+            raise Trip("specimen-breaks", end.message)
+        elif end.status == "stopped":
+            raise Stopped(end.message)
+        if self._is_last:
+            raise _RecordingIsOver
+        raise Stopped(f"The recording breaks off here. {end.message}")

@@ -1,0 +1,143 @@
+"""Turns a run's readings and events into the cues of a replay."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats, Ints
+from analysis.errors import InputError
+from rig.control.dcpd.faults import ADVICE
+from rig.control.dcpd.rows import raw_reading
+from rig.operations.replay import cues
+from rig.operations.replay.cycles import as_rows
+from rig.operations.replay.events import ENDINGS, Event, spells_of_events
+from rig.record.layout import READING_COLUMNS
+from rig.record.run import Run
+
+_REMARKS = (
+    "note",
+    "optical",
+    "training",
+    "pause",
+    "force-check",
+    "tuning",
+    "frequency",
+    "compliance",
+)
+_USUAL_PERIOD_S = 4.0
+_TIMING_DOUBT_S = 1.0
+
+
+def recording_of(run: Run) -> cues.Recording:
+    if run.live:
+        raise InputError(f"{run.path} is still running. Replay it once it has ended.")
+    readings, grouped = _Readings(run), spells_of_events(run)
+    resumes = [events[0] for events in grouped[1:]]
+    edges = pairwise([Event(0, 0.0), *resumes, Event(len(run.cycles), np.inf)])
+    spells = [
+        _spell(events, first.time, following, readings)
+        for events, (first, following) in zip(grouped, edges, strict=True)
+    ]
+    return cues.Recording(str(run.path), spells, readings.period, run)
+
+
+class _Readings:
+    def __init__(self, run: Run) -> None:
+        self._table = run.crack
+        self.middles, durations = self._table["time_s"], self._table["duration_s"]
+        self.ends: Floats = self.middles + durations / 2
+        self.starts: Floats = self.middles - durations / 2
+        self.period = float(np.median(durations)) if len(durations) else _USUAL_PERIOD_S
+        self._cycles: Ints = np.zeros(len(self.ends), np.int64)
+        for chunk in run.cycles.chunks(["time_s"]):
+            self._cycles += np.searchsorted(chunk["time_s"], self.ends)
+        self._baselines = np.flatnonzero(np.diff(self._table["baseline"].astype(int)) > 0) + 1
+
+    def before_a_baseline(self, time: float) -> float:
+        """A time just before the first reading of the baseline that was begun at about `time`.
+
+        On a real clock, a reading can end before a tie and reach the engine after it.
+        """
+        first = int(np.searchsorted(self.ends, time, side="right"))
+        for index in self._baselines[np.abs(self._baselines - first) == 1]:
+            edge = self.ends[min(index, first)]
+            if abs(edge - time) < _TIMING_DOUBT_S:
+                return float(edge) + (1e-6 if index > first else -1e-6)
+        return time
+
+    def cues(self, first: int, stop: int) -> Iterator[cues.Reading]:
+        for chunk in self._table.chunks(start=first, stop=stop):
+            for row in as_rows(chunk, READING_COLUMNS):
+                raw = raw_reading(row)
+                if raw.fault is not None:
+                    raw = raw._replace(message=f"As recorded. {ADVICE[raw.fault]}")
+                middle = int(row["cycle"]), int(row["step"])
+                yield cues.Reading(raw.end, max(int(self._cycles[first]), middle[0]), raw, middle)
+                first += 1
+
+
+def _spell(
+    events: Sequence[Event], begins: float, following: Event, readings: _Readings
+) -> cues.Spell:
+    first, stop = map(int, np.searchsorted(readings.middles, [begins, following.time]))
+    opening: dict[str, Any] = {}
+    breaks = _breaks(events, opening, readings)
+    latest = max([begins, *(event.time for event in events), *readings.ends[first:stop][-1:]])
+    breaks.append(_end(events, following.cycle, latest))
+    for later, earlier in pairwise(reversed(breaks)):
+        # A step's end is logged when its last cycle is queued, and a trip may come before that.
+        earlier.cycle, earlier.time = min(earlier.cycle, later.cycle), min(earlier.time, later.time)
+    remarks = [
+        cues.Remark(event.time, event.cycle, event.kind, event.message)
+        for event in events
+        if event.kind in _REMARKS
+    ]
+    start = float(readings.starts[first]) - 1e-3 if first < stop else begins
+    stop_time = max(latest, following.time) if np.isfinite(following.time) else latest
+    return cues.Spell(
+        start, stop_time, opening, breaks, partial(_merged, readings, first, stop, remarks)
+    )
+
+
+def _merged(
+    readings: _Readings, first: int, stop: int, remarks: list[cues.Remark]
+) -> Iterator[cues.Reading | cues.Remark]:
+    both: list[Any] = [readings.cues(first, stop), remarks]
+    return iter(heapq.merge(*both, key=lambda cue: cue.time))
+
+
+def _breaks(
+    events: Sequence[Event], changes: dict[str, Any], readings: _Readings
+) -> list[cues.Break]:
+    """`changes` is given what was changed before the first hold."""
+    breaks: list[cues.Break] = []
+    for event in events:
+        time, cycle, kind, details = event.time, event.cycle, event.kind, event.details
+        if kind == "step" and "reason" in details:
+            breaks.append(cues.StepEnd(time, cycle, details["step"], details["reason"]))
+        elif kind == "holding":
+            breaks.append(cues.Hold(time, cycle))
+        elif kind == "running" and breaks and isinstance(breaks[-1], cues.Hold):
+            changes = {}
+            breaks.append(cues.Continue(time, cycle, changes))
+        elif kind == "change":
+            changes.update(details)
+        elif kind == "tie":
+            changes["crack_length"] = f"{details['crack_length_mm']:.16e} mm"
+            breaks.append(cues.Tie(readings.before_a_baseline(time), cycle))
+        elif kind == "baseline" and details.get("again"):
+            breaks.append(cues.Tie(time, cycle))
+    return breaks
+
+
+def _end(events: Sequence[Event], cycle: int, latest: float) -> cues.End:
+    ending = next((event for event in events if event.kind in ENDINGS), None)
+    if ending is None:
+        return cues.End(latest, cycle, "interrupted", "interrupted", "The run was interrupted.")
+    time = min([ending.time, *(event.time for event in events if event.kind == "unloading")])
+    time = next((event.time for event in events if "trip" in event.details), time)
+    return cues.End(time, cycle, ending.kind, ending.details["reason"], ending.message)

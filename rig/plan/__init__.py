@@ -1,0 +1,1 @@
+"""What a test is, and what to expect of it."""

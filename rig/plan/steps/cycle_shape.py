@@ -1,0 +1,70 @@
+"""What any cyclic step may add to its forces: timing, overloads and marker bands, and its ends."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.arrays import Flags, Floats
+from rig.plan.steps.ends import Ends
+from rig.plan.steps.programme import Cycles, Envelope, Progress
+
+
+@dataclass(frozen=True)
+class Overload:
+    """Cycles that take the place of ordinary ones. Its forces are multiples of their peak."""
+
+    after: int
+    cycles: int
+    every: int | None
+    valley: float | None = None
+    peak: float | None = None
+
+    def covers(self, first: int, count: int) -> Flags:
+        since = np.arange(first, first + count) - self.after
+        return (since >= 0) & ((since % self.every if self.every else since) < self.cycles)
+
+
+@dataclass(frozen=True)
+class CycleShape:
+    frequency: float
+    """With a force rate, the highest."""
+    force_rate: float | None = None
+    """The mean from each turning point to the next, in N/s."""
+    dwell: float = 0.0
+    inserts: tuple[Overload, ...] = ()
+    ends: Ends = field(default_factory=Ends)
+
+    @property
+    def overload(self) -> float:
+        """The highest peak over the ordinary one."""
+        return max((each.peak or 1.0 for each in self.inserts), default=1.0)
+
+    def cycles(self, valley: Floats, peak: Floats, progress: Progress) -> Cycles:
+        ordinary = peak
+        for insert in self.inserts:
+            covered = insert.covers(progress.cycles, len(peak))
+            if insert.valley is not None:
+                valley = np.where(covered, insert.valley * ordinary, valley)
+            if insert.peak is not None:
+                peak = np.where(covered, insert.peak * ordinary, peak)
+        fall = rise = np.full(len(peak), 0.5 / self.frequency)
+        if self.force_rate is not None:
+            before = np.append(progress.force, peak)[:-1]
+            fall = np.maximum(fall, abs(before - valley) / self.force_rate)
+            rise = np.maximum(rise, (peak - valley) / self.force_rate)
+        return Cycles(valley, peak, fall, rise, np.full(len(peak), self.dwell))
+
+    def envelope(self, lowest: float, highest: float, largest_range: float) -> Envelope:
+        """From the bounds of the ordinary cycles."""
+        if self.inserts:
+            valleys = (each.valley * highest for each in self.inserts if each.valley is not None)
+            lowest, highest = min([lowest, *valleys]), self.overload * highest
+            largest_range = highest - lowest
+        return Envelope(lowest, highest, largest_range, self.frequency)
+
+    def steady_stretch(self) -> tuple[int, int | None]:
+        """The cycle from which the inserts only repeat, and their period if they do."""
+        periods = [each.every for each in self.inserts if each.every]
+        firsts = (each.after + (0 if each.every else each.cycles) for each in self.inserts)
+        return max(firsts, default=0), math.lcm(*periods) if periods else None

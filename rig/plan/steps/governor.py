@@ -1,0 +1,50 @@
+"""Keeps a K-controlled force in bounds that hold whatever the crack reads.
+
+Its state is in the step's memory, so that it lasts through a hold and a resume.
+"""
+
+import numpy as np
+
+from analysis.arrays import Floats
+from rig.plan.steps.programme import Progress
+
+LARGEST_RISE = 0.01
+"""Of the force, for each fresh reading."""
+
+_READING_NOISE = 0.02  # mm by which a reading may be shorter than the longest, and be believed
+_FURTHEST_GUESS = 1.0  # mm of growth that may be assumed since the last reading
+_WAITING_SHARE = 0.45  # of the first force: low enough to leave no mark on the crack
+
+
+def forget_longest(progress: Progress) -> None:
+    """After an optical reading, which alone may make the crack shorter."""
+    progress.memory.pop("longest", None)
+    progress.cycles_at_reading = progress.cycles
+
+
+def longest_length(progress: Progress, default: float) -> float:
+    longest = max(progress.crack_length or default, progress.memory.get("longest", 0.0))
+    progress.memory["longest"] = longest
+    return float(longest)
+
+
+def coming_lengths(progress: Progress, default: float, count: int) -> Floats:
+    """The crack at each of the next cycles: the reading, carried on at the measured rate."""
+    length = max(
+        progress.crack_length or default, longest_length(progress, default) - _READING_NOISE
+    )
+    since = progress.cycles - progress.cycles_at_reading + np.arange(count)
+    return np.asarray(length + np.clip((progress.rate or 0.0) * since, 0.0, _FURTHEST_GUESS))
+
+
+def governed(wanted: Floats, ceiling: float, progress: Progress) -> Floats:
+    """The peaks to apply. They may fall at any time, and rise only upon a fresh reading."""
+    memory, allowed = progress.memory, min(float(wanted[0]), ceiling)
+    if "peak" in memory:
+        is_new = progress.crack_is_fresh and progress.readings != memory["readings"]
+        allowed = min(allowed, memory["peak"] * (1 + LARGEST_RISE * is_new))
+    elif progress.readings and not progress.crack_is_fresh:
+        # The step's first force must wait for a reading, too.
+        return np.minimum(wanted, min(allowed, max(progress.force, _WAITING_SHARE * allowed)))
+    memory["peak"], memory["readings"] = allowed, progress.readings
+    return np.minimum(wanted, allowed)

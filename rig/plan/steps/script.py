@@ -1,0 +1,122 @@
+"""A step whose cycles come from the user's own Python, within bounds that the test file states."""
+
+import dataclasses
+import json
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from analysis.errors import InputError
+from rig.core.trips import Trip
+from rig.plan.steps.cycle_shape import CycleShape
+from rig.plan.steps.programme import Cycles, Progress
+
+Result = TypeVar("Result")
+
+_SLACK = 1e-6  # N
+
+
+class OwnProgramme(Protocol):
+    def cycles(self, progress: Progress, count: int) -> Cycles: ...
+
+    def finished(self, progress: Progress) -> str | None: ...
+
+
+Script = Callable[[Progress, int], Any] | OwnProgramme
+"""A function gives (valleys, peaks) in N from cycle `progress.cycles` on, or None at its end."""
+
+
+class ScriptProgramme:
+    block_length = None
+
+    def __init__(
+        self,
+        name: str,
+        script: Script | None,
+        lowest: float,
+        highest: float,
+        cycle_shape: CycleShape,
+    ) -> None:
+        self.name, self.cycle_shape, self._script = name, cycle_shape, script
+        self.envelope = cycle_shape.envelope(lowest, highest, highest - lowest)
+
+    def cycles(self, progress: Progress, count: int) -> Cycles:
+        script = self._bound_script()
+        ask = script if callable(script) else script.cycles
+        given = self._on_a_copy(progress, lambda copy: ask(copy, count))
+        if given is None:
+            return self.cycle_shape.cycles(np.empty(0), np.empty(0), progress)
+        if isinstance(given, Cycles):
+            columns = [getattr(given, each.name) for each in dataclasses.fields(given)]
+            cycles = Cycles(*self._columns(columns, 5, count))
+        else:
+            valley, peak = self._columns(given, 2, count)
+            cycles = self.cycle_shape.cycles(valley, peak, progress)
+        self._require_within_bounds(cycles, progress.cycles)
+        return cycles
+
+    def finished(self, progress: Progress) -> str | None:
+        if reason := self.cycle_shape.ends.reached(progress):
+            return reason
+        script = self._bound_script()
+        if callable(script):
+            probe = dataclasses.replace(progress, memory=dict(progress.memory))
+            return None if len(self.cycles(probe, 1)) else "script"
+        reason = self._on_a_copy(progress, script.finished)
+        return str(reason) if reason else None
+
+    def _bound_script(self) -> Script:
+        if self._script is None:
+            raise InputError(
+                f'its cycles come from a script called "{self.name}", which was not given. Run or '
+                f'resume the test from Python, with scripts={{"{self.name}": your_function}}.'
+            )
+        return self._script
+
+    def _on_a_copy(self, progress: Progress, ask: Callable[[Progress], Result]) -> Result:
+        """The script can change nothing but its memory, and that only to what a record can keep."""
+        copy = dataclasses.replace(
+            progress, memory=json.loads(json.dumps(progress.memory.get("script", {})))
+        )
+        result = ask(copy)
+        try:
+            progress.memory["script"] = json.loads(json.dumps(copy.memory, allow_nan=False))
+        except (TypeError, ValueError) as error:
+            raise self._fault(f"left more than JSON data in its memory: {error}") from None
+        return result
+
+    def _columns(self, given: Any, expected: int, count: int) -> list[Any]:
+        try:
+            columns = np.broadcast_arrays(*(np.array(each, dtype=np.float64) for each in given))
+            if len(columns) != expected or columns[0].ndim > 1:
+                raise ValueError
+        except (TypeError, ValueError):
+            raise self._fault(
+                "must give (valleys, peaks) in N, as numbers or as lists of one length, or None"
+            ) from None
+        return [np.array(each[:count]) if each.ndim else np.full(count, each) for each in columns]
+
+    def _require_within_bounds(self, cycles: Cycles, first: int) -> None:
+        # The guard would refuse these too, but the start-up loads are sized from them before that.
+        bounds = self.envelope
+        shortest = 0.5 / bounds.frequency * (1 - 1e-9)
+        sound = (
+            (cycles.valley >= bounds.lowest - _SLACK)
+            & (cycles.valley <= cycles.peak)
+            & (cycles.peak <= bounds.highest + _SLACK)
+            & (np.minimum(cycles.fall_s, cycles.rise_s) >= shortest)
+            & (cycles.dwell_s >= 0)
+        )
+        if not sound.all():
+            row = int(sound.argmin())
+            raise Trip(
+                "limit",
+                f'The script "{self.name}" asked for {cycles.valley[row]:.0f} N to '
+                f"{cycles.peak[row]:.0f} N in its cycle {first + row + 1}. Its step allows "
+                f"{bounds.lowest:.0f} N to {bounds.highest:.0f} N, the valley first, at up to "
+                f"{bounds.frequency:g} Hz. That cycle was not applied. Check the script.",
+            )
+
+    def _fault(self, what: str) -> Trip:
+        return Trip("error", f'The script "{self.name}" {what}.')

@@ -1,0 +1,65 @@
+"""The [clip_gauge] table."""
+
+from typing import Annotated, Literal, Protocol, Self
+
+from pydantic import Field, model_validator
+
+from analysis.crack.compliance import ComplianceFit
+from analysis.crack.specimens import Geometry
+from rig.plan.toml.errors import located, refusal
+from rig.plan.toml.fields import Count, Distance, Flag, Length, Number, Table
+
+Share = Annotated[Number, Field(ge=0, le=1)]
+
+
+class _Cracked(Protocol):
+    @property
+    def crack_length(self) -> float: ...
+
+    def geometry(self) -> Geometry: ...
+
+
+class ClipGauge(Table):
+    position: Literal["front-face", "load-line", "centre"] = "front-face"
+    """Where the opening is measured: "front-face", "load-line" (ct) or "centre" (mt)."""
+    gauge_length: Distance = 0.0
+    """For mt: the full distance between the gauge's points."""
+    coefficients: list[Number] | None = Field(default=None, min_length=2, max_length=12)
+    """Your own a/W = c0 + c1·u + ..., with u = 1/(sqrt(E·B·v/P) + 1)."""
+    fit_from: Share = 0.5
+    """The compliance is fitted from this share of the force range. Keep it above closure."""
+    fit_to: Share = 0.95
+    """And up to this share."""
+    tune_modulus: Flag = True
+    """Adjust the modulus so that the first compliance gives the known crack length."""
+    offset_percent: Annotated[Number, Field(gt=0, le=50)] = 2.0
+    """The compliance offset that marks the opening force."""
+    notch_length: Length | None = None
+    """For the adjusted compliance ratio. Default: the crack length at the start."""
+    loop_every: Count = 1000
+    """Cycles between the force-displacement loops that are kept."""
+
+    def fit_for(self, geometry: Geometry) -> ComplianceFit:
+        if self.coefficients is not None:
+            return ComplianceFit(tuple(self.coefficients))
+        return ComplianceFit.of(geometry.type, self.position, self.gauge_length / geometry.width)
+
+    def check_against(self, specimen: _Cracked) -> None:
+        geometry = specimen.geometry()
+        with located("position"):
+            fit = self.fit_for(geometry)
+        share = specimen.crack_length / geometry.full_length
+        if not abs(float(fit.cracked_share(fit.normalised(share))) - share) < 1e-4:
+            raise refusal(
+                "position" if self.coefficients is None else "coefficients",
+                f"this compliance formula never gives a crack of {specimen.crack_length:g} mm. "
+                "Check the coefficients, which start with the constant.",
+            )
+        if self.notch_length is not None and self.notch_length > specimen.crack_length:
+            raise refusal("notch_length", "is longer than the crack. Give the notch as machined.")
+
+    @model_validator(mode="after")
+    def _check_fit_range(self) -> Self:
+        if self.fit_to - self.fit_from < 0.1:
+            raise refusal("fit_from", "must be at least 0.1 below fit_to.")
+        return self

@@ -1,0 +1,156 @@
+"""What the [[step]] tables share."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from analysis.crack.specimens import Geometry
+from rig.plan.steps.cycle_shape import CycleShape, Overload
+from rig.plan.steps.ends import Ends
+from rig.plan.steps.programme import Envelope, Programme
+from rig.plan.steps.script import Script
+from rig.plan.testfile.limits import Limits
+from rig.plan.testfile.until import Until
+from rig.plan.toml.errors import Location, refusal
+from rig.plan.toml.fields import (
+    Count,
+    ForceRate,
+    Frequency,
+    LoadRatio,
+    Number,
+    Table,
+    Time,
+    WholeNumber,
+)
+
+LONGEST_MOVE_S = 1e6
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What is known of the test where a step begins."""
+
+    limits: Limits
+    geometry: Geometry | None
+    shortest: float
+    """The crack is at least this long."""
+    is_exact: bool = True
+    """Whether the steps before end at just that length."""
+    before: Envelope | None = None
+    baseline_force: float | None = None
+    scripts: Mapping[str, Script] = field(default_factory=dict)
+
+    def cracked(self) -> Geometry:
+        if self.geometry is None:
+            raise refusal("type", "needs a crack, and the specimen is smooth. Control the force.")
+        return self.geometry
+
+
+class BaseStep(Table):
+    @abstractmethod
+    def programme(self, setting: Setting) -> Programme: ...
+
+    @abstractmethod
+    def force_fields(self) -> tuple[Location, Location]:
+        """The fields to name when the lowest and the highest force are refused."""
+
+
+class CyclicStep(BaseStep):
+    frequency: Annotated[Frequency, Field(ge=0.001, le=500)]
+    """Cycles a second, such as "7 Hz". With a force_rate, the highest."""
+    until: Until
+    """What ends the step, such as { crack_length = "36 mm" } or { cycles = 10000 }."""
+    force_rate: Annotated[ForceRate, Field(ge=1)] | None = None
+    """The mean rate between turning points, such as "200 kN/s": larger cycles take longer."""
+    dwell: Annotated[Time, Field(le=LONGEST_MOVE_S)] = 0.0
+    """Added at every peak, such as "2 s"."""
+
+    def inserts(self) -> tuple[Overload, ...]:
+        return ()
+
+    def cycle_shape(self, ends: Ends) -> CycleShape:
+        return CycleShape(self.frequency, self.force_rate, self.dwell, self.inserts(), ends)
+
+    def force_ends(self, setting: Setting, opening_range: float) -> Ends:
+        """Under forces that stay as they are, ΔK and the rate can only rise."""
+        until, lengths = self.until, {}
+        if until.delta_k is not None and opening_range > 0:
+            geometry = setting.cracked()
+            first = geometry.k_per_force(setting.shortest) * opening_range
+            if until.delta_k <= first:
+                raise refusal(
+                    ("until", "delta_k"),
+                    f"ΔK is {first:.4g} MPa·m^0.5 already, and rises in this step. Give more.",
+                )
+            lengths["delta_k"] = geometry.length_at(until.delta_k / opening_range)
+        return Ends({"growth": until.growth} if until.growth else {}, lengths, until.rate)
+
+    @model_validator(mode="after")
+    def _check_blocks(self) -> Self:
+        if self.until.blocks and getattr(self, "load", None) is None:
+            raise refusal(("until", "blocks"), "this step has no blocks. Count cycles.")
+        return self
+
+
+class _Interruption(Table):
+    cycles: Count = 1
+    """How many in a row."""
+    every: Count | None = None
+    """The period in cycles, these included. With none, it happens once."""
+    after: Annotated[WholeNumber, Field(ge=0, le=10**12)] | None = None
+    """Cycles of the step before the first. Default: the rest of a period, or none."""
+
+    def insert(self, *, valley: float | None = None, peak: float | None = None) -> Overload:
+        usual = self.every - self.cycles if self.every else 0
+        after = usual if self.after is None else self.after
+        return Overload(after, self.cycles, self.every, valley, peak)
+
+    @model_validator(mode="after")
+    def _check_period(self) -> Self:
+        if self.every is not None and self.every <= self.cycles:
+            raise refusal("every", f"leaves no ordinary cycle. Give more than {self.cycles}.")
+        return self
+
+
+class OverloadTable(_Interruption):
+    factor: Annotated[Number, Field(gt=1, le=10)]
+    """The overload over the ordinary peak, such as 1.8."""
+
+
+class ValleyChange(_Interruption):
+    ratio: LoadRatio
+    """The valley of these cycles over the ordinary peak."""
+
+
+class InterruptedStep(CyclicStep):
+    overload: OverloadTable | None = None
+    """Higher peaks, such as { factor = 1.8, every = 10000 }."""
+    underload: ValleyChange | None = None
+    """Lower valleys, such as { ratio = -0.5, after = 5000 }."""
+    marker: ValleyChange | None = None
+    """Bands of another ratio, such as { ratio = 0.7, cycles = 2000, every = 12000 }."""
+
+    def inserts(self) -> tuple[Overload, ...]:
+        valleys = [each.insert(valley=each.ratio) for each in (self.marker, self.underload) if each]
+        peaks = [self.overload.insert(peak=self.overload.factor)] if self.overload else []
+        return (*valleys, *peaks)
+
+    def fields_or_inserts(self, lowest: str, highest: str) -> tuple[Location, Location]:
+        ratios: dict[Location, float] = {(lowest,): getattr(self, "ratio", None) or 0.0}
+        if self.underload:
+            ratios = {("underload", "ratio"): self.underload.ratio}
+        if self.marker:
+            ratios["marker", "ratio"] = self.marker.ratio
+        return (
+            min(ratios, key=ratios.__getitem__),
+            ("overload", "factor") if self.overload else (highest,),
+        )
+
+    def require_underload_below(self, ratio: float) -> None:
+        if self.underload and self.underload.ratio >= ratio:
+            raise refusal(
+                ("underload", "ratio"), f"is no underload. Give less than the step's {ratio:.3g}."
+            )

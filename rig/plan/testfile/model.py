@@ -1,0 +1,293 @@
+"""A whole test: its tables, and what must hold between them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ValidationInfo, model_validator
+
+from analysis.crack.calibration import Calibration
+from analysis.crack.laws import GrowthLaw
+from analysis.crack.specimens import Geometry
+from analysis.errors import InputError
+from rig.plan.steps.programme import Envelope, Programme
+from rig.plan.steps.script import Script
+from rig.plan.testfile.clip_gauge import ClipGauge
+from rig.plan.testfile.cyclic import Setting
+from rig.plan.testfile.dcpd import Dcpd
+from rig.plan.testfile.limits import Limits
+from rig.plan.testfile.material import Material
+from rig.plan.testfile.report import ReportFacts
+from rig.plan.testfile.sequence import MAX_STEPS, planned, written_out
+from rig.plan.testfile.simulation import Simulation
+from rig.plan.testfile.specimen import AnySpecimen, Specimen
+from rig.plan.testfile.steps import Entry, PauseStep, ScriptStep, SpectrumStep, StaticStep, Step
+from rig.plan.toml.errors import Location, located, located_by_name, refusal, suggestion
+from rig.plan.toml.fields import Table
+from rig.plan.toml.inputs import Inputs
+
+MAX_CYCLES_IN_ALL_BLOCKS = 20_000_000
+
+
+class FatigueTest(Table):
+    """A validated test. Its quantities are in N, mm, s, V, A, MPa and MPa·m^0.5."""
+
+    name: str = Field(default="Unnamed test", max_length=1000)
+    """What the test is called in reports."""
+    specimen: AnySpecimen
+    """A [specimen] table, with its type, size and crack length."""
+    material: Material
+    """A [material] table, with yield_strength, modulus and toughness."""
+    dcpd: Dcpd | None = None
+    """A [dcpd] table, with the potential-drop calibration and current."""
+    clip_gauge: ClipGauge | None = None
+    """A [clip_gauge] table, for a second crack length and the opening force."""
+    limits: Limits
+    """A [limits] table, with max_force and min_force."""
+    entries: list[Entry] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
+    """One [[step]] table or more, which run in order."""
+    report: ReportFacts = Field(default_factory=ReportFacts)
+    """A [report] table, with the specimen's mark, the environment and the like."""
+    simulation: Simulation = Field(default_factory=Simulation)
+    """A [simulation] table, for the simulator alone."""
+
+    _source: str = ""
+    _folder: Path | None = None
+    _files: Mapping[str, bytes] = {}
+    _scripts: Mapping[str, Script] = {}
+
+    @property
+    def source(self) -> str:
+        """The text of the test file."""
+        return self._source
+
+    @property
+    def folder(self) -> Path | None:
+        """Where the file's relative paths start."""
+        return self._folder
+
+    @property
+    def file_paths(self) -> list[Path]:
+        """Of the files that the test names, which no output may replace."""
+        return [(self._folder or Path()) / name for name in self.files]
+
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        """Every file that was read for the test, by its path as the test file has it."""
+        return self._files
+
+    @property
+    def scripts(self) -> Mapping[str, Script]:
+        return self._scripts
+
+    def with_scripts(self, scripts: Mapping[str, Script]) -> Self:
+        """The same test, with a function or a programme for each script step, by its name."""
+        if not scripts:
+            return self
+        names = [step.name for step in self.steps if isinstance(step, ScriptStep)]
+        for name, script in scripts.items():
+            if name not in names:
+                remedy = suggestion(name, names) if names else 'Add a step of type "script".'
+                raise InputError(f'No script step is called "{name}". {remedy}')
+            if not callable(script) and not {"cycles", "finished"} <= {*dir(script)}:
+                raise InputError(
+                    f'The script "{name}" must be a function of (progress, count), or have the '
+                    "methods cycles and finished."
+                )
+        copy = self.model_copy()
+        copy._scripts = {**self._scripts, **scripts}
+        return copy
+
+    @property
+    def steps(self) -> list[Step]:
+        """As they are played, with every group written out."""
+        return self._played[0]
+
+    def location_of(self, index: int) -> Location:
+        """Where `steps[index]` stands in the file."""
+        return self._played[1][index]
+
+    @property
+    def is_cracked(self) -> bool:
+        return isinstance(self.specimen, Specimen)
+
+    @property
+    def cracked_specimen(self) -> Specimen:
+        if not isinstance(self.specimen, Specimen):
+            raise InputError("The specimen is smooth: it has no crack length and no K.")
+        return self.specimen
+
+    def geometry(self) -> Geometry:
+        return self.cracked_specimen.geometry()
+
+    def calibration(self) -> Calibration:
+        specimen = self.cracked_specimen
+        assert self.dcpd is not None
+        return self.dcpd.calibration_for(specimen)
+
+    def expected_law(self) -> GrowthLaw | None:
+        growth = self.material.growth
+        return growth.growth_law(self.material.yield_strength) if growth else None
+
+    def true_law(self) -> GrowthLaw | None:
+        """The simulated specimen's law. Nothing but the simulator may use it."""
+        growth = self.simulation.growth
+        return growth.growth_law(self.material.yield_strength) if growth else self.expected_law()
+
+    def programmes(self) -> list[Programme]:
+        """One for each step."""
+        return self._programmes
+
+    def expected_forces(self) -> list[Envelope]:
+        """What each step should ask for. Its programme's envelope may leave room for more."""
+        return [getattr(each, "expected", each.envelope) for each in self.programmes()]
+
+    def forces_asked_for(self) -> Iterator[tuple[Location, str, float]]:
+        """Every extreme force of the test: the field that sets it, what it is, and its value."""
+        for index, (step, forces) in enumerate(
+            zip(self.steps, self.expected_forces(), strict=True)
+        ):
+            if isinstance(step, PauseStep) and step.force is None:
+                continue
+            lowest, highest = step.force_fields()
+            yield (*self.location_of(index), *highest), "the peak", forces.highest
+            yield (*self.location_of(index), *lowest), "the valley", forces.lowest
+        yield ("limits", "rest_force"), "the rest force", self.limits.rest_force
+        if self.dcpd is not None and self.dcpd.baseline_force is not None:
+            yield ("dcpd", "baseline_force"), "the baseline force", self.dcpd.baseline_force
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        # The copy may have other steps.
+        copy.__dict__.pop("_programmes", None)
+        copy.__dict__.pop("_played", None)
+        return copy
+
+    @cached_property
+    def _played(self) -> tuple[list[Step], list[Location]]:
+        return written_out(self.entries)
+
+    @cached_property
+    def _programmes(self) -> list[Programme]:
+        setting = Setting(
+            self.limits,
+            self.geometry() if self.is_cracked else None,
+            self.specimen.crack_length,
+            baseline_force=self.dcpd.baseline_force if self.dcpd else None,
+            scripts=self._scripts,
+        )
+        return planned(*self._played, setting)
+
+    @model_validator(mode="after")
+    def _check_as_a_whole(self, info: ValidationInfo) -> Self:
+        context = info.context or {}
+        inputs = context.get("inputs") or Inputs()
+        self._source, self._folder = context.get("source", ""), inputs.folder
+        self._files = inputs.read
+        self._check_block_sizes()
+        if self.is_cracked:
+            self._check_calibration()
+        else:
+            self._check_needs_no_crack()
+        self._check_ends()
+        self._check_forces()
+        return self
+
+    def _check_needs_no_crack(self) -> None:
+        reason = "a smooth specimen has no crack to measure. Remove it."
+        for key in ("dcpd", "clip_gauge"):
+            if getattr(self, key) is not None:
+                raise refusal(key, reason)
+        for index, step in enumerate(self.steps):
+            if ends := step.until.crack_ends:
+                raise refusal((*self.location_of(index), "until", ends[0]), reason)
+
+    def _check_block_sizes(self) -> None:
+        total = sum(
+            getattr(getattr(step, "load", None), "block", None) or 0
+            for step in dict(zip(self._played[1], self.steps, strict=True)).values()
+        )
+        if total > MAX_CYCLES_IN_ALL_BLOCKS:
+            raise refusal(
+                "step",
+                f"the steps' blocks hold {total:,} cycles together, and "
+                f"{MAX_CYCLES_IN_ALL_BLOCKS:,} is the most. Use shorter blocks.",
+            )
+
+    def _check_calibration(self) -> None:
+        if self.dcpd is None:
+            raise refusal("dcpd", f"missing. Add it: {type(self).model_fields['dcpd'].description}")
+        if math.isinf(self.material.toughness):
+            raise refusal(("material", "toughness"), 'missing. Add it, such as "200 MPa*m^0.5".')
+        if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
+            raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
+        if self.clip_gauge is not None:
+            with located("clip_gauge"):
+                self.clip_gauge.check_against(self.cracked_specimen)
+        if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":
+            raise refusal(("dcpd", "calibration"), 'is for edge cracks. For mt, use "johnson".')
+        with located("dcpd"), located_by_name(Dcpd.model_fields.keys() - {"calibration"}):
+            self.calibration()
+        with located("dcpd", "calibration"):
+            self._require_readable(self.specimen.crack_length)
+
+    def _require_readable(self, length: float) -> None:
+        shortest, longest = self.calibration().valid_range
+        if not shortest - 1e-6 <= length <= longest + 1e-6:
+            raise refusal(
+                (),
+                f"the calibration covers {shortest:.5g} to "
+                f"{longest:.5g} mm, and cannot read a crack of {length:g} mm. Give one that "
+                "covers the whole test.",
+            )
+
+    def _check_ends(self) -> None:
+        reached, set_by = self.specimen.crack_length, "specimen.crack_length"
+        for index, step in enumerate(self.steps):
+            until = step.until
+            if until.crack_length is not None:
+                with located(*self.location_of(index), "until", "crack_length"):
+                    self._check_final_length(until.crack_length, reached, set_by)
+            if not until.needs_growth:
+                continue
+            if until.crack_length is not None and len(until.crack_ends) == 1:
+                reached, set_by = until.crack_length, f"the end of step {index + 1}"
+            elif not until.crack_ends and index + 1 < len(self.steps):
+                raise refusal(
+                    (*self.location_of(index), "until", "fracture"),
+                    "no step can follow a fracture. Add another end to this step, or put it last.",
+                )
+
+    def _check_final_length(self, final: float, reached: float, set_by: str) -> None:
+        if final <= reached:
+            raise refusal(
+                (),
+                f"the crack is {reached:g} mm long already, by {set_by}. Give a greater length, "
+                "or the growth within the step.",
+            )
+        if final > self.geometry().valid_range[1]:
+            raise refusal(
+                (),
+                f"{self.cracked_specimen.describe_valid_range()}. End the step inside that "
+                "range, or at fracture = true.",
+            )
+        self._require_readable(final)
+
+    def _check_forces(self) -> None:
+        for index, step in enumerate(self.steps):
+            if isinstance(step, SpectrumStep) and hasattr(step.load, "require_within"):
+                with located(*self.location_of(index), "load"):
+                    step.load.require_within(self.limits)
+        for location, what, force in self.forces_asked_for():
+            self.limits.require_within(location, what, force)
+        for index, programme in enumerate(self.programmes()):
+            if isinstance(self.steps[index], StaticStep) or not self.is_cracked:
+                continue
+            if programme.envelope.highest <= 0 or programme.envelope.largest_range <= 0:
+                raise refusal(
+                    (*self.location_of(index), *self.steps[index].force_fields()[0]),
+                    "no cycle of this step opens the crack. Positive force opens it, whether "
+                    "the fixture pulls or pushes: raise the forces.",
+                )

@@ -1,0 +1,1 @@
+"""What test, bench, campaign and study files share: reading, fields and refusals."""

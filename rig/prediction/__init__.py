@@ -1,1 +1,0 @@
-"""A test's life under the material's law, by three methods."""

@@ -1,0 +1,87 @@
+"""Where a run has got to: all that resuming needs besides the test."""
+
+from collections import deque
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from analysis.errors import InputError
+from rig.core.states import State
+from rig.plan.steps.programme import Progress
+from rig.plan.steps.ramp import RampProgramme
+from rig.plan.testfile.model import FatigueTest
+from rig.record.run import Run
+
+_OF_ONE_STEP = ("cycles", "cycles_at_reading", "seconds", "rate", "start_crack_length", "memory")
+
+
+@dataclass
+class Checkpoint:
+    step: int = 1
+    progress: Progress = field(default_factory=Progress)
+    seconds: float = 0.0
+    """Of the whole run. Time between a stop and a resume is not counted."""
+    seconds_ahead: float = 0.0
+    """How much of the step's plan had yet to be applied."""
+    sigma: float | None = None
+    cycle_at_reading: int = 0
+    """Of the whole run, at the newest trusted reading."""
+    largest_force: float | None = None
+    last_peak: float | None = None
+    """At the end of the latest step that ended under load."""
+    modulus: float | None = None
+    """As tuned for the clip gauge."""
+    estimator: dict[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        # A step ends once its last cycle is queued, which a trip may yet keep from being applied.
+        self._ended: deque[dict[str, Any]] = deque(maxlen=100)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def of(cls, run: Run) -> Self:
+        data = run.value("progress")
+        try:
+            checkpoint = (
+                cls(**{**data, "progress": Progress(**data["progress"])}) if data else cls()
+            )
+        except (TypeError, KeyError):
+            raise InputError(
+                f"{run.path} keeps its place in a way that this version does not know, so it "
+                "cannot be resumed. Use the version that last ran it, or a newer one."
+            ) from None
+        if count := len(run.cycles):
+            # Unconfirmed cycles lie ahead of the last moment that was measured.
+            last = run.cycles.read(count - 1, count, ["time_s"])["time_s"][0]
+            checkpoint.seconds = max(checkpoint.seconds, float(last))
+        if run.status == State.INTERRUPTED:
+            checkpoint.break_off(run.test, checkpoint.seconds_ahead)
+        return checkpoint
+
+    def break_off(self, test: FatigueTest, seconds_left: float) -> None:
+        """A ramp or a dwell is a single row, and one that was broken off has not been done."""
+        if seconds_left and self.progress.cycles:
+            programme = test.programmes()[self.step - 1]
+            if isinstance(programme, RampProgramme):
+                programme.take_up_again(self.progress, seconds_left)
+
+    def rewind(self, undone: tuple[int, float]) -> None:
+        """Cycles were handed out, and then not applied."""
+        progress, (cycles, seconds) = self.progress, undone
+        while cycles > progress.cycles and self._ended:
+            cycles, seconds = cycles - progress.cycles, seconds - progress.seconds
+            self.step -= 1
+            for name, value in self._ended.pop().items():
+                setattr(progress, name, value)
+        progress.cycles = max(progress.cycles - cycles, 0)
+        progress.seconds = max(progress.seconds - seconds, 0.0)
+
+    def next_step(self) -> None:
+        progress = self.progress
+        self._ended.append({name: getattr(progress, name) for name in _OF_ONE_STEP})
+        self.step += 1
+        progress.cycles = progress.cycles_at_reading = 0
+        progress.seconds = 0.0
+        progress.rate = progress.start_crack_length = None
+        progress.memory = {}

@@ -1,0 +1,1 @@
+"""What is made of a record or of a lab's file."""

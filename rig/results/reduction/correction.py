@@ -1,0 +1,146 @@
+"""Corrects a run's crack lengths from the broken faces, as a new entry in its record."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from analysis.crack.specimens import Geometry
+from analysis.errors import InputError
+from analysis.units import parse_number, parse_quantity
+from rig.record.run import Run, open_run
+from rig.record.writer import RecordWriter
+from rig.results.reduction.fronts import Correction, Front, PlacedFront, newest_correction_number
+from rig.results.reduction.readings import Readings, as_run, load_readings
+
+_SAME_FRONT_MM = 0.05
+_SIDES_OF_THICKNESS = 0.25
+_TIPS_OF_WIDTH = 0.025
+_NOTABLE_K_CHANGE = 5.0  # per cent
+_MOST_STRETCH = 2.0  # No error of calibration doubles or halves the growth between two fronts.
+
+
+def correct_run(run: Run | str | Path, fronts: Sequence[Front]) -> Correction:
+    """Every correction starts from the raw lengths. Open the run again to see it applied."""
+    run = as_run(run)
+    correction = plan_correction(run, fronts)
+    writer = RecordWriter.reopen(run.path, threaded=False)
+    try:
+        writer.attach(correction.attachment_name, correction.to_json())
+        seconds = run.summary["test_seconds"] or 0.0
+        writer.event(writer.cycles, seconds, "correction", correction.describe())
+    finally:
+        is_whole = writer.close()
+    if not is_whole:
+        raise InputError(f"{writer.failure}. The correction is not stored; check the disk.")
+    return correction
+
+
+def plan_correction(run: Run, fronts: Sequence[Front]) -> Correction:
+    """What `correct_run` would store."""
+    run = open_run(run.path)
+    if run.live:
+        raise InputError(f"{run.path} is still running. Correct it once the specimen is broken.")
+    geometry, readings = run.test.geometry(), load_readings(run)
+    if not len(readings.length):
+        raise InputError(f"{run.path} has no trusted crack length, so there is none to correct.")
+    if not fronts:
+        raise InputError('Give a front, such as --front "end: 30.6 30.9 30.8 mm".')
+    placed = sorted((_placed(each, run, readings) for each in fronts), key=lambda f: f.indicated_mm)
+    alike: list[list[PlacedFront]] = []
+    for front in placed:
+        if alike and front.indicated_mm - alike[-1][0].indicated_mm < _SAME_FRONT_MM:
+            alike[-1].append(front)
+        else:
+            alike.append([front])
+    knots = [
+        (same[0].indicated_mm, float(np.mean([f.measured_mm for f in same]))) for same in alike
+    ]
+    warnings = [each for same in alike for each in _remarks(same, geometry)]
+    first = run.test.specimen.crack_length
+    if len(knots) == 1 and knots[0][0] > first + _SAME_FRONT_MM:
+        knots.insert(0, (first, first))
+        warnings.append(f"With one front, the first length is taken to be right at {first:g} mm.")
+    indicated, measured = (list(each) for each in zip(*knots, strict=True))
+    _require_plausible(indicated, measured)
+    made = datetime.now(UTC).isoformat(timespec="seconds")
+    number = newest_correction_number(run) + 1
+    return Correction(number, made, placed, indicated, measured, warnings)
+
+
+def _placed(front: Front, run: Run, readings: Readings) -> PlacedFront:
+    geometry, lengths = run.test.geometry(), list(front.lengths)
+    if not lengths or not all(0 < each < geometry.full_length for each in lengths):
+        half = " For an mt specimen, give half lengths." if geometry.type == "mt" else ""
+        raise InputError(
+            f'The front "{front.where}" needs lengths between 0 and {geometry.full_length:g} mm, '
+            f"the end of the specimen. Check them and their unit.{half}"
+        )
+    indicated = _indicated(front.where, run, readings)
+    change = geometry.k_per_force(front.mean) / geometry.k_per_force(indicated) - 1
+    shape = (front.curvature, front.side_difference)
+    return PlacedFront(front.where, lengths, indicated, front.mean, *shape, 100 * change)
+
+
+def _indicated(where: str, run: Run, readings: Readings) -> float:
+    word, first = where.strip().lower(), run.test.specimen.crack_length
+    if word in ("start", "end"):
+        return first if word == "start" else _length_at(readings.cycle[-1], readings)
+    if counted := re.fullmatch(r"(step|cycle)\s*(.+)", word):
+        cycle = number = parse_number(counted[2])
+        if counted[1] == "step":
+            chunks = run.cycles.chunks(("cycle", "step"))
+            ends = (each["cycle"][each["step"] == number].max(initial=-1) for each in chunks)
+            cycle = max(ends, default=-1)
+        if not 0 <= cycle <= len(run.cycles):
+            raise InputError(f'The run has no cycles at "{where}". See its events for the steps.')
+        return _length_at(cycle, readings)
+    if not word[:1].isdigit():
+        raise InputError(
+            f'"{where}" is no place for a front. Give start, end, step N, cycle N, or the length '
+            'that the run read there, such as "22.5 mm".'
+        )
+    length = parse_quantity(where, "length")
+    shortest, longest = min(first, readings.length.min()), readings.length.max()
+    if not shortest - _SAME_FRONT_MM <= length <= longest + _SAME_FRONT_MM:
+        raise InputError(
+            f"The run read from {shortest:.3f} to {longest:.3f} mm, and never {where}. "
+            "Before the colon, give the length that the run read."
+        )
+    return length
+
+
+def _length_at(cycle: float, readings: Readings) -> float:
+    if (then := readings.cycle == cycle).any():
+        return float(readings.length[then][-1])
+    return float(np.interp(cycle, readings.cycle, readings.length))
+
+
+def _remarks(same: list[PlacedFront], geometry: Geometry) -> Iterator[str]:
+    """Of the fronts at one place: one, or the two tips of an mt specimen."""
+    name = f'The front "{same[0].where}"'
+    if len(same) > (2 if geometry.type == "mt" else 1):
+        raise InputError(
+            f'{name} is at the same place as "{same[-1].where}". Give all its lengths as one front.'
+        )
+    tips, most = abs(same[0].measured_mm - same[-1].measured_mm), _TIPS_OF_WIDTH * geometry.width
+    if tips > most:
+        yield f"{name} is not valid: its two tips differ by {tips:.2f} mm, over {most:.2f} mm."
+    most = _SIDES_OF_THICKNESS * geometry.thickness
+    for front in same:
+        if (sides := front.side_difference_mm or 0.0) > most:
+            yield f"{name} is not valid: its sides differ by {sides:.2f} mm, over {most:.2f} mm."
+        if abs(front.k_change_percent) > _NOTABLE_K_CHANGE:
+            yield f"{name} changes K by {front.k_change_percent:+.1f} %. Check the calibration."
+
+
+def _require_plausible(indicated: list[float], measured: list[float]) -> None:
+    for row, (read, real) in enumerate(zip(np.diff(indicated), np.diff(measured), strict=True)):
+        if not read / _MOST_STRETCH <= real <= read * _MOST_STRETCH:
+            raise InputError(
+                f"From {indicated[row]:.3f} mm the run read {read:.3f} mm of growth, where the "
+                f"fronts give {real:.3f} mm. Check which front is which, and leave out any that "
+                "includes the final tearing."
+            )

@@ -1,0 +1,62 @@
+"""Short runs with a scripted operator, and what it means for a replay to equal its run."""
+
+import numpy as np
+
+from rig.control.engine.requests import Requests
+from rig.control.engine.session import Session
+from rig.control.launch.launching import Launch
+from rig.core.states import State
+from tests.kit.cases import bend_test
+
+FAST_LAW = {"law": "paris", "c": 1.5e-7, "m": 2.9}
+
+
+def quick_test(*steps, dcpd=None, tables=None, **simulation):
+    tables = {"dcpd": {"baseline_readings": 4, **(dcpd or {})}, **(tables or {})}
+    return bend_test(*steps, tables=tables, **{"growth": FAST_LAW, **simulation})
+
+
+def operated(*acts):
+    """Each act is (cycle, request). One to continue is made after ten seconds of the hold."""
+    waiting = list(acts)
+
+    def new_session(*parts):
+        session = Session(*parts)
+        attend, sleep, requests = (
+            session.control_loop.attend,
+            session.clock.sleep_until,
+            Requests(session),
+        )
+        held_at = None
+
+        def attend_and_act():
+            nonlocal held_at
+            now = session.clock.now()
+            held_at = (held_at or now) if session.state is State.HOLDING else None
+            if waiting and session.journal.writer.cycles >= waiting[0][0]:
+                request = waiting[0][1]
+                if request["command"] != "continue" or (held_at and now > held_at + 10):
+                    requests({"client": "test", **waiting.pop(0)[1]})
+            attend()
+
+        session.control_loop.attend = attend_and_act
+        session.clock.sleep_until = lambda wake, for_person=False: sleep(wake)
+        return session
+
+    return Launch(new_session=new_session)
+
+
+def assert_same(run, replay):
+    assert not replay.summary["differences"], (replay.summary["differences"], replay.message)
+    assert replay.info["mode"] == "replayed"
+    for key in ("status", "reason", "cycles"):
+        assert replay.summary[key] == run.summary[key]
+    assert abs(replay.summary["test_seconds"] - run.summary["test_seconds"]) < 0.01
+    for name in run.cycles.columns:
+        np.testing.assert_array_equal(replay.cycles[name], run.cycles[name], err_msg=name)
+    assert len(replay.crack) == len(run.crack)
+    for name in run.crack.columns:
+        tolerance = 1e-6 if name.endswith(("_mm", "_uV", "_s")) else 1e-12
+        np.testing.assert_allclose(
+            replay.crack[name], run.crack[name], rtol=0, atol=tolerance, err_msg=name
+        )

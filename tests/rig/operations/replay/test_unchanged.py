@@ -1,0 +1,192 @@
+"""With nothing changed, a replay has the run's cycles, readings, lengths and outcome."""
+
+import contextlib
+import shutil
+import sqlite3
+
+import numpy as np
+import pytest
+
+import rig
+from rig.control.launch.launching import Launch
+from rig.operations.replay.replaying import replay_run
+from rig.plan.catalogue import example_text
+from rig.plan.testfile.key_paths import changed_text
+from rig.plan.testfile.reading import parse_test
+from rig.record.checksum import seal
+from tests.kit.cases import constant, spectrum
+from tests.rig.operations.replay.runs import assert_same, operated, quick_test
+
+HOLD, STOP, CONTINUE = ({"command": name} for name in ("hold", "stop", "continue"))
+
+
+def replayed(run):
+    """From a copy without the simulator's state, and whose events say nothing in words."""
+    bare = shutil.copy(run.path, run.path.with_name("bare.rig"))
+    with contextlib.closing(sqlite3.connect(bare)) as database, database:
+        gone = database.execute("DELETE FROM value WHERE key IN ('simulator', 'event_checksum')")
+        assert gone.rowcount == 2
+        database.execute("UPDATE event SET message = 'Reworded.' WHERE kind != 'note'")
+        seal(database)
+    replay = replay_run(bare, run.path.with_name("replay.rig"))
+    assert_same(run, replay)
+    return replay
+
+
+def test_steps_that_end_in_every_way(tmp_path):
+    test = quick_test(
+        constant(crack_length="15.2 mm"),
+        spectrum(load={"block": 64}, blocks=2),
+        constant(frequency="0.5 Hz", time="20 s"),
+        {"type": "pause"},
+        constant(cycles=100),
+        constant(crack_length="16 mm"),
+    )
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.reason == "crack_length"
+    assert np.isfinite(run.crack["crack_length_mm"]).sum() > 15
+    replayed(run)
+
+
+def test_k_control(tmp_path):
+    step = {"type": "k-control", "delta_k": "25 MPa*m^0.5", "ratio": 0.1, "frequency": "7 Hz"}
+    shedding = {**step, "gradient": "-0.08 /mm", "until": {"delta_k": "24 MPa*m^0.5"}}
+    test = quick_test(shedding, {**step, "until": {"crack_length": "16 mm"}})
+    replayed(rig.run(test, tmp_path / "run.rig"))
+
+
+@pytest.mark.parametrize(
+    ("fault", "duration", "status"),
+    [
+        ("meter-silent", 20, "finished"),
+        ("meter-garbage", 6, "finished"),
+        ("sense-lead-open", 10, "finished"),
+        ("meter-silent", None, "tripped"),
+        ("current-lead-open", None, "tripped"),
+        ("crack-reads-short", None, "tripped"),
+        ("hydraulics-lost", None, "tripped"),
+        ("force-signal-low", None, "tripped"),
+        ("specimen-breaks", None, "tripped"),
+    ],
+)
+def test_faults(tmp_path, fault, duration, status):
+    lasting = {"duration": f"{duration} s"} if duration else {}
+    faults = [{"type": fault, "at_cycle": 70, **lasting}]
+    test = quick_test(constant(cycles=360), dcpd={"timeout": "35 s"}, faults=faults)
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.status == status
+    replay = replayed(run)
+    was, now = (
+        [text.split(":")[0] for text in each.events["message"][each.events["kind"] == "fault"]]
+        for each in (run, replay)
+    )
+    assert now == was
+    assert fault in now
+
+
+def test_a_fracture_that_was_asked_for(tmp_path):
+    breaks = [{"type": "specimen-breaks", "at_cycle": 150}]
+    run = rig.run(quick_test(constant(fracture=True), faults=breaks), tmp_path / "run.rig")
+    assert run.reason == "fracture"
+    assert len(replayed(run).table("trace")) == len(run.table("trace")) > 0
+
+
+def test_holds_ties_changes_and_notes(tmp_path):
+    launch = operated(
+        (100, HOLD),
+        (100, CONTINUE),
+        (150, {"command": "note", "text": "oil on the roller"}),
+        (200, HOLD),
+        (200, {**CONTINUE, "crack_length": "0.6234567 in", "until": {"cycles": 500}}),
+    )
+    run = launch.start(quick_test(constant(cycles=300)), tmp_path / "run.rig")
+    assert (run.cycles["step"] == 1).sum() == 500
+    replay = replayed(run)
+    assert "oil on the roller" in replay.events["message"]
+    assert list(replay.events["kind"]).count("holding") == 2
+
+
+def test_a_hold_during_the_baseline(tmp_path):
+    test = quick_test(constant(cycles=60))
+    run = operated((5, HOLD), (5, CONTINUE)).start(test, tmp_path / "run.rig")
+    assert {"again": True} in run.event_details()
+    replayed(run)
+
+
+def test_a_smooth_specimen(tmp_path):
+    test = parse_test(example_text("smooth"))
+    run = operated((100, HOLD), (100, CONTINUE), (400, STOP)).start(test, tmp_path / "run.rig")
+    assert len(replayed(run).crack) == 0
+
+
+def test_stops_trips_and_resumes(tmp_path):
+    faults = [{"type": "sense-lead-open", "at_cycle": 400}]
+    test, path = quick_test(constant(cycles=1300), faults=faults), tmp_path / "run.rig"
+    assert operated((120, STOP)).start(test, path).status == "stopped"
+    assert operated((250, STOP)).resume(path, {"frequency": "5 Hz"}).status == "stopped"
+    assert Launch().resume(path, {}).status == "tripped"
+    run = Launch().resume(path, {"crack_length": "16.54321 mm"})
+    assert run.status == "finished"
+    replayed(run)
+
+
+def test_a_stop_during_the_start(tmp_path):
+    path = tmp_path / "run.rig"
+    assert operated((5, STOP)).start(quick_test(constant(cycles=50)), path).status == "stopped"
+    replayed(Launch().resume(path, {}))
+
+
+def test_a_run_that_was_killed_and_resumed(tmp_path):
+    def dying(*parts):
+        session = operated().new_session(*parts)
+        attend = session.control_loop.attend
+
+        def copy_as_a_crash_would_leave_it():
+            attend()
+            if session.journal.writer.cycles > 150 and not (tmp_path / "dead.rig").exists():
+                session.journal.commit()
+                for suffix in ("", "-wal"):
+                    shutil.copy(tmp_path / f"run.rig{suffix}", tmp_path / f"dead.rig{suffix}")
+
+        session.control_loop.attend = copy_as_a_crash_would_leave_it
+        return session
+
+    Launch(new_session=dying).start(quick_test(constant(cycles=300)), tmp_path / "run.rig")
+    dead = rig.open_run(tmp_path / "dead.rig")
+    assert dead.status == "interrupted"
+    assert not dead.cycles["confirmed"].all()
+    partial = replay_run(dead, tmp_path / "partial.rig")
+    assert (partial.reason, partial.summary["differences"]) == ("end_of_recording", [])
+    replayed(rig.resume(dead.path))
+
+
+def test_gated_readings_and_a_clip_gauge(tmp_path):
+    test = quick_test(
+        constant(cycles=400),
+        dcpd={"gate": 0.6, "nplc": 1},
+        tables={"clip_gauge": {"coefficients": [0.9997, -3.95, 2.982, -3.214, 51.52, -113.0]}},
+        closure={"opening_ratio": 0.4},
+    )
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.crack["below_gate"].any()
+    replay = replayed(run)
+    assert len(run.table("compliance")) > 3
+    np.testing.assert_array_equal(
+        *(x.table("compliance")["crack_length_mm"] for x in (run, replay))
+    )
+
+
+def test_a_smooth_specimen_that_breaks(tmp_path):
+    fault = {"type": "specimen-breaks", "at_cycle": 150}
+    text = changed_text(example_text("smooth"), {"simulation.faults": [fault]})
+    run = rig.run(parse_test(text), tmp_path / "run.rig")
+    assert replayed(run).reason == "fracture"
+
+
+def test_a_ramp_to_fracture_after_a_gated_step(tmp_path):
+    ramp = {"type": "ramp", "force": "100 kN", "time": "20 s", "fracture": True}
+    tough = {"material": {"toughness": "40 MPa*m^0.5"}}
+    test = quick_test(constant(cycles=170), ramp, dcpd={"gate": 0.6, "nplc": 1}, tables=tough)
+    run = rig.run(test, tmp_path / "run.rig")
+    assert run.reason == "fracture"
+    assert replayed(run).summary["largest_force_N"] == run.summary["largest_force_N"]
