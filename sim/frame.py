@@ -54,18 +54,18 @@ PLANT = np.dtype(
             *("capacity", "bandwidth", "soft_bandwidth", "damping", "max_force_rate"),
             *("valve_bandwidth", "travel_limit", "gate"),
             *("full_length", "toughness", "first_compliance", "soft_compliance"),
-            *("opening_ratio", "opening_force", "wake_peak", "closed_seconds"),
+            *("opening_ratio", "opening_force", "wake_peak", "closed_seconds", "impulse"),
             *("fatal_range", "sn_slope", "damage"),
             *("force", "force_rate", "valve", "stroke", "crack_length", "extreme", "valley"),
         )
     ]
     + [(name, np.int64) for name in ("cycles", "extreme_sample", "samples")]
-    + [(name, np.bool_) for name in ("rising", "pressure", "broken", "upset")],
+    + [(name, np.bool_) for name in ("rising", "pressure", "broken", "upset", "closure_slows")],
     align=True,
 )
 
 # Rows of the signals that `step_plant` writes, and columns of the cycles.
-FORCE, STROKE, CRACK, CLOSED = 0, 1, 2, 3
+FORCE, STROKE, CRACK, CLOSED, IMPULSE = range(5)
 PEAK_SAMPLE, VALLEY, PEAK, LENGTH = 0, 1, 2, 3
 
 
@@ -95,6 +95,8 @@ def _coast(plant: Any, command: Floats, dt: float, signals: Floats, at: int, sla
         signals[STROKE, at + i] = plant["stroke"]
         signals[CRACK, at + i] = plant["crack_length"]
         signals[CLOSED, at + i] = plant["closed_seconds"]
+        signals[IMPULSE, at + i] = plant["impulse"]
+        plant["impulse"] += plant["force"] * dt
         if not plant["broken"]:
             plant["force"] *= decay
             plant["stroke"] = plant["force"] * slack
@@ -117,7 +119,7 @@ def _close_cycle(plant: Any, tables: Floats, law: Floats, memory: Floats) -> Non
         plant["damage"] += (max(peak - valley, 0.0) / plant["fatal_range"]) ** plant["sn_slope"]
         plant["broken"] = plant["damage"] >= 1
         return
-    if plant["opening_force"] > 0:
+    if plant["opening_force"] > 0 and plant["closure_slows"]:
         valley = min(max(valley, plant["opening_force"]), peak)
     length = plant["crack_length"]
     k = k_at(tables[0], plant["full_length"], length)
@@ -171,6 +173,7 @@ def step_plant(
     closed, direction = plant["closed_seconds"], 1.0 if plant["rising"] else -1.0
     forces, strokes = signals[FORCE, at:], signals[STROKE, at:]
     lengths, closures = signals[CRACK, at:], signals[CLOSED, at:]
+    impulse, impulses = plant["impulse"], signals[IMPULSE, at:]
     done = seen = 0
     while done < len(command) and not plant["upset"]:
         # One half cycle, during which the specimen stays as it is.
@@ -180,6 +183,8 @@ def step_plant(
         while done < len(command) and not (turned or saturated or extreme >= breaking):
             forces[done], strokes[done] = force, force * slack
             lengths[done], closures[done] = length, closed
+            impulses[done] = impulse
+            impulse += force * dt
             if opening > 0 and force < opening:
                 closed += dt * math.sqrt(min(1 - force / opening, 1.0))
             valve = command[done] + valve_lag * (valve - command[done])
@@ -207,5 +212,6 @@ def step_plant(
     plant["extreme"], plant["extreme_sample"] = extreme, plant["samples"] + extreme_at
     plant["force"], plant["force_rate"], plant["valve"] = force, rate, valve
     plant["stroke"], plant["closed_seconds"], plant["rising"] = force * slack, closed, direction > 0
+    plant["impulse"] = impulse
     plant["samples"] += done
     return done, seen

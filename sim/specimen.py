@@ -22,6 +22,8 @@ class Closure:
     opening_ratio: float = 0.0
     opening_force: float = 0.0
     contact_length: float = 0.0
+    slows_growth: bool = True
+    """False where the growth law already includes the closure, as a measured law does."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class CrackedSpecimen:
             "crack_length": self.crack_length,
             "first_compliance": first,
             "soft_compliance": soft,
+            "closure_slows": self.closure.slows_growth,
             "opening_ratio": self.closure.opening_ratio,
             "opening_force": self.closure.opening_force,
         }

@@ -10,7 +10,7 @@ from analysis.arrays import Floats, Ints
 from analysis.crack.kernels import new_memory
 from drivers.interfaces import FULL_SCALE_VOLTS
 from sim.faults import Fault, FaultSchedule
-from sim.frame import CLOSED, CRACK, PEAK_SAMPLE, PLANT, FrameSettings, step_plant
+from sim.frame import CLOSED, CRACK, FORCE, IMPULSE, PEAK_SAMPLE, PLANT, FrameSettings, step_plant
 from sim.specimen import Specimen
 from sim.truth import TruthLog
 
@@ -57,7 +57,7 @@ class World:
         self._epoch = 0.0
         self._queue: Floats = np.empty(0)
         self._in_transit: Floats = np.empty(0)
-        self._signals: Floats = np.empty((4, _PIECE))
+        self._signals: Floats = np.empty((5, _PIECE))
         self._unread = 0
         self._monitor_gains: list[tuple[int, float]] = [(0, 1.0)]
         self._cycles: Floats = np.empty((_PIECE, 4))
@@ -71,6 +71,12 @@ class World:
         self.broken = False
         self.closed_seconds = 0.0
         """The running integral of `closed_share`."""
+        self.impulse = 0.0
+        """The running integral of the force, in N·s."""
+        self.force_then = 0.0
+        """The force at `now`, which `look_back` may have put back."""
+        self.drop_factor: Callable[[float, float], float] | None = None
+        """A user's model of the potential drop, by the time and a conversion's mean force."""
 
     @property
     def force(self) -> float:
@@ -182,6 +188,8 @@ class World:
         if 0 < ago <= self._unread:
             self.crack_length = self._signals.item(CRACK, self._unread - ago)
             self.closed_seconds = self._signals.item(CLOSED, self._unread - ago)
+            self.impulse = self._signals.item(IMPULSE, self._unread - ago)
+            self.force_then = self._signals.item(FORCE, self._unread - ago)
         else:
             self._show_specimen()
 
@@ -200,6 +208,7 @@ class World:
         plant = self._plant
         self.crack_length, self.broken = float(plant["crack_length"]), bool(plant["broken"])
         self.closed_seconds = float(plant["closed_seconds"])
+        self.impulse, self.force_then = float(plant["impulse"]), float(plant["force"])
 
     def _retime(self, rate: float) -> None:
         self.rate, self._epoch, self._samples, self._unread = rate, self.now, 0, 0

@@ -23,6 +23,7 @@ class Checkpoint:
     seconds_ahead: float = 0.0
     """How much of the step's plan had yet to be applied."""
     sigma: float | None = None
+    uncertainty: float | None = None
     cycle_at_reading: int = 0
     """Of the whole run, at the newest trusted reading."""
     largest_force: float | None = None

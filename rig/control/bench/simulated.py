@@ -3,54 +3,33 @@
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Ints
-from analysis.crack.laws import Paris
 from analysis.errors import InputError
 from drivers.frames.analog import AnalogFrame, Scale, Scaling
 from drivers.interfaces import FULL_SCALE_VOLTS, FrameRating
-from drivers.meters.keysight_34420a import Keysight34420A
-from drivers.sources.kepco_bop import KepcoBop
 from rig.control.bench.bench import Bench
-from rig.control.dcpd.sequence import PotentialDrop
+from rig.control.bench.dcpd.simulated import build_circuit as build_circuit
+from rig.control.bench.dcpd.simulated import simulated_dcpd, simulated_specimen
 from rig.core.prompts import Prompt
 from rig.plan.testfile.model import FatigueTest
-from rig.plan.testfile.specimen import Specimen as CrackedTable
 from rig.record.checkpoint import Checkpoint
 from rig.record.run import Run
 from sim.clock import VirtualClock
 from sim.daq import SimulatedDaq
-from sim.electrical import Circuit, ElectricalSettings
 from sim.faults import Fault
 from sim.frame import REFERENCE_FRAMES, FrameSettings
-from sim.instruments.kepco_bop import SimulatedKepcoBop
-from sim.instruments.keysight_34420a import Simulated34420A
-from sim.link import DirectLink
 from sim.operator import operate
-from sim.specimen import Closure, CrackedSpecimen, SmoothSpecimen, Specimen
 from sim.truth import HEADER, TruthLog
 from sim.world import World
-
-Settings = TypeVar("Settings", FrameSettings, ElectricalSettings)
-
-_NO_GROWTH = Paris(c=1e-300, m=1.0)
-
-
-def _overridden(settings: Settings, test: FatigueTest) -> Settings:
-    given = {
-        each.name: value
-        for each in dataclasses.fields(settings)
-        if (value := getattr(test.simulation, each.name, None)) is not None
-    }
-    return dataclasses.replace(settings, **given)
 
 
 def frame_settings(test: FatigueTest) -> FrameSettings:
     reference = REFERENCE_FRAMES[test.simulation.frame]
-    settings = _overridden(reference, test)
+    settings = test.simulation.overriding(reference)
     if test.simulation.soft_bandwidth is None:
         softening = reference.soft_bandwidth / reference.bandwidth
         settings = dataclasses.replace(settings, soft_bandwidth=softening * settings.bandwidth)
@@ -68,28 +47,6 @@ def simulated_scaling(settings: FrameSettings) -> Scaling:
     return Scaling(force, force, Scale(stroke / FULL_SCALE_VOLTS), Scale(gauge / FULL_SCALE_VOLTS))
 
 
-def _specimen(test: FatigueTest) -> Specimen:
-    simulation, pushed = test.simulation, test.specimen.fixture == "push"
-    if isinstance(test.specimen, CrackedTable):
-        closure = simulation.closure
-        return CrackedSpecimen(
-            test.geometry(),
-            test.specimen.crack_length,
-            test.material.modulus,
-            test.material.toughness,
-            test.true_law() or _NO_GROWTH,
-            pushed=pushed,
-            closure=Closure(**closure.model_dump(exclude_none=True)) if closure else Closure(),
-            gauge=test.clip_gauge.fit_for(test.geometry()) if test.clip_gauge else None,
-        )
-    curve, area = simulation.sn, test.specimen.area
-    if curve is None:
-        return SmoothSpecimen(area, test.material.modulus, pushed=pushed)
-    scatter = curve.log10_sd * np.random.default_rng([simulation.seed, 0x5E]).standard_normal()
-    fatal_range = 2 * curve.stress * area * (curve.cycles * 10**scatter) ** (1 / curve.slope)
-    return SmoothSpecimen(area, test.material.modulus, fatal_range, curve.slope, pushed)
-
-
 def _truth_log(path: Path, *, appending: bool) -> TruthLog:
     if appending and path.exists():
         with path.open(encoding="ascii", errors="replace") as file:
@@ -101,20 +58,9 @@ def _truth_log(path: Path, *, appending: bool) -> TruthLog:
 
 
 def build_world(test: FatigueTest, truth: TruthLog | None, *, cycles_are_marked: bool) -> World:
-    specimen = _specimen(test)
+    specimen = simulated_specimen(test)
     faults = [Fault(each.type, each.at_cycle, each.duration) for each in test.simulation.faults]
     return World(frame_settings(test), specimen, faults, truth, cycles_are_marked=cycles_are_marked)
-
-
-def build_circuit(test: FatigueTest, world: World) -> Circuit:
-    return Circuit(
-        _overridden(ElectricalSettings(), test),
-        test.calibration(),
-        test.cracked_specimen.thickness,
-        test.specimen.crack_length,
-        world,
-        test.simulation.seed,
-    )
 
 
 class _Simulator:
@@ -177,14 +123,6 @@ def open_simulated_bench(
         operator=simulator.operate,
         simulator=simulator,
     )
-    if test.dcpd is not None:
-        circuit = build_circuit(test, world)
-        bench.gauge = PotentialDrop(
-            Keysight34420A(DirectLink(Simulated34420A(circuit))),
-            KepcoBop(DirectLink(SimulatedKepcoBop(circuit))),
-            test.dcpd.current,
-            test.dcpd.nplc,
-            clock.now,
-        )
+    bench.gauge = simulated_dcpd(test, world, clock.now)
     bench.resources.callback(daq.close)
     return bench

@@ -95,7 +95,7 @@ class StepFeed:
         start = float(cycles.valley[0])
         if getattr(self._programme, "leads_in", False):
             start = min(max(player.target, envelope.lowest), envelope.highest)
-        player.move(start, _LEAD_IN_S)
+        player.lead_in(start, _LEAD_IN_S)
         self._needs_lead_in = False
 
     def _due(self, cycles: Cycles, count: int, wanted: float) -> Cycles:

@@ -4,12 +4,11 @@ import math
 
 from rig.control.engine import startup
 from rig.control.engine.amendments import Amendment
-from rig.control.engine.block_tuning import tune_blocks
 from rig.control.engine.crack import CrackWatch
 from rig.control.engine.feed import StepFeed
 from rig.control.engine.journal import DiskStalled
+from rig.control.engine.preparation import prepare_frame
 from rig.control.engine.session import Session
-from rig.control.force.counted.player import BlockPlayer
 from rig.core.states import State
 from rig.core.trips import Trip
 from rig.plan.steps.governor import forget_longest
@@ -45,17 +44,7 @@ class Procedure:
     def carry_out(self, amendment: Amendment | None) -> str:
         """Gives the reason why the last step ended."""
         session, checkpoint = self._session, self._checkpoint
-        self._player.move(session.test.limits.rest_force, _UNLOAD_S)
-        self._control_loop.settle()
-        session.guard.arm_limits()
-        low = startup.LowLoads.before(self._coming_peak(), session.test)
-        coming = session.test.programmes()[checkpoint.step - 1 :]
-        frequencies = [each.envelope.frequency for each in coming]
-        startup.prove_force_signal(low, self._player, self._control_loop, self._journal)
-        if isinstance(self._player, BlockPlayer):
-            tune_blocks(low, frequencies, self._player, self._control_loop, self._journal)
-        else:
-            startup.tune(low, frequencies, self._player, self._control_loop, self._journal)
+        prepare_frame(session)
         if session.crack is not None:
             self._start_reading(session.crack, amendment.crack_length if amendment else None)
         while True:
@@ -169,8 +158,8 @@ class Procedure:
 
     def take_last_reading(self, crack: CrackWatch) -> None:
         """On the way down, so that it adds no cycle; and a fault that lasts still shows."""
-        test, player = self._session.test, self._player
-        force = max(startup.LOW_SHARE * player.target, test.limits.rest_force)
+        player = self._player
+        force = max(startup.LOW_SHARE * player.target, self._session.rest_force)
         if crack.gate_force is not None:
             if crack.gate_force > player.target:
                 return
@@ -231,7 +220,7 @@ class Procedure:
             feed.gate = lambda: crack.gate_force if crack.is_due(clock.now()) else None
         self._control_loop.play(feed)
         while feed.is_at_gate:
-            player.move(min(player.target, _ABOVE_GATE * (crack.gate_force or 0.0)), _TO_GATE_S)
+            player.lead_in(min(player.target, _ABOVE_GATE * (crack.gate_force or 0.0)), _TO_GATE_S)
             self._control_loop.settle()
             crack.gauge.restart()
             self._control_loop.wait(lambda: not crack.is_due(clock.now()), crack.next_reading_due)
@@ -242,7 +231,7 @@ class Procedure:
     def pause(self, pause: PauseProgramme) -> None:
         session = self._session
         simulator = session.bench.simulator
-        force = session.test.limits.rest_force if pause.force is None else pause.force
+        force = session.rest_force if pause.force is None else pause.force
         startup.load_to(force, self._player.target, self._player, self._control_loop)
         message = pause.message + ("." if pause.message[-1:].isalnum() else "")
         if session.clock.is_virtual and (simulator is None or simulator.speed is None):
@@ -253,7 +242,7 @@ class Procedure:
 
     def hold(self, force: float | None = None) -> Amendment:
         session, controls = self._session, self._session.controls
-        rest = session.test.limits.rest_force if force is None else force
+        rest = session.rest_force if force is None else force
         reason, message = session.hold_cause or ("operator", "Held by the operator.")
         self._player.move(rest, _UNLOAD_S)
         self._control_loop.settle()

@@ -84,6 +84,10 @@ class Session:
         self.journal.before_commit = self.publish
         self.control_loop.attend = self._attend
 
+    @property
+    def rest_force(self) -> float:
+        return self.test.limits.rest_force
+
     def change(self, state: State, reason: str | None, message: str) -> None:
         self.state = changed(self.state, state)
         self.reason, self.message = reason, message
@@ -163,6 +167,7 @@ class Session:
             "cycles": self.journal.writer.cycles,
             "crack_length_mm": checkpoint.progress.crack_length,
             "sigma_mm": checkpoint.sigma,
+            "uncertainty_mm": checkpoint.uncertainty,
             "test_seconds": checkpoint.seconds,
             "step": checkpoint.step if has_begun else 0,
             "force_min_N": None if newest is None else float(newest["min_N"][-1]),

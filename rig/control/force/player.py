@@ -152,6 +152,10 @@ class Player:
         finally:
             self._bound(envelope)
 
+    def lead_in(self, force: float, seconds: float) -> None:
+        """Go to a force on the way to a cycle, of which the move is a part."""
+        self.move(force, seconds)
+
     def take_slowing(self) -> float | None:
         """The lowest frequency used since the last call, if any cycle had to be slowed."""
         if not self._pen["slowed"]:

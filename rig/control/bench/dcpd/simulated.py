@@ -1,0 +1,68 @@
+"""The simulated specimen of a test, and the instruments that read its potential drop."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from analysis.crack.laws import Paris
+from drivers.meters.keysight_34420a import Keysight34420A
+from drivers.sources.kepco_bop import KepcoBop
+from rig.control.dcpd.sequence import PotentialDrop
+from rig.plan.testfile.model import FatigueTest
+from rig.plan.testfile.specimen import Specimen as CrackedTable
+from sim.electrical import Circuit, ElectricalSettings
+from sim.instruments.kepco_bop import SimulatedKepcoBop
+from sim.instruments.keysight_34420a import Simulated34420A
+from sim.link import DirectLink
+from sim.specimen import Closure, CrackedSpecimen, SmoothSpecimen, Specimen
+from sim.world import World
+
+_NO_GROWTH = Paris(c=1e-300, m=1.0)
+
+
+def simulated_specimen(test: FatigueTest) -> Specimen:
+    simulation, pushed = test.simulation, test.specimen.fixture == "push"
+    if isinstance(test.specimen, CrackedTable):
+        closure = simulation.closure
+        return CrackedSpecimen(
+            test.geometry(),
+            test.specimen.crack_length,
+            test.material.modulus,
+            test.material.toughness,
+            test.true_law() or _NO_GROWTH,
+            pushed=pushed,
+            closure=Closure(**closure.model_dump(exclude_none=True)) if closure else Closure(),
+            gauge=test.clip_gauge.fit_for(test.geometry()) if test.clip_gauge else None,
+        )
+    curve, area = simulation.sn, test.specimen.area
+    if curve is None:
+        return SmoothSpecimen(area, test.material.modulus, pushed=pushed)
+    scatter = curve.log10_sd * np.random.default_rng([simulation.seed, 0x5E]).standard_normal()
+    fatal_range = 2 * curve.stress * area * (curve.cycles * 10**scatter) ** (1 / curve.slope)
+    return SmoothSpecimen(area, test.material.modulus, fatal_range, curve.slope, pushed)
+
+
+def build_circuit(test: FatigueTest, world: World) -> Circuit:
+    return Circuit(
+        test.simulation.overriding(ElectricalSettings()),
+        test.calibration(),
+        test.cracked_specimen.thickness,
+        test.specimen.crack_length,
+        world,
+        test.simulation.seed,
+    )
+
+
+def simulated_dcpd(
+    test: FatigueTest, world: World, now: Callable[[], float]
+) -> PotentialDrop | None:
+    if test.dcpd is None:
+        return None
+    circuit = build_circuit(test, world)
+    return PotentialDrop(
+        Keysight34420A(DirectLink(Simulated34420A(circuit))),
+        KepcoBop(DirectLink(SimulatedKepcoBop(circuit))),
+        test.dcpd.current,
+        test.dcpd.nplc,
+        now,
+    )
