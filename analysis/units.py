@@ -54,6 +54,7 @@ _UNITS = (
     ("cm = 10 * mm", ""),
     ("m = 1000 * mm", "metre meter metres meters"),
     ("inch = 25.4 * mm", "in inches"),
+    ("mil = 1e-3 * inch", "mils thou"),
     ("daN = 10 * N", ""),
     ("kN = 1e3 * N", "KN kn Kn kilonewton kilonewtons"),
     ("MN = 1e6 * N", "meganewton meganewtons"),
@@ -138,6 +139,19 @@ def parse_quantity(text: str, kind: str) -> float:
     if _factors(unit) is None:
         raise InputError(f'"{text}" is not a number with a unit; arithmetic is not read. {remedy}')
     return _finite(value * _conversion(unit, kind, text), text)
+
+
+def parse_quantities(text: str, kind: str) -> list[float]:
+    """Of a list with one unit, such as "21.3 21.5 mm" or "21.3 mm, 21.5 mm"."""
+    # A comma with no space after it is a decimal mark.
+    words = re.sub(r",\s|;", " ", text).split()
+    parts = [re.fullmatch(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)?(.*)", word) for word in words]
+    numbers = [part[1] for part in parts if part and part[1]]
+    units = {part[2] for part in parts if part and part[2]}
+    if len(numbers) < 2 or len(units) != 1:
+        return [parse_quantity(text, kind)]
+    unit = units.pop()
+    return [parse_quantity(f"{each} {unit}", kind) for each in numbers]
 
 
 def parse_number(text: str) -> float:

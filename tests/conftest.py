@@ -1,4 +1,5 @@
 import json
+import sys
 from dataclasses import dataclass
 
 import pytest
@@ -15,6 +16,15 @@ class Outcome:
     @property
     def json(self):
         return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def _own_settings(tmp_path_factory, monkeypatch):
+    """The developer's saved choice of units must not reach the tests."""
+    folder = tmp_path_factory.getbasetemp() / "settings"
+    monkeypatch.setenv(
+        "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CONFIG_HOME", str(folder)
+    )
 
 
 @pytest.fixture

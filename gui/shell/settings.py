@@ -1,13 +1,11 @@
 """What the window remembers from one start to the next."""
 
 import contextlib
-import json
 import threading
 from pathlib import Path
-from typing import Any
 
 from analysis.errors import InputError
-from rig.core.files import replacing
+from rig.core.settings import change_settings, read_settings
 
 _MOST_RECENT = 8
 
@@ -18,9 +16,7 @@ class Settings:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._writing = threading.Lock()
-        self._values: dict[str, Any] = {}
-        with contextlib.suppress(OSError, ValueError, TypeError):
-            self._values = dict(json.loads(path.read_bytes()))
+        self._values = read_settings(path)
 
     def text(self, key: str) -> str:
         value = self._values.get(key)
@@ -33,7 +29,7 @@ class Settings:
         stored = str(value) if isinstance(value, Path) else value
         if self._values.get(key) != stored:
             self._values = {**self._values, key: stored}
-            threading.Thread(target=self._write, name="settings").start()
+            threading.Thread(target=self._write, args=(key,), name="settings").start()
 
     @property
     def recent(self) -> list[Path]:
@@ -55,8 +51,6 @@ class Settings:
         paths = [path, *(each for each in self.recent if each != path)]
         self.put("recent", [str(each) for each in paths[:_MOST_RECENT]])
 
-    def _write(self) -> None:
+    def _write(self, key: str) -> None:
         with self._writing, contextlib.suppress(OSError, InputError):
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(self._path) as temporary:
-                temporary.write_text(json.dumps(self._values, indent=1))
+            change_settings(self._path, {key: self._values[key]})

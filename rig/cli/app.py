@@ -1,11 +1,15 @@
 """Gathers the commands, and turns their errors into one message and an exit status."""
 
+import codecs
 import importlib
+import io
 import pkgutil
+import re
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
@@ -13,7 +17,30 @@ from typer.core import TyperGroup
 from analysis.errors import InputError
 from rig.cli import commands
 from rig.cli.commands.status import status
-from rig.cli.output import EXIT_REFUSED, EXIT_STOPPED, refuse
+from rig.cli.options.units import offer_units
+from rig.cli.output import EXIT_REFUSED, EXIT_STOPPED, refuse, show, use_units
+from rig.core.units import as_written
+
+_QUANTITY_ALONE = re.compile(r"[-+\d.,e]+ [^\s.]+(?:\.5)?")
+_SPELT_OUT = {
+    "Δ": "Delta ",
+    "√": "*sqrt ",
+    "σ": " sigma",
+    "γ": "gamma",
+    "π": "pi",
+    "Ω": "ohm",
+    "µ": "u",
+    "±": "+/-",
+    "·": "*",
+    "×": "x",
+    "²": "^2",
+    "°": "deg ",
+    "−": "-",
+    "–": "-",
+    "…": "...",
+    "≤": "<=",
+    "≥": ">=",
+}
 
 
 class _PlainOverview(TyperGroup):
@@ -22,6 +49,8 @@ class _PlainOverview(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self.format_usage(ctx, formatter)
         self.format_help_text(ctx, formatter)
+        with formatter.section("Options"):
+            formatter.write_dl([("--version", "Show the version.")])
         with formatter.section("Commands"):
             formatter.write_dl(
                 [(name, each.get_short_help_str(limit=200)) for name, each in self.commands.items()]
@@ -36,13 +65,26 @@ def build_app() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
-    app.callback()(_no_options)
+    app.callback()(_own_options)
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    offer_units(app)
     return app
 
 
-def _no_options() -> None:
+def _show_version(is_asked_for: bool) -> None:
+    if is_asked_for:
+        from importlib.metadata import version
+
+        show(f"fatigue-rig {version('fatigue-rig')}")
+        raise typer.Exit
+
+
+def _own_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
     pass
 
 
@@ -58,7 +100,11 @@ def _dispatch(arguments: list[str]) -> object:
 def run_command(arguments: Sequence[str]) -> int:
     """Run one command line and give its exit status."""
     as_json = "--json" in arguments
+    for argument in arguments:
+        if not _QUANTITY_ALONE.fullmatch(argument):
+            as_written(argument)
     try:
+        use_units(None)
         result = _dispatch(list(arguments))
     except InputError as error:
         refuse(str(error), as_json)
@@ -74,11 +120,25 @@ def run_command(arguments: Sequence[str]) -> int:
         refuse(f"{error.format_message()} See --help.", as_json)
     else:
         return result if isinstance(result, int) else 0
+    finally:
+        use_units("si")
     return EXIT_REFUSED
+
+
+def _spell_out(encoding: str, error: UnicodeError) -> tuple[bytes, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    spelt = "".join(_SPELT_OUT.get(each, each) for each in error.object[error.start : error.end])
+    return spelt.encode(encoding, "backslashreplace"), error.end
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        if (encoding := codecs.lookup(stream.encoding).name).startswith("utf"):
             stream.reconfigure(errors="backslashreplace")
+        else:
+            # A pipe on Windows has a code page with no Δ, and its reader may assume another one.
+            codecs.register_error(f"spelt-{encoding}", partial(_spell_out, encoding))
+            stream.reconfigure(encoding="ascii", errors=f"spelt-{encoding}")
     sys.exit(run_command(sys.argv[1:]))

@@ -10,6 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
+from rig.core.settings import saved_units
+from rig.core.units import CHOSEN, SI, units_named
+
 EXIT_REFUSED = 2
 EXIT_TRIPPED = 3
 EXIT_STOPPED = 130
@@ -19,9 +22,15 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+def use_units(name: str | None) -> None:
+    """For the rest of the command. With no name, the saved choice, which exports do not follow."""
+    stated = None if name is None else units_named(name)
+    CHOSEN.shown, CHOSEN.stated = stated or saved_units(), stated or SI
+
+
 def plain(text: str) -> str:
-    """Users' text with nothing left in it that a terminal would obey."""
-    return _CONTROL_CHARACTERS.sub("\ufffd", text)
+    """In the chosen units, and with nothing left in it that a terminal would obey."""
+    return _CONTROL_CHARACTERS.sub("\ufffd", CHOSEN.shown.words(text))
 
 
 def say(message: str) -> None:
@@ -40,6 +49,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: st
     from rich.table import Table
     from rich.text import Text
 
+    headings, rows = CHOSEN.shown.table(headings, rows)
     table = Table(title=Text(plain(title)) if title else None, title_justify="left", box=None)
     for heading in headings:
         table.add_column(Text(plain(heading)), overflow="fold")

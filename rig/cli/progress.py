@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from rig.cli.output import plain, say
-from rig.core.text import simulation_notice
+from rig.core.text import length_margin, percentage, simulation_notice
 
 if TYPE_CHECKING:
     from rig.control.engine.controls import Controls
@@ -22,12 +22,16 @@ def describe(summary: Mapping[str, Any]) -> str:
     notice = simulation_notice(summary.get("mode")) or ()
     parts = [*notice[:1], summary["status"], f"{summary.get('cycles', 0):,} cycles"]
     if (length := summary.get("crack_length_mm")) is not None:
-        sigma = summary.get("sigma_mm")
-        parts.append(f"a {length:.3f}{f' ±{2 * sigma:.3f}' if sigma else ''} mm")
+        margin = length_margin(summary)
+        parts.append(f"a {length:.3f}{f' ±{margin:.3f}' if margin else ''} mm")
     if (delta_k := summary.get("delta_k_MPa_sqrt_m")) is not None:
         parts.append(f"ΔK {delta_k:.1f} MPa√m")
     if (rate := summary.get("rate_mm_per_cycle")) is not None:
         parts.append(f"{rate:.1e} mm/cycle")
+    if (share := summary.get("within_tolerance")) is not None:
+        parts.append(f"{percentage(share)} within tolerance")
+    if (damage := summary.get("damage_ratio")) is not None:
+        parts.append(f"damage {100 * damage:.1f} %")
     if (seconds := summary.get("seconds_left")) is not None:
         parts.append(f"{timedelta(seconds=round(min(seconds, 1e10)))} left")
     if summary.get("mode") == "simulated" and not summary.get("cycles"):
@@ -81,7 +85,7 @@ def _show_until(done: threading.Event, controls: "Controls") -> None:
             cycles, left = summary["cycles"], summary["cycles_left"]
             bar = ProgressBar(None if left is None else max(cycles + left, 1), cycles, width=60)
             live.start()
-            live.update(Group(Text(line), bar), refresh=True)
+            live.update(Group(Text(plain(line)), bar), refresh=True)
         elif live.is_started:
             live.stop()
         elif is_moving and time.monotonic() > line_due:

@@ -5,6 +5,7 @@ from typing import Any
 
 from rig.cli.output import show, show_json
 from rig.core.text import outcome, simulation_notice, summary_figures
+from rig.core.units import as_written
 
 
 def show_summary(summary: Mapping[str, Any], as_json: bool) -> None:
@@ -14,7 +15,7 @@ def show_summary(summary: Mapping[str, Any], as_json: bool) -> None:
         return
     if summary.get("name"):
         # On one line, so that a name cannot pass for the lines below it.
-        show(" ".join(summary["name"].split()))
+        show(as_written(" ".join(summary["name"].split())))
     show_simulation_notice(summary)
     lines = [("Status", outcome(summary)), *summary_figures(summary)]
     width = max(len(label) for label, _ in lines)

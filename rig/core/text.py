@@ -1,6 +1,8 @@
 """A run's summary in words, for the terminal and the report alike."""
 
-from collections.abc import Mapping
+import math
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 _NOT_MEASURED = {
@@ -33,6 +35,29 @@ def outcome(summary: Mapping[str, Any]) -> str:
     return f"{status} ({reason})" if reason and reason != status else str(status)
 
 
+def percentage(share: float) -> str:
+    """Rounded down, so that 100 % means every one."""
+    return f"{math.floor(share * 1e4 + 1e-9) / 100:.2f} %"
+
+
+def length_margin(summary: Mapping[str, Any]) -> float | None:
+    """Two standard uncertainties. An older record has only the precision of its readings."""
+    one = summary.get("uncertainty_mm") or summary.get("sigma_mm")
+    return None if one is None else 2 * float(one)
+
+
+def once_each(warnings: Iterable[str]) -> list[str]:
+    """Of warnings that differ only in their numbers, the first stands for all."""
+    alike: dict[str, list[str]] = {}
+    for warning in dict.fromkeys(warnings):
+        alike.setdefault(re.sub(r"\d[\d.,]*(?:e[-+]\d+)?", "#", warning), []).append(warning)
+    return [
+        each
+        for same in alike.values()
+        for each in (same if len(same) < 3 else [f"{same[0]} ({len(same) - 1} more like this.)"])
+    ]
+
+
 def summary_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """A label and a value for each figure that the summary holds."""
     known = {key: value for key, value in summary.items() if value is not None and value == value}
@@ -41,13 +66,17 @@ def summary_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Test time", duration(known.get("test_seconds", 0))),
     ]
     if "crack_length_mm" in known:
-        band = f" ± {2 * known['sigma_mm']:.3f}" if "sigma_mm" in known else ""
+        band = f" ± {margin:.3f}" if (margin := length_margin(known)) is not None else ""
         label = "Crack length (2σ)" if band else "Crack length"
         figures.append((label, f"{known['crack_length_mm']:.3f}{band} mm"))
     if "delta_k_MPa_sqrt_m" in known:
         figures.append(("ΔK", f"{known['delta_k_MPa_sqrt_m']:.1f} MPa√m"))
     if "rate_mm_per_cycle" in known:
         figures.append(("Growth rate", f"{known['rate_mm_per_cycle']:.2e} mm/cycle"))
+    if "within_tolerance" in known:
+        figures.append(("Cycles within tolerance", percentage(known["within_tolerance"])))
+    if "damage_ratio" in known:
+        figures.append(("Damage applied", f"{100 * known['damage_ratio']:.1f} % of that asked for"))
     if summary["status"] in ("running", "holding"):
         figures += _live_figures(known)
     return figures

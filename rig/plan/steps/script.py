@@ -15,6 +15,7 @@ from rig.plan.steps.programme import Cycles, Progress
 Result = TypeVar("Result")
 
 _SLACK = 1e-6  # N
+_SHORTEST_MOVE = 0.05  # Of the step's period. The run samples fast enough for that.
 
 
 class OwnProgramme(Protocol):
@@ -100,12 +101,13 @@ class ScriptProgramme:
     def _require_within_bounds(self, cycles: Cycles, first: int) -> None:
         # The guard would refuse these too, but the start-up loads are sized from them before that.
         bounds = self.envelope
-        shortest = 0.5 / bounds.frequency * (1 - 1e-9)
+        period = (1 - 1e-9) / bounds.frequency
         sound = (
             (cycles.valley >= bounds.lowest - _SLACK)
             & (cycles.valley <= cycles.peak)
             & (cycles.peak <= bounds.highest + _SLACK)
-            & (np.minimum(cycles.fall_s, cycles.rise_s) >= shortest)
+            & (cycles.fall_s + cycles.rise_s >= period)
+            & (np.minimum(cycles.fall_s, cycles.rise_s) >= _SHORTEST_MOVE * period)
             & (cycles.dwell_s >= 0)
         )
         if not sound.all():
@@ -113,9 +115,12 @@ class ScriptProgramme:
             raise Trip(
                 "limit",
                 f'The script "{self.name}" asked for {cycles.valley[row]:.0f} N to '
-                f"{cycles.peak[row]:.0f} N in its cycle {first + row + 1}. Its step allows "
-                f"{bounds.lowest:.0f} N to {bounds.highest:.0f} N, the valley first, at up to "
-                f"{bounds.frequency:g} Hz. That cycle was not applied. Check the script.",
+                f"{cycles.peak[row]:.0f} N in its cycle {first + row + 1}, with a fall of "
+                f"{cycles.fall_s[row]:.3g} s and a rise of {cycles.rise_s[row]:.3g} s. Its step "
+                f"allows {bounds.lowest:.0f} N to {bounds.highest:.0f} N, the valley first, at up "
+                f"to {bounds.frequency:g} Hz: fall and rise take at least {period:.3g} s together, "
+                f"and {_SHORTEST_MOVE * period:.3g} s each. No dwell is negative. "
+                "That cycle was not applied. Check the script.",
             )
 
     def _fault(self, what: str) -> Trip:

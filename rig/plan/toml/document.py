@@ -44,7 +44,7 @@ def read_document(path: Path, what: str) -> str:
         raise InputError(f"{path} is a run record. Give the {what}, which is TOML text.")
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: {_too_large(what)}")
-    text = _decode(data)
+    text = decoded(data)
     if "\x00" in text:
         raise InputError(f"{path} is not text. Give a {what}, saved as plain UTF-8 text.")
     return text
@@ -85,7 +85,7 @@ def _too_large(what: str) -> str:
     )
 
 
-def _decode(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32", errors="replace")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -18,6 +18,7 @@ from pydantic.fields import FieldInfo
 
 from analysis.errors import InputError
 from analysis.units import parse_number, parse_quantity
+from rig.core.units import as_written
 from rig.plan.toml.document import MAYBE_THOUSANDS, MaybeThousands
 from rig.plan.toml.errors import FieldError, Problem, refusal, suggestion
 
@@ -51,6 +52,12 @@ class Table(BaseModel):
         if problems:
             raise FieldError(problems)
         return data
+
+    def model_post_init(self, context: Any) -> None:
+        # By now every quantity is a number, so the text that is left is the user's own.
+        for value in self.__dict__.values():
+            if isinstance(value, str):
+                as_written(value)
 
 
 @dataclass(frozen=True)

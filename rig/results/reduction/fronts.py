@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.units import parse_quantity
+from analysis.units import parse_quantities
 from rig.record.run import Run
 
 FRONT_HEADINGS = (
@@ -43,15 +43,12 @@ class Front:
     @classmethod
     def parse(cls, text: str) -> Self:
         where, colon, listed = text.partition(":")
-        # A comma with no space after it is a decimal mark.
-        words = re.sub(r",\s|;", " ", listed).split()
-        parts = [re.fullmatch(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)?(.*)", word) for word in words]
-        numbers = [part[1] for part in parts if part and part[1]]
-        units = {part[2] for part in parts if part and part[2]}
-        if not (colon and numbers and len(units) == 1):
+        if not (colon and listed.strip()):
             raise InputError(f'The front "{text}" cannot be read. {_FORM}')
-        unit = units.pop()
-        return cls(where.strip(), [parse_quantity(f"{each} {unit}", "length") for each in numbers])
+        try:
+            return cls(where.strip(), parse_quantities(listed, "length"))
+        except InputError as error:
+            raise InputError(f'The front "{text}" cannot be read: {error} {_FORM}') from None
 
     @property
     def mean(self) -> float:

@@ -11,7 +11,7 @@ from rig.plan.testfile.steps import Step
 from rig.record.run import Run
 from rig.record.tables import Columns
 from rig.results.reduction.points import Intervals, stretches
-from rig.results.reduction.readings import Readings
+from rig.results.reduction.readings import Readings, applied_cycles
 
 FORCE_STEP = 0.02
 """Of the peak. Changes up to this count as continuous shedding."""
@@ -32,7 +32,7 @@ def sum_intervals(
     step, (varies, is_broken) = np.zeros(size, np.int64), np.zeros((2, size), bool)
     least_jump = np.array([np.inf, *map(_least_jump, steps), FORCE_STEP])
     last = dict.fromkeys(_COLUMNS, np.nan)
-    for chunk in run.cycles.chunks(("cycle", *_COLUMNS)):
+    for chunk in applied_cycles(run, ("cycle", *_COLUMNS)):
         owner = np.searchsorted(readings.cycle, chunk["cycle"])
         valley, peak = chunk["min_N"].astype(float), chunk["max_N"].astype(float)
         ranges = opening_range(valley, peak)

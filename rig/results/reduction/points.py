@@ -48,6 +48,8 @@ class CrackHistory:
     intervals: Intervals
     geometry: Geometry
     yield_strength: float | None
+    time: Floats | None = None
+    """In seconds, if it is known."""
 
 
 def rate_points(

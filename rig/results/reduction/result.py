@@ -61,6 +61,10 @@ class SpecimenRates:
     correction: Correction | None = None
     warnings: list[str] = field(default_factory=list)
     paris: ParisFit | None = None
+    notes: list[str] = field(default_factory=list)
+    """How its file was read."""
+    conditions: dict[str, str] = field(default_factory=dict)
+    """Such as its material and temperature. Specimens that differ in these are fitted apart."""
 
     @property
     def is_rehearsal(self) -> bool:

@@ -1,0 +1,176 @@
+"""The units that people read. Everything else is in SI, and is converted here, at the edge."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from analysis.errors import InputError
+
+MISSING = "–"
+_KIP, _INCH, _KGF = 4448.2216152605, 25.4, 9.80665
+_KSI = _KIP / _INCH**2
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    size: float
+    """In the inside unit."""
+    decimals: int = 2
+
+    def number(self, value: float | None) -> str:
+        if value is None or not math.isfinite(value):
+            return MISSING
+        return f"{value / self.size:z,.{self.decimals}f}"
+
+    def text(self, value: float) -> str:
+        """With no more digits than it needs."""
+        digits = f"{value / self.size:z,.{self.decimals + 1}f}".rstrip("0").rstrip(".")
+        return f"{digits} {self.name}"
+
+    def format(self, value: float, style: str) -> str:
+        return f"{value / self.size:{style}} {self.name}"
+
+
+@dataclass(frozen=True)
+class Units:
+    force: Unit
+    length: Unit
+    k: Unit
+    stress: Unit = Unit("MPa", 1.0, 0)
+
+    @property
+    def name(self) -> str:
+        return f"{self.force.name}, {self.length.name}"
+
+    @property
+    def rate(self) -> Unit:
+        return Unit(f"{self.length.name}/cycle", self.length.size)
+
+    @property
+    def small_force(self) -> Unit:
+        return Unit("lbf", _KIP / 1000, 1) if self == US else Unit("N", 1.0, 1)
+
+    def coefficient(self, c: float, m: float) -> float:
+        """Of da/dN = c·ΔK^m."""
+        return float(c * self.k.size**m / self.length.size)
+
+    def words(self, text: str) -> str:
+        """With the SI quantities converted. What is quoted, or is a user's own, stays."""
+        if self != US:
+            return text
+        own = (re.escape(each) for each in sorted(_USERS_TEXT, key=len, reverse=True))
+        pieces = re.split("(" + "|".join([*own, r'"[^"\n]*"', r"`[^`\n]*`"]) + ")", text)
+        pieces[::2] = [_QUANTITY.sub(_converted, piece) for piece in pieces[::2]]
+        return "".join(pieces)
+
+    def label(self, heading: str) -> tuple[str, float]:
+        """A heading such as "Force (kN)" or "Force, kN", and the factor for the values under it."""
+        if self != US or not (found := _IN_HEADING.search(heading)):
+            return self.words(heading), 1.0
+        unit, factor = _TO_US[found[0]]
+        return self.words(heading[: found.start()] + unit + heading[found.end() :]), factor
+
+    def table(
+        self, headings: Sequence[str], rows: Iterable[Sequence[str]]
+    ) -> tuple[list[str], list[list[str]]]:
+        labels = [self.label(each) for each in headings]
+        return [label for label, _ in labels], [
+            [
+                self.words(cell) if factor == 1 else _scaled_numbers(cell, factor)
+                for cell, (_, factor) in zip(row, labels, strict=False)
+            ]
+            for row in rows
+        ]
+
+
+_MM, _MPA_ROOT_M = Unit("mm", 1.0, 3), Unit("MPa√m", 1.0, 1)
+SI = Units(Unit("kN", 1000.0), _MM, _MPA_ROOT_M)
+US = Units(
+    Unit("kip", _KIP),
+    Unit("in", _INCH, 4),
+    Unit("ksi√in", _KSI * (_INCH / 1000) ** 0.5, 1),
+    Unit("ksi", _KSI, 1),
+)
+SYSTEMS = (
+    SI,
+    Units(Unit("N", 1.0, 0), _MM, _MPA_ROOT_M),
+    US,
+    Units(Unit("tonf", 1000 * _KGF, 3), _MM, Unit("kgf/mm^1.5", _KGF / 1000**0.5, 1)),
+)
+"""The window offers all of these."""
+
+_TO_US = {
+    **dict.fromkeys(("MPa√m", "MPa·m^0.5", "MPa*m^0.5"), (US.k.name, 1 / US.k.size)),
+    "mm^2": ("in^2", _INCH**-2),
+    "mm²": ("in²", _INCH**-2),
+    "mm/N": ("in/lbf", _KIP / 1000 / _INCH),
+    "/mm": ("/in", _INCH),
+    "mm": ("in", 1 / _INCH),
+    "µm": ("mil", 1 / _INCH),
+    "MPa": ("ksi", 1 / _KSI),
+    "GPa": ("ksi", 1000 / _KSI),
+    "MN": ("kip", 1e6 / _KIP),
+    "kN": ("kip", 1000 / _KIP),
+    "N": ("lbf", 1000 / _KIP),
+}
+_UNIT = "|".join(map(re.escape, _TO_US))
+_NUMBER = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?"
+# All the numbers of "1 to 2 kN" share its unit, but the first of "step 1 to 2 mm" is a count.
+_COUNT_BEFORE = "".join(rf"(?<!{word} )" for word in ("[Ss]tep", "ycle", "[Ll]ine", "R ="))
+_QUANTITY = re.compile(
+    rf"(?<![\w.^])((?:{_COUNT_BEFORE}{_NUMBER}(?: to | and | or | ± ?)[-+−]?)*{_NUMBER}) ({_UNIT})"
+    r"(?![\w^]|/mm)"
+)
+_IN_HEADING = re.compile(rf"(?:(?<=\()|(?<=, ))(?:{_UNIT})(?=(?:/\w+)?(?:\)|$))")
+_USERS_TEXT: set[str] = set()
+
+
+@dataclass
+class _Chosen:
+    shown: Units = SI
+    """Of what people read."""
+    stated: Units = SI
+    """Of exports and of bare numbers, which only `--units` changes."""
+
+
+CHOSEN = _Chosen()
+"""For the command that is running. Outside one, both are SI."""
+
+
+def units_named(name: str) -> Units:
+    try:
+        return {"si": SI, "us": US}[name.lower()]
+    except KeyError:
+        raise InputError(f'The units "{name}" are not known. Use si or us.') from None
+
+
+def as_written(text: str) -> str:
+    """Marks a name, a note or a path, so that a quantity in it is never converted."""
+    if _QUANTITY.search(text) or _IN_HEADING.search(text):
+        _USERS_TEXT.update((text, " ".join(text.split())))
+    return text
+
+
+def _converted(found: re.Match[str]) -> str:
+    unit, factor = _TO_US[found[2]]
+    return f"{_scaled_numbers(found[1], factor)} {unit}"
+
+
+def _scaled_numbers(text: str, factor: float) -> str:
+    return re.sub(_NUMBER, lambda number: _scaled(number[0], factor), text)
+
+
+def _scaled(number: str, factor: float) -> str:
+    """With as many significant digits as it had, and three at least."""
+    value, (mantissa, _, exponent) = float(number.replace(",", "")) * factor, number.partition("e")
+    if not 0 < value < math.inf:
+        return number
+    digits = max(len(re.sub(r"\D", "", mantissa).lstrip("0")), 3)
+    if exponent:
+        return f"{value:.{digits - 1}e}"
+    if "." not in mantissa:  # It may well be exact.
+        value = float(f"{value:.{digits + 1}g}")
+        return f"{value:,.10f}".rstrip("0").rstrip(".")
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"
