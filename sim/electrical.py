@@ -1,13 +1,14 @@
 """Potential-drop physics: a specimen and its unloaded twin, in series with a current source."""
 
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from analysis.crack.calibration import Calibration, CookeRobinson, Johnson
+from sim.signal_noise import Flicker, Spikes, WanderingEmf, normals
 
 SHORTENING = 2.0
 """mm by which the crack reads short under the fault of that name."""
@@ -17,7 +18,6 @@ _STAND_IN_SIGNAL = 2.5  # in units of rho I / (pi B), for a calibration with no 
 _TIME_CONSTANTS_TO_SETTLE = 7.0  # to 0.1 %
 _HAIR = 0.005  # mm
 _DAILY = math.tau / 86_400  # radians a second
-_HOUR = 3_600.0
 _CIRCUIT_FAULTS = frozenset(
     {"sense-lead-open", "current-lead-open", "polarity-stuck", "crack-reads-short"}
 )
@@ -40,6 +40,21 @@ class ElectricalSettings:
     """V rms for a conversion of 1 NPLC."""
     meter_resolution: float = 0.01e-6
     settling_time: float = 0.05
+    force_dependence: float = 0.0
+    """The share by which the specimen's drop has risen at `full_force`."""
+    full_force: float = 1.0
+    eddy_size: float = 0.0
+    """Just after a step of the current, the drop overshoots by this share of the step."""
+    eddy_time: float = 0.0
+    flicker_noise: float = 0.0
+    """V rms of each of four slow random processes."""
+    spike_share: float = 0.0
+    spike_size: float = 2e-6
+    warming: float = 0.0
+    """K by which the specimen comes to be warmer than its twin."""
+    warming_time: float = 1200.0
+    calibration_error: float = 0.0
+    """The share by which growth reads too long."""
 
 
 class World(Protocol):
@@ -60,6 +75,14 @@ class World(Protocol):
         """The running integral of the share of that length which is shut."""
 
     @property
+    def impulse(self) -> float:
+        """The running integral of the force."""
+
+    @property
+    def drop_factor(self) -> Callable[[float, float], float] | None:
+        """A user's own factor on the specimen's drop, by the time and the mean force."""
+
+    @property
     def broken(self) -> bool: ...
 
     @property
@@ -70,27 +93,8 @@ class World(Protocol):
 
 Sample = tuple[float, float, float, bool]
 """A channel at one moment: the time, its volts, its unsettled volts, and whether a fault acts."""
-
-
-def _normals(generator: np.random.Generator) -> Iterator[float]:
-    while True:
-        yield from generator.standard_normal(4096).tolist()
-
-
-class _WanderingEmf:
-    """A thermal EMF that takes a new, random slope every hour."""
-
-    def __init__(self, level: float, drift: float, generator: np.random.Generator) -> None:
-        self._level, self._drift, self._generator = level, drift, generator
-        self._since, self._value, self._slope = -_HOUR, level, 0.0
-
-    def at(self, time: float) -> float:
-        while time >= self._since + _HOUR:
-            self._since += _HOUR
-            self._value += self._slope * _HOUR
-            pull = 0.1 * (self._level - self._value)  # or a long test would wander without bound
-            self._slope = (pull + self._drift * self._generator.standard_normal()) / _HOUR
-        return self._value + self._slope * (time - self._since)
+Start = tuple[Sample, float, float]
+"""A conversion's beginning: the channel, and the world's `closed_seconds` and `impulse`."""
 
 
 class Circuit:
@@ -107,18 +111,20 @@ class Circuit:
     ) -> None:
         self.settings = settings
         self.world = world
-        self.can_close = world.contact_length > 0
-        noise, first, second, self.chance = np.random.default_rng([seed, 0xDC9D]).spawn(4)
-        self.normal = _normals(noise).__next__
+        generator = np.random.default_rng([seed, 0xDC9D])
+        noise, first, second, self.chance, spiking, *flickering = generator.spawn(7)
+        self.normal = normals(noise).__next__
+        self._flickers = [Flicker(settings.flicker_noise, each).at for each in flickering]
+        self._spike = Spikes(settings.spike_share, settings.spike_size, spiking).next
         self._emfs = (
-            _WanderingEmf(settings.thermal_emf, settings.emf_drift, first).at,
-            _WanderingEmf(-settings.thermal_emf, settings.emf_drift, second).at,
+            WanderingEmf(settings.thermal_emf, settings.emf_drift, first).at,
+            WanderingEmf(-settings.thermal_emf, settings.emf_drift, second).at,
         )
         self._day_phase = self.chance.uniform(0, math.tau)
         self._swing = settings.temperature_coefficient * settings.temperature_swing
         self._time_constant = max(settings.settling_time / _TIME_CONSTANTS_TO_SETTLE, 1e-9)
 
-        self._calibration = calibration
+        self._calibration, self._first_length = calibration, first_length
         self._twin_signal = calibration.signal(first_length)
         self._ohms_per_signal = settings.resistivity / (math.pi * thickness)
         if not isinstance(calibration, CookeRobinson | Johnson):
@@ -127,7 +133,7 @@ class Circuit:
 
         self._demand = self._compliance = self._driven = 0.0
         self._polarity = 1.0
-        self._step = 0.0
+        self._step = self._eddy = 0.0
         self._settled_at = self._stepped_at = -math.inf
         self._floating = (-1, 0.0, 0.0)
 
@@ -137,6 +143,8 @@ class Circuit:
         self._demand, self._compliance = amperes, compliance
         self._driven = math.copysign(min(abs(amperes), compliance / _LOOP_RESISTANCE), amperes)
         self._step = before - self._flowing()
+        if self.settings.eddy_time:
+            self._eddy = self._eddy_at(self.world.now) - self.settings.eddy_size * self._step
         self._stepped_at = self.world.now
         self._settled_at = self._stepped_at + 25 * self._time_constant
 
@@ -146,7 +154,11 @@ class Circuit:
             return 0.0, math.copysign(self._compliance, self._demand)
         return self._driven, self._driven * _LOOP_RESISTANCE
 
-    def sample(self, channel: int) -> Sample:
+    def begin(self, channel: int) -> Start:
+        """A conversion of this channel begins."""
+        return self._sample(channel), self.world.closed_seconds, self.world.impulse
+
+    def _sample(self, channel: int) -> Sample:
         """The channel's input now, without thermal EMF or noise."""
         world = self.world
         now, faults = world.now, world.faults
@@ -167,31 +179,47 @@ class Circuit:
             return now, ohms * self._flowing(), unsettled, True
         return now, ohms * self._driven, unsettled, False
 
-    def convert(
-        self, channel: int, first: Sample, closed: float | None, seconds: float, nplc: float
-    ) -> float:
-        """The result of a conversion that began at `first`, took `seconds`, and is over.
-
-        `closed` is the world's `closed_seconds` at its beginning, if the faces can touch.
-        """
-        began, volts, unsettled, was_faulty = first
-        now, last, _, faulty = self.sample(channel)
+    def convert(self, channel: int, start: Start, seconds: float, nplc: float) -> float:
+        """The result of a conversion that took `seconds`, and is over."""
+        (began, volts, unsettled, was_faulty), closed, impulse = start
+        now, last, _, faulty = self._sample(channel)
+        world, settings, middle = self.world, self.settings, began + seconds / 2
         # The world shows only the present, so the input is interpolated. A fault may have come
         # or gone at any moment in between.
         if last != volts and now > began:
             share = self.chance.random() if faulty != was_faulty else 0.5
             volts += (last - volts) * share * seconds / (now - began)
-        if closed is not None and now > began:
-            volts *= self._shorted((self.world.closed_seconds - closed) / (now - began))
+        if channel == 1 and now > began:
+            volts *= self._shorted((world.closed_seconds - closed) / (now - began))
+            volts *= self._disturbed(middle, (world.impulse - impulse) / (now - began))
+        if self._eddy and self._driven and began >= self._stepped_at:
+            spans = seconds / settings.eddy_time
+            volts *= 1 - self._eddy_at(began) / self._driven * math.expm1(-spans) / spans
         if unsettled:
             spans = seconds / self._time_constant
             volts -= unsettled * math.expm1(-spans) / spans
-        middle, settings = began + seconds / 2, self.settings
         volts *= 1 + self._swing * math.sin(middle * _DAILY + self._day_phase)
         volts += self._emfs[channel - 1](middle)
         volts += self.normal() * settings.meter_noise / math.sqrt(nplc)
+        if settings.flicker_noise:
+            volts += self._flickers[channel - 1](middle)
+        if settings.spike_share:
+            volts += self._spike()
         step = settings.meter_resolution
         return volts - math.remainder(volts, step) if step else volts
+
+    def _eddy_at(self, time: float) -> float:
+        """The eddy currents' part of the drop, as the amperes that would give it."""
+        return self._eddy * math.exp((self._stepped_at - time) / self.settings.eddy_time)
+
+    def _disturbed(self, time: float, force: float) -> float:
+        """The factor on the specimen's drop that its twin does not share."""
+        settings, own = self.settings, self.world.drop_factor
+        factor = 1 + settings.force_dependence * force / settings.full_force
+        if settings.warming:
+            warmer = -settings.warming * math.expm1(-time / settings.warming_time)
+            factor += settings.temperature_coefficient * warmer
+        return factor if own is None else factor * own(time, force)
 
     def _shorted(self, share: float) -> float:
         """What is left of the specimen's signal while this share of the faces touches."""
@@ -214,6 +242,7 @@ class Circuit:
 
     def _signal(self, length: float) -> float:
         """Along the tangent for a hair's breadth, to save time, and where a calibration ends."""
+        length += self.settings.calibration_error * (length - self._first_length)
         known, signal, slope = self._tangent
         if -_HAIR < length - known < _HAIR:
             return signal + slope * (length - known)

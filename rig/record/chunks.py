@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.record.layout import CYCLE_COLUMNS, MEASURED_CYCLE_COLUMNS
+from rig.record.layout import CYCLE_COLUMNS, MEASURED_CYCLE_COLUMNS, READING_COLUMNS
 from rig.record.schema import CHUNK_ROWS, CYCLES, PLANNED, stream_end
 
 Column = NDArray[Any]
@@ -105,6 +105,27 @@ def append_rows(database: sqlite3.Connection, stream: str, rows: Rows, tidy: boo
         rows = np.concatenate([read_rows(database, stream, rows.dtype, start, end), rows])
         _delete_from(database, stream, names, start)
     _insert(database, stream, start, rows)
+
+
+def widen_readings(database: sqlite3.Connection) -> None:
+    """Give an older record's crack table today's columns, so that readings can be added to it."""
+    found = database.execute("SELECT columns FROM stream WHERE name = 'crack'").fetchone()
+    stored = parse_columns(found[0]) if found else READING_COLUMNS
+    missing = [each for each in READING_COLUMNS.descr if each[0] not in (stored.names or ())]
+    if missing:
+        spans = select_chunks(database, "NULL", "crack", "cycle", 0, stream_end(database, "crack"))
+        for first, count, _ in spans.fetchall():
+            _insert(database, "crack", first, blank_rows(count, np.dtype(missing)))
+        columns = describe_columns(np.dtype(stored.descr + missing))
+        database.execute("UPDATE stream SET columns = ? WHERE name = 'crack'", (columns,))
+
+
+def blank_rows(count: int, columns: np.dtype[Any]) -> Rows:
+    """Rows in which nothing is known: nan, or zero in a column of whole numbers."""
+    rows = np.zeros(count, columns)
+    for name in columns.names or ():
+        rows[name] = np.nan if columns[name].kind == "f" else 0
+    return rows
 
 
 def replace_planned(database: sqlite3.Connection, first_row: int, rows: Rows) -> None:

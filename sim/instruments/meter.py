@@ -103,13 +103,12 @@ class SimulatedMeter(ScpiInstrument):
             self._lose_power()  # a failing supply gives way whenever there is work to do
             return None
         circuit, channel = self._circuit, 2 if self._on_twin else self._channel
-        first = circuit.sample(channel)
-        closed = circuit.world.closed_seconds if channel == 1 and circuit.can_close else None
+        start = circuit.begin(channel)
         self._busy_until += seconds
         most = _OVER_RANGE * range_volts
 
         def reading() -> str:
-            volts = circuit.convert(channel, first, closed, seconds, nplc)
+            volts = circuit.convert(channel, start, seconds, nplc)
             if not -most <= volts <= most:
                 volts = math.copysign(_OVERLOAD, volts)
             return self.number_form % volts

@@ -23,6 +23,8 @@ class World:
         self.length_at = lambda time: length
         self.broken = False
         self.contact_length = self.closed_share = self.closed_seconds = 0.0
+        self.force = self.impulse = 0.0
+        self.drop_factor = None
         self.faults = set()
         self._counts = {}
         self._changes = []
@@ -39,6 +41,7 @@ class World:
     def advance(self, seconds):
         self.now += seconds
         self.closed_seconds += self.closed_share * seconds
+        self.impulse += self.force * seconds
         self.crack_length = self.length_at(self.now)
         while self._changes and self._changes[0][0] <= self.now:
             _, name, begins = self._changes.pop(0)

@@ -10,10 +10,11 @@ from drivers.sources.kepco_bop import KepcoBop
 from rig.control.dcpd.sequence import PotentialDrop
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.specimen import Specimen as CrackedTable
-from sim.electrical import Circuit, ElectricalSettings
+from sim.electrical import Circuit
 from sim.instruments.kepco_bop import SimulatedKepcoBop
 from sim.instruments.keysight_34420a import Simulated34420A
 from sim.link import DirectLink
+from sim.signal_conditions import SIGNAL_CONDITIONS
 from sim.specimen import Closure, CrackedSpecimen, SmoothSpecimen, Specimen
 from sim.world import World
 
@@ -23,7 +24,9 @@ _NO_GROWTH = Paris(c=1e-300, m=1.0)
 def simulated_specimen(test: FatigueTest) -> Specimen:
     simulation, pushed = test.simulation, test.specimen.fixture == "push"
     if isinstance(test.specimen, CrackedTable):
-        closure = simulation.closure
+        closure = SIGNAL_CONDITIONS[simulation.condition].closure
+        if simulation.closure is not None:
+            closure = Closure(**simulation.closure.model_dump(exclude_none=True))
         return CrackedSpecimen(
             test.geometry(),
             test.specimen.crack_length,
@@ -31,7 +34,7 @@ def simulated_specimen(test: FatigueTest) -> Specimen:
             test.material.toughness,
             test.true_law() or _NO_GROWTH,
             pushed=pushed,
-            closure=Closure(**closure.model_dump(exclude_none=True)) if closure else Closure(),
+            closure=closure,
             gauge=test.clip_gauge.fit_for(test.geometry()) if test.clip_gauge else None,
         )
     curve, area = simulation.sn, test.specimen.area
@@ -43,13 +46,18 @@ def simulated_specimen(test: FatigueTest) -> Specimen:
 
 
 def build_circuit(test: FatigueTest, world: World) -> Circuit:
+    simulation, specimen = test.simulation, test.cracked_specimen
+    full_force = max(each.highest for each in test.expected_forces())
+    settings = SIGNAL_CONDITIONS[simulation.condition].settings(
+        specimen.thickness, specimen.width, max(full_force, 1.0), simulation.seed
+    )
     return Circuit(
-        test.simulation.overriding(ElectricalSettings()),
+        simulation.overriding(settings),
         test.calibration(),
-        test.cracked_specimen.thickness,
-        test.specimen.crack_length,
+        specimen.thickness,
+        specimen.crack_length,
         world,
-        test.simulation.seed,
+        simulation.seed,
     )
 
 
