@@ -7,6 +7,7 @@ from collections.abc import Generator
 from sim.world import World
 
 _LONGEST_STRIDE_S = 20.0
+_STRIDE_OF_A_MODEL_S = 0.1  # A user's model does not say when something happens.
 _WALL_SECONDS_A_STRIDE = 0.05
 
 
@@ -38,7 +39,7 @@ class VirtualClock:
         now = self._world.now
         if now < self._world.upset_until:
             return now + tick
-        stride = _LONGEST_STRIDE_S
+        stride = _STRIDE_OF_A_MODEL_S if self._world.frame.model else _LONGEST_STRIDE_S
         if self.speed is not None:
             stride = min(stride, self.speed * _WALL_SECONDS_A_STRIDE)
         return max(now + tick, min(latest, now + stride))

@@ -16,7 +16,8 @@ from drivers.interfaces import (
     Underflow,
     WatchdogExpired,
 )
-from sim.frame import CRACK, FORCE, STROKE
+from sim.loading import CRACK, FORCE, STROKE
+from sim.monitor import ForceMonitor
 from sim.world import VOLTS_PER_BIT, World
 
 _BURST = 200
@@ -58,17 +59,22 @@ class SimulatedDaq:
         self.lines: dict[str, bool] = {}
         self._noise = noise
         self._watchdog_seconds: float | None = None
+        faults = world.frame.monitor
+        self._monitor = faults and ForceMonitor(faults, world.newtons_per_volt, noise.spawn(1)[0])
 
     def measure(self) -> Floats:
         world = self.world
         signals = np.repeat([[world.force], [world.stroke], [world.crack_length]], _BURST, axis=1)
-        return self._digitised(signals[FORCE] * world.monitor_gain, signals)
+        zero = self._monitor.zero if self._monitor else 0.0
+        return self._digitised((signals[FORCE] + zero) * world.monitor_gain, signals)
 
     def set_output(self, volts: float) -> None:
         self.world.output_volts = self._checked(np.array([volts]))[0]
 
     def start(self, rate: float, first: Floats) -> None:
         self.world.start_stream(rate)
+        if self._monitor:
+            self._monitor.settle(self.world.force)
         self.write(first)
 
     def write(self, volts: Floats) -> None:
@@ -79,7 +85,9 @@ class SimulatedDaq:
 
     def read(self) -> Floats:
         signals, gains = self.world.take_signals()
-        force = signals[FORCE]
+        force, dt = signals[FORCE], 1 / self.world.rate
+        if self._monitor:
+            force = self._monitor.show(force, self.world.now - len(force) * dt, dt)
         if gains != [(0, 1.0)]:
             gain = np.empty(len(force))
             for first, value in gains:

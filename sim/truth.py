@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Ints
 from analysis.compiled import compiled
-from sim.frame import CRACK, FORCE
+from sim.loading import CRACK, FORCE
 
 _EARLIEST_VALLEY = 25  # samples before its place: a quarter of the shortest cycle
 

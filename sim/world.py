@@ -7,12 +7,26 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats, Ints
-from analysis.crack.kernels import new_memory
+from analysis.crack.kernels import k_at, new_memory
 from drivers.interfaces import FULL_SCALE_VOLTS
 from sim.faults import Fault, FaultSchedule
-from sim.frame import CLOSED, CRACK, FORCE, IMPULSE, PEAK_SAMPLE, PLANT, FrameSettings, step_plant
+from sim.frame import ForceLoop, FrameSettings
+from sim.hydraulics import HydraulicLoop
+from sim.ideal_loop import IdealLoop
+from sim.loading import (
+    CLOSED,
+    CRACK,
+    FORCE,
+    IMPULSE,
+    PEAK_SAMPLE,
+    PLANT,
+    STROKE,
+    coast,
+    load_specimen,
+)
 from sim.specimen import Specimen
 from sim.truth import TruthLog
+from sim.user_model import UsersLoop
 
 VOLTS_PER_BIT = 2 * FULL_SCALE_VOLTS / 2**16
 
@@ -34,6 +48,7 @@ class World:
         truth: TruthLog | None = None,
         *,
         cycles_are_marked: bool = False,
+        seed: int = 0,
     ) -> None:
         self.frame = frame
         self.specimen = specimen
@@ -77,6 +92,8 @@ class World:
         """The force at `now`, which `look_back` may have put back."""
         self.drop_factor: Callable[[float, float], float] | None = None
         """A user's model of the potential drop, by the time and a conversion's mean force."""
+        self._seed, self._is_upset = seed, False
+        self._loop = self._new_loop()
 
     @property
     def force(self) -> float:
@@ -129,7 +146,10 @@ class World:
 
     def restore_pressure(self) -> None:
         """The operator's reset. The frame then follows whatever command is there."""
+        had_pressure = self.pressure
         self._plant["pressure"] = self.interlock_closed and not self.faults & _PRESSURE_FAULTS
+        if self.pressure and not had_pressure:
+            self._loop = self._new_loop()
 
     def start_stream(self, rate: float) -> None:
         self._retime(rate)
@@ -243,8 +263,8 @@ class World:
         last = int((time - self._epoch) * self.rate + 1e-6)
         while self._samples < last:
             count = min(last - self._samples, _PIECE)
-            if self._run_piece(count) < count or self._plant["upset"]:
-                self._plant["upset"] = False
+            if self._run_piece(count) < count or self._is_upset:
+                self._is_upset = False
                 self.now = max(self.now, self._epoch + self._samples / self.rate)
                 self.upset_until = self.now + _UPSET_LASTS_S
                 if self._plant["broken"]:
@@ -266,17 +286,7 @@ class World:
             command = np.concatenate((self._in_transit, command))
         if self._unread + count > self._signals.shape[1]:
             self._signals = np.concatenate((self._signals, self._signals), axis=1)
-        done, seen = step_plant(
-            self._state,
-            self._tables,
-            self._law,
-            self._memory,
-            command[:count],
-            1 / self.rate,
-            self._signals,
-            self._unread,
-            self._cycles,
-        )
+        done, seen = self._apply(command[:count])
         if len(self._in_transit):
             self._in_transit = command[done : done + len(self._in_transit)]
         self.output_volts = volts[done - 1]
@@ -286,6 +296,40 @@ class World:
         if seen and not self._marked:
             self._count_turning_points(self._cycles[:seen].copy())
         return done
+
+    def _apply(self, command: Floats) -> tuple[int, int]:
+        """Gives the samples and the cycles done."""
+        plant, dt, at = self._plant, 1 / self.rate, self._unread
+        compliance = k_at(self._tables[1], plant["full_length"], plant["crack_length"])
+        slack = compliance + self.frame.load_train_compliance
+        written = (dt, slack, self._signals, at, self._cycles)
+        if plant["broken"] or not plant["pressure"]:
+            return len(command), coast(self._state, command, *written)
+        try:
+            forces = self._loop.follow(command, self._epoch + self._samples * dt, dt, compliance)
+        except Exception:
+            self._drop_pressure()
+            raise
+        done, seen = load_specimen(
+            self._state, self._tables, self._law, self._memory, forces, *written
+        )
+        self._is_upset = len(forces) < len(command) or bool(plant["broken"])
+        if (gaps := self._loop.free_travel()) is not None:
+            self._signals[STROKE, at : at + done] += gaps[:done]
+            plant["stroke"] += gaps[done - 1]
+            if plant["stroke"] < -self.frame.travel_limit:
+                self._drop_pressure()
+        return done, seen
+
+    def _new_loop(self) -> ForceLoop:
+        frame, plant = self.frame, self._plant
+        if frame.model is not None:
+            model = frame.model()
+            self.drop_factor = getattr(model, "drop_factor", None)
+            return UsersLoop(model, frame.load_train_compliance)
+        if frame.hydraulics is not None:
+            return HydraulicLoop(frame.hydraulics, frame.force_noise, self.now, self._seed)
+        return IdealLoop(frame, plant["first_compliance"], plant["soft_compliance"], self.force)
 
     def _count_turning_points(self, rows: Floats) -> None:
         rows[:, PEAK_SAMPLE] = self._epoch + rows[:, PEAK_SAMPLE] / self.rate
@@ -298,7 +342,9 @@ def _new_plant(frame: FrameSettings, specimen: Specimen) -> Any:
     state = np.zeros(1, PLANT)
     for name in set(PLANT.names or ()) & set(vars(frame)):
         state[name] = getattr(frame, name)
-    state["gate"] = 0.5 * VOLTS_PER_BIT * frame.capacity / FULL_SCALE_VOLTS
+    # A real frame never stands quite still, and its trembling is no cycle.
+    is_ideal = frame.hydraulics is None and frame.model is None
+    state["gate"] = (0.5 if is_ideal else 8) * VOLTS_PER_BIT * frame.capacity / FULL_SCALE_VOLTS
     for name, value in specimen.constants().items():
         state[name] = value
     return state

@@ -1,7 +1,9 @@
 """Builds the simulated bench for a test, behind the same drivers that hardware uses."""
 
-import dataclasses
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
@@ -22,18 +24,58 @@ from sim.clock import VirtualClock
 from sim.daq import SimulatedDaq
 from sim.faults import Fault
 from sim.frame import REFERENCE_FRAMES, FrameSettings
+from sim.hydraulics import Hydraulics, reference_hydraulics
+from sim.monitor import REFERENCE_MONITORS
 from sim.operator import operate
 from sim.truth import HEADER, TruthLog
+from sim.user_model import BenchModel
 from sim.world import World
 
 
 def frame_settings(test: FatigueTest) -> FrameSettings:
-    reference = REFERENCE_FRAMES[test.simulation.frame]
-    settings = test.simulation.overriding(reference)
-    if test.simulation.soft_bandwidth is None:
+    simulation = test.simulation
+    reference = REFERENCE_FRAMES[simulation.frame]
+    settings = simulation.overriding(reference)
+    if simulation.soft_bandwidth is None:
         softening = reference.soft_bandwidth / reference.bandwidth
-        settings = dataclasses.replace(settings, soft_bandwidth=softening * settings.bandwidth)
-    return settings
+        settings = replace(settings, soft_bandwidth=softening * settings.bandwidth)
+    if simulation.model is not None:
+        settings = replace(settings, model=_bench_model(simulation.model))
+    if simulation.condition == "ideal":
+        return settings
+    monitor = simulation.overriding(REFERENCE_MONITORS[simulation.condition])
+    return replace(settings, monitor=monitor, hydraulics=_hydraulics(test))
+
+
+def _hydraulics(test: FatigueTest) -> Hydraulics:
+    simulation = test.simulation
+    frame = reference_hydraulics(simulation.frame, simulation.condition)
+    factors = simulation.hydraulic_factors or ()
+    frame = replace(frame, **{name: getattr(frame, name) * factor for name, factor in factors})
+    if test.specimen.is_bend:
+        frame = replace(frame, play=math.inf)
+    if simulation.valve_bandwidth is not None:
+        frame = replace(frame, valve_frequency=simulation.valve_bandwidth)
+    if simulation.bandwidth is not None:
+        crossover = frame.crossover(simulated_specimen(test).constants()["first_compliance"])
+        frame = replace(frame, gain=frame.gain * simulation.bandwidth / crossover)
+    return frame
+
+
+def _bench_model(name: str) -> Callable[[], BenchModel]:
+
+    def new_model() -> BenchModel:
+        try:
+            model: BenchModel = entry_points(group="fatigue_rig.bench_models")[name].load()()
+            model.follow  # noqa: B018
+        except Exception as error:
+            raise InputError(
+                f"The bench model {name!r} cannot be made: {error!r}. Its entry point must be a "
+                "callable of no arguments, which gives an object with a follow() method."
+            ) from error
+        return model
+
+    return new_model
 
 
 def simulated_rating(test: FatigueTest) -> FrameRating:
@@ -60,7 +102,14 @@ def _truth_log(path: Path, *, appending: bool) -> TruthLog:
 def build_world(test: FatigueTest, truth: TruthLog | None, *, cycles_are_marked: bool) -> World:
     specimen = simulated_specimen(test)
     faults = [Fault(each.type, each.at_cycle, each.duration) for each in test.simulation.faults]
-    return World(frame_settings(test), specimen, faults, truth, cycles_are_marked=cycles_are_marked)
+    return World(
+        frame_settings(test),
+        specimen,
+        faults,
+        truth,
+        cycles_are_marked=cycles_are_marked,
+        seed=test.simulation.seed,
+    )
 
 
 class _Simulator:

@@ -6,18 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 from pydantic import Field
 
 from rig.plan.testfile.growth import Growth
+from rig.plan.testfile.simulated_frame import SimulatedFrame
 from rig.plan.testfile.simulated_signal import SimulatedSignal
 from rig.plan.toml.fields import (
     Duration,
-    Force,
-    FrameForceRate,
-    Frequency,
     Number,
-    PositiveNumber,
     Seed,
     Stress,
     Table,
-    Time,
     WholeNumber,
 )
 
@@ -66,36 +62,17 @@ class SnCurve(Table):
     """The scatter of log10 life between specimens. The seed picks the specimen."""
 
 
-class Simulation(SimulatedSignal):
+class Simulation(SimulatedSignal, SimulatedFrame):
     """A setting that is None keeps the reference bench's value."""
 
     seed: Seed = 0
     """The same seed gives the same noise."""
-    frame: Literal["200kN", "50kN"] = "200kN"
-    """Which of the two reference frames is simulated."""
-    condition: Literal["ideal", "new", "typical", "worn"] = "ideal"
-    """How the bench behaves. All but "ideal" have the faults of real hydraulics and signals."""
     growth: Growth | None = None
     """The specimen's true law, which the controller is not told. Default: the material's."""
     sn: SnCurve | None = None
     """For a smooth specimen, such as { stress = "300 MPa", cycles = 1e5, slope = 8 }."""
     faults: list[Fault] = Field(default_factory=list, max_length=1000)
     """Faults to rehearse, such as [{ type = "meter-silent", at_cycle = 5000 }]."""
-
-    bandwidth: Frequency | None = None
-    """Of the frame's closed force loop, at the start."""
-    soft_bandwidth: Frequency | None = None
-    """Of that loop once the specimen has softened."""
-    damping: Annotated[PositiveNumber, Field(le=10)] | None = None
-    """The damping ratio of that loop."""
-    valve_bandwidth: Frequency | None = None
-    """Of a further lag, which makes the frame more than second order."""
-    delay: Annotated[Time, Field(le=1)] | None = None
-    """Dead time between command and force."""
-    max_force_rate: FrameForceRate | None = None
-    """The fastest that the force can change."""
-    force_noise: Annotated[Force, Field(ge=0)] | None = None
-    """On the force monitor, rms a sample."""
 
     def overriding(self, settings: Settings) -> Settings:
         """A part of the reference bench, with each value that this table gives in its place."""
