@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -149,6 +149,31 @@ class CurrentSource(Protocol):
     def close(self) -> None: ...
 
 
+class Channel(Protocol):
+    """One slow quantity that is only read, such as a temperature. Its methods may wait."""
+
+    @property
+    def unit(self) -> str:
+        """That of its readings, such as "degC"."""
+
+    def identify(self) -> str:
+        """Connect, set the instrument up, and give its identity."""
+
+    def read(self) -> float:
+        """A fresh, finite reading, or `InstrumentError`. After a failure it may be called again."""
+
+    def close(self) -> None: ...
+
+
+class Cut(NamedTuple):
+    """Where a stream was cut."""
+
+    volts: float
+    """What the output holds."""
+    played: int
+    """How many samples went out since the stream started."""
+
+
 class Daq(Protocol):
     """One analogue output and several inputs on one sample clock, with lines and a watchdog."""
 
@@ -157,7 +182,7 @@ class Daq(Protocol):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """The rows that reading gives: "force", then "stroke" and "gauge" where wired."""
+        """The rows that reading gives: the names of the wiring's inputs, "force" first."""
 
     def measure(self) -> Volts:
         """A short burst of every input while no stream runs. The output is left alone."""
@@ -177,6 +202,9 @@ class Daq(Protocol):
     def stop(self) -> None:
         """End the stream, dropping what is queued. The output keeps its last voltage."""
 
+    def cut(self) -> Cut:
+        """Stop, and say where. The watchdog runs on. Input that has not been read is lost."""
+
     def read_lines(self) -> Mapping[str, bool]:
         """The wired status lines. True means: there is pressure; the stop is pressed."""
 
@@ -189,8 +217,8 @@ class Daq(Protocol):
     def feed_watchdog(self) -> None:
         """Restart the watchdog's time, or raise `WatchdogExpired`."""
 
-    def disarm_watchdog(self) -> None:
-        """Stop the watchdog and clear any expiry. An open interlock stays open."""
+    def disarm_watchdog(self) -> bool:
+        """Stop the watchdog. True if it had expired: that is cleared, with the interlock open."""
 
     def close(self) -> None: ...
 

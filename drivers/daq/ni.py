@@ -2,12 +2,17 @@
 
 import contextlib
 import threading
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from nidaqmx.constants import AcquisitionType, Level, RegenerationMode, TerminalConfiguration
-from nidaqmx.stream_readers import AnalogMultiChannelReader, DigitalMultiChannelReader
+from nidaqmx.stream_readers import (
+    AnalogMultiChannelReader,
+    DigitalMultiChannelReader,
+    DigitalSingleChannelReader,
+)
 from nidaqmx.stream_writers import AnalogSingleChannelWriter, DigitalSingleChannelWriter
 from nidaqmx.types import DOExpirationState
 
@@ -16,6 +21,7 @@ from drivers.daq.wiring import ALARM, Wiring
 from drivers.interfaces import (
     FULL_SCALE_VOLTS,
     INTERLOCK,
+    Cut,
     InstrumentError,
     Volts,
     WatchdogExpired,
@@ -41,6 +47,22 @@ def _unchecked(stream: Any) -> Any:
     return stream
 
 
+class _Written:
+    """The samples that went to the output, from the oldest that it may still be holding."""
+
+    def __init__(self, first: Volts) -> None:
+        self._pieces, self._dropped = deque([first.copy()]), 0
+
+    def add(self, volts: Volts, played: int) -> None:
+        self._pieces.append(volts.copy())
+        while len(self._pieces) > 1 and self._dropped + len(self._pieces[0]) < played:
+            self._dropped += len(self._pieces.popleft())
+
+    def held_after(self, played: int) -> float:
+        kept = np.concatenate(self._pieces)
+        return float(kept[np.clip(played - self._dropped - 1, 0, len(kept) - 1)])
+
+
 class NiDaq:
     """Opening it drives nothing: the output and the lines stay as they were found."""
 
@@ -54,10 +76,12 @@ class NiDaq:
         self._output: Any = None
         self._watchdog: Any = None
         self._is_armed = False
+        self._taken = 0
+        self._started_lines: set[str] = set()
         with link.translating(), contextlib.ExitStack() as tasks:
             self.identity = link.identify()
             link.clear_leftovers([_INPUT, _OUTPUT, _STATUS, *wiring.outputs])
-            self._line_writers = {name: self._line_writer(tasks, name) for name in wiring.outputs}
+            self._lines = {name: self._open_line(tasks, name) for name in wiring.outputs}
             self._status_reader = self._open_status(tasks) if wiring.status else None
             with contextlib.ExitStack() as trial:
                 self._open_output(trial)
@@ -88,16 +112,20 @@ class NiDaq:
             self._reader = _unchecked(AnalogMultiChannelReader(reading.in_stream))
             if writing is not None:
                 writing.out_stream.regen_mode = RegenerationMode.DONT_ALLOW_REGENERATION
-                self._set_clock(writing, rate)
+                # On the input's clock, the output stands still as soon as the input is stopped.
+                writing.timing.cfg_samp_clk_timing(
+                    rate,
+                    source=f"/{self._link.terminal('ai/SampleClock')}",
+                    sample_mode=AcquisitionType.CONTINUOUS,
+                )
                 # Or the buffer would be only as long as the first write.
                 writing.out_stream.output_buf_size = int(_BUFFER_S * rate)
-                trigger = f"/{self._link.terminal('ai/StartTrigger')}"
-                writing.triggers.start_trigger.cfg_dig_edge_start_trig(trigger)
                 self._writer = _unchecked(AnalogSingleChannelWriter(writing.out_stream))
                 self._writer.write_many_sample(np.ascontiguousarray(first), _PATIENCE_S)
                 writing.start()
             reading.start()
             self._input, self._output, self._stream = reading, writing, tasks.pop_all()
+            self._written, self._taken = _Written(first), 0
 
     def write(self, volts: Volts) -> None:
         if self._output is None:
@@ -105,6 +133,7 @@ class NiDaq:
         with self._link.translating():
             if len(volts):
                 self._writer.write_many_sample(np.ascontiguousarray(volts), _PATIENCE_S)
+                self._written.add(volts, self._taken - 1)
             else:
                 # It raises the error that has stopped the task, if one has.
                 self._output.is_task_done()
@@ -113,16 +142,28 @@ class NiDaq:
         if self._input is None:
             return np.empty((len(self.inputs), 0))
         with self._link.translating():
-            count = self._input.in_stream.avail_samp_per_chan
+            # Over USB, the first question only makes the device send what it has.
+            count = max(self._input.in_stream.avail_samp_per_chan for _ in range(2))
             volts = np.empty((len(self.inputs), count))
             if count:
                 self._reader.read_many_sample(volts, count, _PATIENCE_S)
+        self._taken += count
         return volts
 
     def stop(self) -> None:
         self._input = self._output = None
         with self._link.translating():
             self._stream.close()
+
+    def cut(self) -> Cut:
+        try:
+            with self._link.translating():
+                self._output.is_task_done()
+                self._input.stop()
+                played = self._output.out_stream.total_samp_per_chan_generated
+        finally:
+            self.stop()
+        return Cut(self._written.held_after(played), played)
 
     def read_lines(self) -> Mapping[str, bool]:
         if self._status_reader is None:
@@ -138,8 +179,7 @@ class NiDaq:
 
     def set_line(self, name: str, energised: bool) -> None:
         try:
-            with self._line_lock, self._link.translating():
-                self._line_writers[name].write_one_sample_one_line(energised, _PATIENCE_S)
+            self._write_line(name, energised)
         except WatchdogExpired:
             if name != INTERLOCK or energised:
                 raise
@@ -153,19 +193,24 @@ class NiDaq:
             with self._link.translating():
                 self._watchdog.reset_timer()
 
-    def disarm_watchdog(self) -> None:
+    def disarm_watchdog(self) -> bool:
         with self._link.translating():
+            has_expired, stays_open = False, False
             if not self._is_armed:
-                # An expiry outlives its process, and only a running watchdog can tell of it.
+                # An expiry outlives its process, and starting a watchdog clears it without a sign.
+                has_expired, stays_open = self._look_at_interlock()
                 self._start_watchdog(_NEVER)
             watchdog, self._watchdog, self._is_armed = self._watchdog, None, False
             try:
                 if watchdog.expired:
+                    has_expired = True
                     watchdog.clear_expiration()
-                    self.set_line(INTERLOCK, False)
+                if has_expired or stays_open:
+                    self._write_line(INTERLOCK, False)
                 watchdog.stop()
             finally:
                 watchdog.close()
+        return has_expired
 
     def close(self) -> None:
         """If the watchdog is still armed, nobody has brought the frame to rest: it is let go."""
@@ -180,6 +225,27 @@ class NiDaq:
         for part in parts:
             with contextlib.suppress(InstrumentError), self._link.translating():
                 part()
+
+    def _write_line(self, name: str, energised: bool) -> None:
+        with self._line_lock, self._link.translating():
+            task = self._lines[name]
+            if name not in self._started_lines:
+                # Or each write would reserve the line, and then leave it to any other program.
+                task.start()
+                self._started_lines.add(name)
+            writer = _unchecked(DigitalSingleChannelWriter(task.out_stream))
+            writer.write_one_sample_one_line(energised, _PATIENCE_S)
+
+    def _look_at_interlock(self) -> tuple[bool, bool]:
+        """Whether an expiry locks it, and whether it is open. It is written as it is found."""
+        try:
+            with self._link.translating():
+                reader = _unchecked(DigitalSingleChannelReader(self._lines[INTERLOCK].in_stream))
+                is_closed = bool(reader.read_one_sample_one_line(_PATIENCE_S))
+            self._write_line(INTERLOCK, is_closed)
+        except WatchdogExpired:
+            return True, True
+        return False, not is_closed
 
     def _start_watchdog(self, seconds: float) -> None:
         self._watchdog = self._watchdog or self._new_watchdog()
@@ -219,10 +285,10 @@ class NiDaq:
         task.ao_channels.add_ao_voltage_chan(self._link.terminal(self._wiring.command), **_RANGE)
         return task
 
-    def _line_writer(self, tasks: contextlib.ExitStack, name: str) -> Any:
+    def _open_line(self, tasks: contextlib.ExitStack, name: str) -> Any:
         task = self._task(tasks, name)
         task.do_channels.add_do_chan(self._link.terminal(self._wiring.outputs[name]))
-        return _unchecked(DigitalSingleChannelWriter(task.out_stream))
+        return task
 
     def _open_status(self, tasks: contextlib.ExitStack) -> Any:
         task = self._task(tasks, _STATUS)

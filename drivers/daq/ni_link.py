@@ -15,16 +15,25 @@ from drivers.interfaces import InstrumentError, Underflow, WatchdogExpired
 
 WATCHDOG = "watchdog"
 
-_DEADLINE_S = 5.0
+_DEADLINE_S, _DEADLINE_ONCE_SILENT_S = 2.5, 0.25
 _UNDERFLOWS = frozenset({-200290, -200621, -200016, -200018})
 _EXPIRIES = frozenset(
-    {Code.WRITE_FAILED_BECAUSE_WATCHDOG_EXPIRED, Code.CANT_RESET_EXPIRED_WATCHDOG}
+    {
+        Code.WRITE_FAILED_BECAUSE_WATCHDOG_EXPIRED,
+        Code.CANT_RESET_EXPIRED_WATCHDOG,
+        Code.CONFIG_FAILED_BECAUSE_WATCHDOG_EXPIRED,
+        Code.WRITE_FAILED_BECAUSE_WATCHDOG_CHANGED_LINE_DIRECTION,
+        Code.INPUT_CFG_FAILED_BECAUSE_WATCHDOG_EXPIRED,
+        Code.ROUTE_FAILED_BECAUSE_WATCHDOG_EXPIRED,
+    }
 )
 _IN_USE = "Another run or program is using it. End that one first."
 _REMEDIES = {
     Code.INVALID_DEVICE_ID: "Check daq.device against the name that NI MAX shows.",
     Code.PHYSICAL_CHAN_DOES_NOT_EXIST: "Check the channels and lines under [daq].",
     Code.PAL_RESOURCE_RESERVED: _IN_USE,
+    Code.DIG_LINES_RESERVED_OR_UNAVAILABLE: _IN_USE,
+    Code.ODD_TOTAL_NUM_SAMPS_TO_WRITE: "Use a device that takes any number of samples.",
     Code.WATCHDOG_TIMER_NOT_SUPPORTED: "A frame is moved only by a device that has a watchdog.",
 }
 
@@ -32,8 +41,14 @@ _REMEDIES = {
 class _Deadline(grpc.UnaryUnaryClientInterceptor):  # type: ignore[misc]
     """nidaqmx sets none, so a server that hangs would hang the engine with it."""
 
+    _seconds = _DEADLINE_S
+
     def intercept_unary_unary(self, proceed: Callable[..., Any], call: Any, request: Any) -> Any:
-        return proceed(call._replace(timeout=_DEADLINE_S), request)
+        outcome = proceed(call._replace(timeout=self._seconds), request)
+        # Ending a run takes a dozen calls, which must not each wait out a silent server.
+        is_silent = outcome.code() == grpc.StatusCode.DEADLINE_EXCEEDED
+        self._seconds = _DEADLINE_ONCE_SILENT_S if is_silent else _DEADLINE_S
+        return outcome
 
 
 class NiLink:
@@ -105,7 +120,10 @@ class NiLink:
         if code in _UNDERFLOWS:
             return Underflow(f"The {self.label} ran out of command samples.")
         if code in _EXPIRIES:
-            return WatchdogExpired(f"The watchdog of the {self.label} was not fed in time.")
+            return WatchdogExpired(
+                f"The watchdog of the {self.label} was not fed in time. If `rig bench release` "
+                "cannot clear it, switch the pressure off and reset the device in NI MAX."
+            )
         said = " ".join(str(error).split())
         remedy = _REMEDIES.get(code, "Check [daq] in the bench file, and the device's cable.")
         return InstrumentError(f'The {self.label} reports "{said}". {remedy}')

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from drivers.frames.analog import AnalogFrame, Samples, Scaling
+from drivers.frames.frame import Samples, Scaling, WatchedFrame
 from drivers.frames.instron import LINK_TIMEOUT_S, Instron
 from drivers.interfaces import Daq, FrameRating, InstrumentError
 
@@ -38,8 +38,8 @@ class _Halted(Exception):
     pass
 
 
-class CountedFrame(AnalogFrame):
-    """The controller is slow and may stall, so it has a thread: the DAQ never waits for it."""
+class CountedFrame(WatchedFrame):
+    """A `Frame`. Its controller may stall, so it has a thread: the DAQ never waits for it."""
 
     def __init__(
         self,
@@ -63,11 +63,14 @@ class CountedFrame(AnalogFrame):
         return {**super().identities, "frame": self.controller.identity}
 
     def start(self, rate: float, first: Samples) -> None:
-        super().start(rate, first)
+        self.daq.start(rate, first[:0])
         self.failure, self._orders = None, deque()
         self._halting.clear()
         self._worker = threading.Thread(target=self._work, name="controller", daemon=True)
         self._worker.start()
+
+    def write(self, command: Samples) -> None:
+        """Samples command nothing here. The frame is moved by `order`."""
 
     def order(self, order: Order) -> None:
         self._orders.append(order)
@@ -142,4 +145,4 @@ class CountedFrame(AnalogFrame):
                 order.last_cycle = controller.finish_block()
             self._look(until=must_finish)
         order.counted = math.ceil(controller.quarter_cycles() / 4)
-        controller.halt()
+        controller.end_block()

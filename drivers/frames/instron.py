@@ -10,17 +10,20 @@ from collections.abc import Callable
 from drivers.interfaces import BadReply, InstrumentError, Transport
 
 LINK_TIMEOUT_S = 3.0
+USUAL_PACE_S = 0.25
+"""Between waveform set points, which in quick succession can crash the panel."""
 
 _CHANNELS = (1, 2, 3)
 _LOAD = 2
 _LOAD_CELL = 2
 _RELATIVE, _ABSOLUTE = 0, 3
 _SINE = 0
+_WAVEFORM = (201, 202, 203)
+_RAMPING = 1
 _CYCLING = (1, 3)  # running, finishing
 _ARMED = (2, 7)
 _ACTUATOR_OFF = 1 << 3
-# Commands in quick succession can crash the panel and drop the pressure.
-_PACE_S = 0.05
+_COMMAND_GAP_S = 0.05
 _ARMING_S = 1.0
 _KEEP_ALIVE_S = 0.5
 _SLICE_S = 0.02
@@ -51,8 +54,14 @@ class Instron:
     """Forces are in N with tension positive. Its methods wait, and it has one user at a time."""
 
     def __init__(
-        self, transport: Transport, now: Callable[[], float], sleep: Callable[[float], None]
+        self,
+        transport: Transport,
+        now: Callable[[], float],
+        sleep: Callable[[float], None],
+        pace: float = USUAL_PACE_S,
     ) -> None:
+        self._pace, self._waveform_set_at = pace, -math.inf
+        self._sent: dict[str, str] = {}
         self._transport, self._now, self._sleep = transport, now, sleep
         self.label = f"Instron controller at {transport.address}"
         self.identity = ""
@@ -96,7 +105,11 @@ class Instron:
         self._command("C1,1")
 
     def is_ramping(self) -> bool:
-        return self._ask("Q1") == 1
+        """A ramp that is over may be "holding", so it is ended before anything else starts."""
+        if self._ask("Q1") == _RAMPING:
+            return True
+        self._command("C1,0")
+        return False
 
     def arm_block(
         self,
@@ -113,9 +126,8 @@ class Instron:
             self._set(2, _RELATIVE, channel=channel)
         self._command("C200,0")
         self._command("C212,0")
-        self._set(201, _SINE, channel=_LOAD)
-        self._set(202, frequency, channel=_LOAD)
-        self._set(203, amplitude / self._scale, channel=_LOAD, decimals=10)
+        for code, value in zip(_WAVEFORM, (_SINE, frequency, amplitude / self._scale), strict=True):
+            self._set(code, value, _LOAD, decimals=10 if code == 203 else 6, called_off=called_off)
         self._set(209, 4 * cycles)
         for command in ("C213,3", "C214,0", "C212,2"):
             self._command(command)
@@ -145,6 +157,12 @@ class Instron:
         self._command("C200,0")
         self._command("C1,0")
 
+    def end_block(self) -> None:
+        """Leave every channel's ramps absolute again, as whoever takes the panel expects."""
+        self.halt()
+        for channel in _CHANNELS:
+            self._set(2, _ABSOLUTE, channel=channel)
+
     def wait(self, seconds: float, until: Callable[[], bool]) -> None:
         """The controller must hear from its host at least once a second meanwhile."""
         end = self._now() + seconds
@@ -153,12 +171,29 @@ class Instron:
             if self._now() - self._written_at >= _KEEP_ALIVE_S:
                 self._command()
 
-    def _set(self, code: int, value: float, channel: int | None = None, decimals: int = 6) -> None:
+    def _set(
+        self,
+        code: int,
+        value: float,
+        channel: int | None = None,
+        decimals: int = 6,
+        called_off: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """What has been set, and still reads back the same, is not sent again."""
         where = str(code) if channel is None else f"{code},{channel}"
         text = str(value) if isinstance(value, int) else f"{value:.{decimals}f}"
-        self._command(f"C{where},{text}")
-        read = self._ask(f"Q{where}")
         allowed = 0.0 if isinstance(value, int) else 1e-4 * abs(value) + 2e-6
+        if self._sent.get(where) == text and abs(self._ask(f"Q{where}") - value) <= allowed:
+            return
+        if code in _WAVEFORM:
+            self.wait(self._waveform_set_at + self._pace - self._now(), until=called_off)
+            if called_off():
+                return
+        self._command(f"C{where},{text}")
+        self._sent[where] = text
+        if code in _WAVEFORM:
+            self._waveform_set_at = self._now()
+        read = self._ask(f"Q{where}")
         if abs(read - value) > allowed:
             raise InstrumentError(
                 f"The {self.label} was sent C{where},{text} and reads back {read:g}. "
@@ -167,7 +202,7 @@ class Instron:
 
     def _command(self, *lines: str) -> None:
         """Without the first two lines, a command drops the pressure."""
-        self._sleep(max(self._written_at + _PACE_S - self._now(), 0.0))
+        self._sleep(max(self._written_at + _COMMAND_GAP_S - self._now(), 0.0))
         for line in ("P909,1", "C904,0", *lines, "P909,0"):
             self._transport.write(line)
         self._written_at = self._now()

@@ -8,6 +8,7 @@ from drivers.interfaces import InstrumentError, LinkTimeout, Transport
 from drivers.scpi import ScpiDriver
 
 _OVERLOAD = 9.9e37
+_OVERLOAD_FORM = re.compile(r"[+-]?9\.90*[eE]\+?37")  # A Keithley's is shorter than a reading.
 _POWER_ON = 128
 _RESET_PATIENCE = 3  # time-outs
 
@@ -63,7 +64,7 @@ class ScpiMeter(ScpiDriver):
 
     def fetch(self) -> float:
         reply = self._reply("READ?")
-        if self.reading_form.fullmatch(reply) is None:
+        if not (self.reading_form.fullmatch(reply) or _OVERLOAD_FORM.fullmatch(reply)):
             raise self._bad_reply("READ?", reply)
         volts = float(reply)
         return volts if -_OVERLOAD < volts < _OVERLOAD else math.copysign(math.inf, volts)

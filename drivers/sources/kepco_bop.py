@@ -26,6 +26,8 @@ class KepcoBop(ScpiDriver):
     serial = SerialSettings(flow_control="xon-xoff", fastest=19_200)
     remote_command = "SYST:REM 1"
     reversal_time = uncancelled_emf = 0.0
+    readback_time = 0.36
+    """Its read-back is a mean over 0.32 s, and this leaves two conversions to spare."""
 
     def __init__(self, transport: Transport, compliance: float = 4.0) -> None:
         super().__init__(transport)
@@ -37,6 +39,9 @@ class KepcoBop(ScpiDriver):
         self._link.write("FUNC:MODE CURR")
         self._check_accepted("current mode")
         self._confirm("FUNC:MODE?", _CURRENT_MODE)
+        # Choosing the mode turns auto-ranging on, and a change of range can give a transient.
+        self._link.write("CURR:RANG 1")
+        self._check_accepted("its full range")
         self._confirm("OUTP?", 0)
         self._set("VOLT", self.compliance)
         self._set("CURR", amperes)

@@ -20,7 +20,7 @@ class KeysightE3633A(ScpiDriver):
 
     model = "Keysight E3633A"
     identity_pattern = re.compile(r", ?E3633A,")
-    serial = SerialSettings(stop_bits=2, flow_control="dtr-dsr", fastest=9600)
+    serial = SerialSettings(stop_bits=2, flow_control="dtr-dsr", cancel=b"\x03", fastest=9600)
     remote_command = "SYST:REM"
     uncancelled_emf = 0.0
 

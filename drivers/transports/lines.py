@@ -11,6 +11,7 @@ from drivers.interfaces import BadReply, LinkLost, LinkTimeout
 from drivers.transports.settings import LinkSettings
 
 _LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]")
+_XON_XOFF = b"\x11\x13"  # They reach us through a serial server, or with flow control off.
 _LONGEST_REPLY = 1024
 _QUIET_SECONDS = 0.1
 _SERIAL_OVERHEAD = 12 * 150  # bits in the commands before a query, and in its reply
@@ -54,6 +55,8 @@ class LineTransport:
             self._timeout += _SERIAL_OVERHEAD / settings.serial.baud
             self._terminator = settings.serial.terminator
             self.advice += f", that its panel agrees with {settings.serial}"
+            if settings.serial.flow_control == "dtr-dsr":
+                self.advice += ", that the cable is a full null-modem cable"
         self.advice += ", and that no other program uses it."
         self._is_open = self._in_step = self._is_closed = False
         self._buffer = b""
@@ -111,7 +114,7 @@ class LineTransport:
             return False
         with self._boundary():
             data = self._port.receive(seconds)
-        self._buffer += data
+        self._buffer += data.translate(None, _XON_XOFF)
         return bool(data)
 
     def _take_line(self) -> bytes | None:

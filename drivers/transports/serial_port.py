@@ -51,7 +51,13 @@ class SerialPort:
             raise in_plain_words(error) from None
 
     def send(self, data: bytes) -> None:
+        # A busy instrument holds the handshake, just when the character that cancels is needed.
+        lifts = self._port.dsrdtr and data == self._settings.serial.cancel
+        if lifts:
+            self._port.dsrdtr = False
         self._port.write(data)
+        if lifts:
+            self._port.dsrdtr = True
 
     def receive(self, seconds: float) -> bytes:
         deadline = time.monotonic() + seconds

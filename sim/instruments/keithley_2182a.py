@@ -24,6 +24,11 @@ class Simulated2182A(SimulatedMeter):
     inputs = 2
     filter_length = 10
 
+    def take_reply(self) -> str | None:
+        """Its overflow is shorter than a reading."""
+        reply = super().take_reply()
+        return reply and reply.replace("9.90000000E+37", "9.9E37")
+
     def _actions(self) -> Mapping[str, Action]:
         actions: dict[str, Action] = {
             **super()._actions(),

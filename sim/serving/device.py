@@ -45,7 +45,12 @@ class Task:
     buffer: int = 1000
     is_finite: bool = False
     regenerates: bool = True
-    is_triggered: bool = False
+    follows_input: bool = False
+    """Whether it runs on the input's sample clock."""
+    written: int = 0
+    generated: int = 0
+    flushed: int = 0
+    """The samples that the computer knows of. Over USB, only asking makes the device send more."""
     is_running: bool = False
     samples: Floats = field(default_factory=lambda: np.empty((0, 0)))
     """Acquired and not yet read; or written and not yet started."""
@@ -55,7 +60,10 @@ class Task:
 
 
 class Device:
-    """Call it with the world in hand, and at the present time."""
+    """Call it with the world in hand, and at the present time.
+
+    Where NI's documents leave a choice, it behaves in the way that is worst for a driver.
+    """
 
     def __init__(self, daq: SimulatedDaq) -> None:
         self.daq, self.world = daq, daq.world
@@ -64,6 +72,13 @@ class Device:
         """The output lines, by terminal."""
         self.wired: dict[str, Callable[[bool], None]] = {}
         """What else is worked by an output line."""
+        self.spare: dict[str, Callable[[float], float]] = {}
+        """The volts at further inputs, against time."""
+        self.unplugged: set[str] = set()
+        """Inputs whose cable is off, and that have no pull-down resistor."""
+        self.jogged = 0.0
+        """mm by which the actuator has been moved with nothing mounted."""
+        self._interlock_latch = False
         self._acquiring: Task | None = None
         self._generating: Task | None = None
         self._safe_levels: dict[str, bool] = {}
@@ -99,14 +114,15 @@ class Device:
         if task.kind == "ai":
             self._start_acquiring(task)
         elif task.kind == "ao" and task.rate is not None:
-            if task.regenerates or not task.is_triggered:
+            if task.regenerates or not task.follows_input:
                 raise DeviceError(
                     Code.ATTR_NOT_SUPPORTED,
-                    "Only output that starts with the input and never regenerates is simulated.",
+                    "Only output on the input's clock that never regenerates is simulated.",
                 )
             if not task.samples.size:
                 raise DeviceError(Code.OUTPUT_BUFFER_EMPTY, "The output buffer is empty.")
-        elif task.kind == "watchdog" and not self.world.watchdog_expired:
+        elif task.kind == "watchdog":
+            self.clear_expiry()
             self._safe_levels = task.safe_levels
             # The world's watchdog is the interlock's: one that guards other lines opens nothing.
             if task.timeout > 0 and task.safe_levels.get(INTERLOCK_LINE) is False:
@@ -115,6 +131,8 @@ class Device:
 
     def stop(self, task: Task) -> None:
         if task in (self._acquiring, self._generating):
+            if self._generating is not None:
+                self.generated(self._generating)
             self.daq.stop()
             self._acquiring = self._generating = None
         if task.kind == "watchdog" and task.is_running and not self.world.watchdog_expired:
@@ -129,8 +147,17 @@ class Device:
         if task is None:
             return
         wired = dict(zip((INPUTS[name] for name in self.daq.inputs), self.daq.read(), strict=True))
-        nothing = np.zeros(len(wired[INPUTS["force"]]))
-        fresh = np.array([wired.get(terminal, nothing) for terminal in task.terminals])
+        wired[INPUTS["stroke"]] += self.jogged * FULL_SCALE_VOLTS / self.world.frame.stroke_scale
+        fresh = np.zeros((len(task.terminals), len(wired[INPUTS["force"]])))
+        for row, terminal in enumerate(task.terminals):
+            if terminal in self.spare:
+                volts = self.spare[terminal](self.world.now)
+                fresh[row] = min(max(volts, -FULL_SCALE_VOLTS), FULL_SCALE_VOLTS)
+            elif terminal in wired and terminal not in self.unplugged:
+                fresh[row] = wired[terminal]
+            elif row:
+                # An open input keeps the charge of the one that was scanned before it.
+                fresh[row] = fresh[row - 1]
         samples = np.concatenate((task.samples, fresh), axis=1)
         task.has_overflowed |= samples.shape[1] > task.buffer and not task.is_finite
         task.samples = samples[:, : task.buffer]
@@ -141,11 +168,21 @@ class Device:
             raise DeviceError(Code.SAMPLES_NO_LONGER_AVAILABLE, "Samples were overwritten.")
         return int(task.samples.shape[1])
 
+    def known_to_be_available(self, task: Task) -> int:
+        known, task.flushed = task.flushed, self.available(task)
+        return known
+
+    def generated(self, task: Task) -> int:
+        if task is self._generating:
+            task.generated = task.written - self.world.queued
+        return task.generated
+
     def take(self, task: Task, count: int) -> Floats | None:
         """None while there are not that many."""
         if task.samples.shape[1] < count and self.available(task) < count:
             return None
         taken, task.samples = task.samples[:, :count], task.samples[:, count:]
+        task.flushed = max(task.flushed - count, 0)
         return taken
 
     def set_output(self, task: Task, volts: float) -> None:
@@ -158,11 +195,13 @@ class Device:
         _require_in_range(volts)
         if task is not self._generating:
             task.samples = np.append(task.samples, volts)
+            task.written += len(volts)
             return
         self.require_sound(task)
         if self.world.queued + len(volts) > task.buffer:
             raise DeviceError(Code.SAMPLES_CAN_NOT_YET_BE_WRITTEN, "The output buffer is full.")
         self.daq.write(volts)
+        task.written += len(volts)
 
     def require_sound(self, task: Task) -> None:
         if task is self._generating and self.world.underflowed:
@@ -174,6 +213,7 @@ class Device:
         status = self.daq.read_lines()
         # As a loop that is closed while all is well, so that a cut wire stops the test too.
         wired = {PRESSURE_LINE: status[PRESSURE], EMERGENCY_STOP_LINE: not status[EMERGENCY_STOP]}
+        wired[INTERLOCK_LINE] = self.world.interlock_closed
         return [wired.get(terminal, False) for terminal in task.terminals]
 
     def write_lines(self, task: Task, levels: list[bool]) -> None:
@@ -183,9 +223,13 @@ class Device:
         for terminal, level in zip(task.terminals, levels, strict=False):
             self.levels[terminal] = level
             if terminal == INTERLOCK_LINE:
-                self.daq.set_line(INTERLOCK, level)
+                self._interlock_latch = level
             elif terminal in self.wired:
                 self.wired[terminal](level)
+        # A write to any line drives the whole port, as it was last written before an expiry.
+        if self._interlock_latch != self.world.interlock_closed:
+            self.levels[INTERLOCK_LINE] = self._interlock_latch
+            self.daq.set_line(INTERLOCK, self._interlock_latch)
 
     def feed_watchdog(self) -> None:
         try:
@@ -203,7 +247,7 @@ class Device:
         task.samples, task.has_overflowed = np.empty((len(task.terminals), 0)), False
         self._acquiring, first = task, np.empty(0)
         for other in self.tasks.values():
-            if other.is_running and other.is_triggered and other.terminals == [COMMAND]:
+            if other.is_running and other.follows_input and other.terminals == [COMMAND]:
                 self._generating, first = other, other.samples
         self.daq.start(task.rate, first)
 

@@ -1,7 +1,8 @@
 """A simulated Instron controller: the C and Q commands, and the generator behind them.
 
 Where the commands' behaviour is not on record, this is a guess: the sine starts upwards from the
-level of the last ramp, its amplitude is half its range, and arming the counter clears it.
+level of the last ramp, its amplitude is half its range, and arming the counter clears it. A ramp
+ends in "holding", which is the worse case for a driver.
 """
 
 import math
@@ -34,6 +35,7 @@ class SimulatedInstron:
         self._is_remote = self._is_announced = False
         self._level = 0.0  # like all its forces, a share of the scale, with tension positive
         self._ramp: tuple[float, float] | None = None  # its end, and its slope a second
+        self._ramp_is_holding = False
         self._generator, self._counter = _STOPPED, _OFF
         self._phase = 0.0  # cycles
         self._last_phase = math.inf
@@ -90,7 +92,7 @@ class SimulatedInstron:
         levels: Floats = np.clip(self._level + slope * times, lowest, highest)
         self._level = float(levels[-1])
         if self._level == end:
-            self._ramp = None
+            self._ramp, self._ramp_is_holding = None, True
         return levels
 
     def _sine(self, times: Floats) -> Floats:
@@ -117,7 +119,7 @@ class SimulatedInstron:
             return f"{self._settings.get((code, *arguments), 0):.10f}".rstrip("0").rstrip(".")
         fault = 3 if "emergency-stop" in world.faults else 15
         states = {
-            1: int(self._ramp is not None),
+            1: _HOLDING if self._ramp_is_holding else int(self._ramp is not None),
             22: fault << 9 | (not world.pressure) << 3,
             200: self._generator,
             210: int(4 * self._phase),
@@ -129,6 +131,8 @@ class SimulatedInstron:
 
     def _obey(self, code: int, arguments: list[float]) -> None:
         *channel, value = arguments
+        if code in (1, 200) and value == 1 and self._ramp_is_holding:
+            raise ValueError("A ramp that is holding must be ended first.")
         if code == 1:
             self._command_ramp(int(value))
         elif code == 200:
@@ -144,7 +148,7 @@ class SimulatedInstron:
             raise ValueError(code)
 
     def _command_ramp(self, action: int) -> None:
-        self._ramp = None
+        self._ramp, self._ramp_is_holding = None, False
         if {0: False, 1: True}[action]:
             end = self._settings[4, _LOAD]
             if self._settings.get((2, _LOAD)) != _ABSOLUTE:

@@ -114,7 +114,8 @@ class _Terminal:
 class LineServer:
     """Listens from the moment it is made, on a thread of its own, until it is closed.
 
-    A command ends in CR or LF. Ctrl-C and Ctrl-X are a device clear if `cancels` is set.
+    A command ends in CR or LF. Ctrl-C and Ctrl-X are a device clear if `cancels` is set. With
+    `xon_xoff`, XOFF and XON surround each reply.
     """
 
     def __init__(
@@ -125,9 +126,11 @@ class LineServer:
         *,
         terminator: bytes = b"\n",
         cancels: bool = False,
+        xon_xoff: bool = False,
     ) -> None:
         self._instrument, self._guard = instrument, guard
-        self._terminator, self._cancels = terminator, cancels
+        self._terminator, self._cancels = terminator + b"\x11" * xon_xoff, cancels
+        self._opening = b"\x13" * xon_xoff
         self._wire = _Socket() if link == "tcp" else _Terminal()
         self.address = self._wire.address
         """As a bench file gives it."""
@@ -157,9 +160,12 @@ class LineServer:
                     replies = self._obey(data)
                     waiting = instrument.ready_at < math.inf
                 for reply in replies:
-                    self._wire.send(reply.encode("latin-1", "replace") + self._terminator)
+                    self._wire.send(self._framed(reply.encode("latin-1", "replace")))
         finally:
             self._wire.close()
+
+    def _framed(self, reply: bytes) -> bytes:
+        return self._opening + reply + self._terminator
 
     def _obey(self, data: bytes | None) -> list[str]:
         instrument = self._instrument

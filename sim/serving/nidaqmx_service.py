@@ -87,6 +87,9 @@ class NiDaqmxService:
     def CfgSampClkTiming(self, request: Any) -> None:
         is_finite = request.sample_mode_raw == AcquisitionType.FINITE.value
         task = self._task(request)
+        if request.source.lower() not in ("", f"/{DEVICE}/ai/SampleClock".lower()):
+            raise DeviceError(Code.ATTR_NOT_SUPPORTED, "Only the input's clock is simulated.")
+        task.follows_input = bool(request.source)
         self._device.set_clock(task, request.rate, request.samps_per_chan, is_finite=is_finite)
 
     def GetTimingAttributeDouble(self, request: Any) -> Reply:
@@ -103,10 +106,9 @@ class NiDaqmxService:
         allowed = RegenerationMode.ALLOW_REGENERATION.value
         self._task(request).regenerates = request.value_raw == allowed
 
-    def CfgDigEdgeStartTrig(self, request: Any) -> None:
-        if request.trigger_source.lower() != f"/{DEVICE}/ai/StartTrigger".lower():
-            raise DeviceError(Code.ATTR_NOT_SUPPORTED, "Only the input's trigger is simulated.")
-        self._task(request).is_triggered = True
+    def GetWriteAttributeUInt64(self, request: Any) -> Reply:
+        _only(request, messages.WRITE_ATTRIBUTE_TOTAL_SAMP_PER_CHAN_GENERATED)
+        return {"value": self._device.generated(self._task(request))}
 
     def StartTask(self, request: Any) -> None:
         self._device.start(self._task(request))
@@ -125,7 +127,7 @@ class NiDaqmxService:
 
     def GetReadAttributeUInt32(self, request: Any) -> Reply:
         _only(request, messages.READ_ATTRIBUTE_AVAIL_SAMP_PER_CHAN)
-        return {"value": self._device.available(self._task(request))}
+        return {"value": self._device.known_to_be_available(self._task(request))}
 
     def ReadAnalogF64(self, request: Any) -> Reply:
         volts = self._device.take(self._task(request), request.num_samps_per_chan)

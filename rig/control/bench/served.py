@@ -14,8 +14,9 @@ import tomlkit
 from analysis.errors import InputError
 from drivers.sources import relay
 from rig.control.bench.dcpd.serving import serve_gauge
+from rig.control.bench.dcpd.simulated import build_circuit
 from rig.control.bench.file import BenchFile, load_bench
-from rig.control.bench.simulated import build_circuit, build_world
+from rig.control.bench.simulated import build_world
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.validation import validate
 from sim.daq import SimulatedDaq

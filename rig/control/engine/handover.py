@@ -24,15 +24,14 @@ class Handover:
         self.matched: float | None = None
         """The force at which the operator was asked to put the frame under our command."""
 
-    def take_over(self, test: FatigueTest) -> float:
+    def take_over(self, test: FatigueTest, rest_force: float | None = None) -> float:
         """Gives the force that the frame now holds under our command."""
         guard, limits = self._guard, test.limits
         self._require(prompts.ISOLATE)
         guard.close_interlock()
+        rest = limits.rest_force if rest_force is None else rest_force
         self._require(
-            prompts.mount(
-                limits.rest_force, limits.min_force, limits.max_force, test.specimen.fixture
-            )
+            prompts.mount(rest, limits.min_force, limits.max_force, test.specimen.fixture)
         )
         force = guard.match()
         if not guard.is_within_limits(force) and abs(force) > 0.01 * limits.max_force:

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+from nidaqmx.errors import DaqError
 
 from drivers.daq.ni import NiDaq
 from drivers.daq.ni_link import NiLink
@@ -76,7 +77,7 @@ def test_an_unfed_watchdog_opens_the_interlock_and_raises_the_alarm(bench):
     with pytest.raises(WatchdogExpired):
         daq.set_line("interlock", True)
     daq.set_line("interlock", False)
-    daq.disarm_watchdog()
+    assert daq.disarm_watchdog() is True
     assert not daq.read_lines()["pressure"]
     assert not bench.look("interlock_closed")
     assert bench.served.device.levels["port0/line3"]
@@ -116,3 +117,59 @@ def test_a_rate_that_the_clock_cannot_give_is_refused(bench):
     with pytest.raises(InstrumentError, match=r"would sample at 3000\.03"):
         bench.open_daq().start(3000.0, np.zeros(100))
     assert not bench.look("streaming")
+
+
+def test_clearing_a_dead_run_s_expiry_leaves_the_interlock_open(bench):
+    dead = bench.open_daq()
+    engage(bench, dead)
+    dead.arm_watchdog(0.1)
+    daq = bench.open_daq()
+    found = daq.disarm_watchdog()
+    daq.set_line("alarm", False)
+    assert not bench.look("interlock_closed")
+    assert found is True
+
+
+def test_a_released_frame_keeps_its_pressure_when_the_next_program_disarms(bench):
+    released = bench.open_daq()
+    engage(bench, released)
+    released.close()
+    assert not bench.open_daq().disarm_watchdog()
+    assert bench.look("pressure")
+
+
+def test_the_interlock_s_line_is_reserved_between_writes(bench):
+    bench.open_daq().set_line("interlock", True)
+    assert bench.served.device.tasks["fatigue-rig-Dev1-interlock"].is_running
+
+
+def test_reading_gives_the_newest_samples_though_the_count_is_one_call_stale(bench):
+    daq = bench.open_daq()
+    daq.start(1000.0, np.zeros(15_000))
+    time.sleep(0.1)
+    assert daq.read().shape[1] >= 99
+
+
+def test_a_cut_gives_the_voltage_that_is_held_and_a_new_stream_goes_on_from_it(bench):
+    daq, ramp = bench.open_daq(), np.linspace(0, 9, 15_000)
+    engage(bench, daq)
+    daq.start(1000.0, ramp[:10_000])
+    daq.arm_watchdog(20.0)
+    taken = read(daq, 150).shape[1]
+    daq.write(ramp[10_000:])
+    cut = daq.cut()
+    time.sleep(0.05)
+    assert taken <= cut.played < 10_000
+    # One sample is two steps of the converter.
+    assert bench.look("output_volts") == pytest.approx(cut.volts, abs=1.6e-4)
+    assert cut.volts == ramp[cut.played - 1]
+    daq.start(1000.0, np.full(10_000, cut.volts))
+    daq.feed_watchdog()
+    assert read(daq, 300)[0, 250:].mean() == pytest.approx(cut.volts, abs=0.002)
+    assert bench.look("pressure")
+
+
+@pytest.mark.parametrize("code", [-201434, -201433, -200712, -200681])
+def test_every_code_of_an_expiry_is_one_and_names_the_way_out(code):
+    with pytest.raises(WatchdogExpired, match="NI MAX"), NiLink("Dev1").translating():
+        raise DaqError("expired", code)

@@ -66,6 +66,7 @@ def test_the_counter_ends_a_block_with_no_word_from_the_host():
     wire = connected()
     wire.driver.start_ramp(30e3, 0.5)
     wire.sleep(1.0)
+    assert not wire.driver.is_ramping()
     assert wire.world.force == pytest.approx(30e3)
     wire.driver.arm_block(10e3, 5.0, 6)
     wire.driver.start_block()
@@ -117,3 +118,24 @@ def test_no_ramp_is_started_in_position_control():
     with pytest.raises(InstrumentError, match="not in force control"):
         wire.driver.start_ramp(30e3, 0.5)
     assert "C1,1" not in [line for _, line in wire.commands]
+
+
+def test_a_ramp_that_ends_in_holding_is_ended_before_the_next():
+    wire = connected()
+    for force in (30e3, 10e3):
+        wire.driver.start_ramp(force, 0.5)
+        while wire.driver.is_ramping():
+            wire.sleep(0.2)
+    assert wire.controller.complaints == []
+
+
+def test_waveform_set_points_are_paced_and_sent_only_when_they_change():
+    wire = connected()
+    for amplitude in (10e3, 10e3, 11e3):
+        wire.driver.arm_block(amplitude, 5.0, 6)
+    sent = [(at, line[:4]) for at, line in wire.commands if line[:4] in ("C201", "C202", "C203")]
+    times, codes = zip(*sent, strict=True)
+    assert codes == ("C201", "C202", "C203", "C203")
+    assert min(later - at for at, later in itertools.pairwise(times)) >= 0.25
+    wire.driver.end_block()
+    assert [wire.driver._ask(f"Q2,{channel}") for channel in (1, 2, 3)] == [3, 3, 3]

@@ -61,7 +61,11 @@ def open_gauge(
     def sleep(seconds: float) -> None:
         clock.sleep_until(clock.now() + seconds)
 
-    return PotentialDrop(meter, source, current, nplc, clock.now, sleep=sleep)
+    lag = KepcoBop.readback_time * (tables.source.model == "BOP")
+    settling = max(0.2, lag - 2 * meter.conversion_time(nplc))
+    return PotentialDrop(
+        meter, source, current, nplc, clock.now, settling_time=settling, sleep=sleep
+    )
 
 
 def _source(

@@ -10,7 +10,7 @@ from rig.control.bench.dcpd.tables import SOURCES
 from rig.control.bench.fields import model_named
 from sim.electrical import Circuit
 from sim.instruments.keithley_2182a import Simulated2182A
-from sim.instruments.kepco_bop import SimulatedKepcoBop
+from sim.instruments.kepco_bop import ServedKepcoBop
 from sim.instruments.keysight_34420a import Simulated34420A
 from sim.instruments.keysight_e3633a import SimulatedE3633A
 from sim.instruments.meter import SimulatedMeter
@@ -66,7 +66,7 @@ def simulate_gauge(
         tables["reference_meter"] = {"model": meter}
     tables["source"] = {"model": source}
     if source == "BOP":
-        instruments["source"] = SimulatedKepcoBop(circuit, is_serial=is_serial)
+        instruments["source"] = ServedKepcoBop(circuit, is_serial=is_serial)
     elif source == "E3633A":
         forward, reverse = relay_lines
         instruments["source"] = SimulatedE3633A(
@@ -90,8 +90,10 @@ def serve_gauge(
         if link == "tcp":
             address = resources.enter_context(LineServer(instrument, guard)).address
             return {"address": address, "visa_library": "@py"}
-        terminator, cancels = instrument.serial_terminator, isinstance(instrument, SimulatedMeter)
-        server = LineServer(instrument, guard, link, terminator=terminator, cancels=cancels)
+        is_bop, end = isinstance(instrument, ServedKepcoBop), instrument.serial_terminator
+        server = LineServer(
+            instrument, guard, link, terminator=end, cancels=not is_bop, xon_xoff=is_bop
+        )
         address = resources.enter_context(server).address
         return {"address": address, "data_bits": 8, "parity": "none", "stop_bits": 2}
 
