@@ -84,6 +84,7 @@ class Store:
     def settle(self) -> int:
         """Turn left-over planned cycles into unconfirmed ones, count them, and merge the tails."""
         with self._transaction():
+            chunks.widen_readings(self.database)
             unconfirmed = chunks.unconfirmed_cycles(self.database)
             chunks.replace_planned(self.database, 0, unconfirmed[:0])
             for stream, columns in self.streams().items():
