@@ -12,6 +12,7 @@ from drivers.interfaces import (
     FULL_SCALE_VOLTS,
     INTERLOCK,
     PRESSURE,
+    Cut,
     InstrumentError,
     Underflow,
     WatchdogExpired,
@@ -58,6 +59,7 @@ class SimulatedDaq:
         self.inputs = ("force", "stroke", "gauge")[: 3 if world.specimen.has_gauge else 2]
         self.lines: dict[str, bool] = {}
         self._noise = noise
+        self._written = 0
         self._watchdog_seconds: float | None = None
         faults = world.frame.monitor
         self._monitor = faults and ForceMonitor(faults, world.newtons_per_volt, noise.spawn(1)[0])
@@ -75,6 +77,7 @@ class SimulatedDaq:
         self.world.start_stream(rate)
         if self._monitor:
             self._monitor.settle(self.world.force)
+        self._written = 0
         self.write(first)
 
     def write(self, volts: Floats) -> None:
@@ -82,6 +85,7 @@ class SimulatedDaq:
             raise Underflow("The DAQ ran out of command samples, and its output is frozen.")
         if len(volts):
             self.world.enqueue(self._checked(volts))
+            self._written += len(volts)
 
     def read(self) -> Floats:
         signals, gains = self.world.take_signals()
@@ -94,6 +98,12 @@ class SimulatedDaq:
                 gain[first:] = value
             force = force * gain
         return self._digitised(force, signals)
+
+    def cut(self) -> Cut:
+        self.write(np.empty(0))  # An underflow is still reported.
+        cut = Cut(float(self.world.output_volts), self._written - self.world.queued)
+        self.stop()
+        return cut
 
     def stop(self) -> None:
         self.world.stop_stream()
@@ -119,9 +129,11 @@ class SimulatedDaq:
         if self._watchdog_seconds is not None:
             self.world.watchdog_due = self.world.now + self._watchdog_seconds
 
-    def disarm_watchdog(self) -> None:
+    def disarm_watchdog(self) -> bool:
+        had_expired = self.world.watchdog_expired
         self._watchdog_seconds = None
         self.world.watchdog_due, self.world.watchdog_expired = math.inf, False
+        return had_expired
 
     def close(self) -> None:
         if self.world.truth is not None:
