@@ -73,19 +73,24 @@ def read_outcomes(
     if runout_marks:
         marked = np.isin(cells, [folded(mark) for mark in runout_marks])
         missing = "" if marked.any() else f'No cell of "{column.name}" has the mark of --runout.'
-        return Outcomes(np.where(marked, RUNOUT, FAILED), warning=missing)
+        codes = np.where(marked, RUNOUT, FAILED)
+        if _is_backwards(codes, cycles):
+            missing = (
+                "With --runout as given, the run-outs are shorter than the failures. Check it."
+            )
+        return Outcomes(codes, warning=missing)
 
     yes, note = _meaning_of_yes(column), ""
     if yes is None and set(cells) == {"0", "1"}:
         yes = _meaning_of_one(np.array(cells) == "1", cycles)
     if yes is not None and any(_YES.fullmatch(cell) for cell in cells):
-        note = f'In "{column.name}", 1 or yes is taken as a {("failure", "run-out")[yes]}.'
+        note = f'in "{column.name}", 1 or yes is taken as a {("failure", "run-out")[yes]}.'
     false_is_f = "t" in cells
     codes = np.array([_code(cell, yes, false_is_f) for cell in cells])
     blank = np.isin(cells, _BLANK)
     if re.search(_COMMENT, words_of(column)):
         unclear = np.flatnonzero((codes == UNKNOWN) & ~blank)
-        warning = f"Remarks that name no outcome are taken as failures: {lines_of(table, unclear)}."
+        warning = f"Remarks that name no outcome are taken as failures: {table.lines_of(unclear)}."
         codes[codes == UNKNOWN] = FAILED
         return Outcomes(codes, note, warning if len(unclear) else "")
     # Where only the exceptions are marked, a blank is the other outcome.
@@ -99,12 +104,44 @@ def read_outcomes(
             f'{table.place(row)}: "{column.name}" {found}, which could be a failure or a run-out. '
             + _REMEDY
         )
-    return Outcomes(codes, note)
+    if not _is_backwards(codes, cycles):
+        return Outcomes(codes, note)
+    if all(len(cell) < 2 or _YES.fullmatch(cell) or _NO.fullmatch(cell) for cell in cells):
+        return _turned_round(table, column, codes, cycles)
+    return Outcomes(
+        codes, note, f'By "{column.name}", most run-outs are shorter than the failures.'
+    )
 
 
-def lines_of(table: DataTable, rows: Ints) -> str:
-    shown = ", ".join(str(table.line_of(int(row))) for row in rows[:8])
-    return f"line{'s' * (len(rows) > 1)} {shown}{f' and {len(rows) - 8} more' * (len(rows) > 8)}"
+def _is_backwards(codes: Ints, cycles: Floats) -> bool:
+    """Whether the failures outlast the run-outs, as they do when a flag means the opposite."""
+    failed, stopped = (cycles[(codes == x) & np.isfinite(cycles)] for x in (FAILED, RUNOUT))
+    if not (len(failed) and len(stopped)):
+        return len(stopped) > 3 and len(np.unique(stopped)) > 0.7 * len(stopped)
+    at_limit = np.count_nonzero(failed == failed.max())
+    if failed.max() > stopped.max() and at_limit > 1 and at_limit >= len(failed) / 2:
+        return True
+    are_scattered = len(np.unique(stopped)) > 0.7 * len(stopped) > 1
+    return are_scattered and len(stopped) >= len(failed) and np.median(failed) > np.median(stopped)
+
+
+def _turned_round(table: DataTable, column: Column, codes: Ints, cycles: Floats) -> Outcomes:
+    """Statistics programs write 1 under "censor" for a failure. No other heading reads two ways."""
+    failed, stopped = (cycles[(codes == x) & np.isfinite(cycles)] for x in (FAILED, RUNOUT))
+    cells = [column.cell(int(row)) for row in np.flatnonzero(codes == FAILED)[:1]]
+    mark, other = (cells or ["0"])[0], column.cell(int(np.argmax(codes == RUNOUT)))
+    is_two_way = re.search(r"\bcens", words_of(column)) and {mark, other} == {"0", "1"}
+    if is_two_way and len(failed) and failed.min() >= stopped.max() and np.ptp(failed) == 0:
+        warning = (
+            f'In "{column.name}", {mark} is taken as a run-out and {other} as a failure, since '
+            f"every {mark} has the longest life. If that is wrong, give --runout {other}."
+        )
+        return Outcomes(np.where(codes < INVALID, 1 - codes, codes), warning=warning)
+    raise InputError(
+        f'{table.source}: by "{column.name}", the run-outs would have scattered lives, shorter '
+        f'than the failures. If "{mark}" marks the run-outs, give --runout "{mark}". If "{other}" '
+        f'does, give --runout "{other}".'
+    )
 
 
 def _cells(table: DataTable, column: Column) -> list[str]:

@@ -6,21 +6,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from analysis.arrays import Flags, Floats
+from analysis.arrays import Flags, Floats, Ints
 from analysis.errors import InputError
 from analysis.life.lives import Lives
-from analysis.life.outcomes import INVALID, RUNOUT, lines_of, outcome_column, read_outcomes
+from analysis.life.outcomes import INVALID, RUNOUT, outcome_column, read_outcomes
+from analysis.tables.meaning import conditions
+from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.codes import coded_rows, describe
+from analysis.tables.meaning.conditions import condition_of, labels_of, splits
+from analysis.tables.meaning.counts import require_whole_cycles
+from analysis.tables.meaning.extremes import RATIO, Stated, families, implied, solve
 from analysis.tables.roles import (
     CYCLES,
     STRESS,
+    TIME,
     find_column,
     find_columns,
+    heading_option,
     require_no_multiplier,
     values_in,
     words_of,
 )
-from analysis.tables.table import Column, DataTable
+from analysis.tables.table import Column, DataTable, listed
 from analysis.units import parse_number, unit_factor
 
 _STRESS_UNIT = r"[mkg]?pa|[kp]si|n mm 2|kgf mm 2"
@@ -44,6 +53,13 @@ _LIFE = replace(
     ),
     unless=rf"{CYCLES.unless.replace('time', '(?<!life)time')}|\b(?:log|lg|limit|mm)\b",
 )
+_QUANTITY = re.compile(
+    r"^(?:quantity|qty|count|anzahl|replicates?|replications?|repeats|multiplicity|specimens"
+    r"|(?:n|no|nr|num|number|anzahl)(?: of| der)? "
+    r"(?:specimens|samples|units|tests|proben|in state))$"
+)
+_MAY_BE_A_QUANTITY = re.compile(r"^(?:n|number|num|freq|frequency|weights?|wt)$")
+_MOST_SPECIMENS = 1_000_000
 _AT_LEAST = re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*(?:\+|→|\(?(?:run[ -]?out|ro)\)?)", re.IGNORECASE)
 
 
@@ -65,6 +81,21 @@ class SnData:
     """Of the stresses, which stay as the file has them."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    groups: dict[str, Lives] = field(default_factory=dict)
+    """By the conditions that differ, such as "R = 0.1, Temperature = 20". Empty if none does."""
+
+
+def holds_lives(table: DataTable) -> bool:
+    """Whether the headings, and lives that scatter at one stress, are those of S-N results."""
+    stresses, lives = find_columns(table, _STRESS), find_columns(table, _LIFE)
+    if not (stresses and lives) or find_columns(table, TIME) or table.rows > _MOST_SPECIMENS:
+        return False
+    if re.search(r"life|fail|^2? ?n ?f$", words_of(lives[0])) or outcome_column(
+        table, table.columns
+    ):
+        return True
+    repeats = len(np.unique(stresses[0].values)) < 0.7 * table.rows
+    return repeats and len(table.columns) < 5 and bool(np.fmin.reduce(lives[0].values) >= 100)
 
 
 def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
@@ -73,43 +104,124 @@ def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
     require_no_multiplier(table, stress_column)
     stress = table.numbers(stress_column, allow_empty=True)
     cycles, at_least = _cycles(table, life_column)
-    notes = [f'Stress is "{stress_column.name}" and life is "{life_column.name}".']
-    warnings = list(table.warnings)
+    require_whole_cycles(table, life_column, cycles)
+    account = Account(table)
+    account.use(stress_column, "the stress")
+    account.use(life_column, "the life")
+    account.warn_of_multiples()
+    warnings = account.warnings
 
-    others = [each for each in table.columns if each not in (stress_column, life_column)]
     chosen = choices.outcome_column
-    column = table.column(chosen) if chosen else outcome_column(table, others)
+    column = table.column(chosen) if chosen else outcome_column(table, account.unused)
     runout, kept = at_least, np.isfinite(cycles)
     if not kept.all():
-        warnings.append(f"Left out for want of a life: {lines_of(table, np.flatnonzero(~kept))}.")
+        warnings.append(f"Left out for want of a life: {table.lines_of(np.flatnonzero(~kept))}.")
+    for values in (stress, life_column.values):
+        coded = coded_rows(values)
+        # A test may well be stopped at 999,999 cycles.
+        coded = coded if values is stress else coded[~((values > 0) & (values < 1e19))[coded]]
+        if len(coded := coded[kept[coded]]):
+            account.warn(f"{describe(values[coded[0]])}. The specimen is left out.", coded)
+            kept[coded] = False
     if column:
         marks = choices.runout_marks
         marks = [marks] if marks and isinstance(marks, str) else marks
-        outcomes = read_outcomes(table, column, cycles, marks)
+        outcomes = read_outcomes(
+            table, account.use(column, "the outcome"), np.where(kept, cycles, np.nan), marks
+        )
         runout, invalid = runout | (outcomes.codes == RUNOUT), kept & (outcomes.codes == INVALID)
         kept &= ~invalid
-        notes += filter(None, [outcomes.note])
+        if outcomes.note:
+            account.note(outcomes.note)
         warnings += filter(None, [outcomes.warning])
         if invalid.any():
             warnings.append(
-                f"Left out as no valid test: {lines_of(table, np.flatnonzero(invalid))}."
+                f"Left out as no valid test: {table.lines_of(np.flatnonzero(invalid))}."
             )
     elif choices.runout_marks:
         raise InputError(f"{table.source}: say which column --runout is in, with --outcome-column.")
     _require_positive(table, kept, {"stress": stress, "life": cycles})
 
-    lives = Lives.of(stress[kept], cycles[kept], runout[kept])
-    if not (column or runout.any()) and np.count_nonzero(cycles == lives.cycles.max()) > 1:
+    rows = np.flatnonzero(kept)
+    specimens = rows.repeat(_quantities(account, rows))
+    lives = Lives.of(stress[specimens], cycles[specimens], runout[specimens])
+    longest = lives.cycles == lives.cycles.max()
+    if np.count_nonzero(longest & ~lives.runout) > 1 and not lives.runout[longest].any():
+        remedy = "correct their outcome" if column else "add a column that says so"
         warnings.append(
             f"Several lives are exactly {lives.cycles.max():,.0f} cycles, and all are taken as "
-            "failures. If they are run-outs, add a column that says so."
+            f"failures. If they are run-outs, {remedy}."
         )
-    for other in others:
-        if re.fullmatch(r"r|(?:stress |load |r )?ratio(?: r)?", words_of(other)):
-            ratios = other.values[kept & np.isfinite(other.values)]
-            if len(ratios) and np.ptp(ratios) > 0.05:
-                warnings.append(f'"{other.name}" varies, and one curve is fitted to all ratios.')
-    return SnData(lives, stress_column.name, _unit(stress_column), notes, warnings)
+    names = _group_names(account, rows, stress_column, column)[np.searchsorted(rows, specimens)]
+    groups = {
+        name: Lives.of(stress[own], cycles[own], runout[own])
+        for name in dict.fromkeys(names)
+        if name and len(own := specimens[names == name])
+    }
+    return SnData(lives, stress_column.name, _unit(stress_column), account.notes, warnings, groups)
+
+
+def _quantities(account: Account, rows: Ints) -> Ints:
+    """How many specimens each row stands for."""
+    table = account.table
+    for column in account.unused:
+        words, values = words_of(column), np.nan_to_num(column.values[rows], nan=1.0)
+        is_whole = column.is_numeric and not (values % 1).any() and values.min() > 0
+        numbers_rows = len(rows) > 2 and (np.diff(values) > 0).all()
+        if not is_whole or numbers_rows or column.unit or values.max() == 1:
+            continue
+        if _QUANTITY.search(words):
+            if values.sum() > _MOST_SPECIMENS:
+                raise InputError(
+                    f'{table.source}: "{column.name}" has too many specimens. Check it.'
+                )
+            account.use(column, "the number of specimens")
+            account.warn(
+                f'"{column.name}" makes {values.sum():,.0f} specimens of {len(rows):,} rows.'
+            )
+            return values.astype(np.int64)
+        if _MAY_BE_A_QUANTITY.search(words) and values.min() == 1 and len(set(values)) < len(rows):
+            account.pass_over(column)
+            account.warn(
+                f'"{column.name}" is not used. If it is the number of specimens in each row, give '
+                f"{heading_option(table, column, 'quantity')}."
+            )
+    return np.ones(len(rows), np.int64)
+
+
+def _group_names(
+    account: Account, rows: Ints, stress: Column, outcome: Column | None
+) -> NDArray[np.str_]:
+    """For each row, the conditions in which it differs from others. Warns of each."""
+    labels = _ratios_implied(account, rows, stress)
+    within = [stress, *filter(None, [outcome])]
+    for column in account.warn_of_groups("one curve is fitted to all its rows", rows, within):
+        own = labels_of(column, rows)
+        if condition_of(column) and len(set(own)) <= min(20, len(rows) / 2 + 1):
+            labels[column.name] = own
+    return np.array(
+        [", ".join(f"{x} = {own[row]}" for x, own in labels.items()) for row in range(len(rows))]
+    )
+
+
+def _ratios_implied(account: Account, rows: Ints, stress: Column) -> dict[str, list[str]]:
+    """Where a second stress, such as the minimum or the mean, shows that the ratio varies."""
+    table = account.table
+    parts = next((x for x in families(table.columns).values() if stress in x.values()), {})
+    solved = solve([Stated(part, x.values) for part, x in parts.items() if x.unit == stress.unit])
+    if solved is None:
+        return {}
+    others = [each for each in parts.values() if each is not stress]
+    for column in others:
+        account.pass_over(column)
+    ratios = Column("R", None, implied(RATIO, *solved[:2]).round(2), "R")
+    labels = labels_of(ratios, rows)
+    if len(set(labels)) == 1 or find_columns(table, conditions.RATIO):
+        return {}
+    account.warn(
+        f"by {listed(others)}, the load ratio varies, and one curve is fitted to all ratios."
+    )
+    return {"R": labels} if splits(ratios, labels) else {}
 
 
 def _two_columns(table: DataTable, choices: SnChoices) -> tuple[Column, Column]:

@@ -73,6 +73,7 @@ class Block:
         self.numeric: set[int] = set()
         """The places that have held a number."""
         self.warnings: list[str] = []
+        self.preamble: list[tuple[int, str]] = []
 
     def add(self, row: ReadRow) -> None:
         while len(self.columns) < len(row.cells):
@@ -100,10 +101,12 @@ class Block:
         """The finished table, without the columns that have neither a heading nor a cell."""
         columns: list[Column] = []
         for place, grown in enumerate(self.columns):
-            text, name, unit = grown.heading
+            text, name, unit, other_names = grown.heading
             if text or grown.words or place in self.numeric:
                 name = name or f"column {len(columns) + 1}"
                 values = np.frombuffer(grown.values, np.float64)
-                columns.append(Column(name, unit or grown.cell_unit, values, text, grown.words))
+                unit = unit or grown.cell_unit
+                columns.append(Column(name, unit, values, text, grown.words, other_names))
         lines = np.frombuffer(self.lines, np.int64)
-        return DataTable(source, columns, lines, self.title, [*warnings, *self.warnings], read_as)
+        said = [*warnings, *self.warnings]
+        return DataTable(source, columns, lines, self.title, said, read_as, preamble=self.preamble)

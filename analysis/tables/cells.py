@@ -14,7 +14,7 @@ _UNIT = re.compile(
     rf"(?:1?/)?{_UNIT_NAME}"
     rf"(?:(?:[ */·√.-]|sqrt){{1,3}}\(?{_UNIT_NAME}\)?|\^?[0-9²³½][.,/]?[25]?){{0,4}}"
 )
-_MISSING = re.compile(r"(?i)|\"\"|[-–—?]+|[+-]?nan|n/?a|n\.a\.|null|none|#n/a|#nv")
+_MISSING = re.compile(r"(?i)|\"\"|\.|[-–—?]+|[+-]?nan|n/?a|n\.a\.|null|none|#n/a|#nv")
 _FAILED = re.compile(r"(?i)[+-]?(?:inf(?:inity)?|∞)|#[\w/]+[!?]|#+")
 _ASCII_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−–", "0123456789.,+---")
 _GROUP_SPACES = " \u00a0\u202f\u2009'’"

@@ -23,7 +23,7 @@ _OTHER_FORMATS = {
     b"SQLite format 3": "a run record or a database. For a run, rig export writes its tables",
     b"%PDF": "a PDF document. Export the table as CSV or .xlsx",
     b"\x1f\x8b": "compressed. Unpack it first",
-    b"TDSm": "a TDMS file. Export it as CSV",
+    b"TDSh": "only the index of a TDMS file. Give the .tdms file beside it",
     b"\x93NUMPY": "a NumPy array. Write it with numpy.savetxt",
 }
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")

@@ -1,20 +1,25 @@
 """Reads the tables of a text file."""
 
+import math
 import re
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO
 
+from analysis.errors import InputError
 from analysis.tables.block import Block
 from analysis.tables.bulk import add_regular_lines
 from analysis.tables.cells import FORMATS
 from analysis.tables.cut_off import COMPARED_LINES, check_last_line
 from analysis.tables.decoding import find_encoding, text_pieces
 from analysis.tables.dialect import find_decimal, find_separator
+from analysis.tables.labview import is_labview, read_labview
 from analysis.tables.layout import Layout
 from analysis.tables.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
+from analysis.tables.sequences import read_sequence
 from analysis.tables.splitting import Row, split_rows
 from analysis.tables.table import DataTable
 
@@ -27,21 +32,34 @@ def read_text(file: BinaryIO, name: str, options: ReadOptions) -> list[DataTable
     text = _Text(file, name, encoding, options.skip_lines)
     with closing(text.pieces()) as pieces:
         head = next(pieces, (0, ""))[1]
+    if is_labview(head):
+        tables = read_labview(text.pieces(), name, encoding, warnings)
+        # A higher number counts the headers as tables, as a reading of plain text does.
+        if tables and (options.table or 1) <= len(tables):
+            return tables
     separator, decimal = options.separator_mark, options.decimal_mark
     decimal = decimal or text.declared_decimal
     if separator is None:
         separator = text.declared_separator or find_separator(_lines(head), name, decimal)
     decimal = decimal or find_decimal(text.rows_with_marks(separator), separator, name) or "."
 
-    blocks = _read_blocks(text, separator, decimal)
     read_as = {
         "format": "MTS 793" if text.declared_decimal else "text",
         "encoding": encoding,
         "separator": next(word for word, mark in SEPARATORS.items() if mark == separator),
         "decimal": next(word for word, mark in DECIMAL_MARKS.items() if mark == decimal),
     }
-    if text.declared_decimal:
-        blocks = _with_buffers_joined(blocks)
+    rows = (
+        row
+        for line, piece in text.pieces()
+        for row in split_rows(_lines(piece), line, separator, name)
+    )
+    with closing(rows):
+        if sequence := read_sequence(rows, name, FORMATS[decimal], options.wrapped):
+            return [replace(sequence, read_as=read_as | sequence.read_as)]
+    blocks = _read_blocks(text, separator, decimal, options.keeps_spoilt_rows)
+    if text.declared_decimal or options.keeps_spoilt_rows:
+        blocks = _with_buffers_joined(blocks, by_title=not options.keeps_spoilt_rows)
     return [block.table(name, read_as, warnings) for block in blocks]
 
 
@@ -86,9 +104,9 @@ def _lines(piece: str) -> list[str]:
     return piece.removesuffix("\n").split("\n")
 
 
-def _read_blocks(text: _Text, separator: str, decimal: str) -> list[Block]:
+def _read_blocks(text: _Text, separator: str, decimal: str, forgives: bool) -> list[Block]:
     form = FORMATS[decimal]
-    layout = Layout(text.name, form, separator)
+    layout = Layout(text.name, form, separator, forgives)
     last_pieces: deque[tuple[int, str]] = deque(maxlen=2)
     for line, piece in text.pieces():
         last_pieces.append((line, piece))
@@ -102,21 +120,28 @@ def _read_blocks(text: _Text, separator: str, decimal: str) -> list[Block]:
         lines = "".join(piece for _, piece in last_pieces).split("\n")
         rows = [lines[at - first_line] for at in block.lines[-COMPARED_LINES:] if at >= first_line]
         if rows and rows[-1].count('"') % 2 == 0:
-            block.warnings += check_last_line(
-                [row for row in rows if row.count('"') % 2 == 0],
-                separator,
-                f"{text.name}, line {block.lines[-1]}",
-                is_ended=block.lines[-1] < first_line + len(lines) - 1,
-                always_ends=text.declared_decimal is not None,
-            )
+            try:
+                block.warnings += check_last_line(
+                    [row for row in rows if row.count('"') % 2 == 0],
+                    separator,
+                    f"{text.name}, line {block.lines[-1]}",
+                    is_ended=block.lines[-1] < first_line + len(lines) - 1,
+                    always_ends=text.declared_decimal is not None,
+                )
+            except InputError:
+                if not forgives:
+                    raise
+                for column in block.columns:
+                    column.values[-1] = math.nan
     return blocks
 
 
-def _with_buffers_joined(blocks: list[Block]) -> list[Block]:
-    """MTS 793 writes the headings anew each time that it empties a buffer."""
+def _with_buffers_joined(blocks: list[Block], by_title: bool) -> list[Block]:
+    """MTS 793 writes the headings anew when it empties a buffer, and a logger when it restarts."""
     joined: dict[object, Block] = {}
     for block in blocks:
-        first = joined.setdefault((block.title, *block.headings, len(block.columns)), block)
+        key = (by_title and block.title, *block.headings, len(block.columns))
+        first = joined.setdefault(key, block)
         if first is not block:
             first.extend(block)
     return list(joined.values())

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from analysis.tables.cells import is_number, is_unit
+from analysis.tables.table import folded
 
 _LONGEST = 200
 _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\})")
@@ -33,19 +34,26 @@ _QUALIFIER = re.compile(
 _TIME = re.compile(r"(?i)time|zeit|duration|dauer|temps|^t$")
 _FULL_WIDTH = str.maketrans("（）［］【】，", "()[][],")
 _NO_UNIT = ("", "-", "–", "1", "/")
+_WORD_OF_A_HEADING = re.compile(
+    r"(?i)(?:max|min)\w*|peak|valley|mean|average|total|elapsed|number|no|of|to|delta|δ|crack"
+    r"|length|growth|front|back|left|right|(?:axial|applied|alternating)|force|load|stress|strain"
+    r"|amplitude|range|ratio|cycles?|life|fatigue|time|test|specimen|sample|potential|voltage"
+    r"|drop|(?:dc)?pd|ref\w*|active|displacement|position|stroke|temp\w*|kraft|spannung|riss\w*"
+)
 
 
 class Heading(NamedTuple):
     text: str = ""
     name: str = ""
     unit: str | None = None
+    other_names: tuple[str, ...] = ()
 
 
 def is_units_row(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     units = sum(is_unit(cell) or _in_brackets(cell) is not None for cell in filled)
     dashes = sum(cell in _NO_UNIT for cell in filled)
-    if any(is_number(cell) for cell in filled):
+    if any(is_number(cell) or cell.lower() == "max" for cell in filled):
         return False
     return bool(filled) and 2 * (units + dashes) > len(filled)
 
@@ -53,14 +61,31 @@ def is_units_row(cells: Sequence[str]) -> bool:
 def read_headings(
     names: Sequence[str], units: Sequence[str] = (), groups: Sequence[str] = ()
 ) -> list[Heading]:
-    """`groups` is the row above the names. It is used where names alone are missing or repeat."""
+    """`groups` is the row above the names, if `is_upper_row`."""
     headings, group = [], ""
     for name, unit, above in zip_longest(names, units, groups, fillvalue=""):
         group = above or group
-        if name and names.count(name) > 1:
-            name = f"{group} {name}"
-        headings.append(_heading(name or above, unit))
+        lower = _heading(name or above, unit)
+        is_spanned = names.count(name) > 1 or _QUALIFIER.fullmatch(lower.name)
+        if name and group and (above or is_spanned):
+            upper = _heading(group, "")
+            lower = Heading(
+                f"{upper.text} {lower.text}",
+                f"{upper.name} {lower.name}",
+                lower.unit or upper.unit,
+                (folded(lower.text), folded(lower.name)),
+            )
+        headings.append(lower)
     return headings
+
+
+def is_upper_row(cells: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether the row above the names belongs to them, and is no title or detail."""
+    if 1 < len(cells) <= len(names) and len(set(filter(None, names))) < len(names):
+        return True
+    parts = [_heading(cell, "").name.replace(".", " ").split() for cell in cells if cell]
+    known = sum(all(map(_WORD_OF_A_HEADING.fullmatch, words)) for words in parts)
+    return len(cells) > 1 and 2 * known > len(parts) and not any(map(is_number, cells))
 
 
 def _heading(text: str, unit_cell: str) -> Heading:

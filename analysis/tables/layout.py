@@ -5,17 +5,14 @@ import re
 from analysis.errors import InputError
 from analysis.tables.block import Block, ReadRow
 from analysis.tables.cells import NumberFormat, is_number
-from analysis.tables.headings import Heading, is_units_row, read_headings
+from analysis.tables.headings import Heading, is_units_row, is_upper_row, read_headings
 from analysis.tables.options import MAX_CELLS, MAX_COLUMNS, MAX_TABLES, SPACES
 from analysis.tables.splitting import Row
+from analysis.tables.summaries import SUMMARY
 from analysis.tables.table import shortened
 
 _MOST_LINES_OF_TEXT = 10_000
 _MOST_DETAILS = 100
-_SUMMARY = re.compile(
-    r"(?i)(?:(?:grand )?totals?|sum|summe|mean|average|mittelwert|median|(?:max|min)(?:imum)?"
-    r"|std\.? ?dev\.?|standard deviation|coefficient of variation):?"
-)
 _LIKE_A_NUMBER = re.compile(r"[(+\-−]?[.,]?\d[\d.,;eE+\-)]*(?: \d{3}[\d.,]*)*|-")
 _NUMBER_WITH_A_WORD = re.compile(r"(?:[^\W\d]+\.? ?|[~<>≈] ?)[-+]?\d+[.,]\d+|[-+]?\d+[.,]\d+ ?\S+")
 _RULE = re.compile(r"[-=_*:+ ]+")
@@ -25,7 +22,10 @@ _SPACED_HEADING = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 class Layout:
     """Takes a file's or a sheet's rows in order."""
 
-    def __init__(self, name: str, form: NumberFormat, separator: str | None = None) -> None:
+    def __init__(
+        self, name: str, form: NumberFormat, separator: str | None = None, forgives: bool = False
+    ) -> None:
+        self._forgives = forgives
         self._name, self._form, self._separator = name, form, separator
         self._blocks: list[Block] = []
         self._text: list[ReadRow] = []  # The rows since the last data row.
@@ -62,7 +62,27 @@ class Layout:
             for block, after in zip(self._blocks, following, strict=False)
             if not _is_details(block) or not self._is_apart(block, after)
         ]
-        return tables or self._blocks
+        tables = tables or self._blocks
+        self._share_preambles(tables)
+        return tables
+
+    def _share_preambles(self, tables: list[Block]) -> None:
+        """Lists of details go to the table below them, and the file's first lines to every one."""
+        kept = set(map(id, tables))
+        above: list[tuple[int, str]] = []
+        for block in self._blocks:
+            above += block.preamble
+            if id(block) in kept:
+                first = [] if block is tables[0] else tables[0].preamble
+                block.preamble, above = [*first, *above][-_MOST_DETAILS:], []
+            else:
+                above += block.table("", {}, []).as_lines()
+        if len(tables) == 1:
+            tables[0].preamble += above + self._as_lines(self._text)
+
+    def _as_lines(self, text: list[ReadRow]) -> list[tuple[int, str]]:
+        between = " " if self._separator == SPACES else "\t"
+        return [(row.line, between.join(row.cells)[:500]) for row in text[:_MOST_DETAILS]]
 
     def _is_apart(self, block: Block, after: Block | None) -> bool:
         """Whether a short list of names and values stands beside tables of another kind."""
@@ -99,7 +119,7 @@ class Layout:
             return True
         if not row.numbers:
             return self._is_spoilt_data(row) and (within or not (following and following.words))
-        if _SUMMARY.fullmatch(row.cells[0]) and self._blocks:
+        if _is_summary(row) and self._blocks:
             return False
         if any(row.cells[place].endswith((":", "=")) for place in row.words):
             return False
@@ -150,7 +170,13 @@ class Layout:
         """Open a block for this row, unless the text above it only interrupts the last one."""
         text, self._text = self._text, []
         last = self._blocks[-1] if self._blocks else None
-        headings, title = self._headings_above(text, row)
+        if last and text and _could_go_on(last, row) and all(map(_is_subtotal, text)):
+            last.warnings.append(
+                f'{self._name}, line {text[0].line}: "{text[0].cells[0]}" sums up other rows, and '
+                "is left out."
+            )
+            return
+        headings, title, heading_rows = self._headings_above(text, row)
         if last and text and _could_go_on(last, row):
             is_one_word = len(last.columns) == 1 and headings != last.headings
             is_remark = all(each.is_comment for each in text) and headings != last.headings
@@ -166,6 +192,7 @@ class Layout:
             raise InputError(f"{self._name} has over {MAX_TABLES:,} blocks. Split the file.")
         self._earlier_cells += len(last.lines) * len(last.columns) if last else 0
         self._blocks.append(Block(headings, title))
+        self._blocks[-1].preamble = self._as_lines(text[: len(text) - heading_rows])
         self._blocks[-1].heading_width = text[-1].width if text else 0
         if headings and text and text[-1].numbers and not text[-1].is_comment:
             self._blocks[-1].warnings.append(
@@ -173,22 +200,21 @@ class Layout:
                 "for the headings. If it is data, correct it."
             )
 
-    def _headings_above(self, text: list[ReadRow], row: ReadRow) -> tuple[list[Heading], str]:
-        """The headings for a first data row, and the title above them."""
+    def _headings_above(self, text: list[ReadRow], row: ReadRow) -> tuple[list[Heading], str, int]:
+        """The headings for a first data row, the title above them, and how many rows they take."""
         above = [self._heading_cells(each, row) for each in text[-4:]]
         units: list[str] = []
         if len(above) > 1 and is_units_row(above[-1]) and _spans(above[-2], row):
             is_named = len(above[-2]) > 1 or len(row.cells) == 1
             units = above.pop() if is_named and not text[-1].after_gap else []
         names = above.pop() if above and _spans(above[-1], row) else []
-        groups = above[-1] if names and above and 1 < len(above[-1]) <= len(names) else []
+        groups = above[-1] if names and above and is_upper_row(above[-1], names) else []
         used = bool(units) + bool(names)
         title = text[-used - 1].cells if len(text) > used else []
         if self._separator != SPACES:
             title = [cell for cell in title if cell][:1]
-        if not (names and len(set(filter(None, names))) < len(names)):
-            groups = []
-        return read_headings(names, units, groups) if names else [], " ".join(title)
+        headings = read_headings(names, units, groups) if names else []
+        return headings, " ".join(title), used + bool(groups) if len(row.cells) > 1 else 0
 
     def _heading_cells(self, text: ReadRow, row: ReadRow) -> list[str]:
         """A heading may be lined up with spaces, whatever parts the numbers."""
@@ -220,11 +246,15 @@ class Layout:
             is_misplaced = (is_wider or is_short) and not _is_details(block)
         else:
             is_misplaced = self._separator == "," and is_wider and row.width > block.heading_width
-        if is_misplaced and (block.lines or 0 in row.numbers):
+        if is_misplaced and block.lines and self._forgives:
+            row = ReadRow.of(Row(row.line, []), self._form)
+        elif is_misplaced and (block.lines or 0 in row.numbers):
             raise InputError(
                 f"{self._name}, line {row.line} has {len(row.cells)} cells where the table has "
                 f"{width}, so its values cannot be placed. Check it for a missing value or a "
                 "comma within a number, or whether the file is cut off."
+                + " If one signal runs along the lines, give --wrapped."
+                * (not block.headings)
             )
         block.add(row)
         if len(block.lines) % 1024 == 0 or len(block.columns) > 100:
@@ -246,6 +276,14 @@ class Layout:
                 f"{self._name} has over {MAX_CELLS:,} cells, which is the limit. "
                 "Export fewer columns, or split the file."
             )
+
+
+def _is_summary(row: ReadRow) -> bool:
+    return SUMMARY.fullmatch(row.cells[0]) is not None
+
+
+def _is_subtotal(row: ReadRow) -> bool:
+    return bool(row.numbers) and _is_summary(row) and len(row.words) == 1
 
 
 def _spans(cells: list[str], row: ReadRow) -> bool:

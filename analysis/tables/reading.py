@@ -9,8 +9,13 @@ from typing import BinaryIO
 
 from analysis.errors import InputError
 from analysis.tables.delimited import read_text
+from analysis.tables.headings import read_headings
 from analysis.tables.options import MAX_FILE_BYTES, ReadOptions
+from analysis.tables.rpc3 import is_rpc3, read_rpc3
+from analysis.tables.sequences import along_rows
+from analysis.tables.summaries import without_summaries
 from analysis.tables.table import Column, DataTable, listed
+from analysis.tables.tdms import read_tdms
 from analysis.tables.workbook import read_workbook
 
 __all__ = [
@@ -79,8 +84,15 @@ def _check_size(size: int, name: str) -> None:
 
 
 def _read(file: BinaryIO, name: str, options: ReadOptions) -> list[DataTable]:
-    is_archive = file.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
-    tables = (read_workbook if is_archive else read_text)(file, name, options)
+    head = file.read(256)
+    if head.startswith(b"TDSm"):
+        tables = read_tdms(file, name)
+    elif is_rpc3(head):
+        tables = [read_rpc3(file, name)]
+    else:
+        is_archive = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+        tables = (read_workbook if is_archive else read_text)(file, name, options)
+        tables = list(map(along_rows if options.wrapped else without_summaries, tables))
     tables = [table for table in tables if table.has_numbers]
     if not tables:
         raise InputError(
@@ -88,10 +100,33 @@ def _read(file: BinaryIO, name: str, options: ReadOptions) -> list[DataTable]:
             "or give --separator and --decimal."
         )
     tables = [replace(table, number=number) for number, table in enumerate(tables, 1)]
-    if options.table is None:
-        return tables
-    if options.table > len(tables):
+    if options.table is not None and options.table > len(tables):
         raise InputError(
             f"{name} has no table {options.table}: its last is {len(tables)}. See rig inspect."
         )
-    return [tables[options.table - 1]]
+    return _with_headings([tables[options.table - 1]] if options.table else tables, options)
+
+
+def _with_headings(tables: list[DataTable], options: ReadOptions) -> list[DataTable]:
+    """With the user's headings in place of the file's. A unit stays unless a new one is given."""
+    changed: dict[Column, Column | None] = {}
+    for given in options.headings:
+        # The old heading may hold an equals sign too, as in "R=0.1".
+        splits = [(given[:at], given[at + 1 :]) for at, sign in enumerate(given) if sign == "="]
+        old, new = next(
+            (each for each in splits if any(table.named(each[0].strip()) for table in tables)),
+            splits[0],
+        )
+        (heading,) = read_headings([new])
+        for table in [each for each in tables if each.named(old.strip())] or tables:
+            column = table.column(old.strip())
+            unit = heading.unit or column.unit
+            renamed = replace(column, name=heading.name, unit=unit, heading=heading.text)
+            changed[column] = renamed if heading.text else None
+    tables = [
+        replace(table, columns=list(filter(None, (changed.get(x, x) for x in table.columns))))
+        for table in tables
+    ]
+    if not all(table.has_numbers for table in tables):
+        raise InputError(f"--heading leaves {tables[0].source} no column of numbers. Keep one.")
+    return tables

@@ -158,7 +158,7 @@ def values_in(
     *,
     unit: str | None = None,
     default: str | None = None,
-    option: str = "the unit in its heading",
+    option: str | None = None,
     allow_empty: bool = False,
 ) -> Floats:
     """The column's numbers in the inside unit of `kind`, or in cycles.
@@ -184,12 +184,30 @@ def values_in(
         raise InputError(f"{where} is in {column.unit}, not {unit}. Correct one of the two.")
     factor = given or stated or (unit_factor(default, kind) if default else None)
     if factor is None:
+        option = option or heading_option(table, column, f"{column.name} (UNIT)")
         raise InputError(f"{where} has no unit. Give {option}: {KINDS[kind].usual_units}.")
     return values * factor
+
+
+def heading_option(table: DataTable, column: Column, heading: str) -> str:
+    """The option that gives the column this heading."""
+    is_plain = column.heading and len(table.named(column.name)) == 1
+    is_plain = is_plain and not set(column.name) & set('"$`\\!')
+    name = column.name if is_plain else table.columns.index(column) + 1
+    return f'--heading "{name}={heading}"'
+
+
+def factor_if_any(unit: str | None, kind: str) -> float | None:
+    """None unless the unit is one of this kind."""
+    try:
+        return stated_factor(unit, kind) if unit else None
+    except InputError:
+        return None
 
 
 def stated_factor(unit: str, kind: str) -> float:
     """Headings are often all in one case. That is forgiven where it cannot change the size."""
     spellings = {"n": "N", "v": "V", "uv": "uV", "μv": "uV", "nv": "nV", "mv": "mV", "μm": "um"}
     spellings |= {each: each for each in ("s", "m", "in", "um", "cm", "min", "h", "lbf", "kip")}
+    spellings |= {each: each for each in ("newton", "newtons", "volt", "volts", "seconds")}
     return unit_factor(_LOCAL_UNITS.get(unit) or spellings.get(folded(unit), unit), kind)

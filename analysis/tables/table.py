@@ -3,12 +3,13 @@
 import math
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
+from analysis.arrays import Flags, Floats, Ints
 from analysis.errors import InputError
 from analysis.tables.cells import is_missing
 
@@ -26,6 +27,8 @@ class Column:
     """As written; empty where there is none."""
     words: list[str] | None = field(default=None, repr=False)
     """The cells that are not numbers, with "" for the others. None if there are none."""
+    other_names: tuple[str, ...] = field(default=(), repr=False)
+    """Of a heading over two rows: the lower one alone, folded."""
 
     @cached_property
     def text(self) -> list[str] | None:
@@ -57,6 +60,12 @@ class DataTable:
     """The format, encoding, separator and decimal mark."""
     number: int = 1
     """Its place among the file's tables."""
+    preamble: list[tuple[int, str]] = field(default_factory=list, repr=False)
+    """The titles and details around the data, each with its line."""
+    doubts: list[str] = field(default_factory=list, repr=False)
+    """Those of the warnings for which the table must not drive a frame."""
+    row_name: str = "line"
+    """What `lines` count: a binary file has samples."""
 
     @property
     def rows(self) -> int:
@@ -76,7 +85,32 @@ class DataTable:
 
     def place(self, row: int) -> str:
         """Where a data row stands, to begin a message with."""
-        return f"{self.source}, line {self.line_of(row)}"
+        return f"{self.source}, {self.row_name} {self.line_of(row)}"
+
+    def lines_of(self, rows: Ints) -> str:
+        """Such as "lines 4, 9"."""
+        shown = ", ".join(str(self.line_of(int(row))) for row in rows[:8])
+        more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
+        return f"{self.row_name}{'s' * (len(rows) > 1)} {shown}{more}"
+
+    def as_lines(self) -> list[tuple[int, str]]:
+        """A list of details, such as "Width, 50, mm", or one row of them, as lines of text."""
+        if self.rows == 1 and self.has_headings:
+            return [(self.line_of(0), f"{x.name}: {_with_unit(x, 0)}") for x in self.columns]
+        return [
+            (self.line_of(row), "\t".join(_with_unit(each, row) for each in self.columns))
+            for row in range(self.rows)
+        ]
+
+    def only(self, kept: Flags) -> "DataTable":
+        """The table with these rows alone."""
+        columns = []
+        for column in self.columns:
+            words = list(compress(column.words or (), kept))
+            columns.append(
+                replace(column, values=column.values[kept], words=words if any(words) else None)
+            )
+        return replace(self, columns=columns, lines=self.lines[kept])
 
     def named(self, name: str) -> list[Column]:
         """The columns with this heading or name, in any case; failing that, at this position."""
@@ -87,7 +121,8 @@ class DataTable:
             ):
                 if found and name:
                     return found
-        return [each for place, each in enumerate(self.columns, 1) if str(place) == name.strip()]
+        placed = [each for place, each in enumerate(self.columns, 1) if str(place) == name.strip()]
+        return placed or [each for each in self.columns if folded(name) in each.other_names]
 
     def column(self, name: str | int) -> Column:
         found = self.named(str(name))
@@ -116,6 +151,20 @@ class DataTable:
                     "Put the number in, or delete the line."
                 )
         return column.values
+
+
+def _with_unit(column: Column, row: int) -> str:
+    return f"{column.cell(row)} {column.unit}" if column.unit else column.cell(row)
+
+
+def sampled_table(
+    source: str, channels: list[Column], start: float, interval: float | None, form: str
+) -> DataTable:
+    """Channels of a binary file, after a column of their times if the interval is known."""
+    lines = np.arange(1, len(channels[0].values) + 1)
+    if interval and 0 < interval < 1e9 and abs(start) < 1e12:
+        channels = [Column("Time", "s", start + (lines - 1) * interval, "Time"), *channels]
+    return DataTable(source, channels, lines, read_as={"format": form}, row_name="sample")
 
 
 def folded(text: str) -> str:

@@ -23,11 +23,13 @@ def register(app: typer.Typer) -> None:
 @option_groups(options=read_options)
 def inspect(
     *,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A text file or an .xlsx workbook.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Text, .xlsx, .lvm, TDMS or RPC III.")
+    ],
     options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show how a file is read: its tables, columns, units and extremes."""
+    """Show how a file is read: its tables, what they hold, and their columns."""
     from analysis.tables.reading import read_tables
 
     tables = read_tables(file, options)
@@ -58,7 +60,10 @@ def _warnings(table: "DataTable") -> list[str]:
 
 
 def _describe(table: "DataTable") -> dict[str, Any]:
+    from analysis.tables.meaning.kinds import meaning_of
+
     return {
+        **meaning_of(table)._asdict(),
         "number": table.number,
         "title": table.title,
         "rows": table.rows,
@@ -98,3 +103,6 @@ def _show(table: dict[str, Any]) -> None:
         for place, column in enumerate(table["columns"], 1)
     ]
     show_table(["", "Column", "Unit", "Numbers", "Least", "Greatest"], rows)
+    show(f"Taken as {table['kind']}." if table["kind"] else "It is not clear what it holds.")
+    for note in table["notes"]:
+        show(f"  {note}")

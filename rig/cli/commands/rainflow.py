@@ -4,6 +4,7 @@ import contextlib
 import io
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,6 +20,7 @@ from rig.cli.output import JsonFlag, say, show, show_json, show_table
 if TYPE_CHECKING:
     from analysis.arrays import Floats
     from analysis.counting.counted import Counted
+    from analysis.tables.meaning.loading import Loading
 
 _ROWS_AT_A_TIME = 65536
 _BINS_SHOWN = 10
@@ -40,13 +42,16 @@ def _csv_option(what: str) -> Any:
 @option_groups(options=read_options)
 def rainflow(
     *,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A history, or turning points.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A history, or a table of cycles.")],
     column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The signal's heading, or its position.")
     ] = None,
     residue: Annotated[
         Residue, typer.Option(help="Count what stays open as half cycles, or as a repeating block.")
     ] = Residue.HALF,
+    in_order: Annotated[
+        bool, typer.Option("--in-order", help="Count a table of levels as it would be played.")
+    ] = False,
     slope: Annotated[float, typer.Option(metavar="M", help="Of the S-N line, for damage.")] = 3.0,
     sn_range: Annotated[
         float | None, typer.Option(metavar="S", help="A range on the S-N line, in the file's unit.")
@@ -62,22 +67,25 @@ def rainflow(
     as_json: JsonFlag = False,
 ) -> None:
     """Count the cycles of a signal by ASTM E1049, in the file's own unit."""
-    from analysis.counting.rainflow import rainflow as count
+    import numpy as np
+
+    from analysis.tables.meaning.loads import read_loading
     from analysis.tables.reading import read_tables
-    from analysis.tables.signal import find_signal
 
     if (sn_range is None) != (sn_cycles is None):
         raise InputError("Give --sn-range and --sn-cycles together: they are one point of a line.")
     _check_outputs([path for path in (out, matrix, exceedances) if path], file)
-    signal = find_signal(read_tables(file, options), str(file), column)
-    counted = count(signal.table.numbers(signal.column), residue.value)
-    warnings = signal.warnings
+    loading = read_loading(read_tables(file, options), str(file), column)
+    counted = _counted(loading, residue, in_order)
+    warnings = loading.account.warnings + loading.doubts
     if not len(counted):
-        warnings.append(f'"{signal.column.name}" never changes, so it has no cycles.')
+        warnings.append(f'"{loading.name}" never changes, so it has no cycles.')
+    if matrix and np.isnan(counted.mean).any():
+        raise InputError(f"{file} gives no means, so there is no matrix. Leave out --matrix.")
     result = {
-        "column": signal.column.name,
-        "unit": signal.column.unit,
-        "points": signal.table.rows,
+        "column": loading.name,
+        "unit": loading.unit,
+        "points": len(loading.values) or loading.account.table.rows,
         "residue": residue.value,
         "cycles": counted.cycles,
         "largest_range": counted.range.max(initial=0.0),
@@ -85,6 +93,8 @@ def rainflow(
         "equivalent_range": counted.equivalent_range(slope),
         "pseudo_damage": counted.damage(slope),
         "damage": None,
+        "already_counted": counted is loading.counted,
+        "notes": loading.account.notes,
         "warnings": warnings,
     }
     if sn_range is not None and sn_cycles is not None:
@@ -98,6 +108,19 @@ def rainflow(
     for warning in warnings:
         say(f"warning: {warning}")
     (_show_json if as_json else _show)(result, counted)
+
+
+def _counted(loading: "Loading", residue: Residue, in_order: bool) -> "Counted":
+    from analysis.counting.rainflow import rainflow as count
+
+    if loading.counted is None or in_order:
+        return count(loading.in_order()[0], residue.value)
+    if loading.has_extremes and len(loading.counted) > 1:
+        loading.account.warn(
+            "each row is taken as so many counted cycles. If the rows are played one after "
+            "another, give --in-order, to count the changes between them too."
+        )
+    return loading.counted
 
 
 def _check_outputs(paths: list[Path], file: Path) -> None:
@@ -137,14 +160,17 @@ def _show_json(result: Mapping[str, Any], counted: "Counted") -> None:
             each[first : first + _ROWS_AT_A_TIME].tolist() for each in vars(counted).values()
         )
         rows = map('{{"range": {}, "mean": {}, "count": {}}}'.format, *columns)
-        sys.stdout.write((", " if first else "") + ", ".join(rows))
+        sys.stdout.write((", " if first else "") + ", ".join(rows).replace("nan", "null"))
     sys.stdout.write("]}\n")
 
 
 def _show(result: Mapping[str, Any], counted: "Counted") -> None:
     unit, slope = f" {result['unit']}" if result["unit"] else "", f"{result['slope']:g}"
     how = "as half cycles" if result["residue"] == "half" else "as a repeating block"
-    show(f'"{result["column"]}": {result["points"]:,} points, with the residue {how}')
+    for note in result["notes"]:
+        show(note)
+    if not result["already_counted"]:
+        show(f'"{result["column"]}": {result["points"]:,} points, with the residue {how}')
     lines = {
         "Cycles": f"{result['cycles']:,.1f}".removesuffix(".0"),
         "Largest range": f"{result['largest_range']:.7g}{unit}",
@@ -156,7 +182,7 @@ def _show(result: Mapping[str, Any], counted: "Counted") -> None:
     for label, value in lines.items():
         show(f"  {label:<{max(map(len, lines))}}  {value}")
     if len(counted):
-        edges, _, cycles = counted.matrix(_BINS_SHOWN)
+        edges, _, cycles = replace(counted, mean=counted.range).matrix(_BINS_SHOWN)
         totals = cycles.sum(axis=1)
         rows = [
             (f"{edges[at]:.4g} to {edges[at + 1]:.4g}", f"{n:,.1f}", f"{totals[at:].sum():,.1f}")

@@ -10,6 +10,7 @@ from analysis.tables.options import ReadOptions
 from rig.cli import launching
 from rig.cli.options.groups import option_groups
 from rig.cli.options.table import read_options
+from rig.cli.options.values import option_value
 from rig.cli.output import JsonFlag, say, show
 from rig.cli.summary import show_summary
 
@@ -39,6 +40,7 @@ def replay(
     voltage_column: Annotated[str | None, _log_option("NAME", "The specimen's voltage.")] = None,
     reference_column: Annotated[str | None, _log_option("NAME", "The reference's voltage.")] = None,
     voltage_unit: Annotated[str | None, _log_option("UNIT", "If no heading gives it.")] = None,
+    frequency: Annotated[str | None, _log_option("Q", "If it has times and no cycles.")] = None,
     options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> int:
@@ -48,12 +50,15 @@ def replay(
     from rig.operations.replay.replaying import ReplayLaunch
     from rig.plan.testfile.reading import load_test
 
-    log = LogFormat(cycle_column, voltage_column, reference_column, voltage_unit, options)
+    hertz = option_value("frequency", frequency, "frequency")
+    log = LogFormat(cycle_column, voltage_column, reference_column, voltage_unit, options, hertz)
     test = load_test(test_file) if test_file else None
     launch = ReplayLaunch(speed=speed, tell=say)
     with showing_progress(launch.controls):
         summary = launch.replay(source, out, test, log=log).summary
     show_summary(summary, as_json)
+    for note in [] if as_json else summary.get("notes", []):
+        show(note)
     if not as_json and "largest_length_difference_mm" in summary:
         _show_differences(summary)
     return launching.exit_status(summary)

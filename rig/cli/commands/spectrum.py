@@ -93,10 +93,13 @@ def spectrum(
                 "exponent": exponent,
                 "equivalent_range_N": equivalents,
                 "plot": str(plot),
+                "notes": load.notes(),
                 "warnings": notes,
             }
         )
         return
+    for note in load.notes():
+        show(note)
     lowest, highest = kilonewtons(block.valley.min()), kilonewtons(block.peak.max())
     show(f"{len(block):,} cycles, from {lowest} to {highest}. For m = {exponent:g}:")
     for what, removed in (("omission", editing.omission), ("clipping", editing.clipping)):

@@ -29,41 +29,31 @@ class SpecimenOptions:
     outer_span: Annotated[str | None, _option("Q", "Of a bend bar.")] = None
     inner_span: Annotated[str | None, _option("Q", "In four-point bending.")] = None
     k_formula: Annotated[str | None, _option("NAME", "brown-srawley or wide-range.")] = None
-    max_force: Annotated[str | None, _option("Q", "Default: the file's column of them.")] = None
+    max_force: Annotated[str | None, _option("Q", "Default: from the file.")] = None
     ratio: Annotated[str | None, _option("R", "Pmin/Pmax. Default: from the file.")] = None
     yield_strength: Annotated[str | None, _option("Q", "For the ligament rule.")] = None
     precision: Annotated[str | None, _option("Q", "A length's standard deviation.")] = None
-    length_unit: Annotated[str | None, _option("U", "If the file has none. Default: mm.")] = None
+    length_unit: Annotated[str | None, _option("U", "If none is stated: mm, in, a/W...")] = None
     cycle_column: Annotated[str | None, _option("NAME", "Its heading or position.")] = None
     length_column: Annotated[str | None, _option("NAME", "Its heading or position.")] = None
+    lengths: Annotated[
+        str | None, _option("HOW", "Several columns of lengths: mean (of one crack) or specimens.")
+    ] = None
 
     def require_none(self) -> None:
         if given := [name for name, value in vars(self).items() if value is not None]:
             raise InputError(f"{flag(given[0])} is for files: a run knows its own. Leave it out.")
 
     def setup_for(self, path: Path, options: ReadOptions) -> "FileSetup":
-        from analysis.crack.specimens import make_geometry
         from rig.results.reduction.of_files import FileSetup
 
         if not path.exists():
             raise InputError(f"{path} does not exist. Check the path.")
-        if missing := [x for x in ("specimen", "width", "thickness") if getattr(self, x) is None]:
-            raise InputError(
-                f"{path} is no run, so its specimen must be described. Give "
-                f'{", ".join(map(flag, missing))}, as in --specimen ct --width "50 mm" '
-                '--thickness "10 mm" --max-force "8 kN" --ratio 0.1.'
-            )
-        geometry = make_geometry(
-            str(self.specimen).lower(),
-            self._value("width") or 0.0,
-            self._value("thickness") or 0.0,
-            outer_span=self._value("outer_span"),
-            inner_span=self._value("inner_span"),
-            k_formula=self.k_formula,
-            net_thickness=self._value("net_thickness"),
-        )
+        dimensions = ("width", "thickness", "net_thickness", "outer_span", "inner_span")
         return FileSetup(
-            geometry,
+            self.specimen and self.specimen.lower(),
+            {name: self._value(name) for name in dimensions},
+            self.k_formula,
             self._value("max_force", "force"),
             self._value("ratio", None),
             self._value("yield_strength", "stress"),
@@ -71,6 +61,7 @@ class SpecimenOptions:
             self.length_unit,
             self.cycle_column,
             self.length_column,
+            self.lengths,
             options,
         )
 

@@ -6,11 +6,11 @@ import typer
 
 from analysis.tables.options import ReadOptions
 
+_PANEL = "If the file can be read in two ways"
+
 
 def _option(metavar: str, words: str) -> Any:
-    return typer.Option(
-        metavar=metavar, help=words, rich_help_panel="If the file can be read in two ways"
-    )
+    return typer.Option(metavar=metavar, help=words, rich_help_panel=_PANEL)
 
 
 def read_options(
@@ -23,5 +23,13 @@ def read_options(
         int | None, _option("N", "Which block or sheet, as rig inspect numbers them.")
     ] = None,
     skip_lines: Annotated[int, _option("N", "Lines to leave out at the top.")] = 0,
+    heading: Annotated[
+        list[str] | None,
+        _option("COLUMN=TEXT", 'What a column holds, as in "2=Force (kN)". "2=" leaves it out.'),
+    ] = None,
+    wrapped: Annotated[
+        bool,
+        typer.Option("--wrapped", help="One signal runs along the lines.", rich_help_panel=_PANEL),
+    ] = False,
 ) -> ReadOptions:
-    return ReadOptions(separator, decimal, encoding, table, skip_lines)
+    return ReadOptions(separator, decimal, encoding, table, skip_lines, heading or (), wrapped)

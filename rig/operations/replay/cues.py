@@ -86,5 +86,5 @@ class Recording:
     period: float
     """Seconds a reading."""
     run: Run | None
-    """None for a logger's file, which holds no forces."""
+    """None for a logger's file."""
     warnings: list[str] = field(default_factory=list)

@@ -5,22 +5,29 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.tables import roles
-from analysis.tables.reading import Column, DataTable, ReadOptions, read_table
+from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.conditions import condition_of
+from analysis.tables.meaning.potential import read_cycles, without_bad_rows
+from analysis.tables.meaning.signal import main_table
+from analysis.tables.meaning.specimen import compare_dimensions
+from analysis.tables.meaning.spikes import noise_of
+from analysis.tables.meaning.voltages import read_drops
+from analysis.tables.options import ForgivingOptions, ReadOptions
+from analysis.tables.reading import read_tables
 from rig.control.dcpd.readings import RawReading
-from rig.control.dcpd.wiring import LEAST_DROP
 from rig.operations.replay import cues
+from rig.operations.replay.logged_forces import LoggedForces
+from rig.plan.testfile.cyclic import CyclicStep
+from rig.plan.testfile.model import FatigueTest
 
 # A row has no duration. The estimator is told that of a usual reading.
 _PERIOD_S, _CONVERSION_S = 3.76, 0.42
-_MOST_CYCLES = 10**9
-_LARGEST_VOLTS = 1000.0
-_LEAST_ROWS_FOR_NOISE = 8
 
 
 @dataclass(frozen=True)
@@ -32,70 +39,87 @@ class LogFormat:
     reference_column: str | None = None
     voltage_unit: str | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    frequency: float | None = None
+    """In Hz, for a file that has times and no cycles. By default, the file's or the test's."""
+
+    def __post_init__(self) -> None:
+        if self.frequency is not None and not 0 < self.frequency < 1e5:
+            raise InputError('--frequency must be above zero and realistic, such as "10 Hz".')
 
 
-def recording_of_log(path: Path, form: LogFormat, baseline_readings: int) -> cues.Recording:
+class LoggersFile:
     """The first row is taken to be at the test's crack length, and serves as the baseline."""
-    table = read_table(path, form.options)
-    counts = roles.find_column(table, roles.CYCLES, form.cycle_column, "--cycle-column")
-    cycles = _checked_cycles(table, roles.values_in(table, counts, "cycles"))
-    active = roles.find_column(table, roles.VOLTAGE, form.voltage_column, "--voltage-column")
-    volts = _volts(table, active, form)
-    warnings = list(table.warnings)
-    if form.reference_column or roles.find_columns(table, roles.REFERENCE_VOLTAGE):
-        role, chosen = roles.REFERENCE_VOLTAGE, form.reference_column
-        reference = _volts(
-            table, roles.find_column(table, role, chosen, "--reference-column"), form
-        )
-    else:
-        reference = np.full(table.rows, volts[0])
-        warnings.append(
-            f"{path} has no reference voltage, so drift of temperature or current reads as growth."
-        )
-    rows = np.r_[np.zeros(baseline_readings, int), : table.rows]
-    applied = np.r_[np.zeros(baseline_readings), cycles]
-    message = "The file ends here."
-    end = cues.End(len(rows) * _PERIOD_S, int(cycles[-1]), "", cues.END_OF_RECORDING, message)
-    readings = partial(_readings, applied, volts[rows], reference[rows], _noise(volts / reference))
-    return cues.Recording(
-        str(path), [cues.Spell(0.0, 0.0, {}, [end], readings)], _PERIOD_S, None, warnings
-    )
 
-
-def _checked_cycles(table: DataTable, cycles: Floats) -> Floats:
-    problems = (
-        (np.diff(cycles, prepend=0.0) < 0, "the cycles run backwards or are negative"),
-        (cycles > _MOST_CYCLES, f"there are over {_MOST_CYCLES:,} cycles"),
-    )
-    for rows, problem in problems:
-        if rows.any():
-            raise InputError(
-                f"{table.place(int(rows.argmax()))}: {problem}. Count from the start of the test."
+    def __init__(self, path: Path, form: LogFormat, test: FatigueTest, baseline_rows: int) -> None:
+        tables = read_tables(path, ForgivingOptions(**vars(form.options)))
+        self.account = account = main_table(tables, str(path), form.voltage_column)
+        account.warn_of_multiples()
+        cycles = read_cycles(account, form.cycle_column, form.frequency, _frequency_of(test))
+        drops = read_drops(account, form.voltage_column, form.reference_column, form.voltage_unit)
+        log = without_bad_rows(account, cycles, drops)
+        if not drops.is_compensated:
+            drifts = "temperature or current" if drops.reference is None else "temperature"
+            account.warnings.append(
+                f"{path} has no reference voltage, so drift of {drifts} reads as growth."
             )
-    return np.rint(cycles)
+        self.forces = LoggedForces(account, log, test)
+        specimen = test.cracked_specimen
+        sizes = {x: getattr(specimen, x) for x in ("width", "thickness", "crack_length")}
+        compare_dimensions(account, sizes)
+        _pass_over_readings(account, drops.is_compensated)
+        account.warn_of_groups("all rows are taken as one test", log.rows)
+        self.last_cycle = int(log.cycles[-1])
 
+        def after_baseline(first: float, values: Floats) -> Floats:
+            return np.append(np.full(baseline_rows, first), values)
 
-def _volts(table: DataTable, column: Column, form: LogFormat) -> Floats:
-    volts = roles.values_in(
-        table, column, "voltage", unit=form.voltage_unit, option="--voltage-unit"
-    )
-    volts = volts * math.copysign(1.0, volts[0])
-    unusable = (volts <= LEAST_DROP) | (volts > _LARGEST_VOLTS)
-    if unusable.any():
-        raise InputError(
-            f'{table.place(int(unusable.argmax()))}: "{column.name}" is near zero, changes sign or '
-            "is far too large. Check its unit, and give one drop a row, with any reversal of the "
-            "current worked out."
+        readings = partial(
+            _readings,
+            after_baseline(0.0, log.cycles),
+            after_baseline(log.first_ratio * log.reference[0], log.volts),
+            after_baseline(log.reference[0], log.reference),
+            noise_of(log.volts / log.reference),
         )
-    return volts
+        seconds = (baseline_rows + len(log.rows)) * _PERIOD_S
+        end = cues.End(seconds, self.last_cycle, "", cues.END_OF_RECORDING, "The file ends here.")
+        spells = [cues.Spell(0.0, 0.0, {}, [end], readings)]
+        self.recording = cues.Recording(str(path), spells, _PERIOD_S, None, account.warnings)
+
+    def conclude(
+        self, cycles: int, crack_length: float | None, test: FatigueTest
+    ) -> dict[str, Any]:
+        """What the replay's summary takes from the file."""
+        self.forces.compare_with_test()
+        if cycles < 0.99 * self.last_cycle:
+            self.account.warn(
+                f"the replay ends at cycle {cycles:,}, and the file goes on to "
+                f"{self.last_cycle:,}. The rest is not used."
+            )
+        found: dict[str, Any] = {"notes": self.account.notes}
+        if self.forces.last_range is not None and crack_length:
+            k_per_force = float(test.geometry().k_per_force(crack_length))
+            found["delta_k_MPa_sqrt_m"] = self.forces.last_range * k_per_force
+        return found
 
 
-def _noise(signal: Floats) -> float:
-    """The scatter of one row as a share of the signal, by second differences."""
-    if len(signal) < _LEAST_ROWS_FOR_NOISE:
-        return 0.0
-    bends = np.diff(signal, 2) / signal[1:-1]
-    return float(1.4826 * np.median(np.abs(bends - np.median(bends))) / math.sqrt(6))
+def _frequency_of(test: FatigueTest) -> float | None:
+    """The cycles a second, if all steps have the same."""
+    steps = [step for step in test.steps if isinstance(step, CyclicStep)]
+    periods = {
+        1 / programme.envelope.frequency + step.dwell + getattr(step, "valley_dwell", 0.0)
+        for step, programme in zip(test.steps, test.programmes(), strict=True)
+        if isinstance(step, CyclicStep)
+    }
+    return 1 / periods.pop() if len(periods) == 1 and not any(x.force_rate for x in steps) else None
+
+
+def _pass_over_readings(account: Account, is_compensated: bool) -> None:
+    """A logger's other channels repeat their values by chance. A reference cancels temperature."""
+    for column in account.unused:
+        condition = condition_of(column)
+        is_cancelled = is_compensated and condition and condition.name == "temperature"
+        if column.is_numeric and (is_cancelled or (column.unit and not condition)):
+            account.pass_over(column)
 
 
 def _readings(

@@ -22,7 +22,8 @@ from rig.operations.replay import differences
 from rig.operations.replay.cues import Recording
 from rig.operations.replay.cycles import RecordedCycles, as_rows, trace_breaks
 from rig.operations.replay.differences import Difference
-from rig.operations.replay.logged import LogFormat, recording_of_log
+from rig.operations.replay.logged import LogFormat, LoggersFile
+from rig.operations.replay.logged_forces import LoggedPlayback
 from rig.operations.replay.playback import Playback
 from rig.operations.replay.procedure import Comparison, ReplayProcedure
 from rig.operations.replay.recorded_run import recording_of
@@ -68,13 +69,14 @@ class ReplayLaunch(Launch):
         log: LogFormat | None = None,
     ) -> Run:
         check_output(out, inputs=[source], overwrite=False)
-        recording, original = _open(source, test, log or LogFormat())
+        recording, original, logged = _open(source, test, log or LogFormat())
         test = test or original
         test = test.with_scripts(scripts) if scripts else test
         _check_fits(test, original)
-        for warning in recording.warnings:
-            self.tell(f"warning: {warning}")
         self._recording = recording
+        self._warnings = recording.warnings + check_test(test, stand_in_rating(test)).warnings
+        for warning in self._warnings:
+            self.tell(f"warning: {warning}")
         comparison = Comparison(original, test)
         limits = test.limits if test.limits != original.limits else None
         if limits and recording.run:
@@ -82,7 +84,8 @@ class ReplayLaunch(Launch):
         cycles = RecordedCycles(recording.run) if recording.run else None
         counts: Counter[int] = Counter()
         for spell in recording.spells:
-            playback = Playback(spell, cycles, counts, limits, checked_speed(self.speed))
+            kind = partial(LoggedPlayback, logged.forces) if logged else Playback
+            playback = kind(spell, cycles, counts, limits, checked_speed(self.speed))
             self.new_session = partial(ReplaySession, playback)
             is_last = spell is recording.spells[-1]
             self.new_procedure = partial(ReplayProcedure, playback, comparison, is_last)
@@ -92,10 +95,17 @@ class ReplayLaunch(Launch):
                 run = self.resume(out, spell.changes, scripts or test.scripts)
             if self.controls.stops or not (playback.has_reached_end and can_resume(run.status)):
                 break
-        return _conclude(run, recording, comparison)
+        found = (
+            logged.conclude(len(run.cycles), run.summary["crack_length_mm"], test) if logged else {}
+        )
+        late = [each for each in recording.warnings if each not in self._warnings]
+        for warning in late:
+            self.tell(f"warning: {warning}")
+        found["warnings"] = self._warnings + late
+        return _conclude(run, recording, comparison, found, late)
 
     def check(self, test: FatigueTest, out: Path) -> list[str]:
-        return self._recording.warnings + check_test(test, stand_in_rating(test)).warnings
+        return self._warnings
 
     def check_can_resume(self, run: Run) -> None:
         """A user cannot resume a replay, but a replay resumes where its run did."""
@@ -105,17 +115,20 @@ class ReplayLaunch(Launch):
         yield open_replayed_bench(test, self._recording.period)
 
 
-def _open(source: Path, test: FatigueTest | None, log: LogFormat) -> tuple[Recording, FatigueTest]:
+def _open(
+    source: Path, test: FatigueTest | None, log: LogFormat
+) -> tuple[Recording, FatigueTest, LoggersFile | None]:
     """The recording, and the test as it stood when the run began."""
     if source.suffix == ".rig" or not source.is_file() or is_record(source):
         run = open_run(source)
-        return recording_of(run), parse_test(run.info["test"], files=run.test.files)
+        return recording_of(run), parse_test(run.info["test"], files=run.test.files), None
     if test is None or test.dcpd is None:
         raise InputError(
             f"{source} is not a run's record. To replay a logger's file, give --test, with the "
             "specimen, its [dcpd] calibration and the steps."
         )
-    return recording_of_log(source, log, test.dcpd.baseline_readings), test
+    logged = LoggersFile(source, log, test, test.dcpd.baseline_readings)
+    return logged.recording, test, logged
 
 
 def _check_fits(test: FatigueTest, original: FatigueTest) -> None:
@@ -129,9 +142,15 @@ def _check_fits(test: FatigueTest, original: FatigueTest) -> None:
         )
 
 
-def _conclude(replay: Run, recording: Recording, comparison: Comparison) -> Run:
+def _conclude(
+    replay: Run,
+    recording: Recording,
+    comparison: Comparison,
+    found: dict[str, Any],
+    warnings: list[str],
+) -> Run:
     """Add what the replay was made from, where it differs, and the tables that are only copied."""
-    run, found = recording.run, {}
+    run = recording.run
     if run is not None:
         comparison.note(differences.first_other_reading(run, replay))
         comparison.note(differences.other_outcome(run, replay))
@@ -142,8 +161,10 @@ def _conclude(replay: Run, recording: Recording, comparison: Comparison) -> Run:
     seconds = replay.summary["test_seconds"]
     writer = RecordWriter.reopen(replay.path, threaded=False)
     try:
-        kind = f"a {run.info['mode']} run" if run else "a logger's file, which holds no forces"
+        kind = f"a {run.info['mode']} run" if run else "a logger's file"
         writer.event(writer.cycles, seconds, "replay", f"Replayed from {recording.name}, {kind}.")
+        for warning in warnings:
+            writer.event(writer.cycles, seconds, "warning", warning)
         for each in ordered:
             writer.event(each.cycle, seconds, "difference", each.message)
         summary = {"replay_of": recording.name, "differences": [asdict(x) for x in ordered]}

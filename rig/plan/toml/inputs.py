@@ -40,6 +40,11 @@ def read_input(name: str) -> bytes:
     return inputs.read[name]
 
 
+def is_stored(name: str) -> bool:
+    """Whether the file comes with the test, as from a record, and not from the disk."""
+    return name in (_CURRENT.get() or Inputs()).given
+
+
 def _from_disk(name: str, folder: Path | None) -> bytes:
     path = (folder or Path()) / name
     try:

@@ -1,9 +1,8 @@
-"""Growth rates from any laboratory's table of cycles and crack lengths."""
+"""Growth rates from any laboratory's table of cycles and crack lengths, or of rates."""
 
 import math
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +11,26 @@ from numpy.lib.stride_tricks import sliding_window_view
 from analysis.arrays import Flags, Floats, Ints
 from analysis.crack.laws import opening_range
 from analysis.crack.rates import WINDOW_POINTS, length_scatter, sound_spacing
-from analysis.crack.specimens import Geometry
+from analysis.crack.specimens import Geometry, make_geometry
 from analysis.errors import InputError
 from analysis.tables import roles
+from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.codes import coded_rows
+from analysis.tables.meaning.counts import require_whole_cycles
+from analysis.tables.meaning.extremes import PEAK, RATIO, Stated
+from analysis.tables.meaning.forces import FileForces
+from analysis.tables.meaning.lengths import read_lengths
+from analysis.tables.meaning.rates import holds_rates, read_curves
+from analysis.tables.meaning.series import MEAN, SPECIMENS, Series, find_series, length_columns
+from analysis.tables.meaning.specimen import conditions_of, read_dimensions
 from analysis.tables.options import ReadOptions
 from analysis.tables.reading import read_tables
-from analysis.tables.roles import find_column, find_columns, values_in, words_of
+from analysis.tables.roles import factor_if_any, find_columns, values_in
 from analysis.tables.table import DataTable
-from rig.results.reduction.columns import Series, find_series
 from rig.results.reduction.intervals import FORCE_STEP
-from rig.results.reduction.points import CrackHistory, Intervals, rate_points
+from rig.results.reduction.points import POINT_COLUMNS, CrackHistory, Intervals, rate_points
 from rig.results.reduction.result import Settings, SpecimenRates
+from rig.results.reduction.sense import warn_of_other_k, warn_of_senseless_rates
 
 _MOST_POINTS = 1_000_000
 _SCATTER_ROWS = 100_000
@@ -32,17 +40,21 @@ _SCATTER_ROWS = 100_000
 class FileSetup:
     """What a file does not say. Forces in N, lengths in mm and strength in MPa."""
 
-    geometry: Geometry
+    specimen: str | None = None
+    dimensions: Mapping[str, float | None] = field(default_factory=dict)
+    """As `make_geometry` names them. By default, from the file."""
+    k_formula: str | None = None
     max_force: float | None = None
-    """By default, from the file's column of maximum forces."""
+    """By default from the file, and so is the ratio."""
     ratio: float | None = None
-    """By default, from its column of minimum forces."""
     yield_strength: float | None = None
     precision: float | None = None
     """The standard deviation of a length. By default, from the scatter of the lengths."""
     length_unit: str | None = None
     cycle_column: str | None = None
     length_column: str | None = None
+    lengths: str | None = None
+    """What several columns of lengths are: "mean" for one crack, or "specimens"."""
     options: ReadOptions = field(default_factory=ReadOptions)
 
     def __post_init__(self) -> None:
@@ -51,6 +63,8 @@ class FileSetup:
                 raise InputError(f"--{name.replace('_', '-')} must be a finite value above zero.")
         if self.ratio is not None and not -100 <= self.ratio < 1:
             raise InputError(f"--ratio is {self.ratio:g}. Give Pmin/Pmax, from -100 to below 1.")
+        if self.lengths not in (None, MEAN, SPECIMENS):
+            raise InputError(f'--lengths is "{self.lengths}". Give {MEAN} or {SPECIMENS}.')
 
 
 def file_rates(path: str | Path, setup: FileSetup, settings: Settings) -> list[SpecimenRates]:
@@ -58,85 +72,136 @@ def file_rates(path: str | Path, setup: FileSetup, settings: Settings) -> list[S
     tables, left_out = _growth_tables(read_tables(path, setup.options), setup)
     specimens = []
     for table in tables:
-        found, warnings = find_series(table, setup.cycle_column, setup.length_column)
-        warnings += table.warnings + left_out
-        if not setup.length_unit and not all(each.lengths.unit for each in found):
-            warnings.append(f"{table.source}: lengths are taken as mm. If not, give --length-unit.")
-        if setup.max_force and find_columns(table, roles.MAX_FORCE):
-            warnings.append(f"{table.source} has measured forces. Omit --max-force to use them.")
+        account = Account(table)
+        account.warnings += left_out
+        account.warn_of_multiples()
+        has_lengths = find_columns(table, roles.CYCLES) and length_columns(table)
+        is_chosen = setup.cycle_column or setup.length_column
+        if holds_rates(table) and not (is_chosen or (has_lengths and setup.specimen)):
+            found = list(_of_rates(account, setup))
+        else:
+            found = list(_of_lengths(account, setup, settings))
+        account.warn_of_groups("that is not allowed for")
         block = (table.title or f"table {table.number}") if len(tables) > 1 else ""
-        for series in found:
-            name = ", ".join(filter(None, (block, series.name))) or Path(path).stem
-            specimens.append(_of_series(name, table, series, setup, settings))
-            specimens[-1].warnings.extend(warnings)
+        for each in found:
+            warn_of_senseless_rates(account, each.points)
+        for each in found:
+            name = ", ".join(filter(None, (block, each.name))) or Path(path).stem
+            warnings = each.warnings + account.warnings
+            specimens.append(replace(each, name=name, warnings=warnings, notes=account.notes))
     return specimens
 
 
 def _growth_tables(tables: list[DataTable], setup: FileSetup) -> tuple[list[DataTable], list[str]]:
-    """Without such as a sheet of particulars beside the readings; and a warning for each."""
+    """Without such as a sheet of particulars, which serves as title lines; and warnings."""
     if setup.cycle_column or setup.length_column:
         return tables, []
     others = [
         table
         for table in tables
         if table.has_headings
-        and not (find_columns(table, roles.CYCLES) or find_columns(table, roles.CRACK_LENGTH))
+        and not (find_columns(table, roles.CYCLES) or length_columns(table) or holds_rates(table))
     ]
     if not others or len(others) == len(tables):
         return tables, []
-    return [each for each in tables if each not in others], [
+    details = [line for each in others if each.rows <= 100 for line in each.as_lines()]
+    kept = [replace(x, preamble=details + x.preamble) for x in tables if x not in others]
+    return kept, [
         f"{each.place(0)}: table {each.number} is left out, as it heads no cycles or crack lengths."
         for each in others
     ]
 
 
+def _of_rates(account: Account, setup: FileSetup) -> Iterator[SpecimenRates]:
+    if setup.specimen or setup.max_force:
+        account.warn("it gives ΔK and da/dN, so the specimen and --max-force are not used.")
+    for curve in read_curves(account, setup.ratio):
+        points = np.zeros(len(curve.rows), POINT_COLUMNS)
+        for name in POINT_COLUMNS.names or ():
+            if points[name].dtype.kind == "f":
+                points[name] = np.nan
+        points["step"], points["ligament_valid"], points["formula_valid"] = 1, True, True
+        points["delta_k_MPa_sqrt_m"], points["rate_mm_per_cycle"] = curve.delta_k, curve.rate
+        points["ratio"] = curve.ratio
+        points["max_k_MPa_sqrt_m"] = curve.delta_k / np.clip(1 - curve.ratio, 1e-9, 1.0)
+        conditions = conditions_of(account, curve.rows)
+        yield SpecimenRates(curve.name, points, None, math.nan, False, conditions=conditions)
+
+
+def _of_lengths(account: Account, setup: FileSetup, settings: Settings) -> Iterator[SpecimenRates]:
+    table = account.table
+    found = find_series(account, setup.cycle_column, setup.length_column, setup.lengths)
+    usual = factor_if_any(found[0].lengths[0].unit or setup.length_unit, "length") or 1.0
+    sizes = read_dimensions(account, setup.dimensions, setup.specimen or "", usual)
+    missing = ["specimen"] * (not setup.specimen) + [
+        x for x in ("width", "thickness") if x not in sizes
+    ]
+    if missing:
+        raise InputError(
+            f"{table.source} is no run, so its specimen must be described. Give "
+            f'--{", --".join(missing)}, as in --specimen ct --width "50 mm" '
+            '--thickness "10 mm" --max-force "8 kN" --ratio 0.1.'
+        )
+    kind = str(setup.specimen)
+    area = sizes["width"] * sizes["thickness"] if kind.startswith(("mt", "sent")) else None
+    options = ((PEAK, setup.max_force, "--max-force"), (RATIO, setup.ratio, "--ratio"))
+    given = [
+        Stated(x, np.full(table.rows, value), flag)
+        for x, value, flag in options
+        if value is not None
+    ]
+    forces = FileForces(account, area).settle(given)
+    for series in found:
+        own = {name: float(np.median(values[series.rows])) for name, values in sizes.items()}
+        if any(np.ptp(values[series.rows]) > 0.01 * own[x] for x, values in sizes.items()):
+            account.warn("a dimension changes within one specimen, and its median is used.")
+        geometry = make_geometry(kind, k_formula=setup.k_formula, **own)
+        yield _of_series(account, series, geometry, forces, setup, settings)
+
+
 def _of_series(
-    name: str, table: DataTable, series: Series, setup: FileSetup, settings: Settings
+    account: Account,
+    series: Series,
+    geometry: Geometry,
+    forces: tuple[Floats, Floats],
+    setup: FileSetup,
+    settings: Settings,
 ) -> SpecimenRates:
-    unit = {"unit": setup.length_unit, "default": "mm", "option": "--length-unit"}
-    cycles = values_in(table, series.cycles, "cycles", allow_empty=True)
-    lengths = values_in(table, series.lengths, "length", allow_empty=True, **unit)  # type: ignore[arg-type]
-    if is_doubled := _is_tip_to_tip(table, series, setup):
-        lengths = lengths / 2
-    rows = series.rows[np.isfinite(cycles + lengths)[series.rows]]
-    cycles, lengths = cycles[rows], lengths[rows]
-    _require_sound(table, series, rows, cycles, lengths, setup.geometry, settings)
+    table, rows = account.table, series.rows
+    cycles = values_in(table, series.cycles, "cycles", allow_empty=True)[rows]
+    cycles[[row for row in coded_rows(cycles) if not 0 < cycles[row] < 1e19]] = np.nan
+    require_whole_cycles(table, series.cycles, cycles)
+    is_chosen = bool(setup.length_column)
+    lengths = read_lengths(account, series.lengths, rows, geometry, setup.length_unit, is_chosen)
+    is_whole = np.isfinite(cycles + lengths)
+    rows, cycles, lengths = rows[is_whole], cycles[is_whole], lengths[is_whole]
+    _require_sound(table, series, rows, cycles, lengths, geometry, settings)
     distinct = np.flatnonzero(np.diff(cycles, prepend=-np.inf))
     sample = distinct[:_SCATTER_ROWS]
     precision = setup.precision or length_scatter(cycles[sample], lengths[sample])
-    intervals = _intervals(cycles, *_forces(table, rows, setup))
+    valley, peak = _opening_forces(table, rows, *forces)
     sigmas = np.full(len(rows), precision)
-    history = CrackHistory(cycles, lengths, sigmas, intervals, setup.geometry, setup.yield_strength)
+    intervals = _intervals(cycles, valley, peak)
+    history = CrackHistory(cycles, lengths, sigmas, intervals, geometry, setup.yield_strength)
     points = rate_points(history, settings.method, settings.spacing, exponent=1.0)
     if not len(points):
         raise InputError(
-            f"{table.place(rows[-1])}: {name} ends with no {WINDOW_POINTS[settings.method]} points "
-            "in a row at one force and at the spacing. Use --method secant, or a smaller --spacing."
+            f"{table.place(rows[-1])}: {series.name or 'the specimen'} ends with no "
+            f"{WINDOW_POINTS[settings.method]} points in a row at one force and at the spacing. "
+            "Use --method secant, or a smaller --spacing."
         )
-    if len(points) > 1 and setup.max_force is None:
+    if len(points) > 1 and np.ptp(peak):
         points["k_decreasing"] = np.gradient(points["delta_k_MPa_sqrt_m"]) < 0
-    warnings = list(_remarks(table, series, rows, history, settings))
-    if is_doubled:
-        warnings.append(f'{table.source}: "{series.lengths.name}" is halved, to give a.')
-    knows_ligament = setup.yield_strength is not None
+    warn_of_other_k(account, rows, opening_range(valley, peak) * geometry.k_per_force(lengths))
     return SpecimenRates(
-        name, points, settings.spacing, precision, knows_ligament, warnings=warnings
+        series.name,
+        points,
+        settings.spacing,
+        precision,
+        setup.yield_strength is not None,
+        warnings=list(_remarks(table, series, rows, history, settings)),
+        conditions=conditions_of(account, rows),
     )
-
-
-def _is_tip_to_tip(table: DataTable, series: Series, setup: FileSetup) -> bool:
-    """Whether the heading says that a middle crack is given whole."""
-    words = words_of(series.lengths)
-    if setup.geometry.type != "mt" or "half" in words:
-        return False
-    if re.search(r"\b2 ?a\b(?! 2$)|tip to tip", words):
-        return True
-    if re.search(r"\b(?:total|full|whole|overall)\b", words) and not setup.length_column:
-        raise InputError(
-            f'{table.source}: "{series.lengths.name}" could be the half length or the whole. '
-            'Head it "a" for the half length, or "2a" for the length from tip to tip.'
-        )
-    return False
 
 
 def _require_sound(
@@ -151,7 +216,7 @@ def _require_sound(
     if len(outside := np.flatnonzero((lengths <= 0) | (lengths >= geometry.full_length))):
         half = " For mt, give the half length." if geometry.type == "mt" else ""
         raise InputError(
-            f'{table.place(rows[outside[0]])}: "{series.lengths.name}" is '
+            f'{table.place(rows[outside[0]])}: "{series.lengths[0].name}" is '
             f"{lengths[outside[0]]:g} mm, outside the specimen's 0 to {geometry.full_length:g} mm. "
             f"Check --width and --length-unit.{half}"
         )
@@ -166,8 +231,8 @@ def _require_sound(
     if count < least:
         raise InputError(
             f"{table.place((rows if count else series.rows)[-1])}: the {settings.method} method "
-            f'needs {least} points or more, and "{series.name or series.lengths.name}" ends with '
-            f"{count}. Give more rows{'' if least == 2 else ', or use --method secant'}."
+            f'needs {least} points or more, and "{series.name or series.lengths[0].name}" ends '
+            f"with {count}. Give more rows{'' if least == 2 else ', or use --method secant'}."
         )
     if count > _MOST_POINTS and settings.spacing is None:
         raise InputError(
@@ -176,26 +241,12 @@ def _require_sound(
         )
 
 
-def _forces(table: DataTable, rows: Ints, setup: FileSetup) -> tuple[Floats, Floats]:
-    """The valley and the peak at each row."""
-
-    def measured(role: roles.Role, option: str) -> Floats:
-        if len(find_columns(table, role)) != 1:
-            raise InputError(f"{table.source} has no single column of {role.what}. Give {option}.")
-        column = find_column(table, role)
-        values = values_in(table, column, "force", allow_empty=True)[rows]
-        if len(gaps := rows[np.isnan(values)]):
-            raise InputError(f'{table.place(gaps[0])}: "{column.name}" is empty. Put the force in.')
-        return values
-
-    if setup.max_force is None:
-        peak = measured(roles.MAX_FORCE, '--max-force, such as "23.35 kN"')
-    else:
-        peak = np.full(len(rows), setup.max_force)
-    if setup.ratio is None:
-        valley = measured(roles.MIN_FORCE, "--ratio, such as 0.1")
-    else:
-        valley = setup.ratio * peak
+def _opening_forces(
+    table: DataTable, rows: Ints, valley: Floats, peak: Floats
+) -> tuple[Floats, Floats]:
+    valley, peak = valley[rows], peak[rows]
+    if len(gaps := rows[np.isnan(valley + peak)]):
+        raise InputError(f"{table.place(gaps[0])} has no force. Put it in, or delete the line.")
     if len(shut := rows[opening_range(valley, peak) <= 0]):
         raise InputError(
             f"{table.place(shut[0])}: the maximum force must be above zero and above the minimum. "
@@ -211,10 +262,10 @@ def _intervals(cycles: Floats, valley: Floats, peak: Floats) -> Intervals:
     ranges, valleys, peaks = map(summed, (opening_range(valley, peak), valley, peak))
     highest = np.append(0.0, np.maximum(peak[1:], peak[:-1]))
     step, varies = np.ones(len(peak), np.int64), np.zeros(len(peak), bool)
-    return Intervals(ranges, valleys, peaks, highest, step, varies, _force_steps(valley, peak))
+    return Intervals(ranges, valleys, peaks, highest, step, varies, force_steps(valley, peak))
 
 
-def _force_steps(valley: Floats, peak: Floats) -> Flags:
+def force_steps(valley: Floats, peak: Floats) -> Flags:
     """Under continuous K-control the force changes in every row. A step stands out from that."""
     change = np.maximum(np.abs(np.diff(valley)), np.abs(np.diff(peak))) / peak[:-1]
     is_step = change > FORCE_STEP
@@ -236,7 +287,7 @@ def _remarks(
             f"out, {len(skipped):,} in all."
         )
     if history.length[-1] <= history.length[0]:
-        yield f'{table.source}: "{series.lengths.name}" ends no longer than it began.'
+        yield f'{table.source}: "{series.lengths[0].name}" ends no longer than it began.'
     if settings.spacing is not None:
         return
     if len(repeated := rows[1:][np.diff(history.cycle) == 0]):

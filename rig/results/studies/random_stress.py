@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +11,16 @@ from analysis.arrays import Floats
 from analysis.counting.turning_points import turning_points
 from analysis.errors import InputError
 from analysis.psd import Psd
+from analysis.tables.meaning import spectra
+from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.codes import coded_rows, describe
+from analysis.tables.meaning.extremes import part_of
+from analysis.tables.meaning.loads import read_loading
+from analysis.tables.meaning.signal import candidates, pass_over_channels
 from analysis.tables.reading import ReadOptions, read_table
 from analysis.tables.roles import (
     STRESS,
     TIME,
-    Role,
-    find_column,
     find_columns,
     require_no_multiplier,
     values_in,
@@ -26,10 +30,6 @@ from analysis.units import unit_factor
 from rig.results.studies.findings import Findings
 from rig.results.studies.runs import measured_stress, open_measured, section_area
 
-_FREQUENCY = Role("frequencies", (r"freq|^f$|^hz$",), kind="frequency")
-_PER_HERTZ = re.compile(
-    r"\(?(.+?)\)? ?(?:\^|\*\*)?[2²] ?(?:/ ?hz|[ *·]hz\^?-1|[ *·]s)", re.IGNORECASE
-)
 _SYNTHESISED_SAMPLES = 2**22
 _SAMPLES_A_PERIOD = 40
 _FEWEST_PEAKS = 1000
@@ -68,23 +68,33 @@ def read_psd(
 ) -> Psd:
     """`unit` is that of the stress whose square, for each Hz, the file holds."""
     table = _open(path, options, findings)
-    frequency = next(iter(find_columns(table, _FREQUENCY)), table.columns[0])
-    density = _signal_column(table, column, frequency, Role("densities", (r"psd|dens|^g\b",)))
-    stated = _PER_HERTZ.fullmatch(density.unit or "")
+    account, frequency = Account(table), spectra.frequency_column(table)
+    density = spectra.density_column(table, column)
+    stated = spectra.stress_unit_of(density)
     if not (unit or stated) or (density.unit and not stated):
         raise InputError(
             f'{path}, column "{density.name}": the density must be in (stress)²/Hz. Write a unit '
             "such as MPa^2/Hz in its heading, or leave it out and give --stress-unit."
         )
     try:
-        factors = {unit_factor(each, "stress") for each in (unit, stated and stated[1]) if each}
+        factors = {unit_factor(each, "stress") for each in (unit, stated) if each}
     except InputError as error:
         raise InputError(f"{path} must be a spectrum of stress: {error}") from error
     if len(factors) > 1:
         raise InputError(f"{path} is in {density.unit}, not {unit}. Correct one of the two.")
-    hertz = values_in(table, frequency, "frequency", default="Hz")
+    hertz, per_hertz = spectra.in_hertz(account, frequency, density)
+    for row in coded_rows(density.values)[:1]:
+        if not 1e19 < density.values[row] < 9e37:  # A density in Pa² is that large.
+            raise InputError(
+                f"{table.place(row)}: {describe(density.values[row])}. Delete the line."
+            )
     require_no_multiplier(table, density)
-    values = table.numbers(density) * factors.pop() ** 2
+    values = table.numbers(account.use(density, "the density")) * factors.pop() ** 2 * per_hertz
+    account.warn_of_multiples()
+    pass_over_channels(account)
+    account.warn_of_groups("all rows are taken as one spectrum")
+    findings.notes += account.notes
+    findings.warnings += account.warnings
     order = slice(None, None, -1 if hertz[0] > hertz[-1] else 1)
     try:
         return Psd(hertz[order], values[order])
@@ -102,10 +112,23 @@ def read_history(
 ) -> tuple[StressHistory, Psd | None]:
     table = _open(path, options, findings)
     time = next(iter(find_columns(table, TIME)), None)
-    chosen = _signal_column(table, column, time, STRESS)
-    signal = values_in(table, chosen, "stress", unit=unit, option="--stress-unit")
+    stresses = find_columns(table, STRESS)
+    if (
+        column is None
+        and len(stresses) == 1
+        and len(candidates(table)) > 1
+        and not part_of(stresses[0])
+    ):
+        column = str(table.columns.index(stresses[0]) + 1)
+    loading = read_loading([table], str(path), column)
+    if loading.counted is not None:
+        raise InputError(f"{path} holds counted cycles, and no history. See rig rainflow.")
+    signal = loading.values * _stress_factor(table, loading.columns[0], unit)
     if time is not None and sample_rate is None and table.rows > 1:
-        sample_rate = _sample_rate(table, time)
+        sample_rate = _sample_rate(table, loading.account.use(time, "the time"))
+        sample_rate *= 1 if loading.is_history else 2
+    findings.notes += loading.account.notes
+    findings.warnings += loading.account.warnings + loading.doubts
     history = _history(signal, sample_rate or math.nan)
     _check(history, float(signal.mean()), findings)
     if sample_rate is None:
@@ -137,15 +160,14 @@ def read_run(path: Path, findings: Findings, area: float | None) -> StressHistor
 def _open(path: Path, options: ReadOptions, findings: Findings) -> DataTable:
     table = read_table(path, options)
     findings.inputs.append(path)
-    findings.warnings += table.warnings
     if marked := re.search(r"(?i)stand-ins?: *(.+)", table.title):
         findings.stand_ins.append(marked[1].rstrip(". "))
     return table
 
 
-def _signal_column(table: DataTable, chosen: str | None, axis: Column | None, role: Role) -> Column:
-    others = [each for each in table.columns if each.is_numeric and each is not axis]
-    return others[0] if len(others) == 1 and not chosen else find_column(table, role, chosen)
+def _stress_factor(table: DataTable, column: Column, unit: str | None) -> float:
+    one = replace(column, values=np.ones(1))
+    return float(values_in(table, one, "stress", unit=unit, option="--stress-unit")[0])
 
 
 def _sample_rate(table: DataTable, time: Column) -> float:

@@ -30,6 +30,10 @@ class AnyLoad(Table):
     def warnings(self) -> list[str]:
         return []
 
+    def notes(self) -> list[str]:
+        """How its file was read."""
+        return []
+
 
 class RangeLoad(AnyLoad):
     """Ranges that are drawn one by one."""

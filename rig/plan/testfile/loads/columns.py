@@ -7,66 +7,53 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.tables.meaning.loading import Loading
 from analysis.tables.roles import (
     CYCLES,
     FORCE,
-    MAX_FORCE,
-    MIN_FORCE,
     TIME,
+    factor_if_any,
     find_columns,
     multiplier_in,
-    stated_factor,
     words_of,
 )
 from analysis.tables.table import Column, DataTable
 from rig.plan.toml.errors import kilonewtons, refusal
 
-_ONE_SIDED = re.compile(
-    r"\b[pfs]?(?:max|min)(?:imum)?\b|\b(?:peaks?|valleys?|troughs?|mean|ranges?|delta)\b"
-    r"|ampl|δ|(?:ober|unter|mittel)(?:last|kraft)|schwingbreite"
-)
-_HISTORY = re.compile(
-    r"(?:peak|max)\w* (?:and )?(?:valley|trough|min)|(?:valley|min)\w* (?:and )?(?:peak|max)"
-    r"|\b(?:of|to|by) (?:the )?(?:max|peak)|percent|fraction|normali"
-)
-_OCCURRENCES = re.compile(r"occur|repe[at]|exceed|häufigkeit|anzahl")
 _SCALED = re.compile(r"(?i)\bscal(?:e|ing)\b(?! ?(?:test|model))\D*\d|multipl|fa[ck]tor")
 _LEVELS_REMEDY = (
-    "A load file lists every valley and peak in turn, in one column. For a table of levels, use "
-    'type = "blocks".'
+    "A load file lists every valley and peak in turn, or has a minimum and a maximum in each row. "
+    'For other tables of levels, use type = "blocks".'
 )
 
 
-def require_no_pairs(table: DataTable) -> None:
-    """Before a column is chosen: neither of a minimum and a maximum is the history."""
-    lows, highs = find_columns(table, MIN_FORCE), find_columns(table, MAX_FORCE)
-    if lows and highs and lows[0] is not highs[0]:
+def require_no_doubt(loading: Loading, is_chosen: bool) -> None:
+    """Columns that the user did not name must not drive the frame if they are in doubt."""
+    table, column = loading.account.table, loading.columns[0]
+    if table.doubts:
+        raise InputError(table.doubts[0])
+    if not loading.is_history and not loading.has_extremes:
         raise InputError(
-            f'{table.source} has both "{lows[0].name}" and "{highs[0].name}". {_LEVELS_REMEDY} '
-            "If another column is the history, name it with load.column."
+            f"{table.source} holds counted cycles, which have no order. {_LEVELS_REMEDY}"
         )
-
-
-def require_a_history(table: DataTable, column: Column) -> None:
-    """A column that the user did not name must not drive the frame if it is in doubt."""
+    if loading.doubts and not (is_chosen and loading.is_history):
+        remedy = " If one column is a history after all, name it with --column."
+        raise InputError(f"{loading.doubts[0]} {_LEVELS_REMEDY}{remedy * loading.is_history}")
     forces = find_columns(table, FORCE)
-    only_rises = table.rows > 2 and (np.diff(column.values) > 0).all()
+    only_rises = loading.is_history and table.rows > 2 and (np.diff(column.values) > 0).all()
     is_other = column in find_columns(table, TIME) + find_columns(table, CYCLES)
-    is_other = (is_other and words_of(column) != "n") or _factor(column, "length") is not None
-    if column not in forces and (forces or only_rises or is_other):
+    is_other = (is_other and words_of(column) != "n") or bool(factor_if_any(column.unit, "length"))
+    if table.row_name == "sample" or not loading.is_history:
+        is_other = is_other or bool(column.unit and not _is_a_load(column))
+    if not is_chosen and column not in forces and (forces or only_rises or is_other):
         raise InputError(
             f'{table.source} has its numbers in "{column.name}", which does not look like a load. '
             "Check that the file holds the forces, or name their column with load.column."
         )
-    if sign := _sign_of_levels(table, column):
-        raise InputError(
-            f"{sign} {_LEVELS_REMEDY} If the column is a history after all, name it with "
-            "load.column."
-        )
 
 
 def scale_in_heading(table: DataTable, column: Column) -> float:
-    factor = _factor(column, "force")
+    factor = factor_if_any(column.unit, "force")
     if _is_multiple(column):
         cause = f'the heading "{column.heading}" has more to it than a unit'
     elif _SCALED.search(table.title):
@@ -85,51 +72,30 @@ def is_percent(column: Column) -> bool:
     return bool(re.search(r"(?i)%|per ?cent|prozent", f"{column.heading} {column.unit}"))
 
 
-def doubts(table: DataTable, column: Column, scale: float) -> Iterator[str]:
-    if sign := _sign_of_levels(table, column):
-        yield f"{sign} It is played as one history, row after row. {_LEVELS_REMEDY}"
-    factor = _factor(column, "force")
+def doubts(loading: Loading, column: Column, scale: float) -> Iterator[str]:
+    table, details = loading.account.table, loading.account.details
+    for doubt in loading.doubts:
+        yield f"{doubt} It is played as one history, row after row. {_LEVELS_REMEDY}"
+    factor = factor_if_any(column.unit, "force")
+    largest = float(np.abs(loading.values).max()) * abs(scale)
+    for detail in [] if factor else details.table.columns:
+        force = detail.values[0] * (factor_if_any(detail.unit, "force") or 0.0)
+        if force and not any(math.isclose(force, x, rel_tol=0.01) for x in (abs(scale), largest)):
+            yield (
+                f"{table.source}: {details.origin(detail)} names a force, and is not used. "
+                f"load.scale is {kilonewtons(scale)}."
+            )
     if factor and not _is_multiple(column) and not math.isclose(abs(scale), factor):
         yield (
             f'{table.source} gives "{column.name}" in {column.unit}, but load.scale is '
             f"{kilonewtons(scale)}, so the forces are {abs(scale) / factor:.4g} times the file's. "
             "Leave the scale out to play them as they stand."
         )
-    if table.rows > 4 and column.values[0] == table.rows - 1:
-        yield (
-            f"{table.place(0)}: {column.cell(0)} is played as a force, but is also the number of "
-            "values after it. If it is a count, leave it out with load.skip_lines."
-        )
 
 
-def _factor(column: Column, kind: str) -> float | None:
-    try:
-        return stated_factor(column.unit or "", kind)
-    except InputError:
-        return None
+def _is_a_load(column: Column) -> bool:
+    return is_percent(column) or any(factor_if_any(column.unit, x) for x in ("force", "stress"))
 
 
 def _is_multiple(column: Column) -> bool:
     return is_percent(column) or multiplier_in(column) is not None
-
-
-def _sign_of_levels(table: DataTable, column: Column) -> str | None:
-    words = words_of(column)
-    if _ONE_SIDED.search(words) and not _HISTORY.search(words):
-        return f'{table.source}: by its heading, "{column.name}" has one value for each cycle.'
-    for other in table.columns:
-        if other is not column and _holds_occurrences(table, other, column):
-            return f'{table.source}: "{other.name}" seems to say how often each row occurs.'
-    return None
-
-
-def _holds_occurrences(table: DataTable, other: Column, load: Column) -> bool:
-    """As against a running count of cycles, beside a force that goes up and down."""
-    if _OCCURRENCES.search(words_of(other)):
-        return True
-    if other not in find_columns(table, CYCLES):
-        return False
-    changes = np.diff(load.values)
-    is_sorted = (changes >= 0).all() or (changes <= 0).all()
-    falls = (np.diff(other.values) < 0).any()
-    return bool(falls or (is_sorted and (other.values > table.rows).any()))

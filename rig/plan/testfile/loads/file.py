@@ -1,7 +1,7 @@
 """The `load` tables that give every force: in a file, or in a list."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
@@ -15,13 +15,14 @@ from rig.plan.loads.history import FixedHistory
 from rig.plan.testfile.limits import Limits
 from rig.plan.testfile.loads.base import HistoryLoad, require_block_fits
 from rig.plan.toml.errors import Location, located, refusal
-from rig.plan.toml.fields import Count, Force, Number, WholeNumber
-from rig.plan.toml.inputs import read_input
+from rig.plan.toml.fields import Count, Flag, Force, Number, WholeNumber
+from rig.plan.toml.inputs import is_stored, read_input
 
 if TYPE_CHECKING:
-    from analysis.tables.signal import Signal
+    from analysis.tables.meaning.loading import Loading
 
 _COMMAND_OPTION = re.compile(r"(?<=\s)--(column|table|separator|decimal|encoding|skip-lines)\b")
+_HEADING_OPTIONS = re.compile(r'--heading "[^"]*"(?: --heading "[^"]*")*')
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class _Points:
     """What goes before a place in a message."""
     warnings: tuple[str, ...] = ()
     is_percent: bool = False
+    notes: tuple[str, ...] = ()
 
 
 class _ListedLoad(HistoryLoad):
@@ -53,6 +55,9 @@ class _ListedLoad(HistoryLoad):
 
     def warnings(self) -> list[str]:
         return list(self._points.warnings)
+
+    def notes(self) -> list[str]:
+        return list(self._points.notes)
 
     def require_within(self, limits: Limits) -> None:
         """Refuses the first turning point that is beyond the limits, once it is clipped."""
@@ -99,7 +104,7 @@ def _position_as_text(column: object) -> object:
 
 class FileLoad(_ListedLoad):
     type: Literal["file"]
-    """Turning points or a sampled history, from a text file or a workbook."""
+    """Turning points, a sampled history or rows of minima and maxima, from a file."""
     path: str = Field(min_length=1)
     """The file, such as "loads.txt". A relative path starts at the test file."""
     scale: Force | None = None
@@ -116,43 +121,63 @@ class FileLoad(_ListedLoad):
     """Such as "shift_jis", where the file leaves it open."""
     skip_lines: Annotated[WholeNumber, Field(ge=0)] = 0
     """Lines at the top of the file to leave out."""
+    headings: list[str] = Field(default_factory=list)
+    """What columns hold, where the file does not say, as ["1=max", "2=min", "3=count"]."""
+    wrapped: Flag = False
+    """true reads the numbers along each line, as one history."""
 
     @model_validator(mode="after")
     def _read(self) -> Self:
         from rig.plan.testfile.loads.columns import doubts, is_percent, scale_in_heading
 
         with located("path"):
-            signal, values = self._signal()
-        table, column = signal.table, signal.column
+            loading = self._loading()
+            if loading.counted is not None:
+                cycles = int(min(loading.counted.cycles, 1e18))
+                require_block_fits("path", cycles, "Split the load among several steps.")
+            values, lines = loading.in_order()
+        account, table = loading.account, loading.account.table
+        column = max(loading.columns, key=lambda each: bool(each.unit))
         scale = scale_in_heading(table, column) if self.scale is None else self.scale
         forces, rows = self._turning_points(values, scale, "path")
-        warnings = (*map(_with_keys_for_options, signal.warnings), *doubts(table, column, scale))
-        where = f"{table.source}, line"
-        self._points = _Points(forces, table.lines[rows], where, warnings, is_percent(column))
+        said = (*account.warnings, *loading.strays, *doubts(loading, column, scale))
+        self._points = _Points(
+            forces,
+            lines[rows],
+            f"{table.source}, {table.row_name}",
+            tuple(map(_with_keys_for_options, said)),
+            is_percent(column),
+            tuple(account.notes),
+        )
         return self
 
-    def _signal(self) -> "tuple[Signal, Floats]":
+    def _loading(self) -> "Loading":
+        from analysis.tables.meaning.loads import read_loading
         from analysis.tables.reading import ReadOptions, only_table, parse_tables
-        from analysis.tables.signal import find_signal
-        from rig.plan.testfile.loads.columns import require_a_history, require_no_pairs
+        from rig.plan.testfile.loads.columns import require_no_doubt
 
         data = read_input(self.path)
         try:
-            options = ReadOptions(
-                self.separator, self.decimal, self.encoding, self.table, self.skip_lines
-            )
+            options = ReadOptions(**{x.name: getattr(self, x.name) for x in fields(ReadOptions)})
             # No table is passed over unasked, however short: it might hold the largest load.
             table = only_table(parse_tables(data, self.path, options), self.path)
-            if self.column is None:
-                require_no_pairs(table)
-            signal = find_signal([table], self.path, self.column)
-            if self.column is None:
-                require_a_history(table, signal.column)
-            return signal, table.numbers(signal.column)
+            loading = read_loading([table], self.path, self.column, to_play=True)
+            # A record must open with the load that it was run with, whatever that was.
+            if loading.strays and not is_stored(self.path):
+                raise InputError(loading.strays[0])
+            require_no_doubt(loading, is_chosen=self.column is not None)
         except InputError as error:
             raise InputError(_with_keys_for_options(str(error))) from None
+        return loading
 
 
 def _with_keys_for_options(message: str) -> str:
     """The table reader speaks of a command's options. Here they are keys of the load."""
+    message = _HEADING_OPTIONS.sub(
+        lambda found: f"load.headings = [{found[0][10:].replace(' --heading', ',')}]", message
+    )
+    message = message.replace("--wrapped", "load.wrapped = true").replace(
+        "--heading", "load.headings"
+    )
+    message = re.sub(r"--skip-lines (?=\d)", "load.skip_lines = ", message)
     return _COMMAND_OPTION.sub(lambda option: f"load.{option[1].replace('-', '_')}", message)

@@ -117,17 +117,17 @@ class FlightsLoad(HistoryLoad):
 
     @property
     def block(self) -> int:
-        return self._spectrum().cycle_count(self._flights())
+        return self._spectrum().cycle_count(self.flights_per_block)
 
     def source(self) -> HistorySource:
-        return FixedHistory(self._spectrum().history(self._flights()))
+        return FixedHistory(self._spectrum().history(self.flights_per_block))
 
     def force_fields(self) -> tuple[Location, Location]:
         lowest, highest = _extreme_fields(dict(self._levels()))
         return lowest if self.ground_force is None else ("ground_force",), highest
 
     def warnings(self) -> list[str]:
-        flights = self._flights()
+        flights = self.flights_per_block
         lost = max(1 - (n := flights * each.per_flight) // 1 / n for _, each in self._levels())
         if not lost:
             return []
@@ -150,12 +150,16 @@ class FlightsLoad(HistoryLoad):
         ]
         return FlightSpectrum(segments, self.ground_force)
 
-    def _flights(self) -> int:
+    @property
+    def flights_per_block(self) -> int:
         return self.flights or self._spectrum().period
 
     @model_validator(mode="after")
     def _check_flights(self) -> Self:
-        flights, remedy = self._flights(), "Give fewer flights for a block, as flights = 10000."
+        flights, remedy = (
+            self.flights_per_block,
+            "Give fewer flights for a block, as flights = 10000.",
+        )
         if flights > _MOST_FLIGHTS:
             raise refusal(
                 "flights", f"the levels do not repeat within {_MOST_FLIGHTS:,} flights. {remedy}"

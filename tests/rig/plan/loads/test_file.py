@@ -89,7 +89,6 @@ def test_a_multiplier_in_the_heading_needs_a_scale(name):
 @pytest.mark.parametrize(
     "data",
     [
-        "Min (kN),Max (kN),Cycles\n1,10,100\n2,8,1000\n",
         "Cycle,Peak (kN)\n1,10\n2,8\n3,12\n",
         "Load (kN),Count\n10,100\n8,1000\n12,5\n",
         "Load (kN),Cycles\n12,5\n10,100\n8,1000\n",

@@ -1,0 +1,148 @@
+"""Reads a table in which each row is a cycle, or a level that occurs so many times."""
+
+import re
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.counting.counted import Counted
+from analysis.errors import InputError
+from analysis.tables.cycle_units import cycles_in_one
+from analysis.tables.meaning import codes, conditions, extremes, signal
+from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.counts import Counting, cycle_columns, missing_cycles
+from analysis.tables.meaning.extremes import AMPLITUDE, MEAN, PEAK, RANGE, RATIO, VALLEY, Stated
+from analysis.tables.meaning.loading import Loading
+from analysis.tables.roles import find_columns, heading_option, words_of
+from analysis.tables.table import Column, DataTable, listed
+
+_LABEL = re.compile(r"^(?:level|step|block|stufe|segment|flight|id|seq\w*)(?: no| nr| number)?$")
+
+
+def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:
+    table, doubts = account.table, list[str]()
+    order = [part for part in (VALLEY, PEAK, RANGE, AMPLITUDE, MEAN, RATIO) if part in parts]
+    stated = [Stated(part, table.numbers(parts[part])) for part in order]
+    kept = np.ones(table.rows, bool)
+    for each in stated:
+        if len(coded := codes.coded_rows(each.values)):
+            words = codes.describe(each.values[coded[0]])
+            doubts.append(f"{table.source}, {table.lines_of(coded)}: {words}. It is no load.")
+            kept[coded] = False
+    stated = [x._replace(values=np.where(kept, x.values, x.values[kept.argmax()])) for x in stated]
+    solved = extremes.solve(stated)
+    used = list(solved[2]) if solved else stated[:1]
+    columns = [account.use(parts[each.part], f"each cycle's {each.part}") for each in used]
+    for column in parts.values():
+        account.pass_over(column)
+    if solved:
+        ends = np.column_stack(solved[:2])
+        sizes, means = ends[:, 1] - ends[:, 0], ends.mean(axis=1)
+    elif used[0].part in (RANGE, AMPLITUDE):
+        sizes = used[0].values * (1 + (used[0].part == AMPLITUDE))
+        ends, means = np.empty((table.rows, 0)), np.full(table.rows, np.nan)
+    else:
+        raise InputError(
+            f"{table.source}: {listed(parts.values())} do not fix every row's cycle. Give its "
+            "minimum and maximum."
+        )
+    doubts += _disagreements(table, [x for x in columns if x is not parts.get(RATIO)], sizes)
+    counts = _occurrences(account, np.abs(sizes), doubts)
+    doubts += _unknown_columns(account, may_be_counts=counts is None and not solved)
+    loading = Loading(
+        account, columns, ends[kept].ravel(), table.lines[kept].repeat(2), doubts=doubts
+    )
+    loading.has_extremes = PEAK in parts or VALLEY in parts
+    signal.pass_over_channels(account)
+    if loading.has_extremes and (counts is None or (counts == 1).all()):
+        account.warn_of_groups("all rows are taken as one history")
+    else:
+        counts = np.ones(table.rows) if counts is None else counts
+        loading.counted = Counted(np.abs(sizes[kept]), means[kept], counts[kept])
+    return loading
+
+
+def _disagreements(table: DataTable, loads: list[Column], sizes: Floats) -> list[str]:
+    if len({each.unit for each in loads} - {None}) > 1:
+        raise InputError(
+            f"{table.source}: {listed(loads)} differ in their units. Give both in one."
+        )
+    rows = np.flatnonzero(sizes < 0)
+    if 0.2 < len(rows) / table.rows < 0.8 and table.rows > 5:
+        raise InputError(
+            f"{table.source}: {listed(loads)} cross each other, so they are no minima and maxima. "
+            "If they are two signals, choose one with --column."
+        )
+    return [f"{table.source}, {table.lines_of(rows)}: the maximum is below the minimum."] * bool(
+        len(rows)
+    )
+
+
+def _unknown_columns(account: Account, may_be_counts: bool) -> list[str]:
+    table = account.table
+    others = [
+        each
+        for each in account.unused
+        if each.is_numeric and not (each.unit or extremes.part_of(each))
+        if not (_LABEL.search(words_of(each)) or signal.is_axis(table, each))
+        if each not in find_columns(table, conditions.RATIO)
+    ]
+    if not others:
+        return []
+    doubt = (
+        f"{table.source}: it is not clear what {listed(others)} holds. If it says how often each "
+        f"row occurs, give {heading_option(table, others[0], 'occurrences')}. To leave it out, "
+        f"give {heading_option(table, others[0], '')}."
+    )
+    if may_be_counts:
+        raise InputError(doubt)
+    return [doubt]
+
+
+def _occurrences(account: Account, sizes: Floats, doubts: list[str]) -> Floats | None:
+    """How often each row occurs, if the table says."""
+    table = account.table
+    meanings = cycle_columns(table, sizes, is_level=True)
+    meanings = {x: meaning for x, meaning in meanings.items() if x in account.unused}
+    for column in meanings:
+        account.pass_over(column)
+    for wanted in (Counting.OCCURRENCES, Counting.EXCEEDANCES, Counting.UNCLEAR, Counting.RUNNING):
+        found = [each for each, meaning in meanings.items() if meaning is wanted]
+        if found:
+            break
+    else:
+        return None
+    column = found[0]
+    if wanted is Counting.RUNNING:
+        account.use(column, "the cycle's number")
+        if gap := missing_cycles(table, column):
+            doubts.append(f"{table.source}: {gap}")
+        return None
+    if wanted is Counting.UNCLEAR or len(found) > 1:
+        count, number, curve = (
+            heading_option(table, column, each)
+            for each in ("occurrences", "cycle number", "exceedances")
+        )
+        rest = "".join(f" {heading_option(table, each, '')}" for each in found[1:])
+        raise InputError(
+            f'{table.source}: it is not clear what "{column.name}" counts. Give {count}{rest} if '
+            f"it says how often each row occurs, {number} if it runs with the test, or {curve} "
+            "if it includes all larger cycles."
+        )
+    counts = table.numbers(column) * cycles_in_one(
+        column, f'{table.source}, column "{column.name}"'
+    )
+    if wanted is Counting.OCCURRENCES:
+        account.use(column, "how often each row occurs")
+        return counts
+    account.use(column, "how many cycles reach each row's size")
+    order = np.argsort(-sizes, kind="stable")
+    counts[order] = np.diff(counts[order], prepend=0.0)
+    if (counts < 0).any():
+        raise InputError(
+            f'{table.source}: "{column.name}" must rise as the cycles get smaller. Check it.'
+        )
+    doubts.append(
+        f'{table.source}: "{column.name}" is taken as exceedances, whose steps are the counts.'
+    )
+    return counts

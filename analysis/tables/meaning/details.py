@@ -1,0 +1,64 @@
+"""The values that a file states in its title lines, such as "W = 50 mm, R = 0.1"."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.tables.cells import is_unit
+from analysis.tables.headings import read_headings
+from analysis.tables.table import Column, DataTable, shortened
+from analysis.units import parse_number
+
+_NUMBER = re.compile(
+    r"(?<![^\s:=])(?P<number>[-−+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)"
+    r"(?![-/:.,]?\d|-\w)[ \t]?(?P<unit>[^\s,;)]*)"
+)
+_SYMBOL = re.compile(r"(?:^|\s)\(?([RWBT]|[PF]_?(?:max|min)|Δ[PF])\)?( ?[(\[].*)?$")
+_NAMED_TEXT = re.compile(r"([^\W\d][^\t:=,;]*?) ?(?:[:=]\s*|\t)([^\t:=,;]+)(?![^\t,;]*[:=])")
+
+
+class Details:
+    """Each value is a column with one row, so that it is found as a column would be."""
+
+    def __init__(self, table: DataTable) -> None:
+        self._source = table.source
+        self._lines: dict[Column, tuple[int, str]] = {}
+        newest: dict[str, Column] = {}
+        for line, text in table.preamble:
+            for column in (*_texts(text), *_numbers(text)):
+                self._lines[column] = line, text
+                newest[column.name] = column
+        self.table = DataTable(table.source, list(newest.values()), np.zeros(1, np.int64))
+
+    def origin(self, column: Column) -> str:
+        return line_named(*self._lines[column])
+
+
+def line_named(line: int, text: str) -> str:
+    """A title line, for a message."""
+    words = shortened(" ".join(text.split()), 60)
+    return f'line {line} ("{words}")' if line else f'the property "{words}"'
+
+
+def _numbers(text: str) -> Iterator[Column]:
+    start = 0
+    for found in _NUMBER.finditer(text):
+        key = re.split(r"[\t,;]", text[start : found.start()].rstrip("\t :="))[-1].strip()
+        unit = found["unit"].strip("([]").removesuffix(".")
+        unit = unit if is_unit(unit) or unit in ("C", "F") else ""
+        start = found.end() if unit else found.end("number")
+        if not unit and text[start : start + 1].isalpha():
+            continue
+        symbol = _SYMBOL.search(key)
+        (heading,) = read_headings([symbol[1] + (symbol[2] or "") if symbol else key or "value"])
+        with contextlib.suppress(InputError):
+            values = np.array([parse_number(found["number"])])
+            yield Column(heading.name, unit or heading.unit, values, heading.text)
+
+
+def _texts(text: str) -> Iterator[Column]:
+    for name, words in _NAMED_TEXT.findall(text):
+        yield Column(name.strip(), None, np.array([np.nan]), name, [words.strip()])

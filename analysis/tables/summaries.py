@@ -1,0 +1,103 @@
+"""Finds the rows of totals and means that people put among their data."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.tables.table import Column, DataTable, shortened
+
+_STATISTIC = (
+    r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt|somme|suma|итого|σ|∑|averages?|avg|ave"
+    r"|(?:geo\w*\.? |arithmetic |log[ -]?|overall )mean|geomean|mittelwert|durchschnitt|moyenne"
+    r"|promedio|среднее|median|st(?:an)?d(?:ard)?\.? ?(?:dev\w*|err\w*)|stdev|std|s\.?d|variance"
+    r"|standardabweichung|écart[- ]type|coefficient of variation|cov"
+)
+# These may as well name the points of a load, so they need the support of the numbers.
+_LEVEL = r"(?P<level>mean|mittel|(?:max|min)(?:imum)?|count)"
+_TAIL = r"\.?(?:[ _](?:\(.*\)|(?:of|at|for|all)\b.*|value|life|cycles|[\d.,]+ ?\w*))? ?[:=]?"
+SUMMARY = re.compile(rf"(?i)(?:{_STATISTIC}|{_LEVEL}){_TAIL}")
+
+_STATISTICS: dict[str, Callable[[Floats], Any]] = {"max": np.max, "min": np.min, "cou": len}
+_TYPED_ROWS = 100_000  # A longer table comes from a machine, with any totals at its end.
+_LAST_ROWS = 20
+_FEWEST_SUMMED = 4
+
+
+def without_summaries(table: DataTable) -> DataTable:
+    rows = _labelled(table)
+    if not rows and _last_sums_up(table):
+        rows = {table.rows - 1: ""}
+    if not rows:
+        return table
+    kept = np.ones(table.rows, bool)
+    kept[list(rows)] = False
+    labels = ", ".join(f'"{shortened(x)}"' for x in list(dict.fromkeys(rows.values()))[:4] if x)
+    warning = (
+        f"{table.source}, {table.lines_of(np.flatnonzero(~kept))}: left out as a total or a mean "
+        f"of other rows{labels and f' ({labels})'}."
+    )
+    return replace(table.only(kept), warnings=[*table.warnings, warning])
+
+
+def _labelled(table: DataTable) -> dict[int, str]:
+    first = 0 if table.rows <= _TYPED_ROWS else table.rows - _LAST_ROWS
+    for column in [each for each in table.columns[:3] if each.words]:
+        words = (column.words or [])[first:]
+        counts = Counter(words)
+        labels = {word: found for word in counts if (found := SUMMARY.fullmatch(word))}
+        rows = [row for row, word in enumerate(words, first) if word in labels]
+        if not rows or rows[0] < 2 or max(map(counts.__getitem__, labels)) > len(words) / 2.9:
+            continue
+        summaries, start = dict[int, str](), 0
+        for row, earlier in zip(rows, [-1, *rows], strict=False):
+            word = column.cell(row)
+            if row > earlier + 1:
+                start, stop = earlier + 1, row
+            level = labels[word]["level"]
+            is_last = len(rows) - len(summaries) == table.rows - row and counts[word] == 1
+            is_plain = not level or (is_last and (summaries or level.lower() == "mean"))
+            if is_plain or _is_statistic(table, row, slice(start, stop), level.lower()):
+                summaries[row] = word
+        if summaries:
+            return summaries
+    return {}
+
+
+def _is_statistic(table: DataTable, row: int, above: slice, level: str) -> bool:
+    """Whether the row's numbers are what its label says of the rows above."""
+    statistic = _STATISTICS.get(level[:3], np.mean)
+    fits = [
+        np.isclose(column.values[row], statistic(values), rtol=0.005)
+        for column in table.columns
+        if len(values := _numbers(column, above)) > 1 and not np.isnan(column.values[row])
+    ]
+    is_once = level.startswith("me") or (table.rows - row <= _LAST_ROWS and above.stop > 3)
+    return len(fits) > 1 and all(fits) and is_once
+
+
+def _last_sums_up(table: DataTable) -> bool:
+    """With no label that is known: the sum or the mean of the rows above, in every column."""
+    if not _FEWEST_SUMMED < table.rows <= _TYPED_ROWS:
+        return False
+    columns = [
+        (column.values[-1], above)
+        for column in table.columns
+        if len(above := _numbers(column, slice(-1))) >= _FEWEST_SUMMED
+        and not np.isnan(column.values[-1])
+        and 0 <= above.min() < above.max()
+    ]
+    is_sum = all(np.isclose(last, above.sum(), 1e-4, 0) for last, above in columns)
+    # Among many rows, or between round levels, a reading may lie at the mean by chance.
+    is_mean = all(abs(last - above.mean()) < 1e-3 * above.std() for last, above in columns)
+    is_mean = is_mean and not all(last in above or last % 5 == 0 for last, above in columns)
+    return len(columns) > 1 and (is_sum or (is_mean and table.rows < 1000))
+
+
+def _numbers(column: Column, rows: slice) -> Floats:
+    values = column.values[rows]
+    return values[np.abs(values) < 1e100]
