@@ -1,7 +1,7 @@
 """Where a run has got to: all that resuming needs besides the test."""
 
 from collections import deque
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from analysis.errors import InputError
@@ -12,6 +12,33 @@ from rig.plan.testfile.model import FatigueTest
 from rig.record.run import Run
 
 _OF_ONE_STEP = ("cycles", "cycles_at_reading", "seconds", "rate", "start_crack_length", "memory")
+# Each key in the record, and its attribute. The keys are kept for good.
+_STORED = {
+    "step": "step",
+    "seconds": "seconds",
+    "seconds_ahead": "seconds_ahead",
+    "sigma": "sigma",
+    "uncertainty": "uncertainty",
+    "uncertainty_parts": "uncertainty_parts",
+    "cycle_at_reading": "cycle_at_reading",
+    "largest_force": "largest_force",
+    "last_peak": "last_peak",
+    "modulus": "modulus",
+    "estimator": "estimator",
+    "load_effect": "load_effect",
+}
+_STORED_PROGRESS = {
+    "cycles": "cycles",
+    "seconds": "seconds",
+    "force": "force",
+    "start_crack_length": "start_crack_length",
+    "crack_length": "crack_length",
+    "crack_is_fresh": "crack_is_fresh",
+    "readings": "readings",
+    "cycles_at_reading": "cycles_at_reading",
+    "rate": "rate",
+    "memory": "memory",
+}
 
 
 @dataclass
@@ -24,6 +51,7 @@ class Checkpoint:
     """How much of the step's plan had yet to be applied."""
     sigma: float | None = None
     uncertainty: float | None = None
+    uncertainty_parts: dict[str, float] | None = None
     cycle_at_reading: int = 0
     """Of the whole run, at the newest trusted reading."""
     largest_force: float | None = None
@@ -32,22 +60,24 @@ class Checkpoint:
     modulus: float | None = None
     """As tuned for the clip gauge."""
     estimator: dict[str, Any] | None = None
+    load_effect: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
         # A step ends once its last cycle is queued, which a trip may yet keep from being applied.
         self._ended: deque[dict[str, Any]] = deque(maxlen=100)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        progress = {key: getattr(self.progress, name) for key, name in _STORED_PROGRESS.items()}
+        return {key: getattr(self, name) for key, name in _STORED.items()} | {"progress": progress}
 
     @classmethod
     def of(cls, run: Run) -> Self:
-        data = run.value("progress")
+        data = dict(run.value("progress") or {"progress": {}})
         try:
-            checkpoint = (
-                cls(**{**data, "progress": Progress(**data["progress"])}) if data else cls()
-            )
-        except (TypeError, KeyError):
+            progress = {_STORED_PROGRESS[key]: each for key, each in data.pop("progress").items()}
+            rest = {_STORED[key]: each for key, each in data.items()}
+            checkpoint = cls(progress=Progress(**progress), **rest)
+        except (AttributeError, KeyError):
             raise InputError(
                 f"{run.path} keeps its place in a way that this version does not know, so it "
                 "cannot be resumed. Use the version that last ran it, or a newer one."

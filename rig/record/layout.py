@@ -22,6 +22,7 @@ MEASURED_CYCLE_COLUMNS = ("min_N", "max_N", "stroke_min_mm", "stroke_max_mm")
 SPECIMEN_VOLTS = [f"specimen_{number}_V" for number in (1, 2, 3, 4)]
 REFERENCE_VOLTS = [f"reference_{number}_V" for number in (1, 2, 3, 4)]
 CURRENTS = [f"current_{number}_A" for number in (1, 2, 3)]
+LOAD_EFFECTS = [f"load_effect_{number}" for number in (1, 2, 3, 4)]
 
 READING_COLUMNS = np.dtype(
     [
@@ -42,5 +43,8 @@ READING_COLUMNS = np.dtype(
         ("source_V", "<f4"),
         ("uncancelled_emf_V", "<f8"),
         ("below_gate", "u1"),
+        ("uncertainty_mm", "<f4"),
+        ("doubtful", "u1"),
+        *((name, "<f4") for name in ("force_N", *LOAD_EFFECTS, "load_doubt")),
     ]
 )

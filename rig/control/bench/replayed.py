@@ -100,8 +100,12 @@ class RecordedGauge(PotentialDrop):
         self._recorded_source.currents = deque()
         meter = Keysight34420A(DirectLink(self._recorded_meter))
         source = KepcoBop(DirectLink(self._recorded_source), compliance=_SOURCE_VOLTS)
-        super().__init__(meter, source, current, _NPLC, clock.now)
-        self.period = period
+        super().__init__(meter, source, current, _NPLC, clock.now, measures_settling=False)
+        self._period = period
+
+    @property
+    def period(self) -> float:
+        return self._period
 
     def steps(self) -> Generator[float, None, None]:
         self._sequence = super().steps()

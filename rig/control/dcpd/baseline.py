@@ -29,8 +29,10 @@ class Baseline:
         offsets = [(ratio / mean - 1) * mm_per_share for ratio in self.ratios]
         half = max(wanted // 2, 1)
         drift = abs(fmean(offsets[-half:]) - fmean(offsets[:half]))
+        # A specimen may go on warming for an hour, so more is let pass as the wait grows long.
+        settled = _SETTLED * max(self.tried / wanted - 1, 1)
         if (
-            drift < max(_SETTLED, 3 * sigma * math.sqrt(2 / half))
-            and max(map(abs, offsets)) < _SETTLED + 5 * sigma
+            drift < max(settled, 3 * sigma * math.sqrt(2 / half))
+            and max(map(abs, offsets)) < settled + 5 * sigma
         ):
             self.ratio = mean

@@ -9,8 +9,9 @@ from analysis.errors import InputError
 from rig.control.dcpd import faults, unreversed, wiring
 from rig.control.dcpd.baseline import Baseline
 from rig.control.dcpd.channel import Channel, Contrasts, SmoothedReference, contrasts
+from rig.control.dcpd.contact import Contact
 from rig.control.dcpd.middle import Middle
-from rig.control.dcpd.readings import CrackReading, RawReading
+from rig.control.dcpd.readings import POLARITIES, UNKNOWN_EFFECT, CrackReading, RawReading
 from rig.control.dcpd.shortening import ShorteningWatch
 
 _DISAGREEMENT = 0.02
@@ -25,6 +26,7 @@ _PATIENCE = 5
 """Readings withheld in a row, or baselines tried, before that is called a fault."""
 _LONG_AGO = 1e6
 """Seconds assumed to have passed before a resume, since nothing tells how far an EMF drifted."""
+_BELOW_GATE = "The force was below the gate."
 _CARRIED_OVER = (faults.SENSE_LEAD_OPEN, faults.CURRENT_LEAD_OPEN, faults.POLARITY_STUCK)
 
 
@@ -47,11 +49,31 @@ class CrackEstimator:
     ) -> None:
         self._calibration = calibration
         self._baseline_readings = baseline_readings
+        self.contact = Contact()
         self.tie(first_length)
 
     @property
     def has_baseline(self) -> bool:
         return self._baseline.ratio > 0
+
+    @property
+    def known_length(self) -> float:
+        """That of the baseline."""
+        return self._baseline.length
+
+    @property
+    def baseline_age(self) -> float:
+        return self._recent.age
+
+    @property
+    def shortfall(self) -> float:
+        """mm by which the crack now reads short."""
+        return self._watch.shortfall
+
+    @property
+    def lost(self) -> float:
+        """mm of a shortening that never came back."""
+        return self._watch.lost
 
     def tie(self, length: float) -> None:
         """The present signal means this length: the next readings form a new baseline."""
@@ -78,6 +100,7 @@ class CrackEstimator:
             "baseline": asdict(self._baseline),
             "watch": asdict(self._watch),
             "recent": asdict(self._recent),
+            "contact": asdict(self.contact),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -90,11 +113,14 @@ class CrackEstimator:
         self._watch = ShorteningWatch(**state["watch"])
         self._recent = _Recent(**state["recent"])
         self._recent.age = _LONG_AGO
+        self.contact = Contact(**state.get("contact", {}))
         self._derive()
 
     def estimate(self, raw: RawReading) -> CrackReading:
         """The crack length at the reading's middle. Until there is a baseline, it goes to that."""
         in_baseline = not self.has_baseline
+        if in_baseline and raw.below_gate:
+            return self._of_sweep(unreversed.as_if_reversed(raw))
         seconds = raw.end - raw.start
         self._watch.gap += seconds
         self._specimen.age(seconds)
@@ -108,13 +134,15 @@ class CrackEstimator:
             if raw.uncancelled_emf:
                 lost = unreversed.lost_current(raw, self._reference.drop)
                 raw = unreversed.as_if_reversed(raw)
+            raw = _without_load(raw)
             cracked, twin = contrasts(raw.specimen), contrasts(raw.reference)
             if lost is not None:
                 reading = self._refuse(cracked, twin, *lost)
             elif raw.below_gate:  # touching faces could pass for any fault, so nothing is judged
-                seen = "The force was below the gate."
-                return CrackReading(*_drops(cracked, twin), message=seen, baseline=in_baseline)
-            elif not self._is_steady(cracked, twin):
+                return CrackReading(*_drops(cracked, twin), message=_BELOW_GATE)
+            elif raw.load_doubt >= UNKNOWN_EFFECT:
+                return CrackReading(*_drops(cracked, twin), message="The load is a new one.")
+            elif not self._is_steady(cracked, twin, raw.load_doubt):
                 reading = self._explain(raw, cracked, twin)
             elif in_baseline:
                 reading = self._extend_baseline(raw, cracked, twin)
@@ -123,13 +151,21 @@ class CrackEstimator:
         self._recent.fault, self._recent.message = reading.fault, reading.message
         return reading._replace(baseline=True) if in_baseline else reading
 
+    def _of_sweep(self, raw: RawReading) -> CrackReading:
+        cracked, twin = contrasts(raw.specimen), contrasts(raw.reference)
+        if raw.fault is None:
+            self.contact.add(cracked, twin, self.mm_per_share)
+        message = raw.message or _BELOW_GATE
+        return CrackReading(*_drops(cracked, twin), fault=raw.fault, message=message, baseline=True)
+
     def _derive(self) -> None:
         """Work out what follows from the state."""
         self._first_signal = self._calibration.signal(self._baseline.length)
+        self.first_mm_per_share = self._first_signal / self._calibration.slope(self.known_length)
         length = self._recent.in_range
-        self._mm_per_share = self._calibration.signal(length) / self._calibration.slope(length)
+        self.mm_per_share = self._calibration.signal(length) / self._calibration.slope(length)
 
-    def _is_steady(self, cracked: Contrasts, twin: Contrasts) -> bool:
+    def _is_steady(self, cracked: Contrasts, twin: Contrasts, load_doubt: float) -> bool:
         """Could a crack that only grows, under a steady current, give these conversions?"""
         specimen, reference = self._specimen, self._reference
         if not (
@@ -140,8 +176,10 @@ class CrackEstimator:
             return False
         if twin.drop * specimen.drop < wiring.COLLAPSED * reference.drop * cracked.drop:
             return False
-        share = _DISAGREEMENT / self._mm_per_share
-        slack = min(share * cracked.drop + 1.5 * specimen.allowance(), cracked.drop / 20)
+        share = _DISAGREEMENT / self.mm_per_share
+        slack = min(
+            (share + 6 * load_doubt) * cracked.drop + 1.5 * specimen.allowance(), cracked.drop / 20
+        )
         twin_slack = min(share * twin.drop + 1.5 * reference.allowance(), twin.drop / 20)
         flanks = cracked.outer - cracked.inner
         return (
@@ -158,7 +196,8 @@ class CrackEstimator:
     def _explain(self, raw: RawReading, cracked: Contrasts, twin: Contrasts) -> CrackReading:
         recent = self._recent
         if self._specimen.drop:
-            finding = wiring.diagnose(raw, self._specimen, self._reference)
+            least_fall = self.contact.dangerous_shortening / self.mm_per_share
+            finding = wiring.diagnose(raw, self._specimen, self._reference, least_fall)
         else:
             finding = wiring.diagnose_first(raw) if recent.withheld else None
         if finding is not None:
@@ -175,7 +214,7 @@ class CrackEstimator:
     def _withhold(
         self, cracked: Contrasts, twin: Contrasts, seen: str, patience: int = _PATIENCE
     ) -> CrackReading:
-        if self._watch.shortfall:
+        if self._watch.is_dangerous(self.contact.dangerous_shortening):
             return self._reads_short(cracked, twin)
         self._recent.withheld += 1
         if self._recent.withheld >= patience:
@@ -183,8 +222,13 @@ class CrackEstimator:
         return CrackReading(*_drops(cracked, twin), message=seen)
 
     def _reads_short(self, cracked: Contrasts, twin: Contrasts) -> CrackReading:
-        seen = f"The crack suddenly read {self._watch.shortfall:.2f} mm shorter."
-        return self._refuse(cracked, twin, faults.CRACK_READS_SHORT, seen)
+        seen = f"The crack reads {self._watch.shortfall:.2f} mm shorter than it did."
+        if self._watch.is_dangerous(self.contact.dangerous_shortening):
+            return self._refuse(cracked, twin, faults.CRACK_READS_SHORT, seen)
+        return CrackReading(*_drops(cracked, twin), message=seen, doubtful=True)
+
+    def _accepts(self, length: float, sigma: float) -> bool:
+        return self._watch.accepts(length, sigma, self.contact.dangerous_shortening)
 
     @staticmethod
     def _refuse(cracked: Contrasts, twin: Contrasts, fault: str, seen: str) -> CrackReading:
@@ -214,18 +258,19 @@ class CrackEstimator:
         specimen.follow(cracked, 0.0)
         self._recent.withheld = 0
         ratio = cracked.drop / twin.drop
-        sigma = self._mm_per_share * math.sqrt(self._ratio_variance())
+        sigma = self.mm_per_share * math.sqrt(self._ratio_variance())
         ratios = baseline.ratios
         # Lengths here count from the last reading taken in, so slow drift is no shortening.
-        length = baseline.length + self._mm_per_share * (ratio / ratios[-1] - 1 if ratios else 0)
-        if not watch.accepts(length, sigma * (1 + 10 / specimen.freedom)):
+        length = baseline.length + self.mm_per_share * (ratio / ratios[-1] - 1 if ratios else 0)
+        self._accepts(length, sigma * (1 + 10 / specimen.freedom))
+        if watch.is_dangerous(self.contact.dangerous_shortening):
             return self._reads_short(cracked, twin)
-        watch.length = watch.trusted = baseline.length
-        watch.rate = 0.0
+        # A small step only keeps the window from being level.
+        self._watch = ShorteningWatch(baseline.length, watch.sigma, trusted=baseline.length)
         if raw.uncancelled_emf:  # a drift that the stated uncertainty allows for is let pass
             window = self._baseline_readings * (raw.end - raw.start)
             sigma = math.hypot(sigma, self._emf_doubt(raw, window, cracked.drop))
-        baseline.add(ratio, self._baseline_readings, sigma, self._mm_per_share)
+        baseline.add(ratio, self._baseline_readings, sigma, self.mm_per_share)
         if not baseline.ratio and baseline.tried > _PATIENCE * max(self._baseline_readings, 16):
             seen = "The potential drop keeps drifting, so no baseline can be taken."
             return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
@@ -236,7 +281,7 @@ class CrackEstimator:
         twin = self._reference.drop
         first_drop = twin * self._baseline.ratio or drop
         variance = unreversed.emf_variance(raw.uncancelled_emf, seconds, drop, first_drop, twin)
-        return self._mm_per_share * math.sqrt(variance)
+        return self.mm_per_share * math.sqrt(variance)
 
     def _has_jumped(self, cracked: Contrasts, hidden: float, mm_per_volt: float) -> bool:
         """Whether uneven growth, on top of the noise, leaves the middle too much in doubt."""
@@ -252,14 +297,15 @@ class CrackEstimator:
         self, cracked: Contrasts, twin: Contrasts, length: float, drop: float, hidden: float
     ) -> CrackReading:
         """Withhold a reading in which the length jumped, and see whether it jumped back."""
-        mm_per_volt = self._mm_per_share / drop
+        mm_per_volt = self.mm_per_share / drop
         second = cracked.drop - (cracked.emf - self._specimen.emf) - cracked.inner / 2
-        began_short = length + (second - drop) * mm_per_volt < self._watch.length - _LARGEST_FLANKS
+        fall = self._watch.length - length - (second - drop) * mm_per_volt
+        began_short = fall > self.contact.dangerous_shortening
         if began_short and self._recent.fault not in _CARRIED_OVER:
             seen = "The crack read shorter for part of a reading."
             return self._refuse(cracked, twin, faults.CRACK_READS_SHORT, seen)
         if cracked.outer * mm_per_volt < _LARGEST_FLANKS:  # rough, but enough to follow the crack
-            self._watch.accepts(length, hidden * mm_per_volt / 2)
+            self._accepts(length, hidden * mm_per_volt / 2)
         return self._withhold(cracked, twin, "The crack jumped during a reading.", 2 * _PATIENCE)
 
     def _measure(self, raw: RawReading, cracked: Contrasts, twin: Contrasts) -> CrackReading:
@@ -271,20 +317,20 @@ class CrackEstimator:
         overhang = 0.0
         if math.isnan(length):
             edge = recent.in_range
-            overhang = (signal / calibration.signal(edge) - 1) * self._mm_per_share
+            overhang = (signal / calibration.signal(edge) - 1) * self.mm_per_share
             length = edge + overhang
-        elif abs(length - recent.in_range) > 0.002 * self._mm_per_share:
+        elif abs(length - recent.in_range) > 0.002 * self.mm_per_share:
             recent.in_range = length
             self._derive()
-        if self._has_jumped(cracked, hidden, self._mm_per_share / drop):
+        if self._has_jumped(cracked, hidden, self.mm_per_share / drop):
             return self._pass_over(cracked, twin, length, drop, hidden)
         recent.withheld = 0
-        sigma = self._mm_per_share * math.sqrt(
+        sigma = self.mm_per_share * math.sqrt(
             variance / drop**2
             + smoothed.variance / smoothed.volts**2
             + self._ratio_variance() / self._baseline_readings
         )
-        if not self._watch.accepts(length, sigma):
+        if not self._accepts(length, math.hypot(sigma, raw.load_doubt * self.mm_per_share)):
             return self._reads_short(cracked, twin)
         if abs(overhang) > _OVERHANG:
             seen = f"The signal has left the calibration near {recent.in_range:.2f} mm."
@@ -292,7 +338,19 @@ class CrackEstimator:
         if raw.uncancelled_emf:
             half_baseline = self._baseline_readings * (raw.end - raw.start) / 2
             sigma = math.hypot(sigma, self._emf_doubt(raw, recent.age + half_baseline, drop))
-        return CrackReading(drop, twin.drop, length, sigma)
+        return CrackReading(drop, twin.drop, length, sigma, doubtful=self.lost > 0)
+
+
+def _without_load(raw: RawReading) -> RawReading:
+    """The specimen's conversions as they would be under the baseline's load."""
+    if not any(raw.load_effects):
+        return raw
+    seen = contrasts(raw.specimen)
+    if not math.isfinite(seen.drop):
+        return raw
+    drop = seen.sign * seen.drop / (1 + sum(raw.load_effects) / 4)
+    each = zip(raw.specimen, POLARITIES, raw.load_effects, strict=True)
+    return raw._replace(specimen=tuple(volts - sign * drop * share for volts, sign, share in each))
 
 
 def _drops(cracked: Contrasts, twin: Contrasts) -> tuple[float, float]:

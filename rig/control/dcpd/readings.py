@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 POLARITIES = (1.0, -1.0, -1.0, 1.0)
 """The current's sign for each of a channel's four conversions."""
+UNKNOWN_EFFECT = 1.0
+"""The `load_doubt` of a reading under a load that is too new to be taken out."""
 
 
 class RawReading(NamedTuple):
@@ -27,6 +29,14 @@ class RawReading(NamedTuple):
     """Zero under a reversed current. Under a fixed one, the volts of thermal EMF to allow for."""
     below_gate: bool = False
     """The force was too low, at some time during it, to be sure that the crack was open."""
+    force: float = math.nan
+    """The mean over the specimen's conversions."""
+    load_effects: tuple[float, ...] = (0.0,) * 4
+    """The share by which the load has raised each of them, against the baseline's load."""
+    load_doubt: float = 0.0
+    """One standard uncertainty of those shares."""
+    conversion_starts: tuple[float, ...] = ()
+    """When each of them began. A reading from a record does not say."""
 
 
 class CrackReading(NamedTuple):
@@ -43,6 +53,9 @@ class CrackReading(NamedTuple):
     fault: str | None = None
     message: str = ""
     baseline: bool = False
+    doubtful: bool = False
+    """It read a little short, and has no length; or it follows a shortening that stayed."""
+    uncertainty: float = math.nan
 
     @property
     def trusted(self) -> bool:

@@ -1,10 +1,11 @@
 """A reading as a row of the record's "crack" stream, and back."""
 
+import math
 from typing import Any
 
 from rig.control.dcpd.faults import FAULT_CODES, FAULT_NAMES
 from rig.control.dcpd.readings import CrackReading, RawReading
-from rig.record.layout import CURRENTS, REFERENCE_VOLTS, SPECIMEN_VOLTS
+from rig.record.layout import CURRENTS, LOAD_EFFECTS, REFERENCE_VOLTS, SPECIMEN_VOLTS
 
 
 def reading_row(
@@ -30,6 +31,11 @@ def reading_row(
         raw.source_volts,
         raw.uncancelled_emf,
         raw.below_gate,
+        reading.uncertainty,
+        reading.doubtful,
+        raw.force,
+        *raw.load_effects,
+        raw.load_doubt,
     )
 
 
@@ -39,6 +45,10 @@ def raw_reading(row: Any) -> RawReading:
     specimen, reference, currents = (
         tuple(float(row[name]) for name in names)
         for names in (SPECIMEN_VOLTS, REFERENCE_VOLTS, CURRENTS)
+    )
+    # The first readings of a record that was widened have none of these.
+    *effects, doubt = (
+        0.0 if math.isnan(row[name]) else float(row[name]) for name in (*LOAD_EFFECTS, "load_doubt")
     )
     return RawReading(
         start=time - half,
@@ -52,4 +62,7 @@ def raw_reading(row: Any) -> RawReading:
         fault=FAULT_NAMES[int(row["instrument_fault"])],
         uncancelled_emf=float(row["uncancelled_emf_V"]),
         below_gate=bool(row["below_gate"]),
+        force=float(row["force_N"]),
+        load_effects=tuple(effects),
+        load_doubt=doubt,
     )

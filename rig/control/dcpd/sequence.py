@@ -4,11 +4,13 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import suppress
+from functools import partial
 
 from drivers.interfaces import BadReply, CurrentSource, InstrumentError, LinkTimeout, Voltmeter
 from rig.control.dcpd import faults
 from rig.control.dcpd.current import Current, Fault, SwitchedOff, Waits, identify_again
 from rig.control.dcpd.readings import RawReading
+from rig.control.dcpd.settling import Settling
 
 SPECIMEN, REFERENCE = 1, 2
 
@@ -43,14 +45,22 @@ class PotentialDrop:
         now: Callable[[], float],
         settling_time: float = 0.2,
         sleep: Callable[[float], None] | None = None,
+        *,
+        measures_settling: bool = True,
     ) -> None:
-        """`sleep` serves `switch_off` alone, with a source whose current takes time to die."""
+        """`settling_time` is the least wait after a reversal.
+
+        `sleep` serves `switch_off` alone, with a source whose current takes time to die.
+        """
         self._meter, self._now = meter, now
         self._current = Current(source, current, sleep)
         self._check_running = self._current.check_running
-        self._nplc, self._settling_time = nplc, settling_time
+        self._nplc = nplc
+        is_known = not measures_settling or source.uncancelled_emf > 0
+        self.settling = Settling(settling_time, is_known=is_known)
+        self.settling_tried_at = -math.inf
+        """When the instruments last worked soundly on measuring that, which gives no reading."""
         self._conversion_time = meter.conversion_time(nplc)
-        self._reversal_time = source.reversal_time + settling_time
         self._emf = source.uncancelled_emf
         # Start high, since the signal is not known yet.
         self._range = self._wanted_range = meter.ranges[:2][-1]
@@ -59,10 +69,17 @@ class PotentialDrop:
         self.switches_current = not source.uncancelled_emf
         """False for a fixed supply, which the operator switches."""
         self.readings: deque[RawReading] = deque()
-        self.period = 8 * self._conversion_time + 2 * self._reversal_time
-        """Seconds a reading, when nothing goes wrong."""
         self.due = now() + self._reversal_time + self.period
         """When the reading under way will have been appended. A fault puts it off."""
+
+    @property
+    def period(self) -> float:
+        """Seconds a reading, when nothing goes wrong."""
+        return 8 * self._conversion_time + 2 * self._reversal_time
+
+    @property
+    def _reversal_time(self) -> float:
+        return self._current.source.reversal_time + self.settling.seconds
 
     def connect(self) -> dict[str, str]:
         """Check and set up both instruments, with the current off. Gives their identities."""
@@ -105,16 +122,18 @@ class PotentialDrop:
         current = self._current
         volts: dict[int, list[float]] = {SPECIMEN: [], REFERENCE: []}
         currents: list[float] = []
+        starts: list[float] = []
         source_volts = middle = math.nan
         fault = None
         start = now()
         self.due = start + self.period + self._reversal_time * (current.polarity <= 0)
         try:
             self._prepare_meter(epoch)
+            yield from self._measure_settling(epoch)
             for polarity, channels in _BLOCKS:
                 if polarity != current.polarity:
                     yield from current.drive(polarity, epoch)
-                    yield self._settling_time
+                    yield self.settling.seconds
                     self._check_running(epoch)
                 if not currents:
                     start, self._restarting = now(), False
@@ -122,6 +141,8 @@ class PotentialDrop:
                 for channel in channels:
                     if self._restarting:
                         raise _Abandoned
+                    if channel == SPECIMEN:
+                        starts.append(now())
                     meter.start(channel)
                     yield conversion_time
                     self._check_running(epoch)
@@ -142,7 +163,9 @@ class PotentialDrop:
             self._choose_range(max(map(abs, specimen + reference)))
             times = (start, now(), middle, conversion_time)
             measured = (specimen, reference, tuple(currents), source_volts)
-            raw = RawReading._make((*times, *measured, None, "", self._emf, False))
+            raw = RawReading(
+                *times, *measured, uncancelled_emf=self._emf, conversion_starts=tuple(starts)
+            )
         else:
             yield self._delay(_PAUSE_SECONDS)
             times = (start, now(), (start + now()) / 2, conversion_time)
@@ -154,6 +177,34 @@ class PotentialDrop:
             raw = RawReading(*times, *taken, source_volts, fault.name, fault.message, self._emf)
         self._check_running(epoch)
         self.readings.append(raw)
+
+    def _measure_settling(self, epoch: int) -> Waits:
+        """An unsteady signal ends it, so that a reading can name the fault. It is tried again."""
+        if self.settling.is_known:
+            return
+        for channel in SPECIMEN, REFERENCE:
+            is_settled: bool | None = False
+            while not is_settled:
+                is_settled = yield from self.settling.try_once(partial(self._trial, epoch), channel)
+                if is_settled is None:
+                    return
+                self.settling_tried_at = self._now()
+        self.settling.is_known = True
+
+    def _trial(
+        self, epoch: int, channel: int, wait: float
+    ) -> Generator[float, None, tuple[float, float, float]]:
+        current, volts = self._current, []
+        yield from current.drive(-current.polarity or 1.0, epoch)
+        for pause in wait, 2 * wait, 0.0:
+            yield self._delay(pause)
+            self._check_running(epoch)
+            self._meter.start(channel)
+            yield self._delay(self._conversion_time)
+            self._check_running(epoch)
+            volts.append(self._meter.fetch())
+        current.check(*current.measure(epoch, with_volts=False))
+        return volts[0], volts[1], volts[2]
 
     def _delay(self, seconds: float) -> float:
         self.due = max(self.due, self._now() + seconds)

@@ -34,8 +34,13 @@ def _count_near(shares: list[float], value: float) -> int:
     return sum(abs(share - value) < _CLOSE for share in shares)
 
 
-def diagnose(raw: RawReading, specimen: Channel, reference: Channel) -> Finding | None:
-    """Compare with the last sound reading. None if a glimpse was too brief to tell."""
+def diagnose(
+    raw: RawReading, specimen: Channel, reference: Channel, least_fall: float
+) -> Finding | None:
+    """Compare with the last sound reading. None if a glimpse was too brief to tell.
+
+    A fall of the specimen's drop is a fault from the share `least_fall` on.
+    """
     shares = {
         "specimen": _shares(raw.specimen, specimen),
         "reference": _shares(raw.reference, reference),
@@ -62,7 +67,8 @@ def diagnose(raw: RawReading, specimen: Channel, reference: Channel) -> Finding 
         _count_near(twin, level) == 4
         and low > COLLAPSED
         and sum(cracked) / 4 < level - shortfall / 4  # a change of EMF leaves the mean alone
-        and shortfall > max(4 * (next_low - low), 2 * specimen.allowance() / specimen.drop, 0.005)
+        and shortfall
+        > max(4 * (next_low - low), 2 * specimen.allowance() / specimen.drop, least_fall)
     ):
         return faults.CRACK_READS_SHORT, "The specimen's voltage fell during the reading."
     return None

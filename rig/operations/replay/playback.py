@@ -87,6 +87,10 @@ class Playback:
         finally:
             self._motion = before
 
+    def roll_to_break(self) -> None:
+        with self.moving(Motion.ROLLING):
+            self._session.control_loop.wait(lambda: self.is_at_break)
+
     def pass_break(self) -> None:
         cue = self._breaks.popleft()
         self.is_at_break = False

@@ -8,6 +8,7 @@ from rig.control.dcpd.faults import ADVICE
 from rig.control.engine.amendments import Amendment, amend
 from rig.control.engine.controls import Stopped
 from rig.control.engine.crack import CrackWatch
+from rig.control.engine.crack_routines import CrackRoutines
 from rig.control.engine.feed import StepFeed
 from rig.control.engine.procedure import Procedure
 from rig.control.engine.session import Session
@@ -17,6 +18,7 @@ from rig.operations.replay import cues
 from rig.operations.replay.cues import END_OF_RECORDING
 from rig.operations.replay.differences import Difference, first_other_force
 from rig.operations.replay.playback import Motion, Playback
+from rig.operations.replay.routines import ReplayRoutines
 from rig.plan.steps.pause import PauseProgramme
 from rig.plan.steps.programme import Cycles, Envelope, Programme, Progress
 from rig.plan.steps.ramp import RampProgramme
@@ -86,8 +88,8 @@ class ReplayProcedure(Procedure):
     def __init__(
         self, playback: Playback, comparison: Comparison, is_last: bool, session: Session
     ) -> None:
-        super().__init__(session)
         self._playback, self._comparison, self._is_last = playback, comparison, is_last
+        super().__init__(session)
         self._has_left = False
         playback.on_unawaited = self._meet
 
@@ -97,32 +99,16 @@ class ReplayProcedure(Procedure):
         except _RecordingIsOver:
             return END_OF_RECORDING
 
-    def set_gate(self, crack: CrackWatch) -> None:
-        """Whether a reading was below the gate is in the recording."""
+    def dcpd_routines(self, crack: CrackWatch) -> CrackRoutines:
+        return ReplayRoutines(self._playback, self._session, crack, self.hold)
 
     def pause(self, pause: PauseProgramme) -> None:
         """If the run waited here, the recording has a hold."""
 
-    def open_crack(self, crack: CrackWatch) -> float:
-        with self._playback.moving(Motion.STILL):
-            force = super().open_crack(crack)
-        if isinstance(self._playback.next_break, cues.Tie):
-            self._roll_to_break()
-            self._playback.pass_break()
-        return force
-
-    def take_baseline(self, crack: CrackWatch, length: float, force: float) -> None:
-        with self._playback.moving(Motion.ROLLING):
-            super().take_baseline(crack, length, force)
-
-    def read_afresh(self, crack: CrackWatch) -> None:
-        with self._playback.moving(Motion.ROLLING):
-            super().read_afresh(crack)
-
-    def take_last_reading(self, crack: CrackWatch) -> None:
+    def finish(self) -> None:
         """Where the replay ends sooner than the run, the specimen was never read at rest."""
-        if not self._has_left:
-            self._roll_to_break()
+        if self._session.crack is not None and not self._has_left:
+            self._playback.roll_to_break()
             end = self._playback.end
             if self._playback.next_break is end and end.status not in ("finished", ""):
                 self._end_as_recorded()
@@ -159,7 +145,7 @@ class ReplayProcedure(Procedure):
             if self._has_left or playback.cycles is None:
                 return reason
             self._note_step(cycle, f"ends here ({reason}), where the run went on with it")
-        self._roll_to_break()
+        self._playback.roll_to_break()
         return self._at_break(feed)
 
     def _feed(self) -> StepFeed:
@@ -180,10 +166,6 @@ class ReplayProcedure(Procedure):
         limited = _UpToTheBreak(programme, playback.next_break.cycle - origin, compare)
         until = session.test.steps[checkpoint.step - 1].until
         return StepFeed(limited, until, checkpoint, self._player, session.controls)
-
-    def _roll_to_break(self) -> None:
-        with self._playback.moving(Motion.ROLLING):
-            self._control_loop.wait(lambda: self._playback.is_at_break)
 
     def _at_break(self, feed: StepFeed) -> str | None:
         """Why the step ends, now that the engine has seen all that it had seen by then."""

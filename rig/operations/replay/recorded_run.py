@@ -27,6 +27,8 @@ _REMARKS = (
     "tuning",
     "frequency",
     "compliance",
+    "settling",
+    "closure",
 )
 _USUAL_PERIOD_S = 4.0
 _TIMING_DOUBT_S = 1.0
@@ -71,6 +73,7 @@ class _Readings:
 
     def cues(self, first: int, stop: int) -> Iterator[cues.Reading]:
         for chunk in self._table.chunks(start=first, stop=stop):
+            chunk.setdefault("force_N", np.full(len(chunk["time_s"]), np.nan))
             for row in as_rows(chunk, READING_COLUMNS):
                 raw = raw_reading(row)
                 if raw.fault is not None:

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from analysis.crack.laws import GrowthLaw, Paris
+from analysis.crack.trend import Trend
 from rig.plan.forecast.curve import GrowthCurve
 from rig.plan.forecast.step_remaining import StepRemaining
 from rig.plan.forecast.threshold import near_threshold
-from rig.plan.forecast.trend import Trend
 from rig.plan.steps.programme import Progress
 from rig.plan.testfile.model import FatigueTest
 

@@ -1,5 +1,6 @@
 """The [dcpd] table: crack length by direct-current potential drop."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,8 +13,9 @@ from analysis.crack.calibration import (
     PolynomialCalibration,
     TableCalibration,
 )
+from rig.plan.testfile.calibration_file import CalibrationFile, read_calibration_file
 from rig.plan.testfile.specimen import Specimen
-from rig.plan.toml.errors import refusal
+from rig.plan.toml.errors import located, refusal
 from rig.plan.toml.fields import (
     Count,
     Current,
@@ -24,6 +26,7 @@ from rig.plan.toml.fields import (
     Number,
     PositiveNumber,
     Table,
+    TemperatureDifference,
 )
 
 _NEEDS = {
@@ -35,9 +38,31 @@ _NEEDS = {
 }
 
 
+_CALIBRATION_SHARE = 0.005
+
+
+class StatedUncertainty(Table):
+    """What the readings cannot show of themselves. Each is one standard uncertainty."""
+
+    first_length: Annotated[Distance, Field(le=100)] = 0.02
+    """Of the first crack length, and of an optical length that the reading is tied to."""
+    calibration: Annotated[Number, Field(ge=0, le=1)] | None = None
+    """Of the growth, as a share of it. Default: 0.005, or what the calibration file says."""
+    temperature: Annotated[TemperatureDifference, Field(le=1000)] = 1.0
+    """How far the specimen's temperature may drift from its reference's after the baseline."""
+    temperature_coefficient: Annotated[Number, Field(ge=-0.05, le=0.05)] = 0.003
+    """The relative rise of resistivity for each kelvin. The default is that of steel."""
+    load: Annotated[Distance, Field(le=100)] = 0.01
+    """For effects of the load that are not taken out, such as plasticity at an overload."""
+
+
 class Dcpd(Table):
-    calibration: Literal["cooke-robinson", "johnson", "ct-polynomial", "polynomial", "table"]
+    calibration: (
+        Literal["cooke-robinson", "johnson", "ct-polynomial", "polynomial", "table"] | None
+    ) = None
     """How voltage gives length, such as "johnson"."""
+    calibration_file: str | None = None
+    """A file from `rig calibrate`, which takes the place of `calibration`."""
     current: Current
     """Through the specimen, such as "10 A"."""
     probe_spacing: Length | None = None
@@ -53,7 +78,7 @@ class Dcpd(Table):
     nplc: Annotated[PositiveNumber, Field(le=200)] = 10.0
     """The meter's integration time for one conversion, in power line cycles."""
     baseline_force: Force | None = None
-    """Holds the crack open for the baseline. Default: 45 % of the first step's largest peak."""
+    """Holds the crack open for the baseline. Default: 45 % of the peak, or more at a high ratio."""
     baseline_readings: Annotated[Count, Field(ge=2, le=1000)] = 16
     """How many readings are averaged at the first length."""
     timeout: Duration = 60.0
@@ -62,9 +87,24 @@ class Dcpd(Table):
     """Only voltages read above this share of the peak force count, such as 0.6."""
     gate_interval: Duration = 20.0
     """With a gate, the load waits above it for a reading after this long without one."""
+    uncertainty: StatedUncertainty = Field(default_factory=StatedUncertainty)
+    """The parts of uncertainty_mm that you can state, such as { temperature = "2 K" }."""
+
+    _file: CalibrationFile | None = None
+
+    def calibration_uncertainty(self, growth: float) -> float:
+        """mm, after this much growth since the baseline."""
+        share, file = self.uncertainty.calibration, self._file
+        if share is None:
+            share = file.growth_uncertainty if file else _CALIBRATION_SHARE
+        return math.hypot(share * growth, file.rms if file else 0.0)
 
     def calibration_for(self, specimen: Specimen) -> Calibration:
         width = specimen.width
+        if self._file is not None:
+            with located("calibration_file"):
+                self._file.check_against(specimen)
+            return self._file.calibration()
         if self.coefficients:
             return PolynomialCalibration(width, self.coefficients)
         if self.lengths and self.signals:
@@ -79,6 +119,15 @@ class Dcpd(Table):
 
     @model_validator(mode="after")
     def _check_calibration_keys(self) -> Self:
+        if self.gate is not None and self.gate_interval >= self.timeout / 2:
+            raise refusal("gate_interval", f"must be under half the timeout, {self.timeout:g} s.")
+        if self.calibration_file is not None:
+            with located("calibration_file"):
+                self._file = self._file or read_calibration_file(self.calibration_file)
+            return self
+        if self.calibration is None:
+            description = Dcpd.model_fields["calibration"].description
+            raise refusal("calibration", f"missing. Add it: {description}")
         needed = _NEEDS[self.calibration]
         for key in needed:
             if getattr(self, key) is None:
@@ -90,6 +139,4 @@ class Dcpd(Table):
                 raise refusal(
                     key, f"the {self.calibration} calibration would ignore it. Remove it."
                 )
-        if self.gate is not None and self.gate_interval >= self.timeout / 2:
-            raise refusal("gate_interval", f"must be under half the timeout, {self.timeout:g} s.")
         return self

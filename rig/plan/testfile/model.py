@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from analysis.crack.calibration import Calibration
+from analysis.crack.calibration import END_MARGIN, Calibration, TableCalibration
 from analysis.crack.laws import GrowthLaw
 from analysis.crack.specimens import Geometry
 from analysis.errors import InputError
@@ -221,12 +221,13 @@ class FatigueTest(Table):
             raise refusal("dcpd", f"missing. Add it: {type(self).model_fields['dcpd'].description}")
         if math.isinf(self.material.toughness):
             raise refusal(("material", "toughness"), 'missing. Add it, such as "200 MPa*m^0.5".')
-        if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
+        formula = None if self.dcpd.calibration_file else self.dcpd.calibration
+        if formula == "ct-polynomial" and self.specimen.type != "ct":
             raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
         if self.clip_gauge is not None:
             with located("clip_gauge"):
                 self.clip_gauge.check_against(self.cracked_specimen)
-        if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":
+        if formula == "cooke-robinson" and self.specimen.type == "mt":
             raise refusal(("dcpd", "calibration"), 'is for edge cracks. For mt, use "johnson".')
         with located("dcpd"), located_by_name(Dcpd.model_fields.keys() - {"calibration"}):
             self.calibration()
@@ -234,8 +235,10 @@ class FatigueTest(Table):
             self._require_readable(self.specimen.crack_length)
 
     def _require_readable(self, length: float) -> None:
-        shortest, longest = self.calibration().valid_range
-        if not shortest - 1e-6 <= length <= longest + 1e-6:
+        calibration = self.calibration()
+        shortest, longest = calibration.valid_range
+        margin = END_MARGIN if isinstance(calibration, TableCalibration) else 1e-6
+        if not shortest - margin <= length <= longest + 1e-6:
             raise refusal(
                 (),
                 f"the calibration covers {shortest:.5g} to "

@@ -6,6 +6,7 @@ import rig
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import constant, spectrum
 from tests.kit.truth import crack_errors, force_accuracy, run_with_truth
+from tests.rig.control.engine.driving import messages
 
 BAR = {"width": "50 mm", "thickness": "10 mm", "crack_length": "20 mm"}
 
@@ -87,10 +88,13 @@ def test_a_known_opening_force_is_found_and_whole_loops_are_kept(tmp_path):
     assert force_accuracy(run, truth).within == 1
 
 
-def test_without_a_gate_touching_faces_do_not_pass_as_a_length(tmp_path):
+def test_with_no_gate_stated_the_load_waits_where_the_faces_are_apart(tmp_path):
     test = gauged(constant("12 kN", 0.1, cycles=1000), closure={"opening_force": "4.5 kN"})
-    run = rig.run(test, tmp_path / "run.rig")
-    assert (run.status, run.reason) == ("tripped", "crack-reads-short")
+    run, truth = run_with_truth(test, tmp_path)
+    errors, _ = crack_errors(run, truth)
+    assert (run.status, len(errors) >= 4) == ("finished", True)
+    assert abs(errors).max() < 0.02
+    assert any("faces touch" in text for text in messages(run, "warning"))
 
 
 def test_a_smooth_specimen_breaks_on_its_sn_line_or_runs_out(tmp_path):
