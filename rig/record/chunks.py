@@ -10,7 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.record.layout import CYCLE_COLUMNS, MEASURED_CYCLE_COLUMNS, READING_COLUMNS
+from rig.record.layout import (
+    CYCLE_COLUMNS,
+    MEASURED_CYCLE_COLUMNS,
+    READING_COLUMNS,
+    UNKNOWN_IN_OLD_READINGS,
+)
 from rig.record.schema import CHUNK_ROWS, CYCLES, PLANNED, stream_end
 
 Column = NDArray[Any]
@@ -115,17 +120,12 @@ def widen_readings(database: sqlite3.Connection) -> None:
     if missing:
         spans = select_chunks(database, "NULL", "crack", "cycle", 0, stream_end(database, "crack"))
         for first, count, _ in spans.fetchall():
-            _insert(database, "crack", first, blank_rows(count, np.dtype(missing)))
+            rows = np.zeros(count, missing)
+            for name in UNKNOWN_IN_OLD_READINGS:
+                rows[name] = np.nan
+            _insert(database, "crack", first, rows)
         columns = describe_columns(np.dtype(stored.descr + missing))
         database.execute("UPDATE stream SET columns = ? WHERE name = 'crack'", (columns,))
-
-
-def blank_rows(count: int, columns: np.dtype[Any]) -> Rows:
-    """Rows in which nothing is known: nan, or zero in a column of whole numbers."""
-    rows = np.zeros(count, columns)
-    for name in columns.names or ():
-        rows[name] = np.nan if columns[name].kind == "f" else 0
-    return rows
 
 
 def replace_planned(database: sqlite3.Connection, first_row: int, rows: Rows) -> None:

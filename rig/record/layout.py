@@ -48,3 +48,5 @@ READING_COLUMNS = np.dtype(
         *((name, "<f4") for name in ("force_N", *LOAD_EFFECTS, "load_doubt")),
     ]
 )
+UNKNOWN_IN_OLD_READINGS = ("uncertainty_mm", "force_N")
+"""The other columns that an older record lacks are zero there."""

@@ -95,13 +95,13 @@ class RecordedGauge(PotentialDrop):
     """The real measuring sequence and drivers, on instruments that are told what to answer."""
 
     def __init__(self, circuit: Circuit, current: float, clock: ReplayClock, period: float) -> None:
+        self._period = period
         self._recorded_meter = _RecordedMeter(circuit)
         self._recorded_source = _RecordedSource(circuit)
         self._recorded_source.currents = deque()
         meter = Keysight34420A(DirectLink(self._recorded_meter))
         source = KepcoBop(DirectLink(self._recorded_source), compliance=_SOURCE_VOLTS)
         super().__init__(meter, source, current, _NPLC, clock.now, measures_settling=False)
-        self._period = period
 
     @property
     def period(self) -> float:

@@ -11,7 +11,7 @@ from rig.control.dcpd.baseline import Baseline
 from rig.control.dcpd.channel import Channel, Contrasts, SmoothedReference, contrasts
 from rig.control.dcpd.contact import Contact
 from rig.control.dcpd.middle import Middle
-from rig.control.dcpd.readings import POLARITIES, UNKNOWN_EFFECT, CrackReading, RawReading
+from rig.control.dcpd.readings import POLARITIES, CrackReading, RawReading
 from rig.control.dcpd.shortening import ShorteningWatch
 
 _DISAGREEMENT = 0.02
@@ -140,7 +140,7 @@ class CrackEstimator:
                 reading = self._refuse(cracked, twin, *lost)
             elif raw.below_gate:  # touching faces could pass for any fault, so nothing is judged
                 return CrackReading(*_drops(cracked, twin), message=_BELOW_GATE)
-            elif raw.load_doubt >= UNKNOWN_EFFECT:
+            elif math.isinf(raw.load_doubt):
                 return CrackReading(*_drops(cracked, twin), message="The load is a new one.")
             elif not self._is_steady(cracked, twin, raw.load_doubt):
                 reading = self._explain(raw, cracked, twin)

@@ -16,11 +16,12 @@ import numpy as np
 from analysis.arrays import Floats
 from rig.control.dcpd import load_filter as kalman
 from rig.control.dcpd.channel import contrasts
-from rig.control.dcpd.readings import UNKNOWN_EFFECT, RawReading
+from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.unreversed import as_if_reversed
 from rig.control.dcpd.wiring import LEAST_DROP
 
 _LEAST_SIZE = 3e-4
+_RATE_AT_REST = 1e-6
 _PEAK_FADES_OVER = 1.0  # mm of growth
 
 
@@ -71,7 +72,8 @@ class LoadEffect:
         terms = self._terms(force, starts, count, memory.item(kalman.PEAK))
         mean_force = terms.item(kalman.WHOLE, kalman.MEAN) * kept["largest_force"]
         # A new peak changes the wake in the middle of the reading, which then teaches nothing.
-        seen = None if is_new_peak and not is_baseline else self._contrasts(raw, grown)
+        is_unfit = (is_new_peak or raw.below_gate) and not is_baseline
+        seen = None if is_unfit else self._contrasts(raw, grown, is_baseline)
         if raw.below_gate:
             if is_baseline and seen is not None and not memory[kalman.SIZE]:
                 self._sweep.append((terms, seen))
@@ -88,7 +90,7 @@ class LoadEffect:
         while self._sweep:  # Against the whole baseline, it may stand clear of the noise.
             self._effects(self._sweep.pop()[0])
         if is_new_peak and memory[kalman.IS_REAL]:
-            return raw._replace(force=mean_force, load_doubt=UNKNOWN_EFFECT)
+            return raw._replace(force=mean_force, load_doubt=math.inf)
         *each, doubt = self._effects(terms).astype(np.float32).tolist()  # As they are recorded.
         return raw._replace(force=mean_force, load_effects=tuple(each), load_doubt=doubt)
 
@@ -114,7 +116,7 @@ class LoadEffect:
             self._filter[1][shut, shut] += (0.4 * memory[kalman.SIZE] * (1 - before / peak)) ** 2
         return peak > 1.15 * before
 
-    def _contrasts(self, raw: RawReading, grown: float) -> Floats | None:
+    def _contrasts(self, raw: RawReading, grown: float, is_baseline: bool) -> Floats | None:
         """What the filter learns from, unless the reading is plainly unsound."""
         signed = as_if_reversed(raw)
         cracked, twin = contrasts(signed.specimen), contrasts(signed.reference)
@@ -130,7 +132,8 @@ class LoadEffect:
         known += (min(noise, 10 * known if count > 4 else noise) - known) / count
         memory[kalman.NOISE], memory[kalman.COUNT] = known, count
         seconds, self._time = raw.time - self._time, raw.time
-        if not 0 < seconds < math.inf:  # After a resume, the level is found afresh.
+        is_gap = not 0 < seconds < 2.5 * (raw.end - raw.start)
+        if math.isinf(seconds) or (is_gap and not is_baseline):  # Growth may have gone unseen.
             seconds = 0.0
             self._filter[1][kalman.LEVEL, kalman.LEVEL] += 1e-4
         first, second, third, fourth = raw.conversion_starts
@@ -146,7 +149,7 @@ class LoadEffect:
         bends = np.clip(size, np.where(is_swept, 1e-3, 3e-3), 3e-3)
         weights = [np.clip(3 * size, 2e-3, 5e-3), *bends, *[size / 2] * len(kalman.SHUT_BELOW)]
         state[kalman.LEVEL] = level
-        spread[:] = np.diag(np.square([0.1, 0.01 * kalman.NEW_RATE, *weights]))
+        spread[:] = np.diag(np.square([0.1, _RATE_AT_REST, *weights]))
         for terms, seen in self._sweep:
             terms -= self.kept["at_baseline"]
             memory[kalman.LAST_MEAN] = terms[kalman.WHOLE, kalman.MEAN]  # No crack grows in it.

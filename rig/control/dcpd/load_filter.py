@@ -23,9 +23,9 @@ PLACES = SHUT + len(SHUT_BELOW)
 WHOLE, ROWS = 4, 5
 NOISE, COUNT, SCATTER, SIZE, PEAK, LAST_MEAN, UNEVENNESS, SINCE_CHANGE, IS_REAL = range(9)
 
-NEW_RATE = 1e-4
+NEW_RATE = 3e-4
 """A second: by so much a new load may change the rate."""
-_CLEAR_OF_NOISE = 3.5
+_CLEAR_OF_NOISE = 3.0
 _NEGLIGIBLE = 1e-4
 _LARGEST_JUMP = 0.015
 
@@ -79,7 +79,7 @@ def _carry_on(
         memory[SINCE_CHANGE] = 0
     memory[LAST_MEAN] = mean
     memory[UNEVENNESS] += (unevenness - memory[UNEVENNESS]) / 4
-    spread[RATE, RATE] += 0.01 * rate * rate + 1e-6 * NEW_RATE * NEW_RATE
+    spread[RATE, RATE] += 0.01 * rate * rate + 1e-14
     state[LEVEL] += seconds * rate
     for place in range(PLACES):
         spread[LEVEL, place] += seconds * spread[RATE, place]
@@ -135,6 +135,8 @@ def learn(
 
     growth, distance = seen[5] * state[RATE], 0.0
     spread[LEVEL, LEVEL] += growth * growth + noise / 100 + scatter / 4
+    if not (memory[SINCE_CHANGE] or memory[IS_REAL]):
+        return  # Until the new rate is better known, growth could pass for the load's effect.
     for place in range(PLACES):
         work[0, place] = terms[WHOLE, place]
         distance += work[0, place] * work[0, place]

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 POLARITIES = (1.0, -1.0, -1.0, 1.0)
 """The current's sign for each of a channel's four conversions."""
-UNKNOWN_EFFECT = 1.0
-"""The `load_doubt` of a reading under a load that is too new to be taken out."""
 
 
 class RawReading(NamedTuple):
@@ -34,7 +32,7 @@ class RawReading(NamedTuple):
     load_effects: tuple[float, ...] = (0.0,) * 4
     """The share by which the load has raised each of them, against the baseline's load."""
     load_doubt: float = 0.0
-    """One standard uncertainty of those shares."""
+    """One standard uncertainty of those shares; infinite under a load that is too new to tell."""
     conversion_starts: tuple[float, ...] = ()
     """When each of them began. A reading from a record does not say."""
 

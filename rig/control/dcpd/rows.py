@@ -1,6 +1,5 @@
 """A reading as a row of the record's "crack" stream, and back."""
 
-import math
 from typing import Any
 
 from rig.control.dcpd.faults import FAULT_CODES, FAULT_NAMES
@@ -46,10 +45,6 @@ def raw_reading(row: Any) -> RawReading:
         tuple(float(row[name]) for name in names)
         for names in (SPECIMEN_VOLTS, REFERENCE_VOLTS, CURRENTS)
     )
-    # The first readings of a record that was widened have none of these.
-    *effects, doubt = (
-        0.0 if math.isnan(row[name]) else float(row[name]) for name in (*LOAD_EFFECTS, "load_doubt")
-    )
     return RawReading(
         start=time - half,
         end=time + half,
@@ -63,6 +58,6 @@ def raw_reading(row: Any) -> RawReading:
         uncancelled_emf=float(row["uncancelled_emf_V"]),
         below_gate=bool(row["below_gate"]),
         force=float(row["force_N"]),
-        load_effects=tuple(effects),
-        load_doubt=doubt,
+        load_effects=tuple(float(row[name]) for name in LOAD_EFFECTS),
+        load_doubt=float(row["load_doubt"]),
     )

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from typing import Protocol
 
-import numpy as np
-
 from rig.control.engine import startup
 from rig.control.engine.amendments import Amendment
 from rig.control.engine.crack import CrackWatch
@@ -17,6 +15,7 @@ from rig.core.trips import Trip
 from rig.plan.steps.governor import forget_longest
 from rig.plan.testfile.model import FatigueTest
 
+_SWEEP, _HASTY_SWEEP = (0, 0, 1 / 3, 2 / 3, 1), (0, 1)
 _TO_GATE_S = 0.2
 _ABOVE_GATE = 1.05
 _OWN_GATE = 0.6  # of the peak
@@ -207,8 +206,8 @@ class DcpdRoutines:
         bottom = min(bottom, top)
         crack.load_effect.expect_peak(top)
         crack.is_sweeping = True
-        for force in np.linspace(bottom, top, 4 if crack.settings.baseline_readings >= 8 else 2):
-            self._read_at(float(force), bottom)
+        for share in _SWEEP if crack.settings.baseline_readings >= 8 else _HASTY_SWEEP:
+            self._read_at(bottom + share * (top - bottom), bottom)
         if contact.is_deep:
             top = self._opening_force()[0]
             self._read_at(top, bottom)
@@ -219,7 +218,8 @@ class DcpdRoutines:
 
     def _read_at(self, force: float, bottom: float) -> None:
         session, crack = self._session, self._crack
-        startup.load_to(force, bottom, self._player, self._control_loop)
+        if force != self._player.target:
+            startup.load_to(force, bottom, self._player, self._control_loop)
         began = session.clock.now()
         if session.is_reading:
             crack.dcpd.restart()
