@@ -21,10 +21,10 @@ class AnalogFrame(WatchedFrame):
 
     def cut(self) -> tuple[float, int]:
         """Drop what is queued. Gives the command that is held, and the samples that were played."""
-        (volts, played), scale = self.daq.cut(), self._scaling.command
+        (volts, played), scale = self.daq.cut(), self.scaling.command
         return (volts - scale.offset) * self._sign * scale.per_volt, played
 
     def _volts(self, command: Samples) -> Samples:
-        scale = self._scaling.command
+        scale = self.scaling.command
         volts = command * (self._sign / scale.per_volt)
         return volts + scale.offset if scale.offset else volts

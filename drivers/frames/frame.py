@@ -30,6 +30,7 @@ class Scaling:
     gauge: Scale | None = None
     step_volts: float = 2 * FULL_SCALE_VOLTS / 2**16
     """One step of the DAQ's coarsest converter."""
+    range_volts: float = FULL_SCALE_VOLTS
     has_alarm: bool = False
 
 
@@ -49,6 +50,7 @@ class Frame(Protocol):
     rating: FrameRating
     spare: dict[str, tuple[float, int]]
     """For each input that is no monitor, the sum of its volts so far and their number."""
+    scaling: Scaling
 
     @property
     def identities(self) -> dict[str, str]: ...
@@ -91,7 +93,7 @@ class WatchedFrame:
         self.daq = daq
         self.rating = rating
         self.spare = {name: (0.0, 0) for name in daq.inputs if name not in _MONITORS}
-        self._scaling = scaling
+        self.scaling = scaling
         self._sign = -1.0 if pushes else 1.0
         self._rows = {name: row for row, name in enumerate(daq.inputs)}
 
@@ -101,16 +103,16 @@ class WatchedFrame:
 
     @property
     def has_stroke(self) -> bool:
-        return "stroke" in self._rows and self._scaling.stroke is not None
+        return "stroke" in self._rows and self.scaling.stroke is not None
 
     @property
     def has_gauge(self) -> bool:
-        return "gauge" in self._rows and self._scaling.gauge is not None
+        return "gauge" in self._rows and self.scaling.gauge is not None
 
     @property
     def resolution(self) -> float:
-        coarsest = max(abs(self._scaling.command.per_volt), abs(self._scaling.force.per_volt))
-        return coarsest * self._scaling.step_volts
+        coarsest = max(abs(self.scaling.command.per_volt), abs(self.scaling.force.per_volt))
+        return coarsest * self.scaling.step_volts
 
     def measure(self) -> Monitors:
         return self._monitors(self.daq.measure())
@@ -120,16 +122,16 @@ class WatchedFrame:
 
     def set_interlock(self, *, closed: bool) -> None:
         self.daq.set_line(INTERLOCK, closed)
-        if closed and self._scaling.has_alarm:
+        if closed and self.scaling.has_alarm:
             self.daq.set_line(ALARM, False)
 
     def _monitors(self, volts: Samples) -> Monitors:
         for name, (total, count) in self.spare.items():
             self.spare[name] = (total + volts[self._rows[name]].sum(), count + volts.shape[1])
         return Monitors(
-            self._scaled(volts, "force", self._scaling.force, self._sign),
-            self._scaled(volts, "stroke", self._scaling.stroke, self._sign),
-            self._scaled(volts, "gauge", self._scaling.gauge, 1.0),
+            self._scaled(volts, "force", self.scaling.force, self._sign),
+            self._scaled(volts, "stroke", self.scaling.stroke, self._sign),
+            self._scaled(volts, "gauge", self.scaling.gauge, 1.0),
         )
 
     def _scaled(self, volts: Samples, name: str, scale: Scale | None, sign: float) -> Samples:

@@ -50,7 +50,7 @@ class ScpiMeter(ScpiDriver):
         if problem := self.nplc_problem(nplc):
             raise InstrumentError(f"The {self.label} {problem}")
         self._channel = None
-        self._reset()
+        self.reset()
         for channel in self._channels:
             self._set_up_channel(channel, nplc)
         self.set_range(range_volts)
@@ -79,7 +79,7 @@ class ScpiMeter(ScpiDriver):
     def _select_and_read(self, channel: int) -> str:
         return "READ?"
 
-    def _reset(self) -> None:
+    def reset(self) -> None:
         """A reset may take longer than any other command, so its end is waited for."""
         self._link.write("*RST;*CLS;*OPC?")
         for _ in range(_RESET_PATIENCE - 1):

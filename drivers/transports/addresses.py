@@ -3,6 +3,7 @@
 import re
 from typing import Literal
 
+from drivers.traffic import Traffic
 from drivers.transports.lines import LineTransport
 from drivers.transports.settings import LinkSettings
 
@@ -23,12 +24,12 @@ def route_of(address: str) -> Route | None:
     return None
 
 
-def make_transport(settings: LinkSettings) -> LineTransport:
+def make_transport(settings: LinkSettings, traffic: Traffic | None = None) -> LineTransport:
     """Nothing is contacted until the first line is written."""
     if route_of(settings.address) == "pyserial":
         from drivers.transports.serial_port import SerialPort
 
-        return LineTransport(SerialPort(settings), settings)
+        return LineTransport(SerialPort(settings), settings, traffic)
     from drivers.transports.visa_port import VisaPort
 
-    return LineTransport(VisaPort(settings), settings)
+    return LineTransport(VisaPort(settings), settings, traffic)

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import Protocol
 
 from drivers.interfaces import BadReply, LinkLost, LinkTimeout
+from drivers.traffic import Traffic
 from drivers.transports.settings import LinkSettings
 
 _LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]")
@@ -44,7 +45,8 @@ class LineTransport:
     the instrument is told to cancel, and the line is drained.
     """
 
-    def __init__(self, port: Port, settings: LinkSettings) -> None:
+    def __init__(self, port: Port, settings: LinkSettings, traffic: Traffic | None = None) -> None:
+        self._traffic = traffic
         self.address = settings.address
         self.is_serial = port.is_serial
         self._port, self._settings = port, settings
@@ -68,7 +70,7 @@ class LineTransport:
         command = line.encode("ascii")
         self._sent.append(command)
         with self._boundary():
-            self._port.send(command + self._terminator)
+            self._send(command + self._terminator)
 
     def read(self) -> str:
         was_in_step, self._in_step = self._in_step, False
@@ -79,6 +81,7 @@ class LineTransport:
                 raise BadReply(f"The {self._label} sends text without end. {self.advice}")
             seconds = deadline - time.monotonic()
             if not (self._is_open and self._receive(seconds)):
+                self._note(event="time-out")
                 raise LinkTimeout(f"The {self._label} did not answer in time. {self.advice}")
         self._in_step = was_in_step
         self._sent.clear()
@@ -94,6 +97,7 @@ class LineTransport:
             if not self._is_open:
                 self._port.open()
                 self._is_open = True
+            self._note(event="clear")
             self._port.clear()
             if self.is_serial:
                 self._drain()
@@ -109,11 +113,24 @@ class LineTransport:
     def _label(self) -> str:
         return f"{self._settings.instrument} at {self.address}"
 
+    def _note(self, **message: object) -> None:
+        if self._traffic is not None:
+            self._traffic.note(self._label, **message)
+
+    def _send(self, data: bytes) -> None:
+        self._note(sent=data)
+        self._port.send(data)
+
+    def _take(self, seconds: float) -> bytes:
+        if data := self._port.receive(seconds):
+            self._note(received=data)
+        return data
+
     def _receive(self, seconds: float) -> bool:
         if seconds <= 0:
             return False
         with self._boundary():
-            data = self._port.receive(seconds)
+            data = self._take(seconds)
         self._buffer += data.translate(None, _XON_XOFF)
         return bool(data)
 
@@ -126,9 +143,9 @@ class LineTransport:
 
     def _drain(self) -> None:
         if cancel := self._settings.serial.cancel:
-            self._port.send(cancel)
+            self._send(cancel)
         deadline = time.monotonic() + self._timeout
-        while self._port.receive(_QUIET_SECONDS) and time.monotonic() < deadline:
+        while self._take(_QUIET_SECONDS) and time.monotonic() < deadline:
             pass
 
     def _drop(self) -> None:
@@ -144,4 +161,5 @@ class LineTransport:
         except Exception as error:
             self._drop()
             cause = " ".join(str(error).split()).rstrip(".") or type(error).__name__
+            self._note(error=cause)
             raise LinkLost(f"Cannot reach the {self._label}: {cause}. {self.advice}") from error

@@ -122,6 +122,8 @@ def _facts(found: dict[str, Any], units: Units) -> Iterator[tuple[str, str]]:
         yield "Stroke", f"{units.length.number(stroke)} {units.length.name}"
     for line, is_on in found["lines"].items():
         yield key_label(line), "on" if is_on else "off"
+    for name, read in found.get("channels", {}).items():
+        yield name, "no reading" if read["error"] else f"{read['value']:.5g} {read['unit']}"
     if drop := found.get("potential_drop"):
         yield (
             "Potential drop",

@@ -26,6 +26,10 @@ SpeedOption = Annotated[
 TruthOption = Annotated[
     Path | None, typer.Option("--truth", help="Write what the simulated specimen saw to a CSV.")
 ]
+TrafficOption = Annotated[
+    Path | None,
+    typer.Option("--traffic", help="Log every message to and from the instruments in a new file."),
+]
 ClientPromptsFlag = Annotated[bool, typer.Option("--client-prompts", hidden=True)]
 CrackLengthOption = Annotated[
     str | None, typer.Option("--crack-length", help='Tie the reading to a length, as "21.4 mm".')
@@ -57,10 +61,12 @@ def new_launch(
     *,
     yes: bool = False,
     client_prompts: bool = False,
+    traffic: Path | None = None,
 ) -> "Launch":
     from rig.control.launch.launching import Launch
 
     launch = Launch(bench, speed, truth, confirmed=yes, confirm_served=True, tell=say)
+    launch.traffic = traffic
     if client_prompts:
         launch.operator = None
     return launch

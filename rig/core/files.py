@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -13,6 +14,7 @@ _RECORD_MARK = b"SQLite format 3\x00"
 _RECORD_SIDE_FILE = re.compile(r"(.+)-(?:wal|shm|journal|lock)")
 _TEST_FILE_MARK = re.compile(rb"^\s*(?:\[\s*specimen\s*\]|\[\[\s*step\s*\]\])", re.MULTILINE)
 _HEAD_BYTES = 65536
+_REPLACE_WAITS_S = (0.02, 0.05, 0.1, 0.2, 0.5)
 
 
 @contextlib.contextmanager
@@ -31,7 +33,7 @@ def replacing(
         yield temporary
         with temporary.open("r+b") as written:
             os.fsync(written.fileno())
-        temporary.replace(target)
+        _replace(temporary, target)
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror or error}. Check that the folder is writable, "
@@ -40,6 +42,16 @@ def replacing(
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    """On Windows, anyone who is reading the target blocks this for a moment."""
+    for seconds in _REPLACE_WAITS_S:
+        with contextlib.suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(seconds)
+    temporary.replace(target)
 
 
 def check_output(

@@ -9,6 +9,7 @@ import sqlite3
 from pathlib import Path
 
 from analysis.errors import InputError
+from rig.core.drives import sqlite_uri
 
 # Long enough to outwait someone who is only asking whether the lock is held.
 _PATIENCE_S = 0.5
@@ -46,7 +47,7 @@ class ProcessLock:
     def is_held(self) -> bool:
         """Whether anyone holds the lock now. Asking writes nothing."""
         try:
-            probe = sqlite3.connect(f"{self.path.as_uri()}?mode=ro", uri=True, timeout=0)
+            probe = sqlite3.connect(f"{sqlite_uri(self.path)}?mode=ro", uri=True, timeout=0)
             with contextlib.closing(probe):
                 probe.execute("PRAGMA schema_version")
         except sqlite3.Error as error:

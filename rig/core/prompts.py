@@ -16,6 +16,11 @@ class Prompt:
 Operator = Callable[[Prompt], bool]
 """Returns True once the thing is done, or False to call the run off."""
 
+_NEEDS_A_PERSON = (
+    "What is done at the frame cannot be answered from a pipe or a file. Use a terminal or the "
+    "window, or give a script its own `operator`."
+)
+
 ISOLATE = Prompt(
     "isolate",
     "Put the frame in displacement control, with its external input off. "
@@ -59,11 +64,34 @@ def ask_at_terminal(prompt: Prompt) -> bool:
     """Anything but a yes calls the run off, as does a terminal that has been closed."""
     question = "Go ahead?" if prompt.action == "confirm" else "Done?"
     with contextlib.suppress(OSError, ValueError, AttributeError):
+        if prompt.action != "confirm" and not sys.stdin.isatty():
+            print(_NEEDS_A_PERSON, file=sys.stderr, flush=True)
+            return False
         while True:
-            print(f"\n{prompt.text}\n{question} [yes/no] ", end="", file=sys.stderr, flush=True)
-            # Unbuffered, since a thread left waiting in a buffered read blocks the program's exit.
-            source = getattr(getattr(sys.stdin, "buffer", None), "raw", None)
-            line = source.readline().decode(errors="replace") if source else sys.stdin.readline()
+            line = typed_after(f"{prompt.text}\n{question} [yes/no] ")
             if not line or line.strip():
                 return line.strip().lower() in ("y", "yes")
     return False
+
+
+def typed_after(question: str) -> str:
+    """One line. What was typed before the question was shown does not answer it."""
+    if sys.stdin.isatty():
+        _drop_waiting_keys()
+    print(f"\n{question}", end="", file=sys.stderr, flush=True)
+    # Unbuffered, since a thread left waiting in a buffered read blocks the program's exit.
+    source = getattr(getattr(sys.stdin, "buffer", None), "raw", None)
+    return str(source.readline().decode(errors="replace") if source else sys.stdin.readline())
+
+
+def _drop_waiting_keys() -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        with contextlib.suppress(termios.error):
+            termios.tcflush(sys.stdin, termios.TCIFLUSH)

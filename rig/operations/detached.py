@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
+from rig.core.notifier import on_its_own
 
 _TAIL_BYTES = 4000
 
@@ -24,7 +25,7 @@ class Detached:
             stdin=subprocess.DEVNULL,
             stdout=self._out,
             stderr=self._err,
-            **_on_its_own(),
+            **on_its_own(),
         )
 
     @property
@@ -50,9 +51,3 @@ class Detached:
             last_words = self._err.read().decode(errors="replace").strip().rpartition("\n")[2]
             status = self._process.returncode
             return {"error": f"The program ended unexpectedly, with status {status}. {last_words}"}
-
-
-def _on_its_own() -> dict[str, Any]:
-    if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
-    return {"start_new_session": True}

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from rig.control.engine.channel import Message, NotLive, address_of, send
+from rig.control.engine.channel import Message, NotLive, send
+from rig.control.launch.listing import list_runs
+from rig.control.launch.standing import standing
 from rig.core.states import LIVE, State
 
-__all__ = ["LiveRun", "NotLive"]
+__all__ = ["LiveRun", "NotLive", "list_runs", "standing"]
 
 _LOOK_EVERY_S = 0.05
 
@@ -20,7 +22,6 @@ class LiveRun:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self._address = address_of(self.path)
         self._client = uuid.uuid4().hex
 
     def status(self, waveform_seconds: float = 0.0) -> Message:
@@ -70,9 +71,7 @@ class LiveRun:
 
     def _send(self, command: str, **arguments: Any) -> Message:
         try:
-            return send(
-                self.path, self._address, {"command": command, "client": self._client, **arguments}
-            )
+            return send(self.path, {"command": command, "client": self._client, **arguments})
         except TypeError as error:
             raise InputError(f"{error}. Write values as in a test file.") from None
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.errors import InputError
+from rig.core.drives import sqlite_uri
 from rig.core.lock import ProcessLock
 from rig.record.schema import APPLICATION_ID, FORMAT_VERSION
 
@@ -71,7 +72,10 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def _address(path: Path) -> str:
-    address = f"{path.as_uri()}?mode=ro"
+    address = f"{sqlite_uri(path)}?mode=ro"
+    if side_file(path, "-journal").exists() and not writer_lock(path).is_held():
+        # A writer died as it opened or closed the record. Only with leave to write is that undone.
+        return f"{sqlite_uri(path)}?mode=rw"
     if side_file(path, "-wal").exists() or writer_lock(path).is_held():
         # Keep off the file: closing it would drop the locks of a writer in this process.
         return address

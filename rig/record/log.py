@@ -3,7 +3,10 @@
 import struct
 from pathlib import Path
 
-from rig.record.file import is_logged, side_file
+from rig.record.file import is_logged, reading, side_file
+
+LOG_IS_NEW = "log_is_new"
+"""A value that is in the file itself only until its log holds a commit, before anything moves."""
 
 # The layout is that of "The Write-Ahead Log" in SQLite's "Database File Format".
 _LOG_HEADER = struct.Struct(">I4xI4x8s2I")
@@ -16,14 +19,17 @@ Sums = tuple[int, int]
 def is_log_missing(path: Path) -> bool:
     """Of a record that no process is writing: it was never closed, and its log is not there."""
     log = side_file(path, "-wal")
-    return not (log.exists() and log.stat().st_size) and is_logged(path)
+    if (log.exists() and log.stat().st_size) or not is_logged(path):
+        return False
+    with reading(path) as database:
+        return not database.execute("SELECT 1 FROM value WHERE key = ?", (LOG_IS_NEW,)).fetchone()
 
 
 def missing_log_message(path: Path) -> str:
     return (
         f"{path.name} has been parted from {path.name}-wal, which holds its last cycles. Resuming "
-        "would apply them again. Put that file beside it; if it is lost, begin a new run from "
-        "the specimen's present state."
+        "would apply them again. Put that file beside it, under that name; if it is lost, begin a "
+        "new run from the specimen's present state."
     )
 
 

@@ -1,6 +1,7 @@
 """The writer's connection to the file: makes it, adds batches to it and folds it up."""
 
 import contextlib
+import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,15 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from rig.core.drives import sqlite_uri
 from rig.record import chunks
 from rig.record.checksum import seal
-from rig.record.file import BUSY_TIMEOUT_S
+from rig.record.file import BUSY_TIMEOUT_S, side_file
 from rig.record.layout import CYCLE_COLUMNS
+from rig.record.log import LOG_IS_NEW
 from rig.record.schema import CYCLES, PLANNED, SCHEMA, has_event_details
 
 # The log is copied into the file every few seconds of a real run, so that a record which is
 # parted from its log after a crash lacks little.
 _CHECKPOINT_PAGES = 200
+# In SQLite's file header, the two bytes that say that a file has no write-ahead log.
+_JOURNAL_KIND_AT, _NO_LOG = 18, b"\x01\x01"
 
 
 @dataclass
@@ -42,13 +47,16 @@ class Batch:
 class Store:
     def __init__(self, path: Path, flush_each_commit: bool) -> None:
         self.database = sqlite3.connect(
-            f"{path.as_uri()}?mode=rw",
+            f"{sqlite_uri(path)}?mode=rw",
             uri=True,
             timeout=BUSY_TIMEOUT_S,
             isolation_level=None,
             check_same_thread=False,
         )
         self._flush_each_commit = flush_each_commit
+        # It follows the file through a rename. Closing it before SQLite would drop SQLite's locks.
+        self._path, self._file = path, path.open("r+b", buffering=0)
+        self._is_folded_by_hand = False
 
     def lay_out(self, info_json: str) -> None:
         self.database.executescript(f"BEGIN IMMEDIATE; {SCHEMA}")
@@ -60,7 +68,12 @@ class Store:
 
     def start_log(self) -> None:
         """From here on, readers and the writer do not wait for each other."""
+        with self._transaction():
+            self.database.execute("REPLACE INTO value VALUES (?, 'true')", (LOG_IS_NEW,))
         self.database.execute("PRAGMA journal_mode = WAL")
+        with self._transaction():
+            self.database.execute("DELETE FROM value WHERE key = ?", (LOG_IS_NEW,))
+        self.database.execute("PRAGMA wal_checkpoint(FULL)")
         self.database.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
         self.database.execute(f"PRAGMA synchronous = {2 if self._flush_each_commit else 1}")
 
@@ -94,13 +107,32 @@ class Store:
 
     def fold(self) -> None:
         """Make the record a single file. This fails while a reader has it open."""
-        self.database.execute("PRAGMA journal_mode = DELETE")
+        if not self._has_moved():
+            self.database.execute("PRAGMA journal_mode = DELETE")
+        # SQLite will not fold a file that has been renamed, but it still empties the log into it.
+        elif self.database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+            raise sqlite3.OperationalError("a reader has the record open")
+        else:
+            self._is_folded_by_hand = True
 
     def close(self) -> None:
         # SQLite deletes the log on closing. Unfolded, the record would seem to have lost it.
         with contextlib.suppress(sqlite3.Error):
             self.fold()
         self.database.close()
+        with self._file, contextlib.suppress(OSError):
+            if self._is_folded_by_hand:
+                self._file.seek(_JOURNAL_KIND_AT)
+                self._file.write(_NO_LOG)
+                os.fsync(self._file.fileno())
+                for ending in ("-wal", "-shm"):
+                    side_file(self._path, ending).unlink(missing_ok=True)
+
+    def _has_moved(self) -> bool:
+        try:
+            return not os.path.samestat(self._path.stat(), os.fstat(self._file.fileno()))
+        except (OSError, ValueError):
+            return True
 
     def _declare(self, stream: str, columns: np.dtype[Any]) -> None:
         self.database.execute(

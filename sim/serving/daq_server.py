@@ -36,7 +36,8 @@ def serving_daq(device: Device, time: RealTime, controller: str | None) -> Itera
             with time.present():
                 device.keep_up()
 
-    handlers = [NiDaqmxService(device, time).handler(), ServedOperator(time, controller).handler()]
+    services = (NiDaqmxService(device, time), ServedOperator(time, device, controller))
+    handlers = [service.handler() for service in services]
     with ThreadPoolExecutor(4) as workers:
         server = grpc.server(workers, handlers, options=[("grpc.so_reuseport", 0)])
         port = server.add_insecure_port("127.0.0.1:0")

@@ -10,10 +10,13 @@ from drivers.interfaces import InstrumentError
 from sim.operator import operate
 
 if TYPE_CHECKING:
+    from sim.serving.device import Device
     from sim.serving.realtime import RealTime
 
 _SERVICE, _METHOD = "fatigue_rig.SimulatedOperator", "Ask"
 _SETTLING_S = 0.4
+_JOG_MM = 2.0
+_PATIENCE_S = 30.0
 
 
 def _encoded(value: object) -> bytes:
@@ -21,7 +24,8 @@ def _encoded(value: object) -> bytes:
 
 
 class ServedOperator:
-    def __init__(self, time: "RealTime", controller: str | None) -> None:
+    def __init__(self, time: "RealTime", device: "Device", controller: str | None) -> None:
+        self._device = device
         self._time, self._world, self._controller = time, time.world, controller
 
     def handler(self) -> Any:
@@ -39,13 +43,21 @@ class ServedOperator:
         """Forces are as on the frame's panel, with tension positive."""
         world = self._world
         sign = -1.0 if world.specimen.pushed else 1.0
-        if action == "controller":
-            return self._controller or ""
-        if action == "read-panel":
-            return sign * world.force
-        if action == "see-no-pressure":
+        seen = {
+            "controller": self._controller or "",
+            "read-panel": sign * world.force,
+            "read-travel": _JOG_MM,
+            "see-pressure": world.pressure,
+            "see-no-pressure": not world.pressure,
+        }
+        if action in seen:
+            return seen[action]
+        if action == "try-pressure":
+            world.restore_pressure()
             return not world.pressure
-        if action == "load":
+        if action in ("jog", "jog-back"):
+            self._device.jogged = _JOG_MM * (action == "jog")
+        elif action == "load":
             world.local_force = sign * force
         elif action == "mend":
             world.schedule.mend()
@@ -59,12 +71,14 @@ class ServedOperator:
 class RemoteOperator:
     """The client's end."""
 
-    def __init__(self, channel: Any) -> None:
+    def __init__(self, address: str) -> None:
+        channel = grpc.insecure_channel(address, options=[("grpc.enable_http_proxy", 0)])
+        self.close = channel.close
         self._call = channel.unary_unary(f"/{_SERVICE}/{_METHOD}", _encoded, json.loads)
 
     def ask(self, action: str, force: float = 0.0) -> Any:
         try:
-            return self._call([action, force])
+            return self._call([action, force], timeout=_PATIENCE_S)
         except grpc.RpcError as error:
             raise InstrumentError(
                 f"The simulated operator does not answer ({error.details()}). "

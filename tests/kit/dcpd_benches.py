@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from rig.control.bench.dcpd.assembly import open_gauge
 from rig.control.bench.dcpd.serving import serve_gauge, simulate_gauge
 from rig.control.bench.dcpd.tables import DcpdTables
+from rig.control.bench.settings.base import Connector
 from rig.control.dcpd.estimator import CrackEstimator
 from sim.electrical import Circuit, ElectricalSettings
 from sim.link import DirectLink
@@ -45,9 +46,12 @@ class Gauge:
         self.resources.close()
 
     def open(self):
-        direct = [] if self._is_served else [lambda settings: self._links[settings.address]]
+        connector = Connector(self.resources)
+        connector.set_line = self.set_line
+        if not self._is_served:
+            connector.link = lambda settings: self._links[settings.address]
         tables = DcpdTables.model_validate(self.tables)
-        self.sequence = open_gauge(tables, self.test, self, self, self.resources, *direct)
+        self.sequence = open_gauge(tables, self.test, connector, self)
         return self.sequence
 
     @contextmanager

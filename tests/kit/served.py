@@ -7,6 +7,7 @@ import sys
 import time
 
 import numpy as np
+import tomlkit
 
 import rig
 from rig.control.bench.served import Choices, serving
@@ -130,3 +131,16 @@ def unaccounted(recorded, true_peaks):
     if np.any(abs(errors[doubtful]) > 0.02):
         return "an unconfirmed peak is not the one that was planned"
     return None
+
+
+def telling(rehearsal):
+    """Has the bench keep each notice as a file, and write its status page beside its record."""
+    save = "import sys, time; t = sys.stdin.read(); open(f'{time.time_ns()}.told', 'w').write(t)"
+    keys = {"notify": [sys.executable, "-c", save], "notify_on": ["trip", "hold", "crash"]}
+    text = tomlkit.dumps({**keys, "status_folder": "."}) + rehearsal.bench.read_text("utf-8")
+    rehearsal.bench.write_text(text, encoding="utf-8")
+
+
+def told(rehearsal):
+    texts = [each.read_text() for each in sorted(rehearsal.bench.parent.glob("*.told"))]
+    return [json.loads(text) for text in texts if text]

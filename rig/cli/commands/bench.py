@@ -1,12 +1,16 @@
-"""`rig bench`: write, check, commission and release a bench."""
+"""`rig bench`: write, check, watch, commission and release a bench."""
 
+import math
+import time
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from rig.cli.launching import YesFlag
+from rig.cli.launching import TrafficOption, YesFlag
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+
+_WATCH_EVERY_S = 0.5
 
 BenchArgument = Annotated[Path, typer.Argument(metavar="BENCH", help="The bench file.")]
 TestOption = Annotated[
@@ -15,8 +19,8 @@ TestOption = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Write, check, commission and release a bench.")
-    for command in (new, check, commission, release):
+    group = typer.Typer(help="Write, check, watch, commission and release a bench.")
+    for command in (new, check, watch, commission, release):
         group.command(command.__name__)(command)
     app.add_typer(group, name="bench")
 
@@ -38,18 +42,65 @@ def new(
         show(f"Wrote {file}. Put in your own wiring, then try it with rig bench check.")
 
 
-def check(bench: BenchArgument, test_file: TestOption = None, as_json: JsonFlag = False) -> None:
+def check(
+    bench: BenchArgument,
+    test_file: TestOption = None,
+    traffic: TrafficOption = None,
+    as_json: JsonFlag = False,
+) -> None:
     """Connect without moving the frame, and show identities, signals and noise."""
     from rig.operations.commissioning.inspection import check_bench
     from rig.plan.testfile.reading import load_test
 
-    found = check_bench(bench, load_test(test_file) if test_file else None, say)
+    found = check_bench(bench, load_test(test_file) if test_file else None, say, traffic)
     if as_json:
         show_json(found)
     else:
         show_table(("Part", "Found"), _rows(found), _marked(found, f"{bench} answers."))
     for warning in found["warnings"]:
         say(f"warning: {warning}")
+
+
+def watch(
+    bench: BenchArgument,
+    test_file: TestOption = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0, help="End after this long. By default, at Ctrl-C.")
+    ] = None,
+    traffic: TrafficOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show force, stroke, potential drop and channels as they change. Nothing is commanded."""
+    from rig.control.engine.controls import Controls
+    from rig.control.launch.signals import stopping_on_signals
+    from rig.operations.commissioning.inspection import watching_bench
+    from rig.plan.testfile.reading import load_test
+
+    test, controls, said = load_test(test_file) if test_file else None, Controls(), set[str]()
+    with stopping_on_signals(controls), watching_bench(bench, test, traffic) as look:
+        end, seen = time.monotonic() + (math.inf if seconds is None else seconds), look()
+        say(_marked(seen, "Watching. The frame is not commanded, and nothing guards it."))
+        if seen["potential_drop"] is not None:
+            say("The measuring current is on. End this with Ctrl-C before you weld a probe.")
+        while True:
+            parts = [*seen["channels"].values(), seen["potential_drop"] or {}]
+            errors = [each["error"] for each in parts if each.get("error")]
+            if not as_json:
+                show("   ".join(f"{name} {text}" for name, text in _signals(seen)))
+                for error in set(errors) - said:
+                    say(f"warning: {error}")
+                said = set(errors)
+            is_whole = seen["potential_drop"] is None or any(seen["potential_drop"].values())
+            if (
+                controls.stops
+                or time.monotonic() >= end
+                or (as_json and seconds is None and is_whole)
+            ):
+                break
+            time.sleep(_WATCH_EVERY_S)
+            seen = look()
+    if as_json:
+        show_json({**seen, "warnings": errors})
 
 
 def commission(
@@ -60,6 +111,7 @@ def commission(
         typer.Option(help='As "4 kN", or "-4 kN" to push. By default, 2 % of the capacity.'),
     ] = None,
     yes: YesFlag = False,
+    traffic: TrafficOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Prove interlock, watchdog, signs, scales and insulation, at low load on a dummy."""
@@ -75,6 +127,7 @@ def commission(
         force=None if force is None else parse_quantity(force, "force"),
         confirmed=yes,
         tell=say,
+        traffic=traffic,
     )
     if as_json:
         show_json(result)
@@ -83,12 +136,17 @@ def commission(
         show_table(("Proof", "Result"), result["proofs"].items(), title)
 
 
-def release(bench: BenchArgument, yes: YesFlag = False, as_json: JsonFlag = False) -> None:
+def release(
+    bench: BenchArgument,
+    yes: YesFlag = False,
+    traffic: TrafficOption = None,
+    as_json: JsonFlag = False,
+) -> None:
     """Match the command to the measured force and close the interlock, to mount or reset."""
     from rig.control.bench.attendants import AtTerminal
     from rig.operations.commissioning.by_hand import release_bench
 
-    result = release_bench(bench, AtTerminal(), confirmed=yes, tell=say)
+    result = release_bench(bench, AtTerminal(), confirmed=yes, tell=say, traffic=traffic)
     if as_json:
         show_json(result)
     else:
@@ -100,19 +158,24 @@ def _marked(result: dict[str, Any], text: str) -> str:
     return text if result["mode"] == "hardware" else f"SIMULATED  {text}"
 
 
+def _signals(found: dict[str, Any]) -> list[tuple[str, str]]:
+    rows = [("force", f"{found['force_N'] / 1000:.3f} kN")]
+    for name, key in (("stroke", "stroke_mm"), ("clip gauge", "clip_gauge_mm")):
+        if found[key] is not None:
+            rows.append((name, f"{found[key]:.3f} mm"))
+    if drop := found["potential_drop"]:
+        for name, key in (("specimen", "voltage_uV"), ("reference", "reference_uV")):
+            rows.append((name, "-" if drop[key] is None else f"{drop[key]:.2f} µV"))
+    for name, read in found["channels"].items():
+        rows.append((name, "-" if read["error"] else f"{read['value']:.5g} {read['unit']}"))
+    return rows + [(name, "yes" if is_so else "no") for name, is_so in found["lines"].items()]
+
+
 def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:
-    rows = list(found["instruments"].items())
-    rows.append(("force", f"{found['force_N']:.0f} N, noise {found['force_noise_N']:.1f} N rms"))
-    if found["stroke_mm"] is not None:
-        rows.append(("stroke", f"{found['stroke_mm']:.3f} mm"))
-    rows += [(name, "yes" if is_so else "no") for name, is_so in found["lines"].items()]
+    rows = [*found["instruments"].items(), *_signals(found)]
+    rows.append(("force noise", f"{found['force_noise_N']:.1f} N rms"))
     if drop := found["potential_drop"]:
         in_mm = "" if drop["noise_mm"] is None else f", or {drop['noise_mm']:.4f} mm"
-        rows += [
-            ("specimen", f"{drop['voltage_uV']:.2f} µV, noise {drop['noise_uV']:.3f} µV{in_mm}"),
-            (
-                "reference",
-                f"{drop['reference_uV']:.2f} µV, noise {drop['reference_noise_uV']:.3f} µV",
-            ),
-        ]
+        rows.append(("specimen noise", f"{drop['noise_uV']:.3f} µV{in_mm}"))
+        rows.append(("reference noise", f"{drop['reference_noise_uV']:.3f} µV"))
     return rows

@@ -22,6 +22,7 @@ def run(
     yes: launching.YesFlag = False,
     speed: launching.SpeedOption = None,
     truth: launching.TruthOption = None,
+    traffic: launching.TrafficOption = None,
     client_prompts: launching.ClientPromptsFlag = False,
     as_json: JsonFlag = False,
 ) -> int:
@@ -29,7 +30,9 @@ def run(
     from rig.plan.testfile.reading import load_test
 
     test = load_test(test_file)
-    launch = launching.new_launch(bench, speed, truth, yes=yes, client_prompts=client_prompts)
+    launch = launching.new_launch(
+        bench, speed, truth, yes=yes, client_prompts=client_prompts, traffic=traffic
+    )
     summary = launching.watch(launch, lambda: launch.start(test, out))
     show_summary(summary, as_json)
     return launching.exit_status(summary)
@@ -44,13 +47,16 @@ def resume(
     frequency: launching.FrequencyOption = None,
     speed: launching.SpeedOption = None,
     truth: launching.TruthOption = None,
+    traffic: launching.TrafficOption = None,
     client_prompts: launching.ClientPromptsFlag = False,
     as_json: JsonFlag = False,
 ) -> int:
     """Go on with a stopped, tripped or interrupted run."""
     ends = launching.parse_until(until)
     changes = {"crack_length": crack_length, "until": ends, "frequency": frequency}
-    launch = launching.new_launch(bench, speed, truth, yes=yes, client_prompts=client_prompts)
+    launch = launching.new_launch(
+        bench, speed, truth, yes=yes, client_prompts=client_prompts, traffic=traffic
+    )
     summary = launching.watch(launch, lambda: launch.resume(run_file, changes))
     show_summary(summary, as_json)
     return launching.exit_status(summary)

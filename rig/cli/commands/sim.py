@@ -51,7 +51,7 @@ def serve(
 ) -> None:
     """Serve simulated instruments on this computer, in real time, until Ctrl-C."""
     from analysis.errors import InputError
-    from rig.control.bench.connection import needing_nidaqmx
+    from rig.control.bench.settings.ni import needing_nidaqmx
     from rig.control.engine.controls import Controls
     from rig.control.launch.signals import stopping_on_signals
     from rig.core.files import check_output, replacing

@@ -1,15 +1,16 @@
-"""`rig status`"""
+"""`rig status` and `rig list`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rig.cli.output import JsonFlag
+from rig.cli.output import JsonFlag, say, show, show_json, show_table
 
 
 def register(app: typer.Typer) -> None:
     app.command()(status)
+    app.command("list")(list_folder)
 
 
 def status(
@@ -18,6 +19,29 @@ def status(
 ) -> None:
     """Show how a run stands, whether it is live or has ended."""
     from rig.cli.summary import show_summary
-    from rig.record.run import open_run
+    from rig.operations.live import standing
 
-    show_summary(open_run(record).summary, as_json)
+    show_summary(standing(record), as_json)
+
+
+def list_folder(
+    folder: Annotated[Path, typer.Argument(help="The folder that holds the records.")] = Path(),
+    as_json: JsonFlag = False,
+) -> None:
+    """List the runs in a folder, live ones first."""
+    from rig.core.text import outcome
+    from rig.operations.live import list_runs
+
+    runs, warnings = list_runs(folder)
+    if as_json:
+        show_json({"runs": runs, "warnings": warnings})
+    elif runs:
+        rows = [
+            (Path(run["path"]).name, run["name"], outcome(run), f"{run['cycles']:,}", run["mode"])
+            for run in runs
+        ]
+        show_table(("Record", "Test", "Status", "Cycles", "Bench"), rows)
+    else:
+        show(f"There are no runs in {folder}.")
+    for warning in warnings:
+        say(f"warning: {warning}")

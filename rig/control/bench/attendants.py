@@ -1,11 +1,11 @@
 """Whoever stands at the frame while it is released or commissioned."""
 
 import sys
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from analysis.errors import InputError
 from analysis.units import parse_quantity
-from rig.core.prompts import Prompt, ask_at_terminal
+from rig.core.prompts import Prompt, ask_at_terminal, typed_after
 
 if TYPE_CHECKING:
     from sim.serving.operator import RemoteOperator
@@ -19,27 +19,28 @@ class Attendant(Protocol):
 
     def read_panel(self) -> float: ...
 
+    def read_travel(self) -> float:
+        """How far the actuator has been jogged, in mm."""
+
 
 class AtTerminal:
     def do(self, prompt: Prompt, force: float = 0.0) -> bool:
         return ask_at_terminal(prompt)
 
     def read_panel(self) -> float:
-        question = (
-            'What force does the frame\'s own panel show? Tension is positive, as "4.02 kN": '
-        )
-        # Unbuffered, as the other questions are, or it would swallow their answers.
-        lines: Any = getattr(getattr(sys.stdin, "buffer", None), "raw", sys.stdin)
-        while True:
-            print(f"\n{question}", end="", file=sys.stderr, flush=True)
-            line = lines.readline()
-            if not line:
-                raise InputError("The panel's reading was not given.")
+        question = 'What force does the frame\'s own panel show? Tension is positive, as "4.02 kN"'
+        return self._read(question, "force")
+
+    def read_travel(self) -> float:
+        return self._read('How far did it move, by the panel? Write it as "2.03 mm"', "length")
+
+    def _read(self, question: str, kind: str) -> float:
+        while line := typed_after(f"{question}: "):
             try:
-                text = line if isinstance(line, str) else line.decode(errors="replace")
-                return parse_quantity(text.strip(), "force")
+                return parse_quantity(line.strip(), kind)
             except InputError as error:
                 print(error, file=sys.stderr)
+        raise InputError("The panel's reading was not given.")
 
 
 class Simulated:
@@ -51,6 +52,9 @@ class Simulated:
 
     def read_panel(self) -> float:
         return float(self._operator.ask("read-panel"))
+
+    def read_travel(self) -> float:
+        return float(self._operator.ask("read-travel"))
 
 
 def require(attendant: Attendant, prompt: Prompt, force: float = 0.0) -> None:

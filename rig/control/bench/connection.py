@@ -4,27 +4,31 @@ import contextlib
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from drivers.frames.analog import AnalogFrame
 from drivers.frames.counted import USUAL_BLOCK_S, CountedFrame
-from drivers.frames.instron import LINK_TIMEOUT_S, Instron
-from drivers.interfaces import InstrumentError
-from drivers.transports.addresses import make_transport
+from drivers.frames.frame import Frame
+from drivers.frames.instron import LINK_TIMEOUT_S, USUAL_PACE_S, Instron
+from drivers.interfaces import Daq, InstrumentError
+from drivers.traffic import Traffic
 from drivers.transports.settings import LinkSettings
 from rig.control.bench.bench import Mode
 from rig.control.bench.file import BenchFile
 from rig.control.bench.ownership import owning
+from rig.control.bench.settings.base import Connector
+from rig.core.files import check_output
 
 if TYPE_CHECKING:
-    from drivers.daq.ni_link import NiLink
     from sim.serving.operator import RemoteOperator
 
 
 @dataclass(frozen=True)
 class Connection:
-    frame: AnalogFrame
+    frame: Frame
+    connector: Connector
     operator: "RemoteOperator | None"
     """Only a served bench has one."""
 
@@ -41,57 +45,64 @@ def refusing_on_failure(state: str = "Nothing has moved.") -> Iterator[None]:
         raise InputError(f"{error} {state}") from None
 
 
-@contextlib.contextmanager
-def needing_nidaqmx() -> Iterator[None]:
-    try:
-        yield
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f"A DAQ needs NI's library, and {error.name} is not installed. "
-            'In the folder of fatigue-rig, run: pip install ".[ni]"'
-        ) from None
+def open_traffic(path: Path | None, resources: contextlib.ExitStack) -> Traffic | None:
+    if path is None:
+        return None
+    check_output(path, overwrite=False)
+    return resources.enter_context(contextlib.closing(Traffic(path)))
 
 
-def connect(bench: BenchFile, resources: contextlib.ExitStack, *, pushes: bool) -> Connection:
+def connect(
+    bench: BenchFile,
+    resources: contextlib.ExitStack,
+    *,
+    pushes: bool,
+    traffic: Traffic | None = None,
+) -> Connection:
     """The bench is ours until `resources` is closed."""
-    with needing_nidaqmx():
-        from drivers.daq.ni import NiDaq
-        from drivers.daq.ni_link import NiLink
-
     resources.enter_context(owning(bench))
-    link = resources.enter_context(contextlib.closing(NiLink(bench.daq.device, bench.daq.server)))
+    connector = Connector(resources, traffic)
     with refusing_on_failure():
-        daq = resources.enter_context(contextlib.closing(NiDaq(link, bench.wiring)))
-        # This fails on a DAQ that is in another program's hands, before any source is touched.
-        daq.measure()
-        operator = _simulated_operator(bench, link, daq.identity)
-        scaling, rating, address = bench.daq.scaling, bench.rating, bench.frame.address
-        if address is None:
-            return Connection(AnalogFrame(daq, scaling, rating, pushes=pushes), operator)
-        settings = LinkSettings(
-            "Instron controller",
-            address,
-            timeout=LINK_TIMEOUT_S,
-            # On GPIB the bus itself ends a message.
-            terminator=b"" if address.upper().startswith("GPIB") else b"\r\n",
-            visa_library=bench.frame.visa_library or "",
-        )
-        transport = resources.enter_context(contextlib.closing(make_transport(settings)))
-        controller = Instron(transport, time.monotonic, time.sleep)
-        controller.connect(bench.frame.capacity)
-    seconds = bench.frame.block or USUAL_BLOCK_S
+        with connector.opening("daq"):
+            daq = bench.daq.open(connector, bench.wiring)
+            resources.callback(daq.close)
+            daq = traffic.of_daq(daq, bench.daq.label) if traffic else daq
+            # This fails on a DAQ that is in another program's hands, before any source is touched.
+            daq.measure()
+        operator = simulated_operator(bench, daq.identity, resources)
+        connector.frame = _frame(bench, daq, connector, pushes)
+    return Connection(connector.frame, connector, operator)
+
+
+def _frame(bench: BenchFile, daq: Daq, connector: Connector, pushes: bool) -> Frame:
+    scaling, rating, table = bench.daq.scaling, bench.rating, bench.frame
+    if table.address is None:
+        return AnalogFrame(daq, scaling, rating, pushes=pushes)
+    settings = LinkSettings(
+        "Instron controller",
+        table.address,
+        timeout=LINK_TIMEOUT_S,
+        # On GPIB the bus itself ends a message.
+        terminator=b"" if table.address.upper().startswith("GPIB") else b"\r\n",
+        visa_library=table.visa_library or "",
+    )
+    pace, seconds = table.pace or USUAL_PACE_S, table.block or USUAL_BLOCK_S
+    controller = Instron(connector.link(settings), time.monotonic, time.sleep, pace)
+    controller.connect(table.capacity)
     frame = CountedFrame(daq, scaling, rating, controller, seconds, pushes=pushes)
-    resources.callback(frame.close)
-    return Connection(frame, operator)
+    connector.resources.callback(frame.close)
+    return frame
 
 
-def _simulated_operator(bench: BenchFile, link: "NiLink", identity: str) -> "RemoteOperator | None":
+def simulated_operator(
+    bench: BenchFile, identity: str, resources: contextlib.ExitStack
+) -> "RemoteOperator | None":
     """It is what answers that makes a bench a served one. Nothing in a file can."""
-    if link.channel is None or not identity.startswith("fatigue-rig "):
+    if bench.daq.served_at is None or not identity.startswith("fatigue-rig "):
         return None
     from sim.serving.operator import RemoteOperator
 
-    operator = RemoteOperator(link.channel)
+    operator = resources.enter_context(contextlib.closing(RemoteOperator(bench.daq.served_at)))
     if operator.ask("controller") != (bench.frame.address or ""):
         raise InputError(
             "The DAQ is simulated, and [frame] is not the frame that is served with it. A real "

@@ -9,136 +9,23 @@ from pydantic import Field, model_validator
 
 from analysis.errors import InputError
 from drivers.daq.wiring import ALARM, StatusLine, Wiring
-from drivers.frames.analog import Scale, Scaling
-from drivers.interfaces import EMERGENCY_STOP, FULL_SCALE_VOLTS, INTERLOCK, PRESSURE, FrameRating
+from drivers.interfaces import EMERGENCY_STOP, INTERLOCK, PRESSURE, FrameRating
 from drivers.transports.addresses import route_of
 from rig.control.bench.dcpd.tables import DcpdTables
-from rig.control.bench.fields import Date, Input, Line, Output, Text, written_as
+from rig.control.bench.fields import Date, Text
+from rig.control.bench.settings.base import ChannelSettings, DriverSettings, plugged
+from rig.control.bench.settings.channels import input_name
+from rig.control.bench.settings.daq import DaqSettings, Terminal
+from rig.control.bench.settings.ni import NiSettings
 from rig.plan.toml.document import normalised, parse_toml, read_document
 from rig.plan.toml.errors import FieldError, Location, field_name, refusal
-from rig.plan.toml.fields import (
-    Duration,
-    Force,
-    FrameForceRate,
-    Length,
-    PositiveForce,
-    Quantity,
-    Table,
-)
+from rig.plan.toml.fields import Duration, FrameForceRate, Length, PositiveForce, Table
 from rig.plan.toml.validation import validate
 
 WHAT = "bench file"
 
-_USUAL_LEAD_S = 0.3
-_WATCHDOG_SHARE = 5 / 6
-
-
-class _Signal(Table):
-    full_scale: float
-    offset: Annotated[float, Quantity("voltage", "V"), Field(ge=-5, le=5)] = 0.0
-    """The voltage that stands for zero."""
-
-    @property
-    def scale(self) -> Scale:
-        return Scale(self.full_scale / FULL_SCALE_VOLTS, self.offset)
-
-    @property
-    def reach(self) -> float:
-        """How far it can go either way before the converter saturates."""
-        return abs(self.full_scale) * (1 - abs(self.offset) / FULL_SCALE_VOLTS)
-
-    @model_validator(mode="after")
-    def _check_scale(self) -> Self:
-        if abs(self.full_scale) < 1e-3:
-            raise refusal("full_scale", "cannot be zero. Give what 10 V stands for.")
-        return self
-
-
-class Command(_Signal):
-    channel: Output
-    """The analogue output, such as "ao0"."""
-    full_scale: Force
-    """The tension that +10 V asks for, such as "200 kN"; negative if +10 V is compression."""
-
-
-class ForceMonitor(_Signal):
-    channel: Input
-    """The analogue input, such as "ai0"."""
-    full_scale: Force
-    """The tension that reads +10 V, such as "200 kN"; negative if +10 V is compression."""
-
-
-class LengthMonitor(_Signal):
-    channel: Input
-    """The analogue input, such as "ai1"."""
-    full_scale: Annotated[float, Quantity("length", "mm")]
-    """The extension or opening that reads +10 V, such as "50 mm"; negative if it is reversed."""
-
-
-class Status(Table):
-    line: Line
-    """The digital input, such as "port0/line1"."""
-    active: Literal["high", "low"]
-    """Its level while there is pressure, or while the stop is pressed: "high" or "low"."""
-
-
-class DaqTable(Table):
-    device: Annotated[str, written_as(r"[\w-]{1,64}", 'Give the name in NI MAX, as "Dev1".')]
-    """The device's name in NI MAX, such as "Dev1"."""
-    server: (
-        Annotated[
-            str,
-            written_as(
-                r"(?!unix:)([\w.-]+|\[[\da-f:]+\]):\d{1,5}",
-                'Give a host and a port, as "localhost:31763".',
-            ),
-        ]
-        | None
-    ) = None
-    """NI's gRPC device server, as "host:port". With none, the local driver is used."""
-    terminals: Literal["differential", "rse", "nrse"] = "differential"
-    """How the analogue inputs are wired."""
-    command: Command | None = None
-    """The output to the frame's external input."""
-    force: ForceMonitor
-    """The frame's force monitor, such as { channel = "ai0", full_scale = "200 kN" }."""
-    stroke: LengthMonitor | None = None
-    """The frame's stroke monitor."""
-    clip_gauge: LengthMonitor | None = None
-    """The conditioned signal of a clip gauge."""
-    interlock: Line
-    """The output that must be high for the frame to have pressure, such as "port0/line0"."""
-    pressure: Status | None = None
-    """The input that tells whether the frame has pressure."""
-    emergency_stop: Status | None = None
-    """The input that tells whether the emergency stop is pressed."""
-    alarm: Line | None = None
-    """An output that goes high on a trip, and when the watchdog expires."""
-    lead: Annotated[Duration, Field(ge=0.1, le=5)] = _USUAL_LEAD_S
-    """How much command waits in the DAQ's queue. Stop takes about this long to begin."""
-    watchdog: Annotated[Duration, Field(ge=0.08)] | None = None
-    """How long the computer may stall before the interlock opens. By default, 5/6 of the lead."""
-    calibration_due: Date | None = None
-    """When its calibration runs out, as 2030-01-31 with no quotes."""
-
-    @property
-    def watchdog_time(self) -> float:
-        return self.watchdog or _WATCHDOG_SHARE * self.lead
-
-    @property
-    def scaling(self) -> Scaling:
-        stroke, gauge = (each.scale if each else None for each in (self.stroke, self.clip_gauge))
-        return Scaling((self.command or self.force).scale, self.force.scale, stroke, gauge)
-
-    @model_validator(mode="after")
-    def _check_watchdog(self) -> Self:
-        if self.watchdog_time >= self.lead:
-            raise refusal(
-                "watchdog",
-                f"must be shorter than the lead, {self.lead:g} s, so that the interlock opens "
-                "before the command can freeze. Shorten it, or lengthen the lead.",
-            )
-        return self
+_Channel = Annotated[ChannelSettings, plugged("channels", ChannelSettings, "type")]
+Occasion = Literal["finish", "trip", "hold", "crash"]
 
 
 class FrameTable(Table):
@@ -156,6 +43,8 @@ class FrameTable(Table):
     """Such as "@py" for pyvisa-py. Default: a vendor's library if there is one, else pyvisa-py."""
     block: Annotated[Duration, Field(ge=2, le=600)] | None = None
     """About how long one of an Instron's counted blocks lasts. By default, 20 s."""
+    pace: Annotated[Duration, Field(ge=0.05, le=1)] | None = None
+    """The least time between an Instron's waveform set points. By default, 0.25 s."""
     name: Text | None = None
     """The machine, for the report."""
     load_cell: Text | None = None
@@ -166,7 +55,7 @@ class FrameTable(Table):
     @model_validator(mode="after")
     def _check_route(self) -> Self:
         if self.type == "analog":
-            for key in ("address", "visa_library", "block"):
+            for key in ("address", "visa_library", "block", "pace"):
                 if getattr(self, key) is not None:
                     raise refusal(key, 'is only for type = "instron". Leave it out.')
         elif self.address is None or route_of(self.address) != "visa":
@@ -181,16 +70,33 @@ class BenchFile(DcpdTables):
     """For the report."""
     notify: Annotated[list[Annotated[str, Field(min_length=1)]], Field(min_length=1)] | None = None
     """A program and its arguments, run when a run trips or ends, as ["python", "notify.py"]."""
+    notify_on: list[Occasion] = Field(default=["finish", "trip"])
+    """When notify runs: any of finish, trip, hold and crash. By default, the first two."""
+    status_folder: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
+    """A folder, such as a shared drive, where a status page is written every minute."""
     frame: FrameTable
     """A [frame] table, with the frame's type and capacity."""
-    daq: DaqTable
+    daq: Annotated[NiSettings, plugged("daqs", DaqSettings, "type", default="ni")]
     """A [daq] table, with the device and what is wired to it."""
+    channel: dict[str, _Channel] = Field(default_factory=dict)
+    """A [channel.NAME] table for each further quantity that is read, such as a temperature."""
+
+    @property
+    def drivers(self) -> dict[Location, DriverSettings]:
+        tables: dict[Location, DriverSettings] = {("daq",): self.daq}
+        tables |= {(key,): table for key, table in self.instruments.items()}
+        return tables | {("channel", name): table for name, table in self.channel.items()}
+
+    @property
+    def addresses(self) -> list[str]:
+        of_drivers = [each for table in self.drivers.values() for each in table.addresses]
+        return [*filter(None, [self.frame.address]), *of_drivers]
 
     @property
     def rating(self) -> FrameRating:
         """A force that the DAQ cannot ask for, or cannot see, is beyond the bench too."""
         signals = [self.daq.force, *([self.daq.command] if self.daq.command else [])]
-        capacity = min(self.frame.capacity, *(signal.reach for signal in signals))
+        capacity = min(self.frame.capacity, *map(self.daq.reach, signals))
         return FrameRating(capacity, self.frame.max_force_rate)
 
     @property
@@ -199,12 +105,13 @@ class BenchFile(DcpdTables):
         inputs = {"force": daq.force, "stroke": daq.stroke, "gauge": daq.clip_gauge}
         outputs = {INTERLOCK: daq.interlock, ALARM: daq.alarm, **self.relay_lines}
         status = {PRESSURE: daq.pressure, EMERGENCY_STOP: daq.emergency_stop}
+        spare = {input_name(name): table.daq_input for name, table in self.channel.items()}
         return Wiring(
             daq.command.channel if daq.command else None,
-            {name: each.channel for name, each in inputs.items() if each},
+            {name: each.channel for name, each in inputs.items() if each}
+            | {name: terminal for name, terminal in spare.items() if terminal},
             {name: line for name, line in outputs.items() if line},
             {name: StatusLine(x.line, x.active == "high") for name, x in status.items() if x},
-            daq.terminals,
         )
 
     @model_validator(mode="after")
@@ -219,10 +126,10 @@ class BenchFile(DcpdTables):
                 ("daq", "command"),
                 'is not used with the C/Q commands. Leave it out, or set frame.type = "analog".',
             )
-        if (self.frame.address or "").lower() in map(str.lower, self.gauge_addresses):
-            raise refusal(("frame", "address"), "is also a meter's or a source's. Check both.")
         users: dict[str, Location] = {}
-        for location, terminal in self._terminals():
+        for location, kind, terminal in self._terminals():
+            if problem := self.daq.terminal_problem(kind, terminal):
+                raise refusal(location, problem)
             first = users.setdefault(re.sub(r"(?<=\D)0+(?=\d)", "", terminal.lower()), location)
             if first != location:
                 raise refusal(
@@ -230,17 +137,35 @@ class BenchFile(DcpdTables):
                 )
         return self
 
-    def _terminals(self) -> Iterator[tuple[Location, str]]:
-        wiring = self.wiring
+    @model_validator(mode="after")
+    def _check_addresses(self) -> Self:
+        owners: dict[str, Location] = {(self.frame.address or "").lower(): ("frame",)}
+        on_a_bus = {("channel", name) for name, each in self.channel.items() if each.shares_address}
+        for location, table in self.drivers.items():
+            for address in table.addresses:
+                owner = owners.setdefault(address.lower(), location)
+                if owner != location and not {owner, location} <= on_a_bus:
+                    reason = f"[{field_name(owner)}] has this address. Give each its own."
+                    raise refusal((*location, "address"), reason)
+        return self
+
+    def _terminals(self) -> Iterator[tuple[Location, Terminal, str]]:
+        daq, wiring = self.daq, self.wiring
         for name, line in self.relay_lines.items():
-            yield ("source", name), line
-        for name, channel in wiring.inputs.items():
-            yield ("daq", "clip_gauge" if name == "gauge" else name, "channel"), channel
+            yield ("source", name), "line", line
+        if daq.command is not None:
+            yield ("daq", "command", "channel"), "output", daq.command.channel
+        for key in ("force", "stroke", "clip_gauge"):
+            if monitor := getattr(daq, key):
+                yield ("daq", key, "channel"), "input", monitor.channel
+        for name, table in self.channel.items():
+            if table.daq_input is not None:
+                yield ("channel", name, "input"), "input", table.daq_input
         for name in (INTERLOCK, ALARM):
             if name in wiring.outputs:
-                yield ("daq", name), wiring.outputs[name]
+                yield ("daq", name), "line", wiring.outputs[name]
         for name, status in wiring.status.items():
-            yield ("daq", name, "line"), status.line
+            yield ("daq", name, "line"), "line", status.line
 
 
 def load_bench(path: Path) -> tuple[BenchFile, str]:

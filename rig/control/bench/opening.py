@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from drivers.daq.wiring import ALARM
 from drivers.interfaces import FrameRating
 from rig.control.bench.bench import Bench, Timing
-from rig.control.bench.connection import connect, refusing_on_failure
+from rig.control.bench.connection import connect, open_traffic, refusing_on_failure
 from rig.control.bench.dcpd.assembly import open_gauge
 from rig.control.bench.file import load_bench
-from rig.control.bench.overnight import Announcer, keeping_awake, require_room
+from rig.control.bench.overnight import Announcer, Telling, require_room
 from rig.control.bench.suitability import bench_warnings, require_suitable
 from rig.core.clock import WallClock
 from rig.core.prompts import Prompt
@@ -33,25 +32,21 @@ def warnings_of(bench: Path | None) -> list[str]:
     return [] if bench is None else bench_warnings(load_bench(bench)[0])
 
 
-def open_bench(test: FatigueTest, bench: Path, out: Path) -> Bench:
+def open_bench(test: FatigueTest, bench: Path, out: Path, traffic: Path | None = None) -> Bench:
+    """Nothing is driven. An expiry and an alarm stay until the take-over closes the interlock."""
     described, text = load_bench(bench)
     require_suitable(described, test)
     require_room(test, out)
     clock, daq_table = WallClock(), described.daq
     with contextlib.ExitStack() as resources, refusing_on_failure():
-        connection = connect(described, resources, pushes=test.specimen.fixture == "push")
+        telling, pushes = Telling.of(described, bench), test.specimen.fixture == "push"
+        log = open_traffic(traffic, resources)
+        connection = connect(described, resources, pushes=pushes, traffic=log)
         daq, simulated = connection.frame.daq, connection.operator
-        alarm = daq if daq_table.alarm else None
-        announcer = Announcer(alarm, described.notify, bench.resolve().parent)
-        # An expiry that a dead run has left behind locks every output line.
-        daq.disarm_watchdog()
-        if alarm is not None:
-            alarm.set_line(ALARM, False)
-        if simulated is None:
-            resources.enter_context(keeping_awake())
-        else:
+        announcer = Announcer(daq if daq_table.alarm else None, telling.notifier)
+        if simulated is not None:
             simulated.ask("mend")
-        gauge = open_gauge(described, test, daq, clock, resources)
+        gauge = open_gauge(described, test, connection.connector, clock)
 
         def operate(prompt: Prompt) -> bool:
             return simulated is not None and bool(simulated.ask(prompt.action))

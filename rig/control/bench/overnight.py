@@ -1,18 +1,17 @@
 """What a run needs when nobody is there: room on the disk, a PC that stays awake, and an alarm."""
 
 import contextlib
-import ctypes
-import json
 import shutil
-import subprocess
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from analysis.errors import InputError
 from drivers.daq.wiring import ALARM
 from drivers.interfaces import Daq
+from rig.control.bench.file import BenchFile
+from rig.core.notifier import Notifier, find_program
 from rig.plan.forecast.life import forecast
 from rig.plan.testfile.model import FatigueTest
 from rig.record.layout import CYCLE_COLUMNS
@@ -20,12 +19,7 @@ from rig.record.layout import CYCLE_COLUMNS
 _RESERVE_BYTES = 50e6
 _BYTES_A_SECOND = 100  # crack readings, events and the chunks' own overhead
 _UNKNOWN_LENGTH_S = 7 * 86_400
-_ES_CONTINUOUS, _ES_SYSTEM_REQUIRED = 0x80000000, 0x00000001
-_INHIBITORS = {
-    "darwin": ["caffeinate", "-i", "cat"],
-    "linux": ["systemd-inhibit", "--what=sleep:idle", "--why=A fatigue test is running", "cat"],
-}
-_NOTIFY_WATCHED_S = 2.0
+_OCCASIONS = {"finished": "finish", "tripped": "trip"}
 
 
 def require_room(test: FatigueTest, out: Path) -> None:
@@ -46,59 +40,48 @@ def require_room(test: FatigueTest, out: Path) -> None:
 
 
 @contextlib.contextmanager
-def keeping_awake() -> Iterator[None]:
-    """Asks the system not to sleep, as far as it offers that. The request dies with the process."""
-    with contextlib.ExitStack() as undo:
-        if sys.platform == "win32":
-            set_state = ctypes.windll.kernel32.SetThreadExecutionState
-            set_state(ctypes.c_uint32(_ES_CONTINUOUS | _ES_SYSTEM_REQUIRED))
-            undo.callback(set_state, ctypes.c_uint32(_ES_CONTINUOUS))
-        elif sys.platform in _INHIBITORS:
-            with contextlib.suppress(OSError):
-                # It holds for as long as `cat` reads our pipe.
-                undo.enter_context(_detached(_INHIBITORS[sys.platform], None))
-        yield
+def keeping_awake() -> Iterator[list[str]]:
+    """Asks the system not to sleep, until the process ends. Gives a warning if it refuses."""
+    with contextlib.ExitStack() as awake:
+        is_granted = False
+        with contextlib.suppress(Exception):  # It is never a reason not to run.
+            from wakepy import keep
+
+            is_granted = bool(awake.enter_context(keep.running(on_fail="pass")).active)
+        refusal = "The computer could not be kept awake. Switch sleep off in its power settings."
+        yield [] if is_granted else [refusal]
+
+
+@dataclass(frozen=True)
+class Telling:
+    """Whom a bench tells, and where."""
+
+    notifier: Notifier
+    status_folder: Path | None
+
+    @classmethod
+    def of(cls, bench: BenchFile, path: Path) -> Self:
+        folder = path.resolve().parent
+        program = find_program(bench.notify, folder) if bench.notify else []
+        status = folder / bench.status_folder if bench.status_folder else None
+        return cls(Notifier(program, str(folder), bench.notify_on), status)
+
+    def warnings(self) -> list[str]:
+        with contextlib.suppress(OSError, ValueError):
+            if self.status_folder is None or self.status_folder.is_dir():
+                return []
+        return [f"There is no status_folder {self.status_folder}, so no status page is written."]
 
 
 class Announcer:
     """Raises the alarm line on a trip, and gives the run's summary to the bench's program."""
 
-    def __init__(self, alarm: Daq | None, program: Sequence[str] | None, folder: Path) -> None:
-        self._alarm, self._folder = alarm, folder
-        self._program = find_program(program, folder) if program else None
+    def __init__(self, alarm: Daq | None, notifier: Notifier) -> None:
+        self._alarm, self._notifier = alarm, notifier
 
     def __call__(self, summary: Mapping[str, Any]) -> None:
         try:
             if self._alarm is not None and summary["status"] == "tripped":
                 self._alarm.set_line(ALARM, True)
         finally:
-            if self._program is not None and summary["status"] != "stopped":
-                self._notify(self._program, summary)
-
-    def _notify(self, program: list[str], summary: Mapping[str, Any]) -> None:
-        """One that takes long is left to finish by itself."""
-        process = _detached(program, self._folder)
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.communicate(json.dumps(summary).encode(), _NOTIFY_WATCHED_S)
-            if status := process.returncode:
-                raise OSError(f"{program[0]}, the bench's notify, ended with status {status}.")
-
-
-def find_program(program: Sequence[str], folder: Path) -> list[str]:
-    """Looked for now, and not in the night when it is needed."""
-    if any("\0" in word for word in program):
-        raise InputError("notify holds a zero character. Remove it.")
-    path = shutil.which(folder / program[0]) or shutil.which(program[0])
-    if path is None:
-        raise InputError(
-            f'notify: there is no program "{program[0]}". Give its path, and each argument as an '
-            'entry of its own, as ["python", "notify.py"]. No shell is used.'
-        )
-    return [str(Path(path).absolute()), *program[1:]]
-
-
-def _detached(command: Sequence[str], folder: Path | None) -> subprocess.Popen[bytes]:
-    pipe, silent = subprocess.PIPE, subprocess.DEVNULL
-    return subprocess.Popen(
-        command, stdin=pipe, stdout=silent, stderr=silent, cwd=folder, start_new_session=True
-    )
+            self._notifier(_OCCASIONS.get(summary["status"], ""), summary)

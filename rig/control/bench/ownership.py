@@ -14,10 +14,8 @@ from rig.core.lock import ProcessLock
 @contextlib.contextmanager
 def owning(bench: BenchFile) -> Iterator[None]:
     """It is the instruments that are locked, so a copy of the file is the same bench."""
-    daq = bench.daq
-    parts = [f"DAQ {daq.device}" + (f" at {daq.server}" if daq.server else "")]
-    addresses = [*filter(None, [bench.frame.address]), *bench.gauge_addresses]
-    parts += [f"instrument at {address}" for address in dict.fromkeys(addresses)]
+    addresses = {address.lower(): address for address in bench.addresses}
+    parts = [bench.daq.label, *(f"instrument at {address}" for address in addresses.values())]
     with contextlib.ExitStack() as held:
         for part in parts:
             lock = ProcessLock(_lock_file(part))

@@ -2,8 +2,8 @@
 
 import contextlib
 import tomllib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from drivers.sources import relay
 from rig.control.bench.dcpd.serving import serve_gauge
 from rig.control.bench.dcpd.simulated import build_circuit
 from rig.control.bench.file import BenchFile, load_bench
+from rig.control.bench.served_channels import ServedChannel, serve_channels
 from rig.control.bench.simulated import build_world
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.validation import validate
@@ -24,8 +25,9 @@ from sim.serving import device as terminals
 from sim.serving.daq_server import serving_daq, warm_up
 from sim.serving.device import Device
 from sim.serving.instron import SimulatedInstron
-from sim.serving.lines import LineServer, Link
+from sim.serving.lines import LineServer
 from sim.serving.realtime import RealTime
+from sim.serving.wires import Link
 from sim.truth import TruthLog
 
 HEADING = "# Written by `rig sim serve`. These addresses are good for as long as it runs."
@@ -39,6 +41,7 @@ class Choices:
     link: Link = "tcp"
     two_meters: bool = False
     lead: float | None = None
+    channels: Mapping[str, ServedChannel] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,8 @@ def was_served(path: Path) -> bool:
     with contextlib.suppress(InputError):
         if path.is_file():
             bench, text = load_bench(path)
-            return text.startswith(HEADING) and (bench.daq.server or "").startswith("127.0.0.1:")
+            server = bench.daq.served_at or ""
+            return text.startswith(HEADING) and server.startswith("127.0.0.1:")
     return False
 
 
@@ -93,6 +97,9 @@ def serving(
             "daq": _daq_table(daq, address, choices),
             **gauge,
         }
+        if choices.channels:
+            served = serve_channels(choices.channels, time, device, resources, choices.link)
+            tables["channel"] = served
         text = f"{HEADING}\n{tomlkit.dumps(tables)}"
         try:
             validate(BenchFile, tomllib.loads(text))

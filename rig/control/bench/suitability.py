@@ -5,24 +5,35 @@ import math
 from collections.abc import Iterator
 
 from analysis.errors import InputError
+from rig.control.bench.bench import Timing
 from rig.control.bench.file import BenchFile
 from rig.plan.steps.constant import ConstantProgramme
 from rig.plan.steps.cycle_shape import CycleShape
 from rig.plan.testfile.model import FatigueTest
-from rig.plan.toml.errors import kilonewtons
+from rig.plan.toml.errors import field_name, kilonewtons
 
 _USUAL_STOP_S = 0.5
 _STOP_OVERHEAD_S = 0.15
 
 
+def require_watchdog(bench: BenchFile) -> None:
+    if not bench.daq.has_watchdog:
+        raise InputError(
+            f"The {bench.daq.label} has no watchdog, so it may not move a frame: after a crash, "
+            "nothing would unload the specimen. Use a DAQ that has one."
+        )
+
+
 def require_suitable(bench: BenchFile, test: FatigueTest) -> None:
+    require_watchdog(bench)
     bench.check_gauge(test)
     for objection in _objections(bench, test):
         raise InputError(f"This bench cannot run the test. {objection}")
 
 
 def bench_warnings(bench: BenchFile) -> list[str]:
-    return [*_calibration_warnings(bench), *_wiring_warnings(bench), *bench.gauge_warnings()]
+    own = [each for table in (bench.daq, *bench.channel.values()) for each in table.warnings()]
+    return [*_calibration_warnings(bench), *_wiring_warnings(bench), *bench.gauge_warnings(), *own]
 
 
 def _objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
@@ -31,9 +42,9 @@ def _objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
         yield "The test has a [clip_gauge]. Add daq.clip_gauge to the bench."
     if daq.stroke is None and (limits.max_stroke or bench.frame.max_stroke):
         yield "max_stroke would protect nothing with no stroke wired. Add daq.stroke, or remove it."
-    if (widest := max(limits.max_force, -limits.min_force)) > daq.force.reach:
+    if (widest := max(limits.max_force, -limits.min_force)) > (reach := daq.reach(daq.force)):
         yield (
-            f"The force monitor saturates at {kilonewtons(daq.force.reach)}, so passing the limit "
+            f"The force monitor saturates at {kilonewtons(reach)}, so passing the limit "
             f"of {kilonewtons(widest)} would go unseen. Narrow [limits], or widen its span."
         )
     if bench.frame.type == "instron":
@@ -73,8 +84,8 @@ def _unevenness(cycle_shape: CycleShape) -> str | None:
 
 
 def _calibration_warnings(bench: BenchFile) -> Iterator[str]:
-    dates = {"frame": bench.frame.calibration_due, "daq": bench.daq.calibration_due}
-    dates |= {name: table.calibration_due for name, table in bench.instruments.items()}
+    dates = {"frame": bench.frame.calibration_due}
+    dates |= {field_name(place): table.calibration_due for place, table in bench.drivers.items()}
     for name, due in dates.items():
         if due is not None and due < datetime.date.today():
             yield f"The calibration of [{name}] ran out on {due}."
@@ -88,3 +99,14 @@ def _wiring_warnings(bench: BenchFile) -> Iterator[str]:
         yield "With no daq.pressure, lost hydraulics show only as a force that does not follow."
     if daq.lead + _STOP_OVERHEAD_S > _USUAL_STOP_S and daq.command is not None:
         yield f"With a lead of {daq.lead:g} s, the frame goes on for that long after a Stop."
+    if daq.watchdog_time > _USUAL_STOP_S:
+        yield (
+            f"If the computer stalls, only the frame's own limits guard the specimen, for up to "
+            f"{daq.watchdog_time:.2g} s. Arm them at its panel."
+        )
+    # Over USB, the queue is up to a tick shorter than it seems.
+    if daq.lead - daq.watchdog_time < 2 * Timing.tick - 1e-9 and daq.command is not None:
+        yield (
+            "The command may freeze before the watchdog opens the interlock. Make daq.lead at "
+            f"least {2 * Timing.tick:g} s longer than daq.watchdog."
+        )

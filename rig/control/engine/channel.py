@@ -7,7 +7,9 @@ import os
 import stat
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
 from multiprocessing.connection import Client, Listener
 from pathlib import Path
 from typing import Any
@@ -24,8 +26,21 @@ class NotLive(InputError):
     """No engine is listening for this run."""
 
 
-def address_of(run: Path) -> str:
-    digest = hashlib.sha256(os.fsencode(os.path.normcase(run.resolve()))).hexdigest()[:32]
+class NoAnswer(InputError):
+    """An engine is there, and does not answer."""
+
+
+def addresses_of(run: Path) -> list[str]:
+    """By the record's name, and by the file itself, so that renaming it does not lose its run."""
+    names = [os.path.normcase(run.resolve())]
+    with contextlib.suppress(OSError, ValueError):
+        if (file := run.stat()).st_ino:
+            names.append(f"file {file.st_ino} on {file.st_dev}")
+    return [_address(name) for name in names]
+
+
+def _address(name: str) -> str:
+    digest = hashlib.sha256(os.fsencode(name)).hexdigest()[:32]
     if sys.platform == "win32":
         # By default only a pipe's creator, and administrators, may write to it.
         return rf"\\.\pipe\fatigue-rig-{digest}"
@@ -38,19 +53,40 @@ def address_of(run: Path) -> str:
     return str(folder / digest)
 
 
-def send(run: Path, address: str, request: Mapping[str, Any], timeout: float = 10.0) -> Message:
+def send(run: Path, request: Mapping[str, Any], timeout: float = 10.0) -> Message:
     """Put one request to the engine. Its refusal is an `InputError`."""
+    data, addresses = json.dumps(request).encode(), addresses_of(run)
+    if len(data) > _LONGEST_MESSAGE:
+        raise InputError(
+            f"That is too long to send. A request has at most {_LONGEST_MESSAGE:,} bytes, and a "
+            "note 10,000 characters."
+        )
+    coming: Future[Message | None] = Future()
+    # Even connecting can wait without end, once others have queued at a frozen engine.
+    threading.Thread(target=_exchange, args=(addresses, data, timeout, coming), daemon=True).start()
     try:
-        with Client(address) as connection:
-            connection.send_bytes(json.dumps(request).encode())
-            if not connection.poll(timeout):
-                raise InputError(f"The engine of {run} does not answer. Use the frame's own stop.")
-            reply: Message = json.loads(connection.recv_bytes(_LONGEST_MESSAGE))
-    except (OSError, EOFError):
-        raise NotLive(f"{run} is not running under your account, on this computer.") from None
+        reply = coming.result(timeout)
+    except TimeoutError:
+        raise NoAnswer(f"The engine of {run} does not answer. Use the frame's own stop.") from None
+    if reply is None:
+        raise NotLive(f"{run} is not running under your account, on this computer.")
     if "error" in reply:
         raise InputError(reply["error"])
     return reply
+
+
+def _exchange(
+    addresses: list[str], data: bytes, timeout: float, reply: Future[Message | None]
+) -> None:
+    deadline = time.monotonic() + timeout
+    for address in addresses:
+        with contextlib.suppress(OSError, EOFError), Client(address) as connection:
+            if time.monotonic() < deadline:
+                connection.send_bytes(data)
+                if connection.poll(timeout):
+                    reply.set_result(json.loads(connection.recv_bytes(_LONGEST_MESSAGE)))
+            return
+    reply.set_result(None)
 
 
 @contextlib.contextmanager
@@ -59,7 +95,14 @@ def serving(run: Path, answer: Callable[[Message], Message]) -> Iterator[None]:
 
     Call it only while holding the record's lock.
     """
-    address = address_of(run)
+    with contextlib.ExitStack() as listening:
+        for address in addresses_of(run):
+            listening.enter_context(_listening(address, answer))
+        yield
+
+
+@contextlib.contextmanager
+def _listening(address: str, answer: Callable[[Message], Message]) -> Iterator[None]:
     if sys.platform != "win32":
         Path(address).unlink(missing_ok=True)
     closing = threading.Event()

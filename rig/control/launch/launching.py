@@ -2,6 +2,8 @@
 
 import contextlib
 import gc
+import itertools
+import os
 import signal
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,7 +13,9 @@ from typing import Any
 from analysis.errors import InputError
 from drivers.interfaces import InstrumentError
 from rig.control.bench.bench import Bench
+from rig.control.bench.file import load_bench
 from rig.control.bench.opening import frame_rating, open_bench, warnings_of
+from rig.control.bench.overnight import Telling, keeping_awake
 from rig.control.engine.amendments import Amendment, amend
 from rig.control.engine.channel import serving
 from rig.control.engine.controls import Controls
@@ -21,6 +25,9 @@ from rig.control.engine.requests import Requests, checked_speed
 from rig.control.engine.session import Session
 from rig.control.launch.provenance import Event, attach_loads, resume_events, run_info
 from rig.control.launch.signals import stopping_on_signals
+from rig.control.launch.vitals import Vitals
+from rig.control.launch.watcher import watched
+from rig.core.drives import recording_warnings
 from rig.core.files import check_output
 from rig.core.prompts import Operator, Prompt, ask_at_terminal
 from rig.core.states import can_resume
@@ -45,6 +52,8 @@ class Launch:
     """None leaves the take-over to a client, such as the window."""
     confirmed: bool = False
     confirm_served: bool = False
+    traffic: Path | None = None
+    """A new file, for every message to and from the instruments."""
     tell: Callable[[str], None] = lambda message: None
     """Given warnings and notices before anything moves."""
     new_session: Callable[[FatigueTest, Bench, RecordWriter, Controls, Checkpoint], Session] = (
@@ -53,6 +62,7 @@ class Launch:
     new_procedure: Callable[[Session], Procedure] = Procedure
     controls: Controls = field(default_factory=Controls)
     signals: list[signal.Signals] = field(default_factory=list)
+    _telling: Telling | None = None
 
     def start(self, test: FatigueTest, out: Path) -> Run:
         check_output(out, overwrite=False)
@@ -68,6 +78,7 @@ class Launch:
             out, run_info(test, bench, identities), threaded=not bench.clock.is_virtual
         )
         attach_loads(writer, test)
+        writer.commit()  # Without its files, a run that is killed now could not be resumed.
         events: list[Event] = [("warning", warning, {}) for warning in warnings]
         return self._carry_out(test, bench, writer, Checkpoint(), events, None)
 
@@ -119,6 +130,10 @@ class Launch:
             raise InputError(
                 "Speed and truth are for the simulator. Leave them, or the bench, out."
             )
+        if self.traffic is not None and self.bench is None:
+            raise InputError("Traffic is logged only with a bench file. Give one, or leave it out.")
+        if self.traffic is not None and self.traffic.resolve() == out.resolve():
+            raise InputError("The traffic and the run need two different files.")
         if self.truth is not None:
             if self.truth.resolve() == out.resolve():
                 raise InputError("The truth and the run need two different files.")
@@ -128,6 +143,7 @@ class Launch:
             check_rehearsal(test)
         else:
             warnings += warnings_of(self.bench)
+        warnings += recording_warnings(out)
         for warning in warnings:
             self.tell(f"warning: {warning}")
         return warnings
@@ -139,7 +155,8 @@ class Launch:
 
             bench = open_simulated_bench(test, speed=self.speed, truth=self.truth, resuming=run)
         else:
-            bench = open_bench(test, self.bench, out)
+            self._telling = Telling.of(load_bench(self.bench)[0], self.bench)
+            bench = open_bench(test, self.bench, out, self.traffic)
         with bench.resources:
             yield bench
 
@@ -169,6 +186,7 @@ class Launch:
         events: list[Event],
         amendment: Amendment | None,
     ) -> Run:
+        file = writer.path.stat()
         with contextlib.ExitStack() as running:
             self.signals = running.enter_context(stopping_on_signals(self.controls))
             if not bench.clock.is_virtual:
@@ -177,7 +195,10 @@ class Launch:
                 running.callback(gc.unfreeze)
             try:
                 session = self.new_session(test, bench, writer, self.controls, checkpoint)
-                running.enter_context(serving(writer.path, Requests(session)))
+                running.enter_context(serving(writer.path, Vitals(session, Requests(session))))
+                for warning in self._attend(bench, writer.path, running):
+                    self.tell(f"warning: {warning}")
+                    events.append(("warning", warning, {}))
             except BaseException:
                 writer.discard()
                 raise
@@ -190,7 +211,17 @@ class Launch:
                 is_whole = writer.close(_CLOSING_PATIENCE_S if writer.failure is None else 2.0)
         if not is_whole:
             raise RecordIncomplete(self.controls.summary, writer.failure or "The disk has stalled")
-        return open_run(writer.path)
+        return open_run(_found_again(writer.path, file))
+
+    def _attend(self, bench: Bench, run: Path, running: contextlib.ExitStack) -> list[str]:
+        """What looks after a run when nobody is there. None of it can keep it from running."""
+        warnings = []
+        if bench.mode == "hardware":
+            warnings += running.enter_context(keeping_awake())
+        if (telling := self._telling) is not None:
+            warnings += telling.warnings()
+            warnings += running.enter_context(watched(run, telling.notifier, telling.status_folder))
+        return warnings
 
 
 class RecordIncomplete(OSError):
@@ -203,6 +234,15 @@ class RecordIncomplete(OSError):
         )
         super().__init__(message)
         self.summary = {**summary, "status": "tripped", "reason": "disk", "message": message}
+
+
+def _found_again(path: Path, file: os.stat_result) -> Path:
+    """A record may have been renamed during its run."""
+    for each in itertools.chain([path], path.parent.glob("*")):
+        with contextlib.suppress(OSError):
+            if os.path.samestat(each.stat(), file):
+                return each
+    raise InputError(f"The run has ended, and its record was moved from {path} meanwhile.")
 
 
 def _connect(bench: Bench, test: FatigueTest) -> dict[str, str]:

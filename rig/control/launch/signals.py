@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 
@@ -19,7 +20,21 @@ def stopping_on_signals(controls: Controls) -> Iterator[list[signal.Signals]]:
         caught.append(signal.Signals(number))
         controls.stop(f"Stopped by {'Ctrl-C' if number == signal.SIGINT else caught[-1].name}.")
 
+    is_over = threading.Event()
+
+    def unload() -> None:
+        controls.stop("Stopped, since its console was closed or its user logged off.")
+        while not is_over.wait(0.05):
+            # Nobody is left to answer the hand-back.
+            if controls.question is not None:
+                controls.stop()
+
     with contextlib.ExitStack() as restore:
+        if sys.platform == "win32":
+            from rig.control.launch.windows import before_being_ended
+
+            restore.enter_context(before_being_ended(unload))
+        restore.callback(is_over.set)
         if threading.current_thread() is threading.main_thread():
             for name in _NAMES:
                 number = getattr(signal, name, None)

@@ -77,7 +77,7 @@ class Simulating:
     def _submit(self, run: QueuedRun) -> Future[Done]:
         queue = self._folder.queue
         planned, has_record = self._folder.plans[run.name], queue.record(run).exists()
-        job = Job(planned, queue.folder, queue.token, has_record, self._speed)
+        job = Job(planned, str(queue.folder), queue.token, has_record, self._speed)
         try:
             return self._executor.submit(simulate, job)
         except Exception as error:

@@ -2,10 +2,11 @@
 
 import contextlib
 import gc
+import socket
 import tempfile
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -24,31 +25,37 @@ _LOOK_EVERY_S = 0.1
 @dataclass(frozen=True)
 class Job:
     run: PlannedRun
-    folder: Path
+    folder: str
+    """As text, since a Windows path cannot be made on Linux."""
     token: str
     has_record: bool
     speed: float | None = None
+    computer: str = field(default_factory=socket.gethostname)
+    """The campaign's own. All who have a record open must be on one computer."""
 
 
 @dataclass(frozen=True)
 class Done:
     error: str | None = None
     record: bytes | None = None
-    """From a worker that cannot see the campaign's folder."""
+    """From a worker on another computer, or one that cannot see the campaign's folder."""
 
 
 def simulate(job: Job) -> Done:
     """Safe to call again for the same job, as Dask does when it loses a worker."""
     # An earlier run's buffers are in reference cycles, which Python sweeps only now and then.
     gc.collect()
-    launch = Launch(speed=job.speed, operator=None)
+    launch, folder = Launch(speed=job.speed, operator=None), Path(job.folder)
     try:
         if not _sees_folder(job):
             return _simulate_apart(job, launch)
-        path = record_path(job.folder, job.run.name)
-        is_due = not path.exists() or open_run(path).status in UNFINISHED
-        if is_due and not stop_file(job.folder).exists():
-            with stopping_with_campaign(job.folder, launch.controls):
+        path = record_path(folder, job.run.name)
+        with stopping_with_campaign(folder, launch.controls):
+            if stop_file(folder).exists():
+                return Done()
+            if job.computer != socket.gethostname():
+                return _simulate_apart(job, launch)
+            if not path.exists() or open_run(path).status in UNFINISHED:
                 start_or_resume(launch, job.run, path)
     except Exception as error:
         return Done(describe(error))
@@ -88,7 +95,7 @@ def stopping_with_campaign(folder: Path, controls: Controls) -> Iterator[None]:
 
 def _sees_folder(job: Job) -> bool:
     try:
-        return saved_queue(job.folder).token == job.token
+        return saved_queue(Path(job.folder)).token == job.token
     except InputError:
         return False
 
@@ -96,7 +103,7 @@ def _sees_folder(job: Job) -> bool:
 def _simulate_apart(job: Job, launch: Launch) -> Done:
     if job.has_record:
         return Done(
-            f"The worker cannot see {job.folder}, where this run has begun. "
+            f"The worker cannot see {job.folder} on its own disk, where this run has begun. "
             "Go on with the campaign on local processes."
         )
     with tempfile.TemporaryDirectory() as scratch:

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from drivers.daq.wiring import ALARM
-from drivers.frames.analog import AnalogFrame
+from drivers.frames.frame import Frame
 from drivers.interfaces import EMERGENCY_STOP, InstrumentError
 from rig.control.bench.attendants import Attendant, Simulated, require
 from rig.control.bench.bench import Timing
-from rig.control.bench.connection import Connection, connect, refusing_on_failure
+from rig.control.bench.connection import Connection, connect, open_traffic, refusing_on_failure
 from rig.control.bench.dcpd.assembly import open_gauge
 from rig.control.bench.file import BenchFile, load_bench
+from rig.control.bench.suitability import require_watchdog
 from rig.control.force.cycle_queue import NOT_LOGGED
 from rig.control.force.guard import Bounds
 from rig.control.force.players import new_player
@@ -29,7 +29,7 @@ def attendant_for(connection: Connection, person: Attendant) -> Attendant:
     return person if connection.operator is None else Simulated(connection.operator)
 
 
-def ramp(frame: AnalogFrame, bounds: Bounds, timing: Timing, force: float) -> None:
+def ramp(frame: Frame, bounds: Bounds, timing: Timing, force: float) -> None:
     """From the measured force, behind the guard and the watchdog. The force is then kept."""
     player, clock = new_player(frame, bounds, RATE), WallClock()
     guard = player.guard
@@ -55,12 +55,19 @@ def ramp(frame: AnalogFrame, bounds: Bounds, timing: Timing, force: float) -> No
 
 
 def release_bench(
-    path: Path, person: Attendant, *, confirmed: bool, tell: Callable[[str], None]
+    path: Path,
+    person: Attendant,
+    *,
+    confirmed: bool,
+    tell: Callable[[str], None],
+    traffic: Path | None = None,
 ) -> dict[str, Any]:
     """Match the command to the measured force, and only then close the interlock."""
     bench, _ = load_bench(path)
+    require_watchdog(bench)
     with contextlib.ExitStack() as resources, refusing_on_failure("Nothing was released."):
-        connection = connect(bench, resources, pushes=False)
+        log = open_traffic(traffic, resources)
+        connection = connect(bench, resources, pushes=False, traffic=log)
         frame, attendant = connection.frame, attendant_for(connection, person)
         if not confirmed:
             text = f"The interlock of {path} will be closed, so that its frame can have pressure."
@@ -77,22 +84,17 @@ def release_bench(
                 "Check its cable and daq.force. The interlock is as it was."
             )
         new_player(frame, Bounds(-capacity, capacity, 0.0), RATE).guard.close_interlock()
-        if bench.daq.alarm:
-            frame.daq.set_line(ALARM, False)
         if connection.operator is not None:
             connection.operator.ask("mount")
-        _switch_current_off(bench, frame, resources, tell)
+        _switch_current_off(bench, connection, tell)
     return {"mode": connection.mode, "force_N": force}
 
 
 def _switch_current_off(
-    bench: BenchFile,
-    frame: AnalogFrame,
-    resources: contextlib.ExitStack,
-    tell: Callable[[str], None],
+    bench: BenchFile, connection: Connection, tell: Callable[[str], None]
 ) -> None:
     """A run that died has left it on, and the specimen is about to be handled."""
-    gauge = open_gauge(bench, None, frame.daq, WallClock(), resources)
+    gauge = open_gauge(bench, None, connection.connector, WallClock())
     try:
         if gauge is not None and gauge.switches_current:
             gauge.connect()

@@ -70,6 +70,16 @@ def measure_noise(
     )
 
 
+def drop_of(raw: RawReading) -> dict[str, float | str | None]:
+    """One reading's two drops, or what is wrong with it."""
+    try:
+        raw = _checked(raw)
+    except InstrumentError as error:
+        return {"voltage_uV": None, "reference_uV": None, "error": str(error)}
+    voltage, reference = (1e6 * contrasts(each).drop for each in (raw.specimen, raw.reference))
+    return {"voltage_uV": voltage, "reference_uV": reference, "error": None}
+
+
 def _checked(raw: RawReading) -> RawReading:
     if raw.fault is not None:
         raise InstrumentError(f"{raw.fault}: {raw.message}")

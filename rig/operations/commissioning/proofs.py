@@ -8,12 +8,19 @@ from typing import Any, NoReturn
 
 from analysis.errors import InputError
 from drivers.frames.analog import AnalogFrame
-from drivers.interfaces import EMERGENCY_STOP, PRESSURE, InstrumentError, WatchdogExpired
-from rig.control.bench.attendants import Attendant, require
+from drivers.frames.frame import Frame
+from drivers.interfaces import InstrumentError
+from rig.control.bench.attendants import Attendant, Simulated, require
 from rig.control.bench.bench import Timing
-from rig.control.bench.connection import connect, refusing_on_failure
+from rig.control.bench.connection import (
+    connect,
+    open_traffic,
+    refusing_on_failure,
+    simulated_operator,
+)
 from rig.control.bench.dcpd.assembly import open_gauge
 from rig.control.bench.file import BenchFile, load_bench
+from rig.control.bench.suitability import require_watchdog
 from rig.control.dcpd.sequence import PotentialDrop
 from rig.control.force.guard import Bounds
 from rig.control.force.players import new_player
@@ -21,8 +28,10 @@ from rig.core import prompts
 from rig.core.clock import WallClock
 from rig.core.prompts import Prompt
 from rig.core.trips import Trip
-from rig.operations.commissioning.by_hand import RATE, attendant_for, ramp
+from rig.operations.commissioning.by_hand import RATE, ramp
+from rig.operations.commissioning.daq_proofs import prove_stream
 from rig.operations.commissioning.dcpd_noise import measure_noise
+from rig.operations.commissioning.stopping import Stopping, prove_crash
 from rig.plan.testfile.model import FatigueTest
 
 _USUAL_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.02, 0.005, 0.1  # of the capacity
@@ -30,13 +39,17 @@ _PRELOAD = 0.25  # of the commissioning force
 _LIMIT = 1.5
 _SCALE_TOLERANCE = 0.01
 _SHUNT_TOLERANCE = 0.002
-_LEAST_STROKE = 0.005  # mm
+_LEAST_STROKE, _LEAST_JOG = 0.005, 0.5  # mm
+_STROKE_TOLERANCE = 0.05
+_SLOWEST_READING = 1.5  # times what the meter's driver expects
 _READINGS = 2
 
-_PRESSURE_ON = Prompt("mount", "With nothing mounted and hands clear, switch the pressure on.")
-_HAS_DROPPED = Prompt("see-no-pressure", "Look at the frame. Answer yes if its pressure is off.")
-_PRESS_STOP = Prompt("press-stop", "Press the emergency stop, and leave it pressed.")
-_RELEASE_STOP = Prompt("mend", "Release the emergency stop.")
+_JOG = Prompt(
+    "jog",
+    "With nothing mounted, note the position on the frame's panel. Then move the actuator by about "
+    "2 mm, in the direction that would stretch a specimen.",
+)
+_JOG_BACK = Prompt("jog-back", "Move the actuator back to where it was.")
 _LAY_ASIDE = Prompt(
     "lay-aside",
     "Fit the current leads and the probes to a dummy specimen with no crack, and lay it on "
@@ -52,14 +65,19 @@ def commission_bench(
     force: float | None = None,
     confirmed: bool = False,
     tell: Callable[[str], None] = lambda message: None,
+    traffic: Path | None = None,
 ) -> dict[str, Any]:
     """`force` is as on the panel, so a push is negative. A proof that fails is an `InputError`."""
     bench, _ = load_bench(path)
     force = _checked_force(bench, test, force)
-    with contextlib.ExitStack() as resources:
-        connection = connect(bench, resources, pushes=force < 0)
-        frame, attendant = connection.frame, attendant_for(connection, person)
-        gauge = open_gauge(bench, test, frame.daq, WallClock(), resources)
+    require_watchdog(bench)
+    with contextlib.ExitStack() as throughout, contextlib.ExitStack() as resources:
+        log = open_traffic(traffic, throughout)
+        connection = connect(bench, resources, pushes=force < 0, traffic=log)
+        frame = connection.frame
+        operator = simulated_operator(bench, frame.daq.identity, throughout)
+        attendant = person if operator is None else Simulated(operator)
+        gauge = open_gauge(bench, test, connection.connector, WallClock())
         with refusing_on_failure():
             if gauge is not None:
                 gauge.connect()
@@ -70,12 +88,14 @@ def commission_bench(
             require(attendant, prompts.ISOLATE)
         commissioning = _Commissioning(bench, frame, gauge, attendant, force, tell)
         try:
-            commissioning.carry_out()
-        except BaseException as error:
-            commissioning.guard.open_interlock()
-            if isinstance(error, InputError | InstrumentError | Trip):
-                raise InputError(f"Not commissioned. {error} The interlock is open.") from None
-            raise
+            with contextlib.ExitStack() as on_failure:
+                on_failure.callback(commissioning.guard.open_interlock)
+                commissioning.carry_out()
+                on_failure.pop_all()
+            resources.close()
+            prove_crash(path, bench, attendant, log, commissioning.proved)
+        except (InputError, InstrumentError, Trip) as error:
+            raise InputError(f"Not commissioned. {error} Check that the pressure is off.") from None
     return {"mode": connection.mode, "force_N": force, "proofs": commissioning.proofs}
 
 
@@ -88,7 +108,8 @@ def _checked_force(bench: BenchFile, test: FatigueTest | None, force: float | No
     if not least <= abs(force) <= most:
         raise InputError(
             f"Commission this frame with {least / 1000:g} kN to {most / 1000:g} kN, negative for a "
-            "push: less proves nothing, and more is no low load."
+            "push. A lower force is too close to the noise, and a higher one is unsafe for a first "
+            "check."
         )
     if test is not None and sign * force < 0:
         raise InputError(
@@ -110,7 +131,7 @@ class _Commissioning:
     def __init__(
         self,
         bench: BenchFile,
-        frame: AnalogFrame,
+        frame: Frame,
         gauge: PotentialDrop | None,
         attendant: Attendant,
         force: float,
@@ -125,10 +146,16 @@ class _Commissioning:
         self.proofs: dict[str, str] = {}
 
     def carry_out(self) -> None:
-        self._prove_interlock()
-        self._prove_watchdog()
+        stopping = Stopping(self._bench, self._frame, self._attendant)
+        self.proved("interlock", stopping.prove_interlock())
+        self.proved("watchdog", stopping.prove_watchdog())
+        if isinstance(self._frame, AnalogFrame):
+            self.proved("stream", prove_stream(self._frame, self._timing))
         if self._bench.daq.emergency_stop is not None:
-            self._prove_emergency_stop()
+            self.proved("emergency_stop", stopping.prove_emergency_stop())
+        if self._frame.has_stroke:
+            stopping.raise_pressure()
+            self._prove_stroke()
         self.guard.close_interlock()
         aside = None
         if self._gauge is not None:
@@ -143,35 +170,19 @@ class _Commissioning:
             self._prove_insulation(aside, self._read_drop(self._gauge))
         self._prove_command()
 
-    def _prove_interlock(self) -> None:
-        self._raise_pressure()
-        self._frame.set_interlock(closed=False)
-        self._require_no_pressure("Opening the interlock", "Check the relay on daq.interlock.")
-        self._proved("interlock", "Opening it drops the pressure.")
-
-    def _prove_watchdog(self) -> None:
-        daq, seconds = self._frame.daq, self._timing.watchdog
-        self._raise_pressure()
-        daq.arm_watchdog(seconds)
-        for _ in range(8):
-            self._wait(seconds / 5)
-            daq.feed_watchdog()
-        self._require_lines(has_pressure=True)
-        self._wait(1.2 * seconds)
-        try:
-            daq.feed_watchdog()
-        except WatchdogExpired:
-            self._require_no_pressure("The watchdog", "Check that it can drive daq.interlock.")
-        else:
-            self._fail("The watchdog did not expire. Use a device whose watchdog does.")
-        self._proved("watchdog", f"Left unfed for {seconds:.3g} s, it drops the pressure.")
-
-    def _prove_emergency_stop(self) -> None:
-        require(self._attendant, _PRESS_STOP)
-        if not self._frame.daq.read_lines()[EMERGENCY_STOP]:
-            self._fail("The emergency stop does not show. Check the line of daq.emergency_stop.")
-        require(self._attendant, _RELEASE_STOP)
-        self._proved("emergency_stop", "Its line shows when it is pressed.")
+    def _prove_stroke(self) -> None:
+        """With no force, since an input whose cable is off follows the one before it."""
+        before = self._frame.measure().stroke.mean()
+        require(self._attendant, _JOG)
+        travel = self._attendant.read_travel()
+        gain = self._sign * float(self._frame.measure().stroke.mean() - before) / (travel or 1.0)
+        require(self._attendant, _JOG_BACK)
+        if travel < _LEAST_JOG:
+            self._fail("The travel is too short to judge. Move the actuator by about 2 mm.")
+        if abs(gain - 1) > _STROKE_TOLERANCE:
+            remedy = _scale_remedy("daq.stroke", gain, 1 / (gain or 1.0))
+            self._fail(f"The stroke monitor gives {gain:.1%} of the travel. {remedy}")
+        self.proved("stroke", f"With no force, it showed {gain:.1%} of the panel's travel.")
 
     def _prove_monitors(self) -> None:
         """Under the frame's own control, so that a wrong sign here moves nothing."""
@@ -188,13 +199,9 @@ class _Commissioning:
                 f"The force monitor reads {low:.0f} N where the panel shows {low_panel:.0f} N. "
                 "Zero it, or correct daq.force.offset."
             )
-        self._proved("force", f"The monitor has the panel's sign, and {gain:.2%} of its scale.")
-        if (moved := high_stroke - low_stroke) < -_LEAST_STROKE:
+        self.proved("force", f"The monitor has the panel's sign, and {gain:.2%} of its scale.")
+        if high_stroke - low_stroke < -_LEAST_STROKE:
             self._fail("The stroke falls as the force rises. Negate daq.stroke.full_scale.")
-        if moved > _LEAST_STROKE:
-            self._proved("stroke", f"It rose with the force, by {moved:.3f} mm.")
-        elif self._frame.has_stroke:
-            self._tell("warning: The stroke hardly moved, so its sign is not proved.")
 
     def _prove_insulation(self, aside: tuple[float, float], loaded: tuple[float, float]) -> None:
         change = loaded[0] / aside[0] - 1
@@ -202,7 +209,7 @@ class _Commissioning:
         seen = f"Loading the dummy changed its potential drop by {change:+.2%}"
         if abs(change) > allowed:
             self._fail(f"{seen}: current passes through the fixture. Insulate the pins or rollers.")
-        self._proved("insulation", f"{seen}; {allowed:.2%} would have shown a leak.")
+        self.proved("insulation", f"{seen}; {allowed:.2%} would have shown a leak.")
 
     def _prove_command(self) -> None:
         _, _, before = self._load_by_hand(_PRELOAD * self._force)
@@ -223,7 +230,7 @@ class _Commissioning:
         ramp(self._frame, self._bounds, self._timing, start)
         remedy = _scale_remedy("daq.command", gain, gain) if external else f"Check {suspects}."
         self._require_gain(gain, self._force - start, "frame", remedy)
-        self._proved("command", f"The panel showed {gain:.2%} of the force that was asked for.")
+        self.proved("command", f"The panel showed {gain:.2%} of the force that was asked for.")
         require(self._attendant, prompts.hand_back(start))
 
     @property
@@ -249,33 +256,17 @@ class _Commissioning:
     def _read_drop(self, gauge: PotentialDrop) -> tuple[float, float]:
         """The specimen's drop over the reference's, and its uncertainty as a share."""
         read = measure_noise(gauge, self._clock, None, _READINGS)
+        timing = (
+            f"A reading takes {read.seconds_a_reading:.2f} s, for {gauge.period:.2f} s expected"
+        )
+        if read.seconds_a_reading > _SLOWEST_READING * gauge.period + 1.0:
+            self._fail(f"{timing}. Check the meter's filters and its link, or lower dcpd.nplc.")
+        if "meter" not in self.proofs:
+            self.proved("meter", f"{timing}, and every reply was whole.")
         shares = read.noise_uV / read.voltage_uV, read.reference_noise_uV / read.reference_uV
         return read.voltage_uV / read.reference_uV, math.hypot(*shares) / math.sqrt(_READINGS)
 
-    def _raise_pressure(self) -> None:
-        self.guard.close_interlock()
-        require(self._attendant, _PRESSURE_ON)
-        self._require_lines(has_pressure=True)
-
-    def _require_no_pressure(self, cause: str, remedy: str) -> None:
-        if not self._attendant.do(_HAS_DROPPED):
-            self._fail(f"{cause} left the pressure on. Switch it off by hand. {remedy}")
-        self._require_lines(has_pressure=False)
-
-    def _require_lines(self, *, has_pressure: bool) -> None:
-        lines = self._frame.daq.read_lines()
-        if lines.get(PRESSURE, has_pressure) != has_pressure:
-            self._fail(
-                f"The pressure should be {'on' if has_pressure else 'off'}, and its line says "
-                "otherwise. Check daq.interlock, and the line and `active` of daq.pressure."
-            )
-        if lines.get(EMERGENCY_STOP):
-            self._fail("The emergency stop reads as pressed. Check daq.emergency_stop's `active`.")
-
-    def _wait(self, seconds: float) -> None:
-        self._clock.sleep_until(self._clock.now() + seconds)
-
-    def _proved(self, name: str, message: str) -> None:
+    def proved(self, name: str, message: str) -> None:
         self.proofs[name] = message
         self._tell(f"proved  {name}: {message}")
 

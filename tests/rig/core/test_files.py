@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from analysis.errors import InputError
@@ -65,3 +67,17 @@ def test_a_bad_path(tmp_path, name, words):
     with pytest.raises(InputError, match=f"Cannot write .*{words}"):
         write(tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == ["a.rig"]
+
+
+def test_a_reader_that_blocks_the_replacing_for_a_moment_is_waited_for(tmp_path, monkeypatch):
+    replace, refusals = Path.replace, [PermissionError(13, "in use")] * 2
+
+    def as_on_windows(path, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with replacing(tmp_path / "a.json") as temporary:
+        temporary.write_text("new")
+    assert (tmp_path / "a.json").read_text() == "new"

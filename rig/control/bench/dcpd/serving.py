@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import InputError
-from rig.control.bench.dcpd.tables import SOURCES
-from rig.control.bench.fields import model_named
 from sim.electrical import Circuit
 from sim.instruments.keithley_2182a import Simulated2182A
 from sim.instruments.kepco_bop import ServedKepcoBop
@@ -16,7 +14,8 @@ from sim.instruments.keysight_e3633a import SimulatedE3633A
 from sim.instruments.meter import SimulatedMeter
 from sim.instruments.multimeters import Simulated34465A, SimulatedDmm6500
 from sim.instruments.scpi import ScpiInstrument
-from sim.serving.lines import Guard, LineServer, Link
+from sim.serving.lines import LineServer
+from sim.serving.wires import Guard, Link
 
 _SIMULATED_METERS: dict[str, type[SimulatedMeter]] = {
     "34420A": Simulated34420A,
@@ -25,6 +24,7 @@ _SIMULATED_METERS: dict[str, type[SimulatedMeter]] = {
     "DMM6500": SimulatedDmm6500,
     "scpi": Simulated34465A,
 }
+METERS, SOURCES = tuple(_SIMULATED_METERS), ("BOP", "E3633A", "fixed")
 _FIXED_COMPLIANCE = 20.0  # volts
 
 
@@ -57,7 +57,7 @@ def simulate_gauge(
 
     `current` is what a fixed supply has been set to.
     """
-    meter, source = _model(meter, tuple(_SIMULATED_METERS)), _model(source, SOURCES)
+    meter, source = _model(meter, METERS), _model(source, SOURCES)
     simulated = _SIMULATED_METERS[meter]
     instruments: dict[str, ScpiInstrument] = {"meter": simulated(circuit, is_serial=is_serial)}
     tables: dict[str, dict[str, Any]] = {"meter": {"model": meter}}
@@ -101,7 +101,7 @@ def serve_gauge(
 
 
 def _model(given: str, names: tuple[str, ...]) -> str:
-    try:
-        return model_named(given, names)
-    except InputError as error:
-        raise InputError(f"The simulated instrument {given!r} is {error}") from None
+    for name in names:
+        if name.lower() == given.strip().lower():
+            return name
+    raise InputError(f"The simulator has no {given!r}. Use one of: {', '.join(names)}.")

@@ -2,14 +2,19 @@
 
 import contextlib
 import io
+import json
+import math
 
 import pytest
 
 from analysis.errors import InputError
-from rig.control.bench.attendants import AtTerminal
-from rig.control.bench.connection import connect
+from rig.control.bench.attendants import AtTerminal, Simulated
+from rig.control.bench.connection import connect, simulated_operator
 from rig.control.bench.file import load_bench
+from rig.control.bench.served_channels import ServedChannel
+from rig.operations.commissioning.by_hand import release_bench
 from rig.operations.commissioning.proofs import commission_bench
+from rig.operations.commissioning.stopping import prove_crash
 from tests.kit.cases import constant
 from tests.kit.served import quick_text
 from tests.rig.control.bench.benches import edit, served, side_by_side, smooth_text
@@ -61,13 +66,48 @@ def test_a_bench_in_use_is_refused(cli, tmp_path):
 
 def test_yes_does_not_skip_the_take_over_where_no_simulator_answers(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("sim.daq.SimulatedDaq.identity", "PCIe-6323")
-    monkeypatch.setattr("rig.control.bench.opening.keeping_awake", contextlib.nullcontext)
-    monkeypatch.setattr("sys.stdin", io.StringIO("no\n"))
+    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")
+    monkeypatch.setattr("sys.stdin", io.StringIO("yes\n" * 3))
     with served(tmp_path) as bench:
         arguments = ("--bench", bench.bench, "--out", bench.out, "--yes", "--json")
         outcome = cli("run", bench.test, *arguments)
         assert not bench.look("interlock_closed")
     assert (outcome.json["mode"], outcome.json["status"]) == ("hardware", "stopped")
+    assert "cannot be answered from a pipe" in outcome.err
+
+
+def test_an_expiry_and_an_alarm_stay_until_the_run_is_confirmed(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("no\n"))
+    with served(tmp_path) as bench:
+        bench.world.watchdog_expired = bench.served.device.levels["port0/line3"] = True
+        outcome = cli("run", bench.test, "--bench", bench.bench, "--out", bench.out)
+        assert "not confirmed" in outcome.err
+        assert bench.look("watchdog_expired")
+        assert bench.served.device.levels["port0/line3"]
+        cli("bench", "release", bench.bench)
+        assert not bench.served.device.levels["port0/line3"]
+
+
+def test_watching_shows_every_signal_commands_nothing_and_logs_its_traffic(cli, tmp_path):
+    channels = {"oven": ServedChannel(lambda _: 300.5), "dead": ServedChannel(lambda _: math.nan)}
+    with served(tmp_path, quick_text(constant(cycles=9)), channels=channels) as bench:
+        edit(bench.bench, lambda data: data["channel"]["dead"].update(timeout="0.1 s"))
+        watch = ("bench", "watch", bench.bench, "--test", bench.test)
+        seen = cli(*watch, "--traffic", "t.jsonl", "--json").json
+        words = cli(*watch, "--seconds", "0")
+        assert (bench.served.device.levels, bench.look("output_volts")) == ({}, 0.0)
+        assert cli(*watch, "--traffic", "t.jsonl").status == 2
+    assert seen["channels"]["oven"] == {"value": 300.5, "unit": "degC", "error": None}
+    assert seen["potential_drop"]["voltage_uV"] > 10
+    assert "oven 300.5 degC   dead -" in words.out
+    assert "did not answer" in words.err
+    log = [json.loads(line) for line in (tmp_path / "t.jsonl").read_text().splitlines()]
+    assert {each["call"] for each in log if "call" in each} == {"measure", "read_lines"}
+    asked = next(at for at, each in enumerate(log) if each.get("sent") == "*IDN?\n")
+    assert "34420A" in log[asked + 1]["received"]
+    assert log[asked]["unix_time_s"] <= log[asked + 1]["unix_time_s"]
+    to_source = [each["sent"] for each in log if "BOP" in each["instrument"] and "sent" in each]
+    assert [line for line in to_source if line.startswith("OUTP ")][-2:] == ["OUTP 1\n", "OUTP 0\n"]
 
 
 def test_a_served_daq_guards_no_other_frame(cli, tmp_path):
@@ -96,7 +136,38 @@ def test_a_sound_bench_is_commissioned_at_low_load(cli, tmp_path):
             "proofs"
         ]
         assert bench.truth()["max_N"].max() == pytest.approx(4e3, rel=0.03)
-    assert list(proofs) == ["interlock", "watchdog", "emergency_stop", "force", "stroke", "command"]
+        assert bench.look("interlock_closed")
+    assert list(proofs) == [
+        *("interlock", "watchdog", "stream", "emergency_stop", "stroke", "force", "command"),
+        *("connecting", "crash"),
+    ]
+
+
+def test_commissioning_finds_a_stroke_cable_that_is_off(tmp_path):
+    with served(tmp_path) as bench:
+        bench.served.device.unplugged.add("ai1")
+        with pytest.raises(InputError, match=r"cable and the channel of daq\.stroke"):
+            commission_bench(bench.bench, AtTerminal())
+
+
+def test_commissioning_finds_a_watchdog_that_dies_with_its_program(tmp_path):
+    with served(tmp_path) as bench, contextlib.ExitStack() as resources:
+        described, device = load_bench(bench.bench)[0], bench.served.device
+        release_bench(bench.bench, AtTerminal(), confirmed=True, tell=print)
+        attendant = Simulated(simulated_operator(described, device.daq.identity, resources))
+        answer = attendant.do
+
+        def do(prompt):
+            # It is the last thing before the kill.
+            if prompt.action == "see-pressure":
+                with bench.served.time.present():
+                    device.stop(device.task("fatigue-rig-Dev1-watchdog"))
+            return answer(prompt)
+
+        attendant.do = do
+        with pytest.raises(InputError, match="Killing the program left the pressure on"):
+            prove_crash(bench.bench, described, attendant, None, print)
+        assert not bench.look("interlock_closed")
 
 
 def test_commissioning_finds_each_mistake_at_low_load(tmp_path_factory):

@@ -6,8 +6,12 @@ from analysis.errors import InputError
 from rig.control.bench.examples import bench_names, bench_text
 from rig.control.bench.file import load_bench
 from rig.control.bench.ownership import owning
+from rig.control.bench.suitability import bench_warnings
 from tests.kit.cases import bend_text, constant, spectrum
 from tests.rig.control.bench.benches import smooth_text
+
+SPARE = {"type": "daq", "input": "ai3", "unit": "pH", "at_10V": 14}
+OVEN = {"type": "eurotherm", "address": "COM5", "unit": "degC"}
 
 
 def write(folder, changes=None, example="analog"):
@@ -52,7 +56,16 @@ def test_scales_and_offsets_give_volts_and_narrow_the_capacity(tmp_path):
     [
         ({"daq.interlock": None}, "daq.interlock: missing"),
         ({"daq.command": None}, "daq.command: missing"),
-        ({"daq.watchdog": "0.3 s"}, "shorter than the lead"),
+        ({"daq.watchdog": "2 s"}, "shorter than the lead"),
+        ({"daq.type": "labjack"}, "daq.type.*Installed are: ni.*fatigue_rig.daqs"),
+        ({"source.address": "gpib0::22::instr"}, r"source.address.*\[meter\] has this address"),
+        ({"source.model": "E3633A", "source.relay_reverse": "Dev1/port0/line7"}, "device's name"),
+        ({"notify_on": ["crush"]}, 'Did you mean "crash"'),
+        ({"channel": {"pH": {"input": "ai3"}}}, "channel.pH.type: missing"),
+        ({"channel": {"pH": {**SPARE, "input": "ai0"}}}, "taken by daq.force.channel"),
+        ({"channel": {"pH": {**SPARE, "at_10V": 0}}}, "channel.pH.at_10V"),
+        ({"channel": {"T": {**OVEN, "address": "GPIB0::9::INSTR"}}}, "not a Modbus address"),
+        ({"channel": {"T": OVEN}, "meter.address": "COM5"}, r"\[meter\] has this address"),
         ({"daq.alarm": "Port0/Line00"}, "taken by daq.interlock"),
         ({"daq.stroke.channel": "ai0"}, "taken by daq.force.channel"),
         ({"daq.force.channel": "Dev1/ai0"}, "without the device's name"),
@@ -126,3 +139,20 @@ def test_two_benches_that_share_an_instrument_are_one(tmp_path):
         pass
     with owning(second):
         pass
+
+
+@pytest.mark.parametrize("name", bench_names())
+def test_a_new_bench_rides_out_a_stall_and_says_what_guards_it_meanwhile(tmp_path, name):
+    bench = load_bench(write(tmp_path, example=name))[0]
+    assert (bench.daq.lead, bench.notify_on) == (2.0, ["finish", "trip", "hold", "crash"])
+    assert "Only the frame's\n# own force and travel limits" in bench_text(name)
+    before = load_bench(write(tmp_path, {"daq.lead": None, "notify_on": None}, name))[0]
+    assert (before.daq.lead, before.notify_on) == (0.3, ["finish", "trip"])
+
+
+def test_a_watchdog_too_near_the_lead_is_warned_of(tmp_path):
+    def warnings(lead):
+        return " ".join(bench_warnings(load_bench(write(tmp_path, {"daq.lead": lead}))[0]))
+
+    assert "may freeze before the watchdog" in warnings("0.1 s")
+    assert not warnings("0.3 s")

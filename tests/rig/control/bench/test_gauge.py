@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drivers.interfaces import InstrumentError
-from drivers.meters.models import METERS
 from drivers.sources.relay import Relay
+from rig.control.bench.dcpd.serving import METERS
 from rig.control.dcpd.rows import raw_reading, reading_row
 from rig.operations.commissioning.dcpd_noise import measure_noise
 from rig.record.layout import READING_COLUMNS

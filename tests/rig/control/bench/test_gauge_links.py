@@ -6,8 +6,7 @@ from itertools import product
 import pytest
 
 from drivers.interfaces import InstrumentError
-from drivers.meters.models import METERS
-from rig.control.bench.dcpd.tables import SOURCES
+from rig.control.bench.dcpd.serving import METERS, SOURCES
 from tests.kit.dcpd_benches import Gauge, ride_out, short_test
 from tests.kit.dcpd_trials import FAULTS
 from tests.rig.control.bench.benches import side_by_side

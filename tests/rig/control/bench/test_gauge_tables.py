@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from analysis.errors import InputError
-from rig.control.bench.dcpd.tables import DcpdTables, MeterTable, SourceTable
+from rig.control.bench.dcpd.tables import DcpdTables
+from rig.control.bench.plugins import load_plugin, plugin_names
 from rig.plan.toml.validation import validate
 from tests.kit.dcpd_benches import short_test
 
@@ -28,20 +29,18 @@ def test_serial_settings_are_the_model_s_unless_given():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"meter": {**METER, "model": "2182"}}, 'meter.model.*Did you mean "2182A"'),
+        ({"meter": {**METER, "model": "3458A"}}, 'known. Installed are: 2182A, .*"scpi".*plug-in'),
         ({"meter": {**METER, "model": ["x"]}}, "meter.model.*not known"),
         ({"meter": {**METER, "address": "22"}}, "meter.address.*not an address"),
         ({"meter": {"model": "2182A"}}, "meter.address: missing"),
         ({"meter": {**METER, "model": "34465A"}}, "reference_meter: missing.*one input"),
-        ({"reference_meter": {**METER, "address": "com3"}}, r"\[meter\] has this address"),
         ({"source": None}, "source: missing"),
         ({"source": {**SOURCE, "baud": 9600}}, "source.baud.*not that of a serial port"),
         ({"source": {**RELAYED, "baud": 19200}}, r"E3633A lacks it.*4800, 9600\.$"),
         ({"source": {**SOURCE, "model": "E3633A"}}, "relay_reverse: missing"),
         ({"source": {**RELAYED, "relay_forward": "port0/line7"}}, "Give each its own"),
-        ({"source": {**RELAYED, "model": "BOP"}}, "needs no relay"),
-        ({"source": {**SOURCE, "model": "fixed"}}, "source.address.*set by hand"),
-        ({"source": {**RELAYED, "relay_reverse": "Dev1/port0/line7"}}, "without the device's name"),
+        ({"source": {**RELAYED, "model": "BOP"}}, "source.relay_reverse.*unknown key"),
+        ({"source": {**SOURCE, "model": "fixed"}}, "source.address.*unknown key"),
         ({"source": {**SOURCE, "calibration_due": "14/05/2031"}}, "as 2030-01-31"),
         ({"source": {**SOURCE, "calibration_due": 0}}, "as 2030-01-31"),
         ({"source": {**SOURCE, "compliance": 4}}, 'such as "4 V"'),
@@ -68,8 +67,8 @@ def test_warnings():
 
 def test_the_manual_has_every_key_and_its_examples_are_valid():
     page = PAGE.read_text(encoding="utf-8")
-    assert not [
-        key for key in MeterTable.model_fields | SourceTable.model_fields if f"`{key}`" not in page
-    ]
+    kinds = ("meters", "sources")
+    own = [load_plugin(kind, name) for kind in kinds for name in plugin_names(kind)]
+    assert not [key for table in own for key in table.model_fields if f"`{key}`" not in page]
     examples = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
     assert [len(validate(DcpdTables, tomllib.loads(x)).instruments) for x in examples] == [2, 3, 2]

@@ -1,4 +1,5 @@
 import json
+import math
 import sys
 from types import SimpleNamespace
 
@@ -6,6 +7,7 @@ import pytest
 
 from analysis.errors import InputError
 from rig.control.bench import overnight
+from rig.core.notifier import Notifier, find_program
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import constant
 from tests.kit.served import wait_for
@@ -27,41 +29,37 @@ def test_a_run_that_would_fill_the_disk_is_refused(tmp_path, monkeypatch):
 )
 def test_who_is_told_of_what(tmp_path, status, alarms, notifies):
     lines, told = {}, tmp_path / "told $HOME; x"
-    daq, summary = SimpleNamespace(set_line=lines.__setitem__), {"status": status}
-    overnight.Announcer(daq, [sys.executable, "-c", SAVE, told.name], tmp_path)(summary)
+    daq = SimpleNamespace(set_line=lines.__setitem__)
+    notifier = Notifier([sys.executable, "-c", SAVE, told.name], str(tmp_path), ["finish", "trip"])
+    overnight.Announcer(daq, notifier)({"status": status, "force_max_N": math.nan})
     assert lines == ({"alarm": True} if alarms else {})
     if notifies:
         wait_for(lambda: told.exists() and told.read_text(), 20)
-        assert json.loads(told.read_text()) == summary
+        assert json.loads(told.read_text()) == {"status": status, "force_max_N": None}
     assert told.exists() == notifies
 
 
 def test_a_program_that_is_missing_is_refused_beforehand(tmp_path):
     with pytest.raises(InputError, match="No shell is used"):
-        overnight.Announcer(None, ["no-such-program --to me"], tmp_path)
+        find_program(["no-such-program --to me"], tmp_path)
+
+
+def test_a_script_that_the_system_cannot_start_is_refused_beforehand(tmp_path):
+    (tmp_path / "notify.py").write_text("print()")
+    with pytest.raises(InputError, match="no program"):
+        find_program(["notify.py"], tmp_path)
 
 
 def test_a_program_that_fails_is_reported(tmp_path, monkeypatch):
-    monkeypatch.setattr(overnight, "_NOTIFY_WATCHED_S", 30)
-    announce = overnight.Announcer(None, [sys.executable, "-c", "raise SystemExit(4)"], tmp_path)
+    monkeypatch.setattr("rig.core.notifier._WATCHED_S", 30)
+    notifier = Notifier([sys.executable, "-c", "raise SystemExit(4)"], str(tmp_path), ["finish"])
     with pytest.raises(OSError, match="status 4"):
-        announce({"status": "finished"})
+        notifier("finish", {"status": "finished"})
 
 
-def test_the_request_to_stay_awake_ends_with_the_run(tmp_path, monkeypatch):
-    ended = tmp_path / "ended"
-    monkeypatch.setattr(overnight, "sys", SimpleNamespace(platform="linux"))
-    monkeypatch.setitem(overnight._INHIBITORS, "linux", [sys.executable, "-c", SAVE, str(ended)])
-    with overnight.keeping_awake():
-        assert not ended.exists()
-    assert ended.exists()
-
-
-def test_windows_is_asked_to_stay_awake(monkeypatch):
-    states = []
-    kernel = SimpleNamespace(SetThreadExecutionState=lambda state: states.append(state.value))
-    monkeypatch.setattr(overnight, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr("ctypes.windll", SimpleNamespace(kernel32=kernel), raising=False)
-    with overnight.keeping_awake():
-        assert states == [0x80000001]
-    assert states == [0x80000001, 0x80000000]
+@pytest.mark.parametrize(("switch", "count"), [("FAKE_SUCCESS", 0), ("FORCE_FAILURE", 1)])
+def test_a_refusal_to_stay_awake_is_reported(monkeypatch, switch, count):
+    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")
+    monkeypatch.setenv(f"WAKEPY_{switch}", "1")
+    with overnight.keeping_awake() as warnings:
+        assert len(warnings) == count

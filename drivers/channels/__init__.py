@@ -1,0 +1,1 @@
+"""Slow quantities that are only read, such as a temperature."""

@@ -1,0 +1,46 @@
+"""Says what an engine's own summary cannot: that it is stuck, or is still ending after a trip."""
+
+import time
+from collections.abc import Callable
+
+from rig.control.engine.channel import Message
+from rig.control.engine.session import Session
+from rig.control.launch.standing import unresponsive
+from rig.core.states import State
+
+_SILENCE_S = 2.0
+_SILENCE_WHILE_ENDING_S = 20.0  # The source may take long to switch off.
+
+
+class Vitals:
+    """Adds `trouble` to the engine's replies: None, or the status, reason and message to show."""
+
+    def __init__(self, session: Session, answer: Callable[[Message], Message]) -> None:
+        self._session, self._answer = session, answer
+        self._committed_at = time.monotonic()
+        publish = session.journal.before_commit
+
+        def before_commit() -> None:
+            self._committed_at = time.monotonic()
+            publish()
+
+        session.journal.before_commit = before_commit
+
+    def __call__(self, request: Message) -> Message:
+        reply = self._answer(request)
+        is_under_way = reply["status"] in (State.RUNNING, State.HOLDING)
+        return {**reply, "trouble": self._trouble() if is_under_way else None}
+
+    def _trouble(self) -> Message | None:
+        session = self._session
+        if session.clock.is_virtual:
+            return None
+        if session.is_ending and session.guard.tripped:
+            faults = [text for kind, text in list(session.controls.notices) if kind == "fault"]
+            if faults:
+                reason, _, message = faults[-1].partition(": ")
+                return {"status": State.TRIPPED.value, "reason": reason, "message": message}
+        silence = time.monotonic() - self._committed_at
+        if silence > (_SILENCE_WHILE_ENDING_S if session.is_ending else _SILENCE_S):
+            return unresponsive()
+        return None
