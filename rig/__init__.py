@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from rig.operations.live import LiveRun
     from rig.operations.replay.logged import LogFormat
     from rig.operations.replay.replaying import replay_run
-    from rig.plan.forecast.predicting import predict
     from rig.plan.steps.programme import Cycles, Progress
     from rig.plan.testfile.model import FatigueTest
     from rig.plan.testfile.reading import load_test
@@ -26,11 +25,15 @@ if TYPE_CHECKING:
     from rig.record.run import Run, open_run
     from rig.results.exporting.runs import export_table
     from rig.results.reduction.correction import correct_run
+    from rig.results.reduction.entries import amend_run
     from rig.results.reduction.fronts import Front
+    from rig.results.reduction.laws import fit_growth_law
     from rig.results.reduction.reducing import reduce_run
     from rig.results.reduction.result import Settings
     from rig.results.report.page import write_report
+    from rig.results.studies.calibrating import calibrate
     from rig.results.studies.notch import notch_study
+    from rig.results.studies.predicting import predict
     from rig.results.studies.reliability import reliability_study
     from rig.results.studies.scatter import scatter_study
     from rig.results.studies.sn import sn_study
@@ -47,8 +50,11 @@ __all__ = [
     "Prompt",
     "Run",
     "Settings",
+    "amend_run",
+    "calibrate",
     "correct_run",
     "export_table",
+    "fit_growth_law",
     "load_campaign",
     "load_test",
     "notch_study",
@@ -79,7 +85,10 @@ __getattr__ = lazy_exports(
         "results.studies.sn": "sn_study",
         "operations.live": "LiveRun",
         "plan.testfile.script_load": "with_load",
-        "plan.forecast.predicting": "predict",
+        "results.studies.predicting": "predict",
+        "results.studies.calibrating": "calibrate",
+        "results.reduction.entries": "amend_run",
+        "results.reduction.laws": "fit_growth_law",
         "record.run": "Run open_run",
         "results.reduction.correction": "correct_run",
         "results.reduction.fronts": "Front",

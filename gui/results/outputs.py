@@ -17,7 +17,8 @@ from gui.widgets.basics import Choice, form, holding, label, row, scrolling
 from gui.widgets.sheets import Sheet
 from rig.record.run import Run
 
-_TABLES = "Tables (*.csv *.xlsx)"
+_TABLES = "Tables (*.csv *.xlsx *.mat)"
+_AS_KEPT = "as the run keeps it, or secant"
 
 
 class Outputs:
@@ -58,7 +59,7 @@ class Outputs:
         self._desk.sheets.open(sheet)
 
     def reduce(self, run: Run) -> None:
-        method = Choice(("secant", "polynomial"))
+        method = Choice((_AS_KEPT, "secant", "polynomial"))
         lines = [QLineEdit() for _ in range(3)]
         hints = ("from the noise; such as 0.25 mm", "all; such as 20 MPa*m^0.5", "all")
         for line, hint in zip(lines, hints, strict=True):
@@ -69,7 +70,8 @@ class Outputs:
         )
 
         def accept() -> None:
-            asked = Asked(method.currentText(), *(line.text().strip() for line in lines))
+            chosen = "" if method.currentText() == _AS_KEPT else method.currentText()
+            asked = Asked(chosen, *(line.text().strip() for line in lines))
             sheet.attempt(
                 partial(aside, reduce, run.path, asked), partial(self._show_findings, run, asked)
             )

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 from analysis.errors import InputError
 from rig.cli import commands
 from rig.cli.commands.status import status
-from rig.cli.options.units import offer_units
+from rig.cli.options.units import with_units
 from rig.cli.output import EXIT_REFUSED, EXIT_STOPPED, refuse, show, use_units
 from rig.core.units import as_written
 
@@ -43,14 +43,24 @@ _SPELT_OUT = {
 }
 
 
+class _Command(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        # Typer would show <bool> beside a flag, as if it took a value.
+        for option in self.get_params(ctx):
+            if getattr(option, "is_flag", False):
+                option.metavar = ""
+        super().format_help(ctx, formatter)
+
+
 class _PlainOverview(TyperGroup):
     """`rig --help` without boxes: loading Rich to draw them would double its time."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self.format_usage(ctx, formatter)
         self.format_help_text(ctx, formatter)
-        with formatter.section("Options"):
-            formatter.write_dl([("--version", "Show the version.")])
+        if ctx.parent is None:
+            with formatter.section("Options"):
+                formatter.write_dl([("--version", "Show the version.")])
         with formatter.section("Commands"):
             formatter.write_dl(
                 [(name, each.get_short_help_str(limit=200)) for name, each in self.commands.items()]
@@ -68,8 +78,18 @@ def build_app() -> typer.Typer:
     app.callback()(_own_options)
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
-    offer_units(app)
+    _finish(app)
     return app
+
+
+def _finish(app: typer.Typer) -> None:
+    for command in app.registered_commands:
+        assert command.callback
+        command.cls, command.callback = _Command, with_units(command.callback)
+    for group in app.registered_groups:
+        assert group.typer_instance
+        group.cls = _PlainOverview
+        _finish(group.typer_instance)
 
 
 def _show_version(is_asked_for: bool) -> None:

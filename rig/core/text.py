@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 _NOT_MEASURED = {
@@ -19,6 +20,15 @@ def simulation_notice(mode: str | None) -> tuple[str, str] | None:
     return _NOT_MEASURED.get(str(mode), _NOT_MEASURED["simulated"])
 
 
+def notice_for(modes: Sequence[tuple[str, str | None]]) -> tuple[str, str] | None:
+    """As `simulation_notice`, for specimens, each by its name and its mode."""
+    rehearsed = [(name, notice) for name, mode in modes if (notice := simulation_notice(mode))]
+    if rehearsed and len(rehearsed) < len(modes):
+        names = ", ".join(name for name, _ in rehearsed)
+        return f"PARTLY {rehearsed[0][1][0]}", f"No specimen was tested for: {names}."
+    return rehearsed[0][1] if rehearsed else None
+
+
 def duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     hours, minutes = divmod(minutes, 60)
@@ -28,6 +38,14 @@ def duration(seconds: float) -> str:
     if hours:
         return f"{hours} h {minutes} min"
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+def start_time(info: Mapping[str, Any]) -> str:
+    started = str(info.get("started") or "")
+    try:
+        return f"{datetime.fromisoformat(started):%Y-%m-%d %H:%M %Z}".strip()
+    except ValueError:
+        return started
 
 
 def outcome(summary: Mapping[str, Any]) -> str:
@@ -46,11 +64,15 @@ def length_margin(summary: Mapping[str, Any]) -> float | None:
     return None if one is None else 2 * float(one)
 
 
+def without_numbers(text: str) -> str:
+    return re.sub(r"\d(?:[\d.,]*\d)?(?:e[-+]\d+)?", "#", text)
+
+
 def once_each(warnings: Iterable[str]) -> list[str]:
     """Of warnings that differ only in their numbers, the first stands for all."""
     alike: dict[str, list[str]] = {}
     for warning in dict.fromkeys(warnings):
-        alike.setdefault(re.sub(r"\d[\d.,]*(?:e[-+]\d+)?", "#", warning), []).append(warning)
+        alike.setdefault(without_numbers(warning), []).append(warning)
     return [
         each
         for same in alike.values()

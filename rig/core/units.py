@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from analysis.errors import InputError
@@ -56,13 +56,15 @@ class Units:
         """Of da/dN = c·ΔK^m."""
         return float(c * self.k.size**m / self.length.size)
 
-    def words(self, text: str) -> str:
+    def words(self, text: str, reword: Callable[[str], str] = str) -> str:
         """With the SI quantities converted. What is quoted, or is a user's own, stays."""
-        if self != US:
+        if self != US and reword is str:
             return text
         own = (re.escape(each) for each in sorted(_USERS_TEXT, key=len, reverse=True))
         pieces = re.split("(" + "|".join([*own, r'"[^"\n]*"', r"`[^`\n]*`"]) + ")", text)
-        pieces[::2] = [_QUANTITY.sub(_converted, piece) for piece in pieces[::2]]
+        pieces[::2] = map(reword, pieces[::2])
+        if self == US:
+            pieces[::2] = [_QUANTITY.sub(_converted, piece) for piece in pieces[::2]]
         return "".join(pieces)
 
     def label(self, heading: str) -> tuple[str, float]:
@@ -139,7 +141,9 @@ CHOSEN = _Chosen()
 """For the command that is running. Outside one, both are SI."""
 
 
-def units_named(name: str) -> Units:
+def units_named(name: str | Units) -> Units:
+    if isinstance(name, Units):
+        return name
     try:
         return {"si": SI, "us": US}[name.lower()]
     except KeyError:

@@ -14,6 +14,7 @@ from sqlite3 import Connection
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
+from rig.record.amendments import amended_values, amendments_of
 from rig.record.checksum import EVENTS_KEY, check_events, check_seal
 from rig.record.file import reading, writer_lock
 from rig.record.log import damaged_log_message, is_log_damaged, is_log_missing, missing_log_message
@@ -120,7 +121,7 @@ class Run:
 
     @cached_property
     def test(self) -> FatigueTest:
-        """As last amended at a hold or a resume. `info["test"]` keeps the text it began with."""
+        """As last changed at a hold or a resume. `info["test"]` keeps the text it began with."""
         from rig.plan.testfile.reading import parse_test
 
         files = {
@@ -129,6 +130,13 @@ class Run:
             if name.startswith(TEST_INPUT)
         }
         return parse_test(self.value("test") or self.info.get("test") or "", files=files)
+
+    @cached_property
+    def amended_test(self) -> FatigueTest:
+        """With the descriptions and dimensions that `rig amend` has corrected. Results use this."""
+        from rig.plan.testfile.description import redescribed
+
+        return redescribed(self.test, amended_values(amendments_of(self)))
 
     @property
     def table_names(self) -> list[str]:

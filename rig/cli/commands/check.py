@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+from rig.core.text import once_each
 
 if TYPE_CHECKING:
     from rig.plan.checking import CheckResult
@@ -31,7 +32,7 @@ def check(
 
     test = load_test(test_file)
     result = check_test(test, frame_rating(test, bench), try_scripts=False)
-    result.warnings.extend(warnings_of(bench))
+    result.warnings[:] = once_each([*result.warnings, *warnings_of(bench)])
     if bench is None:
         try:
             check_rehearsal(test)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+from rig.core.units import CHOSEN
 
 
 def register(app: typer.Typer) -> None:
@@ -54,7 +55,7 @@ def correct(
     show_table(FRONT_HEADINGS, [each.cells() for each in correction.fronts])
     for label, fit in (("Before", before), ("Now", after)):
         if fit:
-            show(f"{label}: m = {fit.m:.4f}, c = {fit.c:.4e}")
+            show(f"{label}: m = {fit.m:.4f}, c = {CHOSEN.shown.coefficient(fit.c, fit.m):.4e}")
     for warning in correction.warnings:
         say(f"warning: {warning}")
     show(

@@ -8,6 +8,7 @@ import typer
 from rig.cli import launching
 from rig.cli.output import JsonFlag, say
 from rig.cli.summary import show_summary
+from rig.core.units import CHOSEN
 
 
 def register(app: typer.Typer) -> None:
@@ -26,7 +27,7 @@ def demo(as_json: JsonFlag = False) -> int:
     say("Running the demo on the simulator. The first run also compiles its loops.")
     test, launch = parse_test(example_text("demo")), launching.new_launch()
     summary = launching.watch(launch, lambda: launch.start(test, record))
-    write_report(open_run(record), page)
+    write_report(open_run(record), page, units=CHOSEN.shown)
     show_summary({**summary, "run": str(record), "report": str(page)}, as_json)
     say(f"The run is in {record}. Open {page} in a browser to see its report.")
     return launching.exit_status(summary)

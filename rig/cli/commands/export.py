@@ -7,6 +7,7 @@ import typer
 
 from rig.cli.options.reduction import CorrectionOption
 from rig.cli.output import JsonFlag, say, show, show_json
+from rig.core.units import CHOSEN
 
 
 def register(app: typer.Typer) -> None:
@@ -15,7 +16,13 @@ def register(app: typer.Typer) -> None:
 
 def export(
     record: Annotated[Path, typer.Argument(metavar="RUN", help="The run's record.")],
-    out: Annotated[Path, typer.Option(metavar="CSV", help="The file to write: .csv or .xlsx.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="CSV",
+            help="The file to write: .csv, .xlsx or .mat; or .toml, for the test file.",
+        ),
+    ],
     table: Annotated[
         str,
         typer.Option(
@@ -24,15 +31,25 @@ def export(
         ),
     ] = "cycles",
     correction: CorrectionOption = None,
+    clock_time: Annotated[
+        bool, typer.Option("--clock-time", help="Add a last column, utc, with the time of day.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write one of a run's tables as CSV or as a workbook."""
+    """Write one of a run's tables as CSV, .xlsx or .mat, or get its test file back."""
     from rig.cli.summary import show_simulation_notice
     from rig.record.run import open_run
-    from rig.results.exporting.runs import export_table, used_correction
+    from rig.results.exporting.runs import export_table, export_test, used_correction
 
     run = open_run(record)
-    rows = export_table(run, table, out, correction)
+    if out.suffix.lower() == ".toml":
+        files = [str(path) for path in export_test(run, out)]
+        if as_json:
+            show_json({"out": str(out), "files": files, "warnings": []})
+        else:
+            show(f"Wrote the test file, as it was last run, to {' and '.join(files)}")
+        return
+    rows = export_table(run, table, out, correction, units=CHOSEN.stated, clock_time=clock_time)
     used = used_correction(run, table, correction)
     if run.live:
         say("warning: The run is still going. These are its rows so far.")

@@ -8,8 +8,8 @@ import typer
 
 from analysis.errors import InputError
 from rig.cli import launching
-from rig.cli.output import JsonFlag
-from rig.cli.summary import show_summary
+from rig.cli.output import JsonFlag, say
+from rig.cli.summary import show_run, show_summary
 
 if TYPE_CHECKING:
     from rig.operations.live import LiveRun
@@ -59,8 +59,17 @@ def note(
     text: Annotated[str, typer.Argument(help="What to write in the event log.")],
     as_json: JsonFlag = False,
 ) -> None:
-    """Add a note to a live run."""
-    _command(run_file, lambda live: live.note(text), as_json)
+    """Add a note to a run, whether it is live or has ended."""
+    from rig.record.run import open_run
+
+    if (run := open_run(run_file)).live:
+        _command(run_file, lambda live: live.note(text), as_json)
+        return
+    from rig.results.reduction.entries import add_note
+
+    add_note(run, text)
+    show_run(open_run(run_file), as_json)
+    say("The note is added to the run's events.")
 
 
 def _command(path: Path, command: Callable[["LiveRun"], dict[str, Any]], as_json: bool) -> None:

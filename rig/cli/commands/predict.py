@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+from rig.cli.summary import show_simulation_notice
 
 if TYPE_CHECKING:
     from rig.plan.forecast.predicting import Prediction
@@ -17,7 +18,13 @@ def register(app: typer.Typer) -> None:
 
 
 def predict(
-    test_file: Annotated[Path, typer.Argument(metavar="TEST", help="The test file.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="TEST|RUN", help="A test file; or a run, for its own forces.")
+    ],
+    law: Annotated[
+        Path | None,
+        typer.Option(metavar="TOML", help="From rig reduce --law-out. Default: the material's."),
+    ] = None,
     method: Annotated[
         str,
         typer.Option(
@@ -27,23 +34,26 @@ def predict(
         ),
     ] = "cycle",
     out: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Write length against cycles: .csv or .xlsx.")
+        Path | None, typer.Option(metavar="CSV", help="Write length against cycles, as a table.")
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="PNG", help="Draw it: .png, .svg or .pdf.")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Predict a test's life from the material's growth law."""
+    """Predict the life of a test from a growth law, or compare a run's life with the law."""
     from rig.core.files import check_output
-    from rig.plan.forecast import predicting
     from rig.plan.testfile.reading import load_test
+    from rig.record.file import is_record
+    from rig.record.run import open_run
+    from rig.results.studies import predicting
 
-    test = load_test(test_file)
-    inputs = [test_file, *(test_file.parent / name for name in test.files)]
+    run = open_run(source) if is_record(source) else None
+    test = run.amended_test if run else load_test(source)
+    inputs = [source, *filter(None, [law]), *(source.parent / name for name in test.files)]
     for path in filter(None, (out, plot)):
         check_output(path, inputs=inputs)
-    prediction = predicting.predict(test, method.lower())
+    prediction = predicting.predict(run or test, method.lower(), law=law)
     if plot:
         _save_plot(prediction, plot)
     if out:
@@ -57,17 +67,22 @@ def predict(
     if as_json:
         show_json(prediction.summary())
     else:
+        if run:
+            show_simulation_notice(run.summary)
         _show(test, prediction)
 
 
 def _save_plot(prediction: "Prediction", path: Path) -> None:
     from rig.plan.forecast.predicting import METHODS
     from rig.results.plots.marks import count_cycles, stamp
-    from rig.results.plots.style import EXPECTED, new_figure, save_figure
+    from rig.results.plots.style import EXPECTED, MEASURED, new_figure, save_figure
 
     figure = new_figure()
     axes = figure.add_subplot(ylabel="Crack length (mm)")
-    axes.plot(*prediction.curve, color=EXPECTED)
+    axes.plot(*prediction.curve, color=EXPECTED, label="Predicted")
+    if measured := getattr(prediction, "measured", None):
+        axes.plot(*measured, color=MEASURED, label="Measured")
+        axes.legend(frameon=False)
     count_cycles(axes)
     stamp(figure, f"Predicted {METHODS[prediction.method]}")
     save_figure(figure, path)
@@ -84,9 +99,14 @@ def _show(test: "FatigueTest", prediction: "Prediction") -> None:
             "–" if outcome.end_crack_length is None else f"{outcome.end_crack_length:.3f}",
             outcome.reason,
         )
-        for number, (step, outcome) in enumerate(zip(test.steps, prediction.steps, strict=True), 1)
+        for number, (step, outcome) in enumerate(zip(test.steps, prediction.steps, strict=False), 1)
     ]
     show_table(("Step", "Cycles", "Time", "Crack, mm", "Ends by"), rows)
     show(prediction.message)
+    if prediction.band:
+        show("90 % of such specimens take from {:,.0f} to {:,.0f} cycles.".format(*prediction.band))
+    if measured := getattr(prediction, "measured_cycles", None):
+        share = f", {measured / prediction.cycles:.3f} times as many" if prediction.cycles else ""
+        show(f"The run took {measured:,} cycles{share}.")
     for warning in prediction.warnings:
         say(f"warning: {warning}")

@@ -13,9 +13,12 @@ from rig.cli.options.reduction import reduction_settings
 from rig.cli.options.specimen import SpecimenOptions
 from rig.cli.options.table import read_options
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
+from rig.core.units import CHOSEN
 
 if TYPE_CHECKING:
-    from rig.results.reduction.result import Reduction, Settings
+    from rig.results.reduction.entries import Asked
+    from rig.results.reduction.laws import FittedLaw
+    from rig.results.reduction.result import Reduction
 
 _MOST_SPECIMENS_LISTED = 12
 
@@ -35,46 +38,76 @@ def reduce(
         list[Path],
         typer.Argument(metavar="RUN|FILE...", help="Runs, or tables of cycles and crack lengths."),
     ],
-    settings: "Settings",
-    out: Annotated[Path | None, _option("CSV", "Write the rates: .csv or .xlsx.")] = None,
+    settings: "Asked",
+    out: Annotated[Path | None, _option("CSV", "Write the rates: .csv, .xlsx or .mat.")] = None,
     plot: Annotated[Path | None, _option("PNG", "Draw them: .png, .svg or .pdf.")] = None,
+    law: Annotated[
+        str | None,
+        _option("NAME", "Fit one law across the ratios: paris, walker, nasgro or table."),
+    ] = None,
+    law_out: Annotated[
+        Path | None, _option("TOML", "Write that law for tests, rig predict and studies.")
+    ] = None,
+    keep: Annotated[
+        bool, typer.Option("--keep", help="Keep these settings in each run, for all its views.")
+    ] = False,
     told: SpecimenOptions,
     options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
-    """Work out da/dN against ΔK, with a Paris fit and, where the data allow, a threshold."""
+    """Work out da/dN against ΔK, with a Paris fit and a threshold for each load ratio."""
     from rig.core.files import check_output
     from rig.record.file import is_record
     from rig.record.run import open_run
     from rig.results.exporting.reductions import save_plot, save_rates
+    from rig.results.reduction.entries import keep_settings, settings_for
+    from rig.results.reduction.laws import fit_growth_law
     from rig.results.reduction.of_files import file_rates
     from rig.results.reduction.reducing import reduce_together
 
-    for path in filter(None, (out, plot)):
+    for path in filter(None, (out, plot, law_out)):
         check_output(path, inputs=sources)
-    distinct, repeats = _without_repeats(sources)
+    distinct, repeats = without_repeats(sources)
     runs = [open_run(path) for path in distinct if is_record(path)]
     others = []
     if files := [path for path in distinct if not is_record(path)]:
         setup = told.setup_for(files[0], options)
-        others = [each for path in files for each in file_rates(path, setup, settings)]
+        others = [
+            each for path in files for each in file_rates(path, setup, settings_for(None, settings))
+        ]
     else:
         told.require_none()
+    if keep and not runs:
+        raise InputError("--keep stores the settings in a run's record, and a file has none.")
+    if settings_for(None, settings).leave_out and len(runs) + len(others) > 1:
+        raise InputError(
+            "--leave-out counts one specimen's cycles. Give it for that run alone, with --keep."
+        )
     reduction = reduce_together(runs, others, settings)
     reduction.warnings.extend(repeats)
     if not len(reduction.points):
         _refuse_without_rates(reduction)
+    fitted = fit_growth_law(reduction, (law or "paris").lower()) if law or law_out else None
     if plot:
         save_plot(reduction, plot)
     if out:
-        save_rates(reduction, out, inputs=sources)
+        save_rates(reduction, out, inputs=sources, units=CHOSEN.stated)
+    if fitted and law_out:
+        fitted.save(law_out, inputs=sources)
+    for run, specimen in zip(runs if keep else (), reduction.specimens, strict=False):
+        keep_settings(run, specimen.settings)
+    reduction.warnings.extend(fitted.warnings if fitted else ())
+    written = {"out": out, "plot": plot, "law_out": law_out}
     if as_json:
-        show_json(reduction.summary() | {"out": out and str(out), "plot": plot and str(plot)})
-    else:
-        _show(reduction, [path for path in (out, plot) if path])
+        of_law = {"law": fitted and fitted.growth, "law_fit": fitted and fitted.summary()}
+        show_json(reduction.summary() | of_law | {k: v and str(v) for k, v in written.items()})
+        return
+    _show(reduction, fitted, [path for path in written.values() if path])
+    if keep:
+        show("These settings are kept in the record. Its plots, exports and reports now use them.")
 
 
-def _without_repeats(sources: list[Path]) -> tuple[list[Path], list[str]]:
+def without_repeats(sources: list[Path]) -> tuple[list[Path], list[str]]:
     """A specimen that counted twice would narrow the bounds of the fit. Also gives warnings."""
     from rig.record.file import side_file
 
@@ -109,24 +142,24 @@ def _refuse_without_rates(reduction: "Reduction") -> None:
     )
 
 
-def _show(reduction: "Reduction", written: list[Path]) -> None:
+def _show(reduction: "Reduction", law: "FittedLaw | None", written: list[Path]) -> None:
     from rig.results.exporting.reductions import notice_of
-    from rig.results.reduction.text import findings
+    from rig.results.reduction.text import findings, specimen_table
 
     if notice := notice_of(reduction):
         show(". ".join(notice))
-    for label, words in findings(reduction):
-        show(f"  {label:<13}  {words}")
-    fitted = [(each, each.paris) for each in reduction.specimens]
-    if len(fitted) > _MOST_SPECIMENS_LISTED:
-        if slopes := [fit.m for _, fit in fitted if fit]:
+    units = CHOSEN.shown
+    for label, words in [*findings(reduction, units), *(law.facts(units) if law else ())]:
+        is_heading = label.startswith(("Group", "Law"))
+        show("\n" * is_heading + f"  {label:<13}  {words}")
+    if len(reduction.specimens) > _MOST_SPECIMENS_LISTED:
+        if slopes := [each.paris.m for each in reduction.specimens if each.paris]:
             show(f"  {'Each specimen':<13}  m from {min(slopes):.3f} to {max(slopes):.3f}")
-    elif len(fitted) > 1:
-        rows = (
-            [each.name, f"{len(each.points):,}", *([f"{fit.m:.4f}", f"{fit.c:.4e}"] if fit else [])]
-            for each, fit in fitted
-        )
-        show_table(("Specimen", "Rates", "m", "c"), rows)
+    elif len(reduction.specimens) > 1:
+        show("")
+        show_table(*specimen_table(reduction, units))
+    for note in reduction.notes:
+        say(f"note: {note}")
     for warning in reduction.warnings:
         say(f"warning: {warning}")
     for path in written:

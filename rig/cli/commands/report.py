@@ -1,51 +1,83 @@
 """`rig report`"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from rig.cli.options.groups import option_groups
 from rig.cli.options.reduction import reduction_settings
-from rig.cli.output import JsonFlag, show, show_json
+from rig.cli.output import JsonFlag, say, show, show_json
+from rig.core.text import notice_for
+from rig.core.units import CHOSEN
 
 if TYPE_CHECKING:
-    from rig.results.reduction.result import Settings
+    from rig.results.reduction.entries import Asked
 
 
 def register(app: typer.Typer) -> None:
     app.command()(report)
 
 
+def _cover(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=words, rich_help_panel="On the first page")
+
+
 @option_groups(settings=reduction_settings)
 def report(
     *,
-    record: Annotated[Path, typer.Argument(metavar="RUN", help="The run's record.")],
+    records: Annotated[
+        list[Path], typer.Argument(metavar="RUN...", help="One run, or those of a job.")
+    ],
     out: Annotated[Path, typer.Option(metavar="HTML", help="The page to write.")],
+    customer: Annotated[str | None, _cover("TEXT", "Default: that of the tests.")] = None,
+    job_number: Annotated[str | None, _cover("TEXT", "Default: that of the tests.")] = None,
+    revision: Annotated[str | None, _cover("TEXT", "Of this report, such as B.")] = None,
+    logo: Annotated[Path | None, _cover("FILE", "A PNG, JPEG or SVG of under 1 MB.")] = None,
     plots: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Also save each plot in this folder.")
     ] = None,
     plot_format: Annotated[str, typer.Option(metavar="NAME", help="png, svg or pdf.")] = "png",
-    settings: "Settings",
+    settings: "Asked",
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a run's report, as one self-contained HTML page."""
-    from rig.cli.summary import show_simulation_notice
+    """Write the report of a run, or of a job of several, as one HTML page."""
+    from rig.cli.commands.reduce import without_repeats
     from rig.record.run import open_run
-    from rig.results.reduction.fronts import correction_of
 
-    run = open_run(record)
-    used = correction_of(run, settings.correction)
+    distinct, warnings = without_repeats(records)
+    runs = [open_run(path) for path in distinct]
     # Only now, so that a wrong path is refused without the wait for matplotlib.
-    from rig.results.report.page import write_report
+    from rig.results.report.page import report_job
 
-    write_report(run, out, settings, plots=plots, plot_format=plot_format.lower())
+    job = report_job(
+        runs,
+        out,
+        settings,
+        plots,
+        plot_format.lower(),
+        CHOSEN.shown,
+        logo,
+        {"Customer": customer, "Job number": job_number, "Revision": revision},
+    )
+    warnings += job.warnings()
     if as_json:
-        show_json(
-            {"out": str(out), "mode": run.summary["mode"], "correction": used and used.number}
-        )
-    else:
-        show_simulation_notice(run.summary)
-        show(f"Wrote the report to {out}")
-        if used:
-            show(used.describe())
+        each_run = [
+            {
+                "path": str(each.run.path),
+                "mode": each.summary["mode"],
+                "correction": each.correction and each.correction.number,
+            }
+            for each in job.specimens
+        ]
+        first = {key: each_run[0][key] for key in ("mode", "correction")}
+        show_json({"out": str(out), **first, "runs": each_run, "warnings": warnings})
+        return
+    if notice := notice_for([(each.name, each.summary["mode"]) for each in job.specimens]):
+        show(". ".join(notice))
+    for warning in warnings:
+        say(f"warning: {warning}")
+    show(f"Wrote the report to {out}")
+    for each in job.specimens:
+        if each.correction:
+            show(f"{each.name}: " * (len(runs) > 1) + each.correction.describe())

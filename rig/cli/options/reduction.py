@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rig.cli.options.values import option_value
+from rig.core.units import CHOSEN
 
 if TYPE_CHECKING:
-    from rig.results.reduction.result import Settings
+    from rig.results.reduction.entries import Asked
 
 
 def _option(metavar: str | None, words: str, *flags: str) -> Any:
@@ -20,9 +21,12 @@ CorrectionOption = Annotated[
 
 
 def reduction_settings(
-    method: Annotated[str, _option("NAME", "secant, or polynomial (7 points).")] = "secant",
+    method: Annotated[
+        str | None, _option("NAME", "secant, the default, or polynomial (7 points).")
+    ] = None,
     fit_range: Annotated[
-        tuple[float, float] | None, _option("LO HI", "The ΔK of the Paris fit, in MPa·m^0.5.")
+        tuple[str, str] | None,
+        _option("LO HI", "The ΔK to fit. Bare numbers are in MPa·m^0.5, or as --units says."),
     ] = None,
     spacing: Annotated[
         str | None, _option("Q", 'Average readings over this growth, such as "0.25 mm".')
@@ -31,21 +35,47 @@ def reduction_settings(
         float | None, _option("M", "Of a spectrum's equivalent ΔK. Default: the fitted m.")
     ] = None,
     threshold_rate: Annotated[
-        str, _option("Q", "The rate that defines the threshold.")
-    ] = "1e-7 mm/cycle",
+        str | None, _option("Q", "The rate that defines the threshold. Default: 1e-7 mm/cycle.")
+    ] = None,
     span_overloads: Annotated[
         bool, _option(None, "Take a step's periodic overloads as one spectrum.", "--span-overloads")
     ] = False,
+    leave_out: Annotated[
+        list[str] | None,
+        _option("CYCLES", 'Do not fit the rate nearest this cycle, or those of "1000 to 5000".'),
+    ] = None,
+    fresh: Annotated[
+        bool, _option(None, "Start from the defaults, not from the run's kept settings.", "--fresh")
+    ] = False,
     correction: CorrectionOption = None,
-) -> "Settings":
+) -> "Asked":
     from rig.results.reduction.result import Settings
 
-    return Settings(
-        method.lower(),
-        option_value("spacing", spacing, "length"),
-        exponent,
-        fit_range,
-        option_value("threshold_rate", threshold_rate, "growth_rate") or 0.0,
-        correction,
-        span_overloads,
-    )
+    typed: dict[str, Any] = {
+        "method": method and method.lower(),
+        "spacing": option_value("spacing", spacing, "length"),
+        "exponent": exponent,
+        "fit_range": fit_range and tuple(map(_delta_k, fit_range)),
+        "threshold_rate": option_value("threshold_rate", threshold_rate, "growth_rate"),
+        "correction": correction,
+        "span_overloads": span_overloads or None,
+        "leave_out": [_span(each) for each in leave_out] if leave_out else None,
+    }
+    given = {key: value for key, value in typed.items() if value is not None}
+    whole = Settings(**given)
+    return whole if fresh else given
+
+
+def _delta_k(text: str) -> float | None:
+    try:
+        return float(text) * CHOSEN.stated.k.size
+    except ValueError:
+        has_unit = any(letter.isalpha() for letter in text)
+        value = option_value("fit_range", text, "stress_intensity" if has_unit else None) or 0.0
+        return value if has_unit else value * CHOSEN.stated.k.size
+
+
+def _span(text: str) -> tuple[float | None, float | None]:
+    # A count has no decimals, so a comma can only mark thousands, as it does in the report.
+    first, _, last = text.replace(",", "").partition(" to ")
+    return option_value("leave_out", first, None), option_value("leave_out", last or first, None)

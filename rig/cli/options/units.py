@@ -15,16 +15,7 @@ _OPTION = Annotated[
 ]
 
 
-def offer_units(app: typer.Typer) -> None:
-    for command in app.registered_commands:
-        assert command.callback
-        command.callback = _with_units(command.callback)
-    for group in app.registered_groups:
-        assert group.typer_instance
-        offer_units(group.typer_instance)
-
-
-def _with_units(command: Command) -> Command:
+def with_units(command: Command) -> Command:
     @functools.wraps(command)
     def in_units(*, unit_system: str | None, **given: Any) -> Any:
         use_units(unit_system)

@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rig.core.units import as_written
 from rig.operations.campaign.queue import Queue, QueuedRun
 from rig.record.run import open_run
-from rig.results.plots.style import ATTENTION, MEASURED, new_figure
+from rig.results.plots.style import ATTENTION, EXPECTED, MEASURED, new_figure
 
 _MOST_NAMED = 30
 _MOST_CURVES = 100
@@ -19,7 +20,9 @@ def campaign_figure(queue: Queue) -> Figure:
     cracked = [run for run in begun if run.result["crack_length_mm"] is not None]
     figure = new_figure(7.5, 8.0 if cracked else 4.5)
     modes = {run.result["mode"] for run in begun} - {"hardware"}
-    figure.suptitle(" ".join(queue.name.split())[:70] + (" (SIMULATED)" if modes else ""))
+    figure.suptitle(
+        as_written(" ".join(queue.name.split())[:70]) + (" (SIMULATED)" if modes else "")
+    )
     lives = figure.add_subplot(2 if cracked else 1, 1, 1)
     if begun and all(run.result.get("stress_amplitude_MPa") for run in begun):
         _draw_stress_life(lives, begun)
@@ -58,9 +61,18 @@ def _draw_lives(axes: Axes, runs: list[QueuedRun]) -> None:
         axes.set_yticks(numbers, [run.name[-40:] for run in runs])
     else:
         axes.set_ylabel("Run")
-    axes.set(xlim=(0, 1.05 * max(lives.max(), 1)), ylim=(len(runs) + 0.5, 0.5), xlabel="Cycles")
-    if not finished.all():
-        axes.legend()
+    longest = max(lives.max(), 1)
+    for key, label, marker in (
+        ("predicted_cycles", "Predicted, cycle by cycle", "|"),
+        ("predicted_cycles_equivalent", "Predicted by the equivalent ΔK", "+"),
+    ):
+        predicted = np.array([run.result.get(key) for run in runs], float)
+        if np.isfinite(predicted).any():
+            axes.plot(predicted, numbers, marker, ms=11, color=EXPECTED, label=label)
+            longest = max(longest, np.nanmax(predicted))
+    axes.set(xlim=(0, 1.05 * longest), ylim=(len(runs) + 0.5, 0.5), xlabel="Cycles")
+    if len(axes.lines) > 1 or not finished.all():
+        axes.legend(fontsize=8)
 
 
 def _draw_cracks(axes: Axes, queue: Queue, runs: list[QueuedRun]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.errors import InputError
 from rig.operations.campaign.queue import Queue, brief
 from rig.record.run import Run
 from rig.results.exporting.tables import write_csv
@@ -13,6 +14,7 @@ from rig.results.exporting.tables import write_csv
 SUMMARY_FILES = ("summary.csv", "summary.png")
 _WORDS = ("mode", "status", "reason", "outcome")
 _NUMBERS = ("cycles", "life_cycles", "crack_length_mm", "stress_amplitude_MPa", "test_seconds")
+_PREDICTED = {"predicted_cycles": "cycle", "predicted_cycles_equivalent": "equivalent"}
 
 
 def result_of(run: Run) -> dict[str, Any]:
@@ -23,7 +25,20 @@ def result_of(run: Run) -> dict[str, Any]:
     result = brief(run.summary) | {"life_cycles": life}
     if run.summary["crack_length_mm"] is None and not run.test.is_cracked:
         result |= {"outcome": outcome, "stress_amplitude_MPa": _stress_amplitude(run)}
+    elif life:
+        result |= _predicted(run, life)
     return result
+
+
+def _predicted(run: Run, life: int) -> dict[str, Any]:
+    """By the material's law and the applied forces, for the growth that was measured."""
+    from rig.results.studies.predicting import predict
+
+    try:
+        lives = {key: predict(run, method).cycles for key, method in _PREDICTED.items()}
+    except InputError:
+        return {}
+    return lives | {"life_ratio": life / cycles if (cycles := lives["predicted_cycles"]) else None}
 
 
 def _stress_amplitude(run: Run) -> float | None:
@@ -43,7 +58,7 @@ def write_summary(queue: Queue) -> None:
     columns = {"run": _column([row["run"] for row in rows])}
     for place in dict.fromkeys(place for run in queue.runs for place in run.settings):
         columns[place] = _column([run.settings.get(place) for run in queue.runs])
-    for key in (*_WORDS, *_NUMBERS, "message"):
+    for key in (*_WORDS, *_NUMBERS, "message", *_PREDICTED, "life_ratio"):
         columns[key] = _column([row.get(key) for row in rows])
     table, plot = (queue.folder / name for name in SUMMARY_FILES)
     write_csv(table, list(columns), [columns])

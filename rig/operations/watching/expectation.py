@@ -69,7 +69,7 @@ def growth_rates(path: Path) -> Rates:
     from rig.results.reduction.reducing import reduce_run
 
     run = open_run(path)
-    law = run.test.expected_law()
+    law = run.amended_test.expected_law()
     points = reduce_run(run).points
     points = points[points["delta_k_MPa_sqrt_m"] > 0]
     if law is None or not len(delta_k := points["delta_k_MPa_sqrt_m"]):

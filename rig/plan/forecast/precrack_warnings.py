@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rig.core.text import without_numbers
+from rig.plan.forecast.compression import compression_warnings
 from rig.plan.forecast.life import Forecast, largest_forces
 from rig.plan.forecast.outcome import NOT_STARTED
 from rig.plan.steps.k_control import SHEDDING_SHARE, KProgramme
@@ -24,9 +26,16 @@ _SAME_K = 1.002
 
 
 def practice_warnings(test: FatigueTest, expected: Forecast) -> Iterator[tuple[int, str]]:
-    """Each with the index of its step."""
+    """Each with the index of its step. The turns of a group differ only in their figures."""
     if not test.is_cracked:
         return
+    first: dict[object, tuple[int, str]] = {}
+    for index, text in (*_of_each_turn(test, expected), *compression_warnings(test)):
+        first.setdefault((test.location_of(index), without_numbers(text)), (index, text))
+    yield from first.values()
+
+
+def _of_each_turn(test: FatigueTest, expected: Forecast) -> Iterator[tuple[int, str]]:
     start = test.specimen.crack_length
     for index, (step, outcome) in enumerate(zip(test.steps, expected.steps, strict=True)):
         if outcome.reason == NOT_STARTED:

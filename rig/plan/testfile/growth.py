@@ -1,6 +1,6 @@
 """The growth laws and retardation models that a test file can state."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -8,8 +8,10 @@ from analysis.crack.laws import Forman, GrowthLaw, Nasgro, Paris, Walker
 from analysis.crack.retardation import PLANE_STRESS, Retarded, Wheeler, Willenborg
 from analysis.crack.tabulated import Tabulated
 from analysis.units import unit_factor
+from rig.plan.testfile.named_files import read_named_file
 from rig.plan.toml.errors import located, located_by_name, refusal
 from rig.plan.toml.fields import (
+    Count,
     LoadRatio,
     Number,
     PositiveK,
@@ -70,12 +72,12 @@ class StatedLaw(Table):
 
     def growth_law(self, yield_strength: float) -> GrowthLaw:
         """The yield strength sets the plastic zone of a retardation model."""
-        law, slowing = self._plain_law(), self.retardation
+        law, slowing = self.plain_law(), self.retardation
         if slowing is None:
             return law
         return Retarded(law, slowing.rule(), yield_strength, slowing.zone_factor)
 
-    def _plain_law(self) -> GrowthLaw:
+    def plain_law(self) -> GrowthLaw:
         raise NotImplementedError
 
     def _factors(self) -> tuple[float, float]:
@@ -104,7 +106,7 @@ class PowerLaw(StatedLaw):
     @model_validator(mode="after")
     def _check_coefficient(self) -> Self:
         with located_by_name(type(self).model_fields):
-            self._plain_law()
+            self.plain_law()
         return self
 
 
@@ -112,7 +114,7 @@ class ParisGrowth(PowerLaw):
     law: Literal["paris"]
     """da/dN = c (ΔK^m - threshold^m) above the threshold, and zero below it."""
 
-    def _plain_law(self) -> GrowthLaw:
+    def plain_law(self) -> GrowthLaw:
         return Paris(*self._terms())
 
 
@@ -122,7 +124,7 @@ class WalkerGrowth(PowerLaw):
     gamma: Number
     """From 0 to 1, such as 0.5. With 1, the load ratio has no effect."""
 
-    def _plain_law(self) -> GrowthLaw:
+    def plain_law(self) -> GrowthLaw:
         return Walker(*self._terms(), gamma=self.gamma)
 
 
@@ -132,7 +134,7 @@ class FormanGrowth(PowerLaw):
     critical_k: PositiveK
     """The Kmax at which the rate is infinite, such as "60 MPa*m^0.5"."""
 
-    def _plain_law(self) -> GrowthLaw:
+    def plain_law(self) -> GrowthLaw:
         return Forman(*self._terms(k_in_divisor=1), critical_k=self.critical_k)
 
 
@@ -150,7 +152,7 @@ class NasgroGrowth(PowerLaw):
     flow_stress_ratio: Number = 0.3
     """The maximum stress over the flow stress."""
 
-    def _plain_law(self) -> GrowthLaw:
+    def plain_law(self) -> GrowthLaw:
         own = {"critical_k", "p", "q", "constraint", "flow_stress_ratio"}
         return Nasgro(*self._terms(), **{key: getattr(self, key) for key in own})
 
@@ -173,7 +175,7 @@ class TableGrowth(StatedLaw):
     def m(self) -> float:
         return self._table.m
 
-    def _plain_law(self) -> GrowthLaw:
+    def plain_law(self) -> GrowthLaw:
         return self._table
 
     @model_validator(mode="after")
@@ -203,7 +205,70 @@ class TableGrowth(StatedLaw):
         return rates_from_table(table, self.ratios, **units)
 
 
-Growth = Annotated[
-    ParisGrowth | WalkerGrowth | FormanGrowth | NasgroGrowth | TableGrowth,
-    by_type(ParisGrowth, WalkerGrowth, FormanGrowth, NasgroGrowth, TableGrowth, key="law"),
-]
+_OwnLaw = ParisGrowth | WalkerGrowth | FormanGrowth | NasgroGrowth | TableGrowth
+
+
+class LawOrigin(Table):
+    origin: str = "measured"
+    """Whether the specimens were measured or simulated."""
+    specimens: Count = 1
+    """How many the law was fitted to."""
+    log10_c_sd: Annotated[Number, Field(ge=0)] | None = None
+    """The scatter of the rate between them."""
+    delta_k_range: Annotated[list[PositiveK], Field(min_length=2, max_length=2)] | None = None
+    """The lowest and the highest ΔK that was fitted."""
+    ratios: list[Number] = Field(default_factory=list)
+    """The load ratios that were tested."""
+    bounds: dict[str, list[float]] = Field(default_factory=dict)
+    """Of the law's terms, at 95 % confidence."""
+    remarks: list[str] = Field(default_factory=list)
+    """What the data could not determine."""
+
+
+class LawFile(Table):
+    """What `rig reduce --law-out` writes."""
+
+    growth: Annotated[_OwnLaw, by_type(*get_args(_OwnLaw), key="law")]
+    """A [growth] table, such as law = "paris", c = 8.171e-9 and m = 2.8."""
+    fit: LawOrigin = Field(default_factory=LawOrigin)
+    """A [fit] table, which says what the law was fitted to."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_a_bare_law(cls, data: object) -> object:
+        return {"growth": data} if isinstance(data, dict) and "law" in data else data
+
+
+class FileGrowth(StatedLaw):
+    law: Literal["file"]
+    """A law that rig reduce has fitted."""
+    path: str
+    """The file that --law-out wrote, such as "law.toml"."""
+
+    _file: LawFile
+
+    @property
+    def m(self) -> float:
+        return self._file.growth.m
+
+    @property
+    def fit(self) -> LawOrigin:
+        return self._file.fit
+
+    def growth_law(self, yield_strength: float) -> GrowthLaw:
+        stated = super() if self.retardation else self._file.growth
+        return stated.growth_law(yield_strength)
+
+    def plain_law(self) -> GrowthLaw:
+        return self._file.growth.plain_law()
+
+    @model_validator(mode="after")
+    def _read(self) -> Self:
+        for key in _UNIT_KINDS.keys() & self.model_fields_set:
+            raise refusal(key, "the file states its own units. Remove it.")
+        with located("path"):
+            self._file = read_named_file(self.path, LawFile, "law file")
+        return self
+
+
+Growth = Annotated[_OwnLaw | FileGrowth, by_type(*get_args(_OwnLaw), FileGrowth, key="law")]

@@ -10,6 +10,10 @@ Text = Annotated[str, Field(max_length=2000)]
 
 
 class ReportFacts(Table):
+    customer: Text | None = None
+    """Who the test is for."""
+    job_number: Text | None = None
+    """The laboratory's number for the job."""
     specimen_id: Text | None = None
     """The specimen's mark, such as "A-07"."""
     operator: Text | None = None

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from rig.core.text import simulation_notice
+from rig.core.text import notice_for
+from rig.core.units import SI, Units
 from rig.results.exporting.tables import write_table
 from rig.results.exporting.workbook import Sheet
 from rig.results.reduction.result import Reduction
@@ -12,22 +13,19 @@ from rig.results.reduction.text import findings
 
 def notice_of(reduction: Reduction) -> tuple[str, str] | None:
     """As `simulation_notice`, if any of the specimens calls for one."""
-    rehearsed = [each for each in reduction.specimens if each.is_rehearsal]
-    notice = simulation_notice(rehearsed[0].mode) if rehearsed else None
-    if notice and len(rehearsed) < len(reduction.specimens):
-        names = ", ".join(each.name for each in rehearsed)
-        return f"PARTLY {notice[0]}", f"No specimen was tested for: {names}."
-    return notice
+    return notice_for([(each.name, each.mode or "hardware") for each in reduction.specimens])
 
 
-def save_rates(reduction: Reduction, out: str | Path, inputs: Sequence[str | Path] = ()) -> None:
-    """As CSV or, if the name ends with .xlsx, as a workbook with the findings."""
+def save_rates(
+    reduction: Reduction, out: str | Path, inputs: Sequence[str | Path] = (), units: Units = SI
+) -> None:
+    """As CSV or, by the name's ending, as a workbook or a MATLAB file with the findings."""
     sheet, notice = Sheet.of("rates", reduction.table()), notice_of(reduction)
-    facts = [*findings(reduction), *(("Warning", each) for each in reduction.warnings)]
-    write_table(out, sheet, [notice, *facts] if notice else facts, inputs)
+    facts = [*findings(reduction, units), *(("Warning", each) for each in reduction.warnings)]
+    write_table(out, sheet, [notice, *facts] if notice else facts, inputs, units)
 
 
-def save_plot(reduction: Reduction, out: str | Path) -> None:
+def save_plot(reduction: Reduction, out: str | Path, units: Units | None = None) -> None:
     """As PNG, SVG or PDF."""
     from rig.results.plots.marks import stamp
     from rig.results.plots.rates import rates_figure
@@ -37,6 +35,8 @@ def save_plot(reduction: Reduction, out: str | Path) -> None:
     words = [notice[0]] if notice else []
     if any(each.correction for each in reduction.specimens):
         words.append("Lengths corrected from the broken faces")
+    if any(each.amendments for each in reduction.specimens):
+        words.append("As amended")
     if words:
         stamp(figure, ". ".join(words))
-    save_figure(figure, out)
+    save_figure(figure, out, units)

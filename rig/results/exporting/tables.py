@@ -1,4 +1,4 @@
-"""Writes tables as CSV or .xlsx, a chunk at a time."""
+"""Writes tables as CSV, .xlsx or .mat, a chunk at a time."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -11,14 +11,45 @@ from numpy.typing import NDArray
 from analysis.arrays import Floats
 from analysis.errors import InputError
 from rig.core.files import replacing
+from rig.core.units import CHOSEN, Units
+from rig.results.exporting.matlab import write_matlab
+from rig.results.exporting.units import in_units
 from rig.results.exporting.workbook import Chunk, Sheet, in_pieces, write_workbook
 
 Grid = NDArray[np.uint8]
 """Cells as characters: [i, j] is character i of cell j, and zero is a gap."""
 
 _TEXT_KINDS = "OU"
+# CSV text under such a name would only fail later, in the program that opens it.
+_OTHER_FORMATS = [
+    ".xls",
+    ".xlsm",
+    ".xlsb",
+    ".ods",
+    ".h5",
+    ".hdf5",
+    ".npy",
+    ".npz",
+    ".parquet",
+    ".feather",
+    ".tdms",
+    ".json",
+    ".pdf",
+    ".png",
+    ".html",
+    ".zip",
+    ".gz",
+]
 # By unit and bytes stored. These are far finer than any instrument; other numbers are in full.
-_DECIMALS = {("N", 4): 3, ("N", 8): 3, ("s", 8): 6, ("mm", 4): 6, ("valid", 8): 0}
+_DECIMALS = {
+    ("N", 4): 3,
+    ("N", 8): 3,
+    ("lbf", 4): 4,
+    ("lbf", 8): 4,
+    ("s", 8): 6,
+    ("mm", 4): 6,
+    ("valid", 8): 0,
+}
 # Wherever a spreadsheet may begin a cell: in some countries it splits at semicolons.
 _FORMULA_START = re.compile(r"^(?=\s*[-=+@＝＋－＠]|[\t\r])|(?<=[;\t\r\n])(?=\"*[-=+@])")
 
@@ -28,13 +59,15 @@ def write_table(
     sheet: Sheet,
     facts: Sequence[tuple[str, str]] = (),
     inputs: Iterable[str | Path] = (),
+    units: Units | None = None,
 ) -> None:
-    """A workbook, which also holds the `facts`, if the name ends with .xlsx; otherwise CSV."""
-    suffix = Path(out).suffix.lower()
-    if suffix in (".xls", ".xlsm", ".ods"):
-        raise InputError(f"Cannot write a {suffix} file. End the name with .xlsx or .csv.")
-    if suffix == ".xlsx":
-        write_workbook(out, sheet, facts, inputs)
+    """By the name's ending: a workbook or a MATLAB file, which also hold the `facts`, or CSV."""
+    suffix, units = Path(out).suffix.lower(), units or CHOSEN.stated
+    if suffix in _OTHER_FORMATS:
+        raise InputError(f"Cannot write a {suffix} file. End the name with .csv, .xlsx or .mat.")
+    sheet, facts = in_units(sheet, units), [(label, units.words(text)) for label, text in facts]
+    if writer := {".xlsx": write_workbook, ".mat": write_matlab}.get(suffix):
+        writer(out, sheet, facts, inputs)
     else:
         write_csv(out, sheet.names, sheet.chunks, inputs)
 

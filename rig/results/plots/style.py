@@ -10,6 +10,8 @@ from matplotlib.text import Text
 
 from analysis.errors import InputError
 from rig.core.files import replacing
+from rig.core.units import CHOSEN, Units
+from rig.results.plots.units import show_in
 
 # These stay apart for colour-blind readers. Tell series apart by line or marker as well.
 MEASURED = "#1f5fa8"
@@ -27,18 +29,20 @@ def new_figure(width: float = 7.5, height: float = 4.2) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def save_figure(figure: Figure, path: str | Path) -> None:
+def save_figure(figure: Figure, path: str | Path, units: Units | None = None) -> None:
     """Write a PNG, SVG or PDF file, as the name's ending says."""
     path = Path(path)
     file_format = path.suffix.lower().removeprefix(".")
     if file_format not in FORMATS:
         raise InputError(f"Cannot save a plot as {path}. End its name with .png, .svg or .pdf.")
-    picture = render_figure(figure, file_format)
+    picture = render_figure(figure, file_format, units)
     with replacing(path) as temporary:
         temporary.write_bytes(picture)
 
 
-def render_figure(figure: Figure, file_format: str) -> bytes:
+def render_figure(figure: Figure, file_format: str, units: Units | None = None) -> bytes:
+    """By default, in the units of the command that is running."""
+    show_in(figure, units or CHOSEN.shown)
     for axes in figure.axes:
         _style(axes)
     _keep_words_literal(figure)

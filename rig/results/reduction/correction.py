@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +9,16 @@ import numpy as np
 from analysis.crack.specimens import Geometry
 from analysis.errors import InputError
 from analysis.units import parse_number, parse_quantity
+from rig.record.amendments import newest_entry
 from rig.record.run import Run, open_run
-from rig.record.writer import RecordWriter
-from rig.results.reduction.fronts import Correction, Front, PlacedFront, newest_correction_number
-from rig.results.reduction.readings import Readings, as_run, load_readings
+from rig.results.reduction.entries import add_entry, now
+from rig.results.reduction.fronts import Correction, Front, PlacedFront
+from rig.results.reduction.readings import Readings, as_run, length_at, load_readings
 
 _SAME_FRONT_MM = 0.05
-_SIDES_OF_THICKNESS = 0.25
+SIDES_OF_THICKNESS = 0.25
 _TIPS_OF_WIDTH = 0.025
-_NOTABLE_K_CHANGE = 5.0  # per cent
+NOTABLE_K_CHANGE = 5.0  # per cent
 _MOST_STRETCH = 2.0  # No error of calibration doubles or halves the growth between two fronts.
 
 
@@ -26,15 +26,7 @@ def correct_run(run: Run | str | Path, fronts: Sequence[Front]) -> Correction:
     """Every correction starts from the raw lengths. Open the run again to see it applied."""
     run = as_run(run)
     correction = plan_correction(run, fronts)
-    writer = RecordWriter.reopen(run.path, threaded=False)
-    try:
-        writer.attach(correction.attachment_name, correction.to_json())
-        seconds = run.summary["test_seconds"] or 0.0
-        writer.event(writer.cycles, seconds, "correction", correction.describe())
-    finally:
-        is_whole = writer.close()
-    if not is_whole:
-        raise InputError(f"{writer.failure}. The correction is not stored; check the disk.")
+    add_entry(run, "correction", correction.describe(), correction.number, correction.to_json())
     return correction
 
 
@@ -43,12 +35,14 @@ def plan_correction(run: Run, fronts: Sequence[Front]) -> Correction:
     run = open_run(run.path)
     if run.live:
         raise InputError(f"{run.path} is still running. Correct it once the specimen is broken.")
-    geometry, readings = run.test.geometry(), load_readings(run)
+    geometry, readings = run.amended_test.geometry(), load_readings(run, as_read=True)
     if not len(readings.length):
         raise InputError(f"{run.path} has no trusted crack length, so there is none to correct.")
     if not fronts:
         raise InputError('Give a front, such as --front "end: 30.6 30.9 30.8 mm".')
-    placed = sorted((_placed(each, run, readings) for each in fronts), key=lambda f: f.indicated_mm)
+    placed = sorted(
+        (placed_front(each, run, readings) for each in fronts), key=lambda f: f.indicated_mm
+    )
     alike: list[list[PlacedFront]] = []
     for front in placed:
         if alike and front.indicated_mm - alike[-1][0].indicated_mm < _SAME_FRONT_MM:
@@ -61,17 +55,16 @@ def plan_correction(run: Run, fronts: Sequence[Front]) -> Correction:
     warnings = [each for same in alike for each in _remarks(same, geometry)]
     first = run.test.specimen.crack_length
     if len(knots) == 1 and knots[0][0] > first + _SAME_FRONT_MM:
-        knots.insert(0, (first, first))
-        warnings.append(f"With one front, the first length is taken to be right at {first:g} mm.")
+        knots.insert(0, (first, stated := run.amended_test.specimen.crack_length))
+        warnings.append(f"With one front, the first length is taken to be right at {stated:g} mm.")
     indicated, measured = (list(each) for each in zip(*knots, strict=True))
     _require_plausible(indicated, measured)
-    made = datetime.now(UTC).isoformat(timespec="seconds")
-    number = newest_correction_number(run) + 1
-    return Correction(number, made, placed, indicated, measured, warnings)
+    number = newest_entry(run, "correction") + 1
+    return Correction(number, now(), placed, indicated, measured, warnings)
 
 
-def _placed(front: Front, run: Run, readings: Readings) -> PlacedFront:
-    geometry, lengths = run.test.geometry(), list(front.lengths)
+def placed_front(front: Front, run: Run, readings: Readings) -> PlacedFront:
+    geometry, lengths = run.amended_test.geometry(), list(front.lengths)
     if not lengths or not all(0 < each < geometry.full_length for each in lengths):
         half = " For an mt specimen, give half lengths." if geometry.type == "mt" else ""
         raise InputError(
@@ -87,7 +80,7 @@ def _placed(front: Front, run: Run, readings: Readings) -> PlacedFront:
 def _indicated(where: str, run: Run, readings: Readings) -> float:
     word, first = where.strip().lower(), run.test.specimen.crack_length
     if word in ("start", "end"):
-        return first if word == "start" else _length_at(readings.cycle[-1], readings)
+        return first if word == "start" else length_at(len(run.cycles), run, readings)
     if counted := re.fullmatch(r"(step|cycle)\s*(.+)", word):
         cycle = number = parse_number(counted[2])
         if counted[1] == "step":
@@ -96,7 +89,7 @@ def _indicated(where: str, run: Run, readings: Readings) -> float:
             cycle = max(ends, default=-1)
         if not 0 <= cycle <= len(run.cycles):
             raise InputError(f'The run has no cycles at "{where}". See its events for the steps.')
-        return _length_at(cycle, readings)
+        return length_at(cycle, run, readings)
     if not word[:1].isdigit():
         raise InputError(
             f'"{where}" is no place for a front. Give start, end, step N, cycle N, or the length '
@@ -112,12 +105,6 @@ def _indicated(where: str, run: Run, readings: Readings) -> float:
     return length
 
 
-def _length_at(cycle: float, readings: Readings) -> float:
-    if (then := readings.cycle == cycle).any():
-        return float(readings.length[then][-1])
-    return float(np.interp(cycle, readings.cycle, readings.length))
-
-
 def _remarks(same: list[PlacedFront], geometry: Geometry) -> Iterator[str]:
     """Of the fronts at one place: one, or the two tips of an mt specimen."""
     name = f'The front "{same[0].where}"'
@@ -128,11 +115,11 @@ def _remarks(same: list[PlacedFront], geometry: Geometry) -> Iterator[str]:
     tips, most = abs(same[0].measured_mm - same[-1].measured_mm), _TIPS_OF_WIDTH * geometry.width
     if tips > most:
         yield f"{name} is not valid: its two tips differ by {tips:.2f} mm, over {most:.2f} mm."
-    most = _SIDES_OF_THICKNESS * geometry.thickness
+    most = SIDES_OF_THICKNESS * geometry.thickness
     for front in same:
         if (sides := front.side_difference_mm or 0.0) > most:
             yield f"{name} is not valid: its sides differ by {sides:.2f} mm, over {most:.2f} mm."
-        if abs(front.k_change_percent) > _NOTABLE_K_CHANGE:
+        if abs(front.k_change_percent) > NOTABLE_K_CHANGE:
             yield f"{name} changes K by {front.k_change_percent:+.1f} %. Check the calibration."
 
 

@@ -1,7 +1,6 @@
 """Crack fronts measured on the broken faces, and the corrections that a record keeps."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Self
@@ -11,6 +10,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.units import parse_quantities
+from rig.record.amendments import newest_entry
 from rig.record.run import Run
 
 FRONT_HEADINGS = (
@@ -22,7 +22,6 @@ FRONT_HEADINGS = (
     "Change of K (%)",
 )
 
-_ATTACHMENT = re.compile(r"correction-(\d+)\.json")
 _FORM = 'Write it as "end: 30.6 30.9 30.8 mm": where, a colon, the lengths and their unit.'
 
 
@@ -99,10 +98,6 @@ class Correction:
     measured_mm: list[float]
     warnings: list[str]
 
-    @property
-    def attachment_name(self) -> str:
-        return f"correction-{self.number}.json"
-
     def to_json(self) -> bytes:
         return json.dumps(asdict(self), allow_nan=False).encode()
 
@@ -116,14 +111,9 @@ class Correction:
         return f"Correction {self.number}, from the broken faces, moves {moves}."
 
 
-def newest_correction_number(run: Run) -> int:
-    found = (_ATTACHMENT.fullmatch(name) for name in run.attachment_names)
-    return max((int(each[1]) for each in found if each), default=0)
-
-
 def correction_of(run: Run, number: int | None = None) -> Correction | None:
     """The newest by default. Number 0 is none at all."""
-    newest = newest_correction_number(run)
+    newest = newest_entry(run, "correction")
     number = newest if number is None else number
     if number == 0:
         return None

@@ -21,6 +21,8 @@ POINT_COLUMNS = np.dtype(
     + [(name, "f8") for name in ("rate_mm_per_cycle", "rate_sigma_mm_per_cycle")]
     + [(name, "?") for name in ("k_decreasing", "spectrum", "precrack")]
     + [(name, "?") for name in ("ligament_valid", "formula_valid", "in_fit")]
+    + [("rate_mm_per_s", "f8"), ("frequency_Hz", "f8"), ("group", "i4"), ("stretch", "i4")]
+    + [(name, "?") for name in ("marker_band", "left_out")]
 )
 
 
@@ -65,6 +67,7 @@ def rate_points(
             starts = group_starts(cycles, history.length[stretch], spacing)
         if len(starts) >= WINDOW_POINTS[method]:
             parts.append(_of_stretch(history, stretch, starts, method, exponent))
+            parts[-1]["stretch"] = len(parts)
     return np.concatenate(parts)
 
 
@@ -106,6 +109,11 @@ def _of_stretch(
     points["max_k_MPa_sqrt_m"] = np.where(points["spectrum"], peak, mean_peak) * k_per_force
     points["ratio"] = mean(intervals.valley_sum) / np.where(mean_peak > 0, mean_peak, np.nan)
     points["rate_mm_per_cycle"] = rates.rate
+    seconds = np.full(len(points), np.nan)
+    if history.time is not None:
+        seconds = rates.slope_of(group_means(history.time[stretch], starts))
+    points["frequency_Hz"] = 1 / np.where(seconds > 0, seconds, np.nan)
+    points["rate_mm_per_s"] = rates.rate * points["frequency_Hz"]
     variances = group_means(history.sigma[stretch] ** 2, starts) / sizes
     points["rate_sigma_mm_per_cycle"] = rates.sigma(np.sqrt(variances))
     points["ligament_valid"] = history.yield_strength is None or geometry.ligament_valid(

@@ -1,5 +1,7 @@
 """A run's trusted crack lengths."""
 
+import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,9 +9,26 @@ from pathlib import Path
 import numpy as np
 
 from analysis.arrays import Flags, Floats
+from analysis.crack.laws import opening_range
+from analysis.errors import InputError
+from rig.record.amendments import amended_values, amendments_of
 from rig.record.run import Run, open_run
 from rig.record.tables import Columns
 from rig.results.reduction.fronts import Correction
+
+_LENGTH = re.compile(r"(\d+(?:\.\d+)?) mm")
+_RECENT_GROWTH_MM = 0.2
+_MOST_CYCLES_CARRIED = 5_000_000
+_IN_THE_CALIBRATION = ("specimen.width", "specimen.crack_length", "dcpd.")
+
+
+@dataclass(frozen=True)
+class OpticalLength:
+    cycle: int
+    time: float
+    length: float
+    is_tie: bool
+    """From then on, the readings are counted from this length."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +43,9 @@ class Readings:
     untrusted_cycles: Floats
 
 
-def load_readings(run: Run, correction: Correction | None = None) -> Readings:
+def load_readings(
+    run: Run, correction: Correction | None = None, *, as_read: bool = False
+) -> Readings:
     crack = run.crack
     cycle, length = crack["cycle"].astype(float), crack["crack_length_mm"].astype(float)
     baseline, faulty = crack["baseline"] != 0, crack["fault"] != 0
@@ -32,15 +53,76 @@ def load_readings(run: Run, correction: Correction | None = None) -> Readings:
     trusted = np.flatnonzero(has_length)
     trusted = trusted[np.argsort(cycle[trusted], kind="stable")]
     gated = crack["below_gate"] != 0 if "below_gate" in crack.columns else np.zeros_like(baseline)
+    time = crack["time_s"][trusted].astype(float)
     return Readings(
         cycle[trusted],
-        crack["time_s"][trusted].astype(float),
-        correction.applied_to(length[trusted]) if correction else length[trusted],
+        time,
+        length[trusted] if as_read else corrected_lengths(run, length[trusted], time, correction),
         crack["sigma_mm"][trusted].astype(float),
         baseline[trusted],
         # A reading for the baseline, or one below the gate, can be sound and have no length.
         untrusted_cycles=cycle[~has_length & (faulty | ~(baseline | gated))],
     )
+
+
+def corrected_lengths(
+    run: Run, lengths: Floats, times: Floats, correction: Correction | None
+) -> Floats:
+    """By the broken faces if they were measured, or else by the amended dimensions."""
+    if correction:
+        return correction.applied_to(lengths)
+    amended = amended_values(amendments_of(run))
+    if not any(key.startswith(_IN_THE_CALIBRATION) for key in amended) or run.test.dcpd is None:
+        return lengths
+    was, now = run.test, run.amended_test
+    old, new = was.calibration(), now.calibration()
+    ties = [each for each in optical_lengths(run) if each.is_tie]
+    scales = [new.signal(now.specimen.crack_length) / old.signal(was.specimen.crack_length)]
+    scales += [new.signal(each.length) / old.signal(each.length) for each in ties]
+    own = np.take(scales, np.searchsorted([each.time for each in ties], times))
+    # The calibrations take one number at a time, and a run may hold a million readings.
+    grid = np.linspace(*old.valid_range, 4001)
+    signals = np.interp(lengths, grid, [old.signal(each) for each in grid.tolist()]) * own
+    grid = np.linspace(*new.valid_range, 4001)
+    return np.asarray(np.interp(signals, [new.signal(each) for each in grid.tolist()], grid))
+
+
+def length_at(cycle: float, run: Run, readings: Readings) -> float:
+    if cycle > readings.cycle[-1]:
+        return _beyond_last_reading(int(cycle), run, readings)
+    if (then := readings.cycle == cycle).any():
+        return float(readings.length[then][-1])
+    return float(np.interp(cycle, readings.cycle, readings.length))
+
+
+def _beyond_last_reading(cycle: int, run: Run, readings: Readings) -> float:
+    """Just before a fracture the crack grows tenths of a millimetre between two readings.
+
+    The last growth that was read is carried on as a power of K, under the forces that followed.
+    """
+    test, last = run.amended_test, float(readings.length[-1])
+    earlier = np.flatnonzero(readings.length < last - _RECENT_GROWTH_MM)
+    first = int(readings.cycle[earlier[-1]]) if len(earlier) else int(readings.cycle[-1])
+    if first == readings.cycle[-1] or cycle - first > _MOST_CYCLES_CARRIED:
+        return last
+    m = test.material.growth.m if test.material.growth else 3.0
+    rows = run.cycles.read(first, cycle, ["min_N", "max_N"])
+    powers = np.nan_to_num(opening_range(rows["min_N"].astype(float), rows["max_N"])) ** m
+    read, unread = (each.sum() for each in np.split(powers, [int(readings.cycle[-1]) - first]))
+    start, geometry = float(readings.length[earlier[-1]]), test.geometry()
+    grid = np.linspace(start, min(last + 3 * (last - start), geometry.full_length), 2001)
+    slowness = (geometry.k_per_force(grid) / geometry.k_per_force(start)) ** -m
+    effort = np.append(0.0, np.cumsum(slowness[1:] + slowness[:-1]))
+    wanted = np.interp(last, grid, effort) * (1 + unread / max(read, 1e-300))
+    return float(np.interp(wanted, effort, grid))
+
+
+def optical_lengths(run: Run) -> list[OpticalLength]:
+    return [
+        OpticalLength(int(cycle), float(time), float(found[1]), kind == "tie")
+        for cycle, time, kind, message in zip(*run.events.read().values(), strict=True)
+        if kind in ("optical", "tie") and (found := _LENGTH.search(message))
+    ]
 
 
 def is_from_logger(run: Run) -> bool:
@@ -50,16 +132,27 @@ def is_from_logger(run: Run) -> bool:
     return not any(chunk["confirmed"].any() for chunk in run.cycles.chunks(["confirmed"]))
 
 
-def applied_cycles(run: Run, columns: Sequence[str]) -> Iterator[Columns]:
+def applied_cycles(
+    run: Run, columns: Sequence[str], start: int = 0, stop: int | None = None
+) -> Iterator[Columns]:
     """In chunks. Where a logger's file holds no forces, those of its test stand in."""
     stands_in = is_from_logger(run)
     forces = ("confirmed", "min_N", "max_N", "target_min_N", "target_max_N")
-    for chunk in run.cycles.chunks(list(dict.fromkeys([*columns, *forces]))):
+    for chunk in run.cycles.chunks(
+        list(dict.fromkeys([*columns, *forces])), start=start, stop=stop
+    ):
         if stands_in:
             chunk = chunk | {"confirmed": np.ones_like(chunk["confirmed"])}
             for name in ("min_N", "max_N"):
                 chunk[name] = np.where(np.isnan(chunk[name]), chunk[f"target_{name}"], chunk[name])
         yield chunk
+
+
+def as_runs(runs: Run | str | Path | Sequence[Run | str | Path]) -> list[Run]:
+    given = [runs] if isinstance(runs, Run | str | os.PathLike) else list(runs)
+    if not given:
+        raise InputError("The list of runs is empty. Give one run or more.")
+    return [as_run(each) for each in given]
 
 
 def as_run(run: Run | str | Path) -> Run:

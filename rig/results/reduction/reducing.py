@@ -1,6 +1,5 @@
 """Reduces runs and files, alone or together, and fits what they support."""
 
-import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,103 +7,130 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.crack.fits import ParisFit, fit_paris, fit_threshold
+from analysis.arrays import Flags
+from analysis.crack.fits import ParisFit, Threshold
 from analysis.errors import InputError
+from rig.core.text import once_each
 from rig.record.run import Run
+from rig.results.reduction.entries import Asked, settings_for
+from rig.results.reduction.groups import grouped, paris_of
 from rig.results.reduction.of_runs import run_rates
 from rig.results.reduction.points import Points
-from rig.results.reduction.readings import as_run
-from rig.results.reduction.result import Reduction, Settings, SpecimenRates, is_valid
+from rig.results.reduction.readings import as_runs
+from rig.results.reduction.result import Group, Member, Reduction, SpecimenRates, is_valid
 
 USUAL_EXPONENT = 3.0
 
-_DEFAULTS = Settings()
 _TRUSTED_M_MARGIN = 0.3
+_LIKELY_M = (1.0, 10.0)
 _NEAR_THRESHOLD = 30
+_DELTA_K, _RATE = "delta_k_MPa_sqrt_m", "rate_mm_per_cycle"
 
 
-def reduce_run(run: Run | str | Path, settings: Settings = _DEFAULTS) -> Reduction:
-    return reduce_together([as_run(run)], [], settings)
+def reduce_run(
+    run: Run | str | Path | Sequence[Run | str | Path], settings: Asked = None
+) -> Reduction:
+    """Of one run or a list of them. With no `settings`, each run's kept ones apply."""
+    return reduce_together(as_runs(run), [], settings)
 
 
 def reduce_together(
-    runs: Sequence[Run], others: Sequence[SpecimenRates] = (), settings: Settings = _DEFAULTS
+    runs: Sequence[Run], others: Sequence[SpecimenRates] = (), settings: Asked = None
 ) -> Reduction:
-    """One fit through all the specimens, and one for each. `others` come from `file_rates`."""
+    """Fits for each group and each specimen. `others` come from `file_rates`."""
     if not (runs or others):
         raise InputError("There is nothing to reduce. Give a run or a file.")
-    exponent = settings.exponent or _expected_exponent(runs)
+    own = [settings_for(run, settings) for run in runs]
+    others = [replace(each, settings=settings_for(None, settings)) for each in others]
+    stated = next((each.exponent for each in own if each.exponent), None)
 
     def reduced(exponent: float) -> Reduction:
-        specimens = [*(run_rates(run, settings, exponent) for run in runs), *others]
-        return _fitted(specimens, settings, exponent)
+        of_runs = (run_rates(*pair, exponent) for pair in zip(runs, own, strict=True))
+        return _fitted([*of_runs, *others], exponent)
 
-    first = reduced(exponent)
-    if settings.exponent or first.exponent is None:
+    first = reduced(stated or _expected_exponent(runs))
+    if stated or first.exponent is None:
         return first
     # Only with the law's own exponent do a spectrum's rates fall on that law.
-    measured = _measured_exponent(first.points)
-    return first if measured is None else reduced(measured)
-
-
-def _measured_exponent(points: Points) -> float | None:
-    """A wrong exponent shifts a spectrum's points sideways, so those are fitted on their own."""
-    fits = []
-    for is_spectrum in (True, False):
-        with contextlib.suppress(InputError):
-            fits.append(_paris(points[points["spectrum"] == is_spectrum]))
-    sound = [fit for fit in fits if fit.m_margin <= _TRUSTED_M_MARGIN and 1 <= fit.m <= 10]
-    return round(min(sound, key=lambda fit: fit.m_margin).m, 3) if sound else None
+    fits = (group.paris for group in first.groups if group.paris)
+    sound = [fit for fit in fits if fit.m_margin <= _TRUSTED_M_MARGIN and _is_likely(fit)]
+    return reduced(round(min(sound, key=lambda fit: fit.m_margin).m, 3)) if sound else first
 
 
 def _expected_exponent(runs: Sequence[Run]) -> float:
-    laws = (run.test.material.growth for run in runs)
+    laws = (run.amended_test.material.growth for run in runs)
     return next((law.m for law in laws if law), USUAL_EXPONENT)
 
 
-def _fitted(specimens: Sequence[SpecimenRates], settings: Settings, exponent: float) -> Reduction:
+def _is_likely(fit: ParisFit) -> bool:
+    return _LIKELY_M[0] <= fit.m <= _LIKELY_M[1]
+
+
+def _fitted(specimens: Sequence[SpecimenRates], exponent: float) -> Reduction:
     specimens = _named_apart(specimens)
-    points = np.concatenate([each.points for each in specimens])
+    points = np.concatenate([_marked(each) for each in specimens])
     sizes = [len(each.points) for each in specimens]
     points["specimen"] = np.repeat(np.arange(len(specimens)), sizes)
-    delta_k, rate = points["delta_k_MPa_sqrt_m"], points["rate_mm_per_cycle"]
-    counted = is_valid(points) & (rate > 0) & (delta_k > 0)
+    counted = is_valid(points) & (points[_RATE] > 0) & (points[_DELTA_K] > 0)
+    counted &= ~(points["left_out"] | points["marker_band"])
     counted &= ~points["precrack"] | points["precrack"].all()
-    lowest, highest = (0.0, np.inf) if settings.fit_range is None else settings.fit_range
-    points["in_fit"] = counted & (delta_k >= lowest) & (delta_k <= highest)
+    points["in_fit"] &= counted
+    groups = grouped(specimens, points, np.flatnonzero(counted))
 
-    warnings = list(_remarks(specimens, points))
-    paris = threshold = no_threshold = None
-    try:
-        paris = _paris(points)
-    except InputError as error:
-        points["in_fit"] = False
-        warnings.append(f"There is no Paris fit: {error}.")
-        if settings.fit_range is not None and counted.any():
-            span = f"{delta_k[counted].min():.4g} to {delta_k[counted].max():.4g} MPa√m"
-            warnings.append(f"The valid rates lie from {span}. Check --fit-range.")
-    try:
-        steady = counted & ~points["spectrum"]
-        if len(points) and points["spectrum"].all():
-            raise InputError("an equivalent ΔK has none")
-        threshold = fit_threshold(delta_k[steady], rate[steady], settings.threshold_rate)
-    except InputError as error:
-        no_threshold = str(error)
-        if (points["k_decreasing"] & (rate < _NEAR_THRESHOLD * settings.threshold_rate)).any():
-            warnings.append(f"The threshold is not determined: {error}.")
-    if paris and threshold and settings.fit_range is None:
-        warnings.append("The Paris fit includes rates near the threshold. Limit it by --fit-range.")
+    # A group with no line of its own, such as a few points at another ratio, is in no other.
+    lined = [each for each in groups if each.paris] or groups
+    members = [member for group in lined for member in group.members]
+    paris, no_paris = paris_of((each.series for each in members), len(lined) == 1)
+    points["in_fit"] = False
+    for member in members if paris else ():
+        points["in_fit"][member.rows] = True
+    threshold, no_threshold = _only_threshold(groups)
     for place, own in enumerate(np.split(points, np.cumsum(sizes)[:-1])):
-        specimens[place] = replace(specimens[place], points=own)
-        with contextlib.suppress(InputError):
-            specimens[place] = replace(specimens[place], paris=_paris(own))
+        specimens[place] = _with_fits(specimens[place], own, place, lined, groups)
+
+    warnings = [*_remarks(specimens, points), *_fit_remarks(specimens, points, groups)]
+    if not paris:
+        warnings += _why_no_fit(no_paris, specimens, points, counted)
     used = exponent if points["spectrum"].any() else None
-    return Reduction(settings, specimens, points, used, paris, threshold, no_threshold, warnings)
+    settings = specimens[0].settings
+    return Reduction(
+        settings, specimens, points, used, paris, threshold, no_threshold, warnings, groups
+    )
 
 
-def _paris(points: Points) -> ParisFit:
-    chosen = points[points["in_fit"]]
-    return fit_paris(chosen["delta_k_MPa_sqrt_m"], chosen["rate_mm_per_cycle"])
+def _marked(specimen: SpecimenRates) -> Points:
+    """With what its settings leave out, and what lies in their range to fit."""
+    points, settings = specimen.points.copy(), specimen.settings
+    lowest, highest = settings.fit_range or (0.0, np.inf)
+    points["in_fit"] = (points[_DELTA_K] >= lowest) & (points[_DELTA_K] <= highest)
+    cycles = np.nan_to_num(points["cycle"], nan=np.inf)
+    for first, last in settings.leave_out if len(points) else ():
+        points["left_out"] |= (cycles >= first) & (cycles <= last)
+        if first == last:
+            points["left_out"][np.abs(cycles - first).argmin()] = True
+    return points
+
+
+def _with_fits(
+    specimen: SpecimenRates, points: Points, place: int, lined: list[Group], groups: list[Group]
+) -> SpecimenRates:
+    def own(among: list[Group]) -> list[Member]:
+        return [each for group in among for each in group.members if each.specimen == place]
+
+    members = own(lined) or own(groups)
+    series = (each.series for each in members)
+    paris = members[0].paris if len(members) == 1 else paris_of(series, replicates=False)[0]
+    thresholds = [each.threshold for each in own(groups) if each.threshold]
+    threshold = thresholds[0] if len(thresholds) == 1 else None
+    return replace(specimen, points=points, paris=paris, threshold=threshold)
+
+
+def _only_threshold(groups: list[Group]) -> tuple[Threshold | None, str | None]:
+    found = [each.threshold for each in groups if each.threshold]
+    if found:
+        return (found[0], None) if len(found) == 1 else (None, "each group has its own")
+    steady = [each for each in groups if not each.is_spectrum] or groups
+    return None, steady[0].no_threshold if steady else "there is no valid rate"
 
 
 def _named_apart(specimens: Sequence[SpecimenRates]) -> list[SpecimenRates]:
@@ -115,15 +141,55 @@ def _named_apart(specimens: Sequence[SpecimenRates]) -> list[SpecimenRates]:
     ]
 
 
+def _why_no_fit(
+    reason: str | None, specimens: Sequence[SpecimenRates], points: Points, counted: Flags
+) -> Iterator[str]:
+    yield f"There is no Paris fit: {reason}."
+    if any(each.settings.fit_range for each in specimens) and counted.any():
+        span = "{:.4g} to {:.4g} MPa√m".format(*np.quantile(points[_DELTA_K][counted], [0, 1]))
+        yield f"The valid rates lie from {span}. Check --fit-range."
+
+
+def _fit_remarks(
+    specimens: Sequence[SpecimenRates], points: Points, groups: list[Group]
+) -> Iterator[str]:
+    if len(groups) > 1:
+        differing = dict.fromkeys(key for each in groups for key in each.conditions)
+        differing |= dict.fromkeys(["loading"] * (len({each.loading for each in groups}) > 1))
+        differing |= dict.fromkeys(["load ratio"] * (len({each.ratio for each in groups}) > 1))
+        names = ["origin (simulated or measured)" if key == "data" else key for key in differing]
+        yield (
+            f"The rates fall into {len(groups)} groups, which differ in {' and '.join(names)}. "
+            "Each group is fitted on its own; a fit through all of them describes none."
+        )
+    for number, group in enumerate(groups):
+        settings = specimens[group.members[0].specimen].settings
+        whose, own = f"{group.name}: " * (len(groups) > 1), points[points["group"] == number]
+        is_near = own["k_decreasing"] & (own[_RATE] < _NEAR_THRESHOLD * settings.threshold_rate)
+        if not (group.threshold or group.is_spectrum) and is_near.any():
+            yield f"{whose}The threshold is not determined: {group.no_threshold}."
+        if not (fit := group.paris):
+            continue
+        if group.threshold and settings.fit_range is None:
+            yield f"{whose}The Paris fit includes rates near the threshold. Give --fit-range."
+        elif not _is_likely(fit):
+            yield (
+                f"{whose}The fit makes no physical sense as a Paris law: m is {fit.m:.3g}, and "
+                "metals mostly give 2 to 5. Check the forces, the dimensions and the range of ΔK."
+            )
+        elif fit.m_bounds[0] <= 0:
+            yield f"{whose}These rates do not show that growth rises with ΔK. Test a wider range."
+
+
 def _remarks(specimens: Sequence[SpecimenRates], points: Points) -> Iterator[str]:
     several = len(specimens) > 1
     yield from dict.fromkeys(
         f"{each.name}: {warning}" if several and each.mode else warning
         for each in specimens
-        for warning in each.warnings
+        for warning in (once_each(each.warnings) if each.mode else each.warnings)
     )
     for flags, what in (
-        (points["rate_mm_per_cycle"] <= 0, "are not positive, which raises a fit in logarithms"),
+        (points[_RATE] <= 0, "are not positive, which raises a fit in logarithms"),
         (~points["ligament_valid"], "fail the ligament rule"),
         (~points["formula_valid"], "lie outside the K formula's range"),
     ):
@@ -131,3 +197,5 @@ def _remarks(specimens: Sequence[SpecimenRates], points: Points) -> Iterator[str
             yield f"{count:,} of {len(points):,} rates {what}. They are shown, but not fitted."
     if not all(each.knows_ligament for each in specimens):
         yield "The ligament rule is not checked. Give --yield-strength to check it."
+    if len({replace(each.settings, leave_out=()) for each in specimens}) > 1:
+        yield "The runs keep different settings for their rates, and each is reduced by its own."

@@ -1,1 +1,1 @@
-"""The report: one self-contained HTML page for a run."""
+"""The report: one self-contained HTML page for a run, or for a job of several."""

@@ -37,7 +37,7 @@ def crack_length_figure(readings: Readings, seen: Observations) -> Figure:
         at, second = gauge["cycle"][read], gauge["crack_length_mm"][read]
         above.plot(at, second, "--", color=EXPECTED, lw=1.0, label="Compliance")
     if seen.optical:
-        at, optical = np.array([(each.cycle, each.length) for each in seen.optical]).T
+        at, optical = np.array([(each.cycle, each.length) for each, _ in seen.optical]).T
         above.plot(at, optical, "D", ms=5, color=ATTENTION, mfc="none", label="Optical")
     if len(untrusted := readings.untrusted_cycles):
         mark_along_foot(above, untrusted[_extremes(untrusted)], "|", "Reading not trusted")

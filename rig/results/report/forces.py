@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.arrays import Floats, Ints
+from rig.core.text import once_each, percentage
 from rig.record.run import Run
 from rig.record.tables import Columns
 
@@ -13,6 +14,9 @@ from rig.record.tables import Columns
 # of the step's largest range.
 TOLERANCE_OF_OWN_RANGE = 0.01
 TOLERANCE_OF_LARGEST_RANGE = 0.002
+# A step is warned of beyond these.
+LEAST_WITHIN = 0.95
+MOST_DAMAGE_ERROR = 0.03
 
 # Both sets of bins begin at these values; the outermost also take whatever lies beyond them.
 RANGE_LEVELS = np.linspace(0.0, 1.25, 1000, endpoint=False)
@@ -87,6 +91,16 @@ class StepForces:
     applied: RangeTally
     peaks: ErrorTally = field(default_factory=ErrorTally)
     valleys: ErrorTally = field(default_factory=ErrorTally)
+    within: int = 0
+    """The cycles whose peak and valley are both within tolerance."""
+
+    @property
+    def share_within(self) -> float:
+        return self.within / self.cycles
+
+    @property
+    def damage_ratio(self) -> float:
+        return self.applied.power_sum / self.asked.power_sum
 
     @property
     def cycles(self) -> int:
@@ -106,6 +120,8 @@ class StepForces:
         )
         self.peaks.add(peaks - high, tolerances)
         self.valleys.add(valleys - low, tolerances)
+        worse = np.maximum(np.abs(peaks - high), np.abs(valleys - low))
+        self.within += int(np.count_nonzero(worse <= tolerances))
 
 
 @dataclass(frozen=True)
@@ -116,6 +132,33 @@ class Forces:
     """Of step 0, such as tuning. They are in no statistic."""
     unmeasured_cycles: int
     """Of the test's steps, but unconfirmed or without a measured force. Nor are these."""
+
+    @property
+    def share_within(self) -> float:
+        return sum(step.within for step in self.steps) / sum(step.cycles for step in self.steps)
+
+    @property
+    def damage_ratio(self) -> float:
+        largest = max(step.asked.scale for step in self.steps)
+        asked = [
+            s.asked.power_sum * (s.asked.scale / largest) ** s.asked.exponent for s in self.steps
+        ]
+        return float(np.average([step.damage_ratio for step in self.steps], weights=asked))
+
+    def warnings(self) -> list[str]:
+        found = [
+            f"In step {step.step}, only {percentage(step.share_within)} of the cycles are within "
+            "tolerance."
+            for step in self.steps
+            if step.share_within < LEAST_WITHIN
+        ]
+        found += [
+            f"In step {step.step}, the damage applied is {100 * step.damage_ratio:.1f} % of that "
+            "asked for."
+            for step in self.steps
+            if abs(step.damage_ratio - 1) > MOST_DAMAGE_ERROR
+        ]
+        return once_each(found)
 
 
 def tally_forces(run: Run, exponent: float) -> Forces:
@@ -136,7 +179,7 @@ def tally_forces(run: Run, exponent: float) -> Forces:
         for step, cycles in _by_step(chunk, measured):
             if step in steps:
                 steps[step].add(cycles)
-    counted = [step for step in steps.values() if step.cycles]
+    counted = [step for step in steps.values() if step.asked.power_sum]
     unmeasured = len(run.cycles) - engine_cycles - sum(step.cycles for step in counted)
     return Forces(counted, engine_cycles, unmeasured)
 

@@ -1,25 +1,14 @@
 """What a run holds beside its potential drop: the clip gauge, optical lengths and notes."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from rig.record.run import Run
 from rig.record.tables import Columns
-from rig.results.reduction.readings import Readings
+from rig.results.reduction.readings import OpticalLength, Readings, optical_lengths
 
-_LENGTH = re.compile(r"(\d+(?:\.\d+)?) mm")
 _LONGEST_LOOP = 5000
-
-
-@dataclass(frozen=True)
-class OpticalLength:
-    cycle: int
-    length: float
-    indicated: float
-    """By the last reading before it; NaN if there was none."""
-    is_tie: bool
 
 
 @dataclass(frozen=True)
@@ -28,7 +17,8 @@ class Observations:
     compliance_gap: float | None
     """The largest difference between the two crack lengths, in mm."""
     loop: Columns | None
-    optical: list[OpticalLength]
+    optical: list[tuple[OpticalLength, float]]
+    """Each with the last reading before it; NaN if there was none."""
     notes: list[tuple[int, str]]
 
     @property
@@ -38,14 +28,12 @@ class Observations:
 
 def observe(run: Run, readings: Readings) -> Observations:
     """`readings` are the uncorrected ones."""
-    optical, notes = [], []
-    for cycle, time, kind, message in zip(*run.events.read().values(), strict=True):
-        if kind == "note":
-            notes.append((int(cycle), str(message)))
-        elif kind in ("optical", "tie") and (found := _LENGTH.search(message)):
-            before = readings.length[readings.time <= time]
-            indicated = float(before[-1]) if len(before) else np.nan
-            optical.append(OpticalLength(int(cycle), float(found[1]), indicated, kind == "tie"))
+    optical = []
+    for each in optical_lengths(run):
+        before = readings.length[readings.time <= each.time]
+        optical.append((each, float(before[-1]) if len(before) else np.nan))
+    events = zip(*run.events.read(columns=("cycle", "kind", "message")).values(), strict=True)
+    notes = [(int(cycle), str(message)) for cycle, kind, message in events if kind == "note"]
     compliance = _rows(run, "compliance", 0)
     return Observations(compliance, _gap(compliance, readings), _last_loop(run), optical, notes)
 

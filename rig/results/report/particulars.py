@@ -1,141 +1,189 @@
 """What a test report is expected to state. A value of None is one that the user did not supply."""
 
-import tomllib
 from collections import Counter
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
+from rig.core.text import start_time
+from rig.core.units import Units
+from rig.plan.testfile.cyclic import CyclicStep
 from rig.plan.testfile.k_steps import PrecrackStep
 from rig.plan.testfile.model import FatigueTest
 from rig.record.run import Run
-from rig.results.reduction.fronts import Correction
-from rig.results.reduction.readings import Readings
-from rig.results.report.observations import Observations
-from rig.results.report.setup import start_time
+from rig.results.report.job import Tested
+from rig.results.report.setup import facts_of
+from rig.results.report.wording import SPECIMEN_TYPES
 
 Particulars = list[tuple[str, str | None]]
 
 _INTERRUPTIONS = {
     "holding": "holds",
-    "pause": "rehearsed pauses",
+    "pause": "pauses",
     "stopped": "stops",
-    "tripped": "trips",
+    "tripped": "stops by a safeguard",
     "fault": "faults",
 }
 _CALIBRATED = {
     "frame": "Force",
-    "daq": "DAQ",
+    "daq": "Data acquisition",
     "meter": "Meter",
     "reference_meter": "Reference meter",
     "source": "Source",
 }
+_K_FORMULAS = {
+    "ct": "Srawley's wide-range expression",
+    "mt": "Feddersen's secant formula",
+    "brown-srawley": "Brown and Srawley's polynomial",
+}
+_CYCLES_AVERAGED = 20
 
 
-def particulars(
-    run: Run,
-    test: FatigueTest,
-    readings: Readings,
-    seen: Observations,
-    correction: Correction | None,
-) -> list[tuple[str, Particulars]]:
-    told, bench = test.report, _bench(run)
-    groups: list[tuple[str, Particulars]] = [
-        (
-            "Test",
-            [
-                ("Laboratory", bench.get("laboratory")),
-                ("Operator", told.operator),
-                ("Standard worked to", told.standard),
-                ("Environment", told.environment),
-                ("Temperature", told.temperature),
-                ("Humidity", told.humidity),
-                ("Waveform", "sinusoidal between turning points"),
-                ("Interruptions", _interruptions(run)),
-            ],
-        ),
-        ("Specimen and material", _specimen(test)),
-        ("Machine", _machine(run, bench, test)),
+@dataclass(frozen=True)
+class Precrack:
+    """As it ended, by the measured forces."""
+
+    step: PrecrackStep
+    length: float
+    max_k: float
+    next_max_k: float | None
+    """With which the test then began."""
+
+
+def particulars(tested: Tested, units: Units) -> list[tuple[str, Particulars]]:
+    if (test := tested.test) is None:
+        return []
+    run, told = tested.run, test.report
+    of_test: Particulars = [
+        ("Test", tested.summary["name"]),
+        ("Started", start_time(run.info)),
+        ("Operator", told.operator),
+        ("Standard worked to", told.standard),
+        ("Environment", told.environment),
+        ("Temperature", told.temperature),
+        ("Humidity", told.humidity),
+        ("Waveform", _waveforms(test, units)),
+        ("Interruptions", _interruptions(run)),
+        *([("Remarks", told.notes)] if told.notes else []),
     ]
-    if test.dcpd is not None:
-        sigmas = readings.sigma[np.isfinite(readings.sigma)]
-        precision = f"{np.median(sigmas):.4f} mm, one σ" if len(sigmas) else "no reading"
-        crack: Particulars = [
-            ("Method", "DC potential drop" + ", and compliance" * (test.clip_gauge is not None)),
-            ("Calibration", test.dcpd.calibration),
-            ("Precision", precision),
-            ("K formula", test.geometry().k_formula or f"the usual one for {test.specimen.type}"),
-            ("Precrack", _precrack(run, test, readings)),
-            ("Optical checks", str(len(seen.optical)) if seen.optical else None),
-            ("Fronts and curvature", f"correction {correction.number}" if correction else None),
-        ]
-        groups.append(("Crack", crack))
-    return [*groups, ("Remarks", [("Notes", told.notes)])]
+    specimen: Particulars = [("Specimen ID", told.specimen_id), *facts_of(test.specimen, units)]
+    specimen += [("Orientation", told.orientation), *[("Notch", told.notch)] * test.is_cracked]
+    renamed = {"Name": "Material", "Growth": "Expected growth law"}
+    material: dict[str, str | None] = dict.fromkeys(("Material", "Condition", "Tensile strength"))
+    material |= {renamed.get(key, key): text for key, text in facts_of(test.material, units)}
+    groups = [("Test", of_test), ("Specimen", specimen), ("Material", list(material.items()))]
+    groups.append(("Machine", _machine(tested, test, units)))
+    return groups + ([("Crack", _crack(tested, test, units))] if test.is_cracked else [])
 
 
-def _specimen(test: FatigueTest) -> Particulars:
-    told, material = test.report, test.material
-    strength = material.tensile_strength
-    return [
-        ("Specimen ID", told.specimen_id),
-        ("Type", f"{test.specimen.type}; see Set-up for its dimensions"),
-        ("Orientation", told.orientation),
-        *([("Notch", told.notch)] if test.is_cracked else []),
-        ("Material", material.name),
-        ("Condition", material.condition),
-        ("Yield strength", f"{material.yield_strength:.4g} MPa"),
-        ("Tensile strength", f"{strength:.4g} MPa" if strength else None),
-    ]
+def calibration_dates(tested: Tested) -> dict[str, tuple[str, bool]]:
+    """For each instrument that has one: when it was due, and whether that had passed."""
+    dates = {
+        label: tested.bench.get(key, {}).get("calibration_due")
+        for key, label in _CALIBRATED.items()
+    }
+    began = start_time(tested.run.info)[:10]
+    return {label: (str(due), str(due) < began) for label, due in dates.items() if due}
 
 
-def _bench(run: Run) -> dict[str, Any]:
-    try:
-        return tomllib.loads(run.info.get("bench") or "")
-    except tomllib.TOMLDecodeError:
-        return {}
+def precrack_of(tested: Tested) -> Precrack | None:
+    """One that was made on another machine belongs in the notes."""
+    test, readings = tested.test, tested.readings
+    assert test
+    steps = {n: step for n, step in enumerate(test.steps, 1) if isinstance(step, PrecrackStep)}
+    later = (n for n, s in enumerate(test.steps, 1) if n > max(steps) and isinstance(s, CyclicStep))
+    following, last, first = next(later, 0) if steps else 0, None, None
+    for chunk in tested.run.cycles.chunks(("cycle", "step", "max_N")) if steps else ():
+        known = np.isfinite(chunk["max_N"])
+        if (own := np.isin(chunk["step"], list(steps)) & known).any():
+            last = {name: values[own][-_CYCLES_AVERAGED:] for name, values in chunk.items()}
+        if following and (own := (chunk["step"] == following) & known).any():
+            peaks = chunk["max_N"][own]
+            is_spectrum = getattr(test.steps[following - 1], "load", None) is not None
+            first = float(peaks.max() if is_spectrum else np.median(peaks[:_CYCLES_AVERAGED]))
+            break
+    if last is None or not len(readings.length):
+        return None
+    length = float(np.interp(last["cycle"][-1], readings.cycle, readings.length))
+    k = test.geometry().k_per_force(length)
+    max_k = k * float(np.median(last["max_N"]))
+    return Precrack(steps[int(last["step"][-1])], length, max_k, first and k * first)
 
 
-def _machine(run: Run, bench: dict[str, Any], test: FatigueTest) -> Particulars:
-    frame = bench.get("frame", {})
+def _waveforms(test: FatigueTest, units: Units) -> str:
+    found = []
+    for step, programme in zip(test.steps, test.programmes(), strict=True):
+        if not isinstance(step, CyclicStep):
+            continue
+        frequency, shape = (
+            programme.envelope.frequency,
+            getattr(step, "waveform", "sine").capitalize(),
+        )
+        words = f"{shape}, at {frequency:g} Hz"
+        if step.dwell:
+            period = 1 / frequency + step.dwell
+            words = (
+                f"{shape} rise and fall in {1 / frequency:.4g} s, with a dwell of {step.dwell:g} s "
+                f"at the peak: {period:.4g} s a cycle, or {1 / period:.3g} Hz"
+            )
+        if step.force_rate:
+            words += f", slowed to a mean {units.force.format(step.force_rate, '.4g')}/s"
+        found.append(words + " at most" * (step.type == "script"))
+    return "; ".join(dict.fromkeys(found)) or "No cycles"
+
+
+def _machine(tested: Tested, test: FatigueTest, units: Units) -> Particulars:
+    frame, dates = tested.bench.get("frame", {}), calibration_dates(tested)
     facts: Particulars = [
-        ("Bench", bench.get("name")),
+        ("Bench", tested.bench.get("name")),
         ("Frame", frame.get("name")),
-        ("Capacity", frame.get("capacity")),
+        ("Capacity", frame.get("capacity") and units.words(frame["capacity"])),
         ("Force cell", frame.get("load_cell")),
     ]
-    usual = ("frame", "daq", "meter") if test.is_cracked else ("frame", "daq")
     for key, label in _CALIBRATED.items():
-        if due := str(bench.get(key, {}).get("calibration_due", "")):
-            was_overdue = due < start_time(run)[:10]
+        if label in dates:
+            due, was_overdue = dates[label]
             facts.append((f"{label} calibration", f"due {due}" + ", OVERDUE" * was_overdue))
-        elif key in usual:
+        elif key in ("frame", "daq") or (key == "meter" and test.dcpd):
             facts.append((f"{label} calibration", None))
     return facts
+
+
+def _crack(tested: Tested, test: FatigueTest, units: Units) -> Particulars:
+    sigmas, specimen = tested.readings.sigma, test.cracked_specimen
+    sigmas = sigmas[np.isfinite(sigmas)]
+    methods = ["direct-current potential drop"] * bool(test.dcpd) + ["compliance"] * bool(
+        test.clip_gauge
+    )
+    usual = f"The wide-range expression for: {SPECIMEN_TYPES[specimen.type]}"
+    formula = _K_FORMULAS.get(test.geometry().k_formula or specimen.type, usual)
+    precrack, optical = precrack_of(tested), tested.seen.optical
+    return [
+        ("Method", (" and ".join(methods) or "optical readings").capitalize()),
+        (
+            "Precision",
+            f"{units.length.format(np.median(sigmas), '.2g')}, one σ"
+            if len(sigmas)
+            else "No reading",
+        ),
+        ("K formula", "The laboratory's own" if specimen.k_solution else formula),
+        ("Precrack", precrack and _precrack_words(precrack, units)),
+        ("Optical checks", str(len(optical)) if optical else None),
+        ("Fronts on the broken faces", tested.correction and str(len(tested.correction.fronts))),
+    ]
+
+
+def _precrack_words(precrack: Precrack, units: Units) -> str:
+    step, k = precrack.step, units.k
+    return (
+        f"to {units.length.number(precrack.length)} {units.length.name} at R = {step.ratio:g}; "
+        f"Kmax shed from {step.course().initial_max_k / k.size:.3g} to "
+        f"{k.format(precrack.max_k, '.3g')}, final ΔK "
+        f"{k.format(precrack.max_k * (1 - max(step.ratio, 0)), '.3g')}"
+    )
 
 
 def _interruptions(run: Run) -> str:
     kinds = Counter(run.events["kind"])
     counted = [f"{word}: {kinds[kind]}" for kind, word in _INTERRUPTIONS.items() if kinds[kind]]
-    return f"{', '.join(counted)}; see Events" if counted else "none logged"
-
-
-def _precrack(run: Run, test: FatigueTest, readings: Readings) -> str | None:
-    """As it ended, by the measured forces. One made on another machine belongs in the notes."""
-    steps = {n: step for n, step in enumerate(test.steps, 1) if isinstance(step, PrecrackStep)}
-    last = None
-    for chunk in run.cycles.chunks(("cycle", "step", "max_N")) if steps else ():
-        own = np.isin(chunk["step"], list(steps)) & np.isfinite(chunk["max_N"])
-        if own.any():
-            last = {name: values[own][-20:] for name, values in chunk.items()}
-        elif chunk["step"].max() > max(steps):
-            break
-    if last is None or not len(readings.length):
-        return "not reached" if steps else None
-    step = steps[int(last["step"][-1])]
-    length = float(np.interp(last["cycle"][-1], readings.cycle, readings.length))
-    max_k = float(np.median(last["max_N"])) * test.geometry().k_per_force(length)
-    return (
-        f"to {length:.3f} mm at R = {step.ratio:g}; Kmax shed from "
-        f"{step.course().initial_max_k:.3g} to {max_k:.3g} MPa√m, "
-        f"final ΔK {max_k * (1 - max(step.ratio, 0)):.3g} MPa√m"
-    )
+    return ", ".join(counted).capitalize() or "None"

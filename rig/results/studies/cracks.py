@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from analysis.arrays import Floats
+from analysis.crack.laws import Paris
 from analysis.life.defects import Defects
 from analysis.life.monte_carlo import (
     BATCH,
@@ -30,7 +31,8 @@ from analysis.life.surface_crack import (
     surface_k,
 )
 from analysis.units import unit_factor
-from rig.plan.toml.errors import located
+from rig.plan.testfile.growth import FileGrowth
+from rig.plan.toml.errors import located, refusal
 from rig.results.plots.style import EXPECTED
 from rig.results.studies.drawing import finish, series
 from rig.results.studies.findings import Findings, cell
@@ -62,9 +64,9 @@ def report_cracks(
             "percentile_99": float(defects.largest(0.99)),
         }
         findings.list_records(
-            f"The largest of {defects.count:g} defects (mm)",
+            f"The largest of {defects.count:g} defects",
             [record],
-            {"median": "Median", "mean": "Mean", "percentile_99": "99 % point"},
+            {"median": "Median (mm)", "mean": "Mean (mm)", "percentile_99": "99 % point (mm)"},
         )
     _report_growth(study, part, starts, loads, fitted, findings)
     if study.monte_carlo:
@@ -73,7 +75,14 @@ def report_cracks(
 
 def _law(crack: Crack, folder: Path, findings: Findings) -> tuple[ScatteredParis, _Load | None]:
     """The law, and the span of ΔK that it was fitted to, if that is known."""
-    if growth := crack.growth:
+    scatter, service = crack.log10_c_sd, 1 / (1 - crack.ratio)
+    if isinstance(growth := crack.growth, FileGrowth):
+        c, m, fitted = _as_paris(growth, crack.ratio, findings)
+        k_unit = 1.0
+        service = service if type(growth.plain_law()) is Paris else 1.0
+        if "log10_c_sd" not in crack.model_fields_set:
+            scatter = growth.fit.log10_c_sd or 0.0
+    elif growth:
         c, m = growth.c * unit_factor(growth.rate_unit, "growth_rate"), growth.m
         k_unit, fitted = unit_factor(growth.k_unit, "stress_intensity"), None
     else:
@@ -81,9 +90,29 @@ def _law(crack: Crack, folder: Path, findings: Findings) -> tuple[ScatteredParis
             paris, fitted = fitted_law(folder / str(crack.run), findings)
         c, m, k_unit = paris.c, paris.m, 1.0
         findings.notes.append(f"The run's law is c = {c:.4g} mm/cycle and m = {m:.3f}.")
-    law = ScatteredParis(c / (1 - crack.ratio), m, crack.log10_c_sd, crack.m_per_log10_c, k_unit)
+    law = ScatteredParis(c * service, m, scatter, crack.m_per_log10_c, k_unit)
     findings.figures["paris"] = {"c_mm_per_cycle": float(law.coefficient(0.0)), "m": m}
     return law, fitted
+
+
+def _as_paris(
+    growth: FileGrowth, ratio: float, findings: Findings
+) -> tuple[float, float, _Load | None]:
+    """The surface crack's model needs a power law. Walker's is one, at any one load ratio."""
+    low, high = growth.fit.delta_k_range or (5.0, 50.0)
+    span = np.geomspace(low, high, 50)
+    rates = growth.plain_law().rate(span, ratio)
+    if (grows := (rates > 0) & np.isfinite(rates)).sum() < 2:
+        raise refusal("growth", f"the law gives no growth at R = {ratio:g}. Check crack.ratio.")
+    m, log_c = np.polyfit(np.log(span[grows]), np.log(rates[grows]), 1)
+    if (worst := np.abs(np.exp(log_c) * span[grows] ** m / rates[grows] - 1).max()) > 0.01:
+        findings.warnings.append(
+            f"This model takes a power law, so the nearest one at R = {ratio:g} is used. It "
+            f"differs from the file's law by up to {worst:.0%}, and has no threshold."
+        )
+    if growth.fit.origin != "measured":
+        findings.comes_from(growth.fit.origin)
+    return float(np.exp(log_c)), float(m), (low, high) if growth.fit.delta_k_range else None
 
 
 def _report_growth(
@@ -133,7 +162,7 @@ def _report_growth(
     if fitted and (met.min() < fitted[0] or met.max() > fitted[1]):
         findings.warnings.append(
             f"ΔK runs from {cell([met.min(), met.max()])} MPa√m, outside the {cell(fitted)} that "
-            "the run's law was fitted to."
+            "the law was fitted to."
         )
     findings.panels.append(partial(_draw_growth, study, part, list(starts), paths))
     findings.panels.append(partial(_draw_shape, list(starts), paths))

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,6 +49,18 @@ class Findings:
         self.listings.append(
             Listing(title, ["Figure", "Value"], [row for row in rows if row[1] != "-"])
         )
+
+    def take_in(self, name: str, part: "Findings") -> None:
+        """The tables, remarks and first plot of one group of the data, each under its name."""
+        self.listings += [replace(each, title=f"{name}: {each.title}") for each in part.listings]
+        self.notes += [f"{name}: {each}" for each in part.notes]
+        self.warnings += [f"{name}: {each}" for each in part.warnings]
+
+        def draw(axes: "Axes") -> None:
+            part.panels[0](axes)
+            axes.set_title(name[:60], loc="left")
+
+        self.panels.append(draw)
 
     def not_determined(self, what: str, reason: object) -> None:
         self.figures["not_determined"] = str(reason)

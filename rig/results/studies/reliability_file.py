@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from analysis.life.defects import Defects
 from analysis.life.psn import WeibullPsn
-from rig.plan.testfile.growth import ParisGrowth
+from rig.plan.testfile.growth import FileGrowth, ParisGrowth
 from rig.plan.toml.errors import refusal
 from rig.plan.toml.fields import (
     Count,
@@ -17,6 +17,7 @@ from rig.plan.toml.fields import (
     Seed,
     Stress,
     Table,
+    by_type,
 )
 from rig.results.studies.study import Area, Curve, Cycles, Exponent, OneOrMore, Study, one_of
 
@@ -129,8 +130,10 @@ class Crack(Table):
     """The first crack's depth over its half length, a/c."""
     final_length: Length | None = None
     """The 2c at which the part fails. Default: half the width. Breaking through fails it too."""
-    growth: ParisGrowth | None = None
-    """The median law, such as { law = "paris", c = 8e-9, m = 3 }."""
+    growth: (
+        Annotated[ParisGrowth | FileGrowth, by_type(ParisGrowth, FileGrowth, key="law")] | None
+    ) = None
+    """The median law, such as { law = "paris", c = 8e-9, m = 3 }, or one from a file."""
     run: str | None = None
     """Or a run, whose fitted Paris law is the median."""
     ratio: Annotated[Number, Field(ge=0, le=0.95)] = 0.0

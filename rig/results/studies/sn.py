@@ -21,6 +21,7 @@ from analysis.life.distributions import (
     plotting_positions,
     statistics,
 )
+from analysis.life.fatigue_strength import fit_fatigue_strength
 from analysis.life.lives import SAME_LEVEL, Lives, NotDetermined
 from analysis.life.sn_table import SnChoices, SnData, read_lives
 from analysis.life.weibull_curve import WeibullCurve, fit_weibull_curve
@@ -73,14 +74,35 @@ def sn_study(
         raise InputError("--at takes a stress above zero, in the file's unit.")
     findings = Findings()
     data = open_lives(path, findings, choices, options)
-    lives, label = data.lives, in_unit("Stress", data.unit)
+    findings.figures["stress_unit"] = data.unit
+    study = partial(_study_lives, data.unit, finite_life, survivals, confidence, at)
+    # Where the file holds groups, the fit through them all is kept for programs only.
+    pooled = Findings(findings.figures) if data.groups else findings
+    study(data.lives, pooled)
+    findings.figures["groups"] = []
+    for name, lives in data.groups.items():
+        study(lives, own := Findings())
+        findings.figures["groups"].append({"name": name, **own.figures})
+        findings.take_in(name, own)
+    return findings
+
+
+def _study_lives(
+    unit: str | None,
+    finite_life: bool,
+    survivals: Sequence[float],
+    confidence: float,
+    at: Sequence[float],
+    lives: Lives,
+    findings: Findings,
+) -> None:
+    label, unit = in_unit("Stress", unit), f" {unit}" if unit else ""
     findings.figures |= dict.fromkeys(("intercept", "slope", "log10_sd", "not_determined"))
     findings.figures |= {
-        "stress_unit": data.unit,
         "failures": lives.failures,
         "runouts": len(lives) - lives.failures,
     }
-    fitted, fit = _above_the_limit(lives, finite_life, findings), None
+    fitted, fit = _above_the_limit(lives, finite_life, unit, findings), None
     try:
         if not len(fitted):
             raise NotDetermined("no level lies above the fatigue limit. Test at a higher stress")
@@ -88,20 +110,46 @@ def sn_study(
     except NotDetermined as reason:
         findings.not_determined("The slope", reason)
     else:
-        _report_line(fit, confidence, findings)
+        _report_line(fit, confidence, unit, findings)
         _report_psn(
             fit, list(at) or _usual_stresses(fitted), survivals, confidence, label, findings
         )
+    _report_strength(lives, confidence, label, findings)
     levels = lives.levels()
-    curve = _report_weibull_curve(levels, findings)
+    curve = _report_weibull_curve(levels, unit, findings)
     findings.panels.append(
         partial(sn_plots.sn_diagram, lives, label, fit, curve, survivals, confidence)
     )
     _report_levels(levels, label, findings)
-    return findings
 
 
-def _above_the_limit(lives: Lives, leave_out: bool, findings: Findings) -> Lives:
+def _report_strength(lives: Lives, confidence: float, label: str, findings: Findings) -> None:
+    findings.figures["fatigue_strength"] = None
+    if not lives.runout.any():
+        return
+    try:
+        found = fit_fatigue_strength(lives, confidence)
+    except NotDetermined as reason:
+        findings.notes.append(f"The fatigue strength is not determined: {reason}.")
+        return
+    findings.figures["fatigue_strength"] = record = asdict(found)
+    findings.list_records(
+        f"Fatigue strength at {found.cycles:,.0f} cycles, from the failures and run-outs",
+        [record],
+        {
+            "median": label.replace("Stress", "Median"),
+            "median_bounds": label.replace("Stress", f"{100 * confidence:g} % bounds"),
+            "log10_sd": "sd of log10 S",
+        },
+    )
+    if found.log10_sd is None:
+        findings.notes.append(
+            "The scatter of the fatigue strength is not determined: no specimen ran out above a "
+            "stress at which another broke. Test more levels, closer together."
+        )
+
+
+def _above_the_limit(lives: Lives, leave_out: bool, unit: str, findings: Findings) -> Lives:
     limit = fatigue_limit_level(lives)
     findings.figures |= {"fatigue_limit_level": limit, "left_out": 0}
     if limit is None:
@@ -109,19 +157,19 @@ def _above_the_limit(lives: Lives, leave_out: bool, findings: Findings) -> Lives
     if not leave_out:
         findings.warnings.append(
             f"The data straddle a fatigue limit, it seems: there are run-outs up to a stress of "
-            f"{limit:g}, and one line is a poor model across a limit. --finite-life fits the "
+            f"{limit:g}{unit}, and one line is a poor model across a limit. --finite-life fits the "
             "levels above that alone."
         )
         return lives
     above = lives.where(lives.stress > limit)
     findings.figures["left_out"] = len(lives) - len(above)
     findings.notes.append(
-        f"The line leaves out the {len(lives) - len(above)} specimens at {limit:g} and below."
+        f"The line leaves out the {len(lives) - len(above)} specimens at {limit:g}{unit} and below."
     )
     return above
 
 
-def _report_line(fit: BasquinFit, confidence: float, findings: Findings) -> None:
+def _report_line(fit: BasquinFit, confidence: float, unit: str, findings: Findings) -> None:
     bounds = fit.bounds(confidence)
     findings.figures |= {
         "intercept": fit.intercept,
@@ -134,7 +182,7 @@ def _report_line(fit: BasquinFit, confidence: float, findings: Findings) -> None
     names = {"intercept": "intercept", "slope": "slope", "log10_sd": "sd of log10 N"}
     names |= {"failures": "failures", "runouts": "run-outs"}
     findings.list_records(
-        "log10 N = intercept − slope × log10 S",
+        "log10 N = intercept − slope × log10 S" + (unit and f", with S in{unit}"),
         [
             {"of": name, "is": findings.figures[key], "in": bounds.get(key)}
             for key, name in names.items()
@@ -190,12 +238,16 @@ def _report_psn(
     )
 
 
-def _report_weibull_curve(levels: list[Lives], findings: Findings) -> WeibullCurve | None:
+def _report_weibull_curve(
+    levels: list[Lives], unit: str, findings: Findings
+) -> WeibullCurve | None:
     points = np.array([(level.stress[0], statistics(level).median) for level in levels])
     stress, cycles = points[np.isfinite(points[:, 1])].T
     findings.figures["weibull_curve"] = None
     try:
         curve = fit_weibull_curve(stress, cycles)
+        if curve.se < -stress.max():
+            raise NotDetermined("the median lives do not level off, so Se would be far below zero")
     except NotDetermined as reason:
         findings.notes.append(f"Weibull's S-N curve is not determined: {reason}.")
         return None
@@ -203,7 +255,7 @@ def _report_weibull_curve(levels: list[Lives], findings: Findings) -> WeibullCur
         "misfit": curve.misfit(stress, cycles)
     }
     findings.list_records(
-        "S − Se = A (N + B)^−C through the median lives",
+        "S − Se = A (N + B)^−C through the median lives" + (unit and f", with S in{unit}"),
         [record],
         {
             "se": "Se (no fatigue limit)",

@@ -12,6 +12,7 @@ from analysis.units import unit_factor
 from rig.plan.toml.document import parse_toml, read_document
 from rig.plan.toml.errors import FieldError, refusal
 from rig.plan.toml.fields import Number, Quantity, Stress, Table
+from rig.plan.toml.inputs import Inputs, reading_from
 from rig.plan.toml.validation import validate
 from rig.results.studies.findings import Findings
 
@@ -93,8 +94,10 @@ def run_study(
     """`work` gets the study, and the folder at which its relative paths start."""
     text = read_document(Path(path), "study file")
     try:
-        study = validate(schema, parse_toml(text, "study file"))
+        with reading_from(named := Inputs(Path(path).parent)):
+            study = validate(schema, parse_toml(text, "study file"))
         findings = Findings(stand_ins=list(study.stand_ins or ()), inputs=[Path(path)])
+        findings.inputs += [Path(path).parent / name for name in named.read]
         findings.figures |= {"name": study.name, "stress_unit": study.stress_unit}
         work(study, Path(path).parent, findings)
     except FieldError as error:

@@ -6,9 +6,10 @@ from numpy.testing import assert_allclose
 
 import rig
 from analysis.errors import InputError
+from rig import predict
 from rig.examples.ht80_study import lives
 from rig.plan.forecast.life import forecast
-from rig.plan.forecast.predicting import METHODS, predict
+from rig.plan.forecast.predicting import METHODS
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import PAPER_LIVES, bend_test, constant
 from tests.rig.results.reduction.plate import CONSTANT, SPECTRUM, k_per_force, plate_text

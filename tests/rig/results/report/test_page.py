@@ -56,7 +56,7 @@ def test_a_whole_report_needs_no_other_file_and_keeps_text_as_text(tmp_path, rep
     )
     page = report()
     assert "script" not in page.tags
-    assert page.text.count(MARKUP) == 6
+    assert page.text.count(MARKUP) == 4
     assert len(page.pictures) == len(page.links) == 5
     for link in page.links:
         picture = base64.b64decode(link.removeprefix("data:image/svg+xml;base64,"), validate=True)
@@ -91,13 +91,18 @@ def test_a_run_that_tripped_while_tuning(tmp_path, report):
     write_record(
         tmp_path / "run.rig",
         {"cycles": rows, "trace": trace, "crack": readings([0], [20.0])},
-        events=[(0, float(second), "note", f"number {second}.") for second in range(450)],
+        events=[(0, float(second), "fault", f"number {second}.") for second in range(450)],
         summary={"status": "tripped", "reason": "hydraulics-lost", "message": "Check the pump."},
         test=example_text("demo"),
     )
     page = report()
     assert "Command, force and stroke against time" in page.pictures
-    for words in ("tripped (hydraulics-lost) Check the pump.", "50 events are left", "number 449."):
+    for words in (
+        "safeguard: hydraulics lost",
+        "Check the pump.",
+        "50 events are left",
+        "number 449.",
+    ):
         assert words in page.text
 
 
@@ -137,7 +142,10 @@ until = { cycles = 10 }
 def test_a_smooth_specimen_has_no_crack_and_a_groups_steps_keep_their_numbers(tmp_path, report):
     write_record(tmp_path / "run.rig", test=SMOOTH_WITH_A_GROUP)
     text = report().text
-    assert "Steps 2, 4, …, 10 Type constant Max force 10 kN" in text
+    assert (
+        "Steps 2, 4, …, 10 Type Constant amplitude Frequency 7 Hz Ends at cycles 10 Maximum "
+        "force 10 kN" in text
+    )
     assert "Growth rate" not in text
 
 
@@ -167,9 +175,10 @@ def test_particulars_observations_and_a_correction(cli, tmp_path, report):
     assert "script" not in page.tags
     assert "A loop of force against opening" in page.pictures
     for words in (
-        "Laboratory Lab 2 Operator not supplied",
+        "Laboratory Lab 2",
+        "Not supplied Customer; Job number; Revision; Operator;",
         "Specimen ID A-07",
-        "Force calibration due 2025-12-31, OVERDUE DAQ calibration not supplied",
+        "Force calibration due 2025-12-31, OVERDUE",
         "differ by at most 0.050 mm",
         "1,400 21.520 21.400 +0.120 noted only",
         "end 24.000 24.200 0.300 0.000",

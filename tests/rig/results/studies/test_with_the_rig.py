@@ -106,4 +106,4 @@ def test_a_runs_growth_law_feeds_a_reliability_study(cli, example, cracked):
     measured, true = life(f"run = '{cracked.path}'"), life('growth = {law="paris", c=4e-8, m=3}')
     assert measured["paris"]["m"] == pytest.approx(3, abs=0.05)
     assert measured["growth"][1]["cycles"] == pytest.approx(true["growth"][1]["cycles"], rel=0.05)
-    assert any("run's law was fitted to" in warning for warning in measured["warnings"])
+    assert any("law was fitted to" in warning for warning in measured["warnings"])

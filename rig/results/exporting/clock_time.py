@@ -1,0 +1,55 @@
+"""The time of day of a run's rows. The run's own time stands still while it is stopped."""
+
+import re
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.arrays import Floats
+from analysis.errors import InputError
+from rig.record.run import Run
+
+_RESUMED = re.compile(r"Resumed at (\d\S+)")
+
+
+class ClockTime:
+    def __init__(self, run: Run) -> None:
+        if run.summary["mode"] == "replayed" or not run.info.get("started"):
+            raise InputError(
+                f"{run.path} does not know when its rows were measured. Leave out --clock-time, "
+                "or export the run that it was replayed from."
+            )
+        self._run = run
+        self._starts, self._offsets = [-np.inf], [_seconds(run.info["started"])]
+        self._first_events = [0]
+        events = run.events.read(columns=("time_s", "kind", "message"))
+        for row, (time, kind, message) in enumerate(zip(*events.values(), strict=True)):
+            if kind == "resume" and (found := _RESUMED.match(message)):
+                self._starts.append(time)
+                self._first_events.append(row)
+                # A rehearsal's own time runs ahead of the clock.
+                self._offsets.append(max(_seconds(found[1]) - time, self._offsets[-1]))
+
+    def of(self, times: Floats) -> NDArray[Any]:
+        return _iso(times + np.take(self._offsets, np.searchsorted(self._starts, times) - 1))
+
+    def of_events(self) -> NDArray[Any]:
+        """By their order, since a stop and its resume share one time. A later entry has its own."""
+        times, details = self._run.events["time_s"], self._run.event_details()
+        spell = np.searchsorted(self._first_events, np.arange(len(times)), side="right") - 1
+        seconds = times + np.take(self._offsets, spell)
+        for row, each in enumerate(details):
+            if "added" in each:
+                seconds[row] = _seconds(each["added"])
+        return _iso(seconds)
+
+
+def _seconds(moment: str) -> float:
+    return datetime.fromisoformat(moment).timestamp()
+
+
+def _iso(seconds: Floats) -> NDArray[Any]:
+    moments = np.rint(1000 * np.nan_to_num(seconds)).astype("datetime64[ms]")
+    return np.where(np.isfinite(seconds), np.datetime_as_string(moments, timezone="UTC"), "")

@@ -1,0 +1,102 @@
+"""The program's words, as a customer would say them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from rig.core.units import Units
+
+SPECIMEN_TYPES = {
+    "ct": "Compact tension, C(T)",
+    "mt": "Middle tension, M(T)",
+    "eset": "Eccentrically loaded single edge, ESE(T)",
+    "bend3": "Single edge notch, three-point bending",
+    "bend4": "Single edge notch, four-point bending",
+    "sent-pinned": "Single edge notch tension, pinned",
+    "sent-clamped": "Single edge notch tension, clamped",
+    "smooth": "Smooth, axially loaded",
+}
+VALUES = SPECIMEN_TYPES | {
+    "constant": "Constant amplitude",
+    "k-control": "Controlled K",
+    "threshold": "Shedding to the threshold",
+    "script": "Cycles from the laboratory's own program",
+    "brown-srawley": "Brown and Srawley",
+    "cooke-robinson": "Cooke and Robinson",
+    "johnson": "Johnson's equation",
+    "ct-polynomial": "Cubic for the C(T) specimen",
+    "pull": "Tension opens the crack",
+    "push": "Pushing opens the crack",
+    "numpy": "Standard",
+    "lcg": "Linear congruential",
+    "file": "From a file",
+    "served": "Simulated instruments",
+    "hardware": "Real frame",
+}
+_LABELS = {
+    "until": "Ends at",
+    "nplc": "Integration, power line cycles",
+    "daq": "Data acquisition",
+    "delta_k": "ΔK",
+    "max_k": "Kmax",
+    "initial_max_k": "First Kmax",
+    "max_force": "Maximum force",
+    "min_force": "Minimum force",
+    "max_stroke": "Maximum stroke",
+    "ratio": "Load ratio R",
+    "specimen_id": "Specimen ID",
+    "k_formula": "K formula",
+    "k_solution": "K solution",
+    "gradient": "Normalised K gradient",
+    "path": "File",
+    "psd": "Power spectral density",
+    "rms": "Root mean square",
+    "log_sd": "Standard deviation of the logarithm",
+    "seed": "Random seed",
+    "block": "Cycles in a block",
+    "clip": "Largest range",
+    "marker": "Marker bands",
+    "message": "Instruction",
+    "timeout": "Longest time without a reading",
+}
+_ENDINGS = {
+    "crack_length": "the crack reached its final length",
+    "growth": "the crack grew as far as planned",
+    "cycles": "all the planned cycles were applied",
+    "blocks": "all the planned blocks were applied",
+    "time": "the planned time had passed",
+    "delta_k": "ΔK reached its final value",
+    "rate": "the growth rate reached its final value",
+    "fracture": "the specimen broke, as planned",
+    "operator": "at the operator's request",
+    "specimen-breaks": "the specimen broke",
+}
+_STATES = {"finished": "Completed", "tripped": "Stopped by a safeguard", "idle": "Not started"}
+_FOR_THE_OPERATOR = re.compile(r"`|(?<!\S)--\w|\brig [a-z]+\b")
+
+
+def label(key: str) -> str:
+    return _LABELS.get(key, re.sub("[_-]", " ", key).capitalize())
+
+
+def outcome(summary: Mapping[str, Any]) -> str:
+    status, reason = summary["status"], summary.get("reason")
+    state = _STATES.get(status, status.capitalize())
+    if not reason or reason == status:
+        return state
+    return f"{state}: {_ENDINGS.get(reason, re.sub('[_-]', ' ', reason))}"
+
+
+def for_readers(message: str, units: Units) -> str:
+    """Without the advice on commands, and with a test file's keys and values as words."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z`])", message)
+    kept = " ".join(each for each in sentences if not _FOR_THE_OPERATOR.search(each))
+    return units.words(kept, _as_words)
+
+
+def _as_words(text: str) -> str:
+    text = re.sub(r"(?<=[a-z]) = |[{}]", " ", text).replace("delta_k", "ΔK")
+    text = re.sub(
+        r"\b(?:limits|dcpd|material|specimen|simulation|load)\.(?=[a-z]+\b)", "the ", text
+    )
+    return re.sub(r"(?<=[a-z])_(?=[a-z])| {2,}", " ", text).replace("MPa·m^0.5", "MPa√m")
