@@ -10,11 +10,20 @@ from analysis._lazy import lazy_exports  # noqa: E402
 from analysis.errors import InputError  # noqa: E402
 
 if TYPE_CHECKING:
+    from rig.control.bench.settings.base import (
+        ChannelSettings,
+        Connector,
+        LinkedSettings,
+        MeterSettings,
+        SourceSettings,
+    )
+    from rig.control.bench.settings.daq import DaqSettings
     from rig.control.launch.running import resume, run
     from rig.core.prompts import Prompt
     from rig.operations.campaign.plan import Campaign
     from rig.operations.campaign.reading import load_campaign
     from rig.operations.campaign.running import run_campaign
+    from rig.operations.commissioning.kit import DriverKit
     from rig.operations.live import LiveRun
     from rig.operations.replay.logged import LogFormat
     from rig.operations.replay.replaying import replay_run
@@ -40,16 +49,23 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Campaign",
+    "ChannelSettings",
+    "Connector",
     "Cycles",
+    "DaqSettings",
+    "DriverKit",
     "FatigueTest",
     "Front",
     "InputError",
+    "LinkedSettings",
     "LiveRun",
     "LogFormat",
+    "MeterSettings",
     "Progress",
     "Prompt",
     "Run",
     "Settings",
+    "SourceSettings",
     "amend_run",
     "calibrate",
     "correct_run",
@@ -78,6 +94,10 @@ __getattr__ = lazy_exports(
         "operations.campaign.plan": "Campaign",
         "operations.campaign.reading": "load_campaign",
         "operations.campaign.running": "run_campaign",
+        "control.bench.settings.base": "ChannelSettings Connector LinkedSettings MeterSettings "
+        "SourceSettings",
+        "control.bench.settings.daq": "DaqSettings",
+        "operations.commissioning.kit": "DriverKit",
         "core.prompts": "Prompt",
         "results.studies.notch": "notch_study",
         "results.studies.reliability": "reliability_study",

@@ -13,6 +13,7 @@ import numpy as np
 import typer
 
 import analysis
+import drivers
 import rig
 from analysis.crack.fits import Threshold
 from rig.cli.app import build_app, run_command
@@ -36,13 +37,18 @@ COMMANDS = (
     "resume tripped.rig",
     "replay finished.rig --out again.rig",
     "predict test.toml --out course.csv",
-    "reduce corrected.rig --out rates.csv",
+    "reduce corrected.rig --out rates.csv --law paris --law-out law.toml",
+    "predict finished.rig --law law.toml",
     "correct corrected.rig --front end:23.1mm",
     "report finished.rig --out report.html",
     *(f"export finished.rig --table {name} --out {name}.csv" for name in ("cycles", "crack")),
     *(f"export corrected.rig --table {name} --out {name}.csv" for name in ("compliance", "loops")),
     "export finished.rig --table events --out events.csv",
     "export tripped.rig --table trace --out trace.csv",
+    "calibrate corrected.rig --front 21.5mm:21.48mm --front end:23.1mm",
+    "amend finished.rig --set report.specimen_id=A-1 --why typo",
+    "export finished.rig --out back.toml",
+    "units",
     "rainflow forces.csv --out counts.csv",
     "inspect forces.csv",
     "bench new bench.toml",
@@ -57,7 +63,7 @@ COMMANDS = (
     "life reliability studies/propeller-psn.toml",
 )
 # Their keys come from users' data.
-OPEN_ENDED = ("settings", "campaign status --json.counts")
+OPEN_ENDED = ("settings", ".conditions", ".bounds", "campaign status --json.counts")
 LIVES = "stress_MPa,cycles\n300,9e4\n300,1.1e5\n200,1e6\n200,2e6\n"
 
 
@@ -71,7 +77,7 @@ def parameters(owner, function):
 
 
 def names():
-    for package in (analysis, rig):
+    for package in (analysis, drivers, rig):
         for name in package.__all__:
             value = getattr(package, name)
             yield package.__name__, name
@@ -101,6 +107,12 @@ def objects():
         "its Paris fit": reduction.paris,
         "its threshold": Threshold(3.0, 1e-7, 5, 1e-7),
         "a correction": rig.correct_run(run, [rig.Front("end", [23.0])]),
+        "a group": reduction.groups[0],
+        "a fitted law": rig.fit_growth_law(reduction),
+        "a fitted calibration": rig.calibrate(
+            [run], [rig.Front("21.5 mm", [21.48]), rig.Front("end", [23.1])]
+        ),
+        "an amendment": rig.amend_run(run, {"name": "Another"}, "A slip."),
         "a prediction": rig.predict(test),
         "a study's findings": rig.sn_study("lives.csv"),
         "counted cycles": counted,

@@ -71,16 +71,17 @@ def placed_front(front: Front, run: Run, readings: Readings) -> PlacedFront:
             f'The front "{front.where}" needs lengths between 0 and {geometry.full_length:g} mm, '
             f"the end of the specimen. Check them and their unit.{half}"
         )
-    indicated = _indicated(front.where, run, readings)
+    indicated = _indicated(front, run, readings)
     change = geometry.k_per_force(front.mean) / geometry.k_per_force(indicated) - 1
     shape = (front.curvature, front.side_difference)
     return PlacedFront(front.where, lengths, indicated, front.mean, *shape, 100 * change)
 
 
-def _indicated(where: str, run: Run, readings: Readings) -> float:
+def _indicated(front: Front, run: Run, readings: Readings) -> float:
+    where = front.where
     word, first = where.strip().lower(), run.test.specimen.crack_length
     if word in ("start", "end"):
-        return first if word == "start" else length_at(len(run.cycles), run, readings)
+        return first if word == "start" else length_at(len(run.cycles), run, readings, front.mean)
     if counted := re.fullmatch(r"(step|cycle)\s*(.+)", word):
         cycle = number = parse_number(counted[2])
         if counted[1] == "step":
@@ -89,7 +90,7 @@ def _indicated(where: str, run: Run, readings: Readings) -> float:
             cycle = max(ends, default=-1)
         if not 0 <= cycle <= len(run.cycles):
             raise InputError(f'The run has no cycles at "{where}". See its events for the steps.')
-        return length_at(cycle, run, readings)
+        return length_at(cycle, run, readings, front.mean)
     if not word[:1].isdigit():
         raise InputError(
             f'"{where}" is no place for a front. Give start, end, step N, cycle N, or the length '

@@ -18,6 +18,7 @@ from rig.results.reduction.fronts import Correction
 
 _LENGTH = re.compile(r"(\d+(?:\.\d+)?) mm")
 _RECENT_GROWTH_MM = 0.2
+_MOST_UNREAD = 10  # Times the recent growth.
 _MOST_CYCLES_CARRIED = 5_000_000
 _IN_THE_CALIBRATION = ("specimen.width", "specimen.crack_length", "dcpd.")
 
@@ -87,18 +88,20 @@ def corrected_lengths(
     return np.asarray(np.interp(signals, [new.signal(each) for each in grid.tolist()], grid))
 
 
-def length_at(cycle: float, run: Run, readings: Readings) -> float:
+def length_at(cycle: float, run: Run, readings: Readings, measured: float | None = None) -> float:
+    """What the run read, or would have read. `measured` is the true length then, if known."""
     if cycle > readings.cycle[-1]:
-        return _beyond_last_reading(int(cycle), run, readings)
+        return _beyond_last_reading(int(cycle), run, readings, measured)
     if (then := readings.cycle == cycle).any():
         return float(readings.length[then][-1])
     return float(np.interp(cycle, readings.cycle, readings.length))
 
 
-def _beyond_last_reading(cycle: int, run: Run, readings: Readings) -> float:
+def _beyond_last_reading(cycle: int, run: Run, readings: Readings, measured: float | None) -> float:
     """Just before a fracture the crack grows tenths of a millimetre between two readings.
 
     The last growth that was read is carried on as a power of K, under the forces that followed.
+    From a measured length it is carried backwards, which shrinks an error where forwards grows it.
     """
     test, last = run.amended_test, float(readings.length[-1])
     earlier = np.flatnonzero(readings.length < last - _RECENT_GROWTH_MM)
@@ -110,11 +113,13 @@ def _beyond_last_reading(cycle: int, run: Run, readings: Readings) -> float:
     powers = np.nan_to_num(opening_range(rows["min_N"].astype(float), rows["max_N"])) ** m
     read, unread = (each.sum() for each in np.split(powers, [int(readings.cycle[-1]) - first]))
     start, geometry = float(readings.length[earlier[-1]]), test.geometry()
-    grid = np.linspace(start, min(last + 3 * (last - start), geometry.full_length), 2001)
+    grid = np.linspace(min(start, measured or start) / 2, geometry.full_length, 8001)
     slowness = (geometry.k_per_force(grid) / geometry.k_per_force(start)) ** -m
     effort = np.append(0.0, np.cumsum(slowness[1:] + slowness[:-1]))
-    wanted = np.interp(last, grid, effort) * (1 + unread / max(read, 1e-300))
-    return float(np.interp(wanted, effort, grid))
+    spent = np.ptp(np.interp([start, last], grid, effort)) * unread / max(read, 1e-300)
+    anchor, sign = (last, 1) if measured is None else (measured, -1)
+    other_end = float(np.interp(np.interp(anchor, grid, effort) + sign * spent, effort, grid))
+    return last + min(abs(other_end - anchor), _MOST_UNREAD * (last - start))
 
 
 def optical_lengths(run: Run) -> list[OpticalLength]:
