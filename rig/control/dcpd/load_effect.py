@@ -20,7 +20,8 @@ from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.unreversed import as_if_reversed
 from rig.control.dcpd.wiring import LEAST_DROP
 
-_LEAST_SIZE = 3e-4
+_OF_STRAIN = 1.5e-3  # what a sweep may show with no faces touching
+_LEAST_SIZE = 1e-4
 _RATE_AT_REST = 1e-6
 _PEAK_FADES_OVER = 1.0  # mm of growth
 
@@ -64,6 +65,8 @@ class LoadEffect:
     ) -> RawReading:
         """The reading with the load's effect on it. `force` holds its samples, at this rate."""
         kept, memory = self.kept, self._memory
+        while self._sweep and not is_baseline:
+            self._effects(self._sweep.pop()[0])  # Against the whole baseline, it may be clear.
         grown = max(length - kept["length"], 0.0) if kept["length"] else 0.0
         kept["length"] = length if is_baseline else max(length, kept["length"])
         starts = np.array([(start - raw.start) * rate for start in raw.conversion_starts])
@@ -87,8 +90,6 @@ class LoadEffect:
             kalman.learn(*self._filter, terms, seen)
         if is_baseline:
             return raw._replace(force=mean_force)
-        while self._sweep:  # Against the whole baseline, it may stand clear of the noise.
-            self._effects(self._sweep.pop()[0])
         if is_new_peak and memory[kalman.IS_REAL]:
             return raw._replace(force=mean_force, load_doubt=math.inf)
         *each, doubt = self._effects(terms).astype(np.float32).tolist()  # As they are recorded.
@@ -144,10 +145,11 @@ class LoadEffect:
         """The sweep shows how large an effect to expect, and is then the first lesson."""
         state, spread, memory, _ = self._filter
         apart = [abs(seen[2] - level) for _, seen in self._sweep]
-        size = memory[kalman.SIZE] = max([_LEAST_SIZE, *apart])
+        size = max(apart, default=0.0)
+        shut = memory[kalman.SIZE] = max(size - _OF_STRAIN, _LEAST_SIZE)
         is_swept = self.kept["at_baseline"][kalman.MEAN] > kalman.BENDS
         bends = np.clip(size, np.where(is_swept, 1e-3, 3e-3), 3e-3)
-        weights = [np.clip(3 * size, 2e-3, 5e-3), *bends, *[size / 2] * len(kalman.SHUT_BELOW)]
+        weights = [np.clip(3 * size, 2e-3, 5e-3), *bends, *[shut / 2] * len(kalman.SHUT_BELOW)]
         state[kalman.LEVEL] = level
         spread[:] = np.diag(np.square([0.1, _RATE_AT_REST, *weights]))
         for terms, seen in self._sweep:

@@ -25,7 +25,7 @@ NOISE, COUNT, SCATTER, SIZE, PEAK, LAST_MEAN, UNEVENNESS, SINCE_CHANGE, IS_REAL 
 
 NEW_RATE = 3e-4
 """A second: by so much a new load may change the rate."""
-_CLEAR_OF_NOISE = 3.0
+_MATTERS = 4e-4  # So large an effect needs less proof.
 _NEGLIGIBLE = 1e-4
 _LARGEST_JUMP = 0.015
 
@@ -133,8 +133,8 @@ def learn(
         if not outer:
             memory[SCATTER] += (min(max(beyond, -error), 12 * error) - memory[SCATTER]) / 32
 
-    growth, distance = seen[5] * state[RATE], 0.0
-    spread[LEVEL, LEVEL] += growth * growth + noise / 100 + scatter / 4
+    uneven, distance = max(state[RATE] * state[RATE] - 2 * spread[RATE, RATE], 0.0), 0.0
+    spread[LEVEL, LEVEL] += uneven * seen[5] * seen[5] + noise / 100 + scatter / 4
     if not (memory[SINCE_CHANGE] or memory[IS_REAL]):
         return  # Until the new rate is better known, growth could pass for the load's effect.
     for place in range(PLACES):
@@ -160,7 +160,7 @@ def find_effects(
         work[0, place] = terms[WHOLE, place]
     value, variance = _foresee(state, spread, work)
     doubt = math.sqrt(max(variance, 0.0))
-    if abs(value) > max(_CLEAR_OF_NOISE * doubt, _NEGLIGIBLE):
+    if abs(value) > max(min(3 * doubt, max(2 * doubt, _MATTERS)), _NEGLIGIBLE):
         memory[IS_REAL] = 1.0
     if memory[IS_REAL]:
         for row in range(4):
