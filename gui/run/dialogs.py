@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from PyQt5.QtCore import QTimer
-from PyQt5.QtWidgets import QCheckBox, QLineEdit
+from PyQt5.QtWidgets import QCheckBox, QLayout, QLineEdit, QWidget
 
+from analysis.errors import InputError
 from gui.widgets.basics import ShortLabel, form, label, row
 from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import Sheet
@@ -20,6 +21,45 @@ _TAKE_OVER = {
 # So that a double click cannot answer the next step as well.
 _DEAF_MS = 700
 
+Questions = Callable[[Any], list[str]]
+"""What is surprising in what was typed."""
+
+
+class _Surprising(InputError):
+    pass
+
+
+class _QuestioningSheet(Sheet):
+    """A surprising entry is taken only once the operator has ticked that it is right."""
+
+    def __init__(
+        self, title: str, *body: QWidget | QLayout, questions: Questions, width: int = 580
+    ) -> None:
+        self.is_right = QCheckBox("I have checked it, and it is right")
+        super().__init__(title, *body, self.is_right, width=width)
+        self._questions = questions
+        self._forget_answer()
+        for line in self.findChildren(QLineEdit):
+            line.textEdited.connect(self._forget_answer)
+
+    def submit(self, typed: Any, work: Callable[[Any], Any], done: Callable[[Any], object]) -> None:
+        is_right = self.is_right.isChecked()
+
+        def asking() -> Any:
+            if not is_right and (found := self._questions(typed)):
+                raise _Surprising(" ".join(found))
+            return work(typed)
+
+        self.attempt(asking, done)
+
+    def refuse(self, error: BaseException) -> None:
+        super().refuse(error)
+        self.is_right.setVisible(isinstance(error, _Surprising))
+
+    def _forget_answer(self) -> None:
+        self.is_right.setChecked(False)
+        self.is_right.hide()
+
 
 def entry_sheet(
     title: str,
@@ -28,17 +68,14 @@ def entry_sheet(
     verb: str,
     work: Callable[[str], object],
     done: Callable[[], object] = lambda: None,
+    *,
+    questions: Questions = lambda typed: [],
 ) -> Sheet:
     line = QLineEdit()
     line.setPlaceholderText(example)
-    sheet = Sheet(title, label(text, "muted", wrap=True), line)
-
-    def accept() -> None:
-        typed = line.text()
-        sheet.attempt(lambda: work(typed), lambda _: done())
-
+    sheet = _QuestioningSheet(title, label(text, "muted", wrap=True), line, questions=questions)
     sheet.add_cancel()
-    sheet.add_default(verb, accept)
+    sheet.add_default(verb, lambda: sheet.submit(line.text(), work, lambda _: done()))
     return sheet
 
 
@@ -104,6 +141,7 @@ def changes_sheet(
     done: Callable[[Any], object],
     *,
     is_cracked: bool,
+    questions: Questions,
 ) -> Sheet:
     """`work` is given `crack_length`, `until` and `frequency`, as `rig.resume` takes them."""
     wanted = {
@@ -119,7 +157,8 @@ def changes_sheet(
         line.setPlaceholderText(f"unchanged; such as {wanted[key][1]}")
     hint = "Leave these empty to go on as before. A new end replaces all of the step's ends."
     rows = form(*((wanted[key][0], line) for key, line in lines.items()))
-    sheet = Sheet(title, label(history, wrap=True), label(hint, "hint", wrap=True), rows, width=640)
+    words = (label(history, wrap=True), label(hint, "hint", wrap=True))
+    sheet = _QuestioningSheet(title, *words, rows, questions=questions, width=640)
 
     def accept() -> None:
         typed = {key: line.text().strip() or None for key, line in lines.items()}
@@ -129,7 +168,7 @@ def changes_sheet(
             "until": {key: end for key, end in ends.items() if end} or None,
             "frequency": typed["frequency"],
         }
-        sheet.attempt(lambda: work(changes), done)
+        sheet.submit(changes, work, done)
 
     sheet.add_cancel()
     sheet.add_default(verb, accept)

@@ -45,7 +45,8 @@ class Figures(QWidget):
         get, length = summary.get, units.length
         self.state.display(condition.word, colour=condition.colour)
         show(self.cycles, f"{summary['cycles']:,}" if "cycles" in summary else MISSING)
-        band = f"± {length.number(2 * sigma)} " if (sigma := get("sigma_mm")) else ""
+        sigma = get("uncertainty_mm") or get("sigma_mm")
+        band = f"± {length.number(2 * sigma)} " if sigma else ""
         is_overdue = sigma and get("status") == "running" and not get("crack_is_fresh", True)
         self.crack.display(
             length.number(get("crack_length_mm")),

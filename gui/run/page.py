@@ -13,16 +13,19 @@ from gui.run.condition import live_condition
 from gui.run.panel import RunPanel
 from gui.run.watch import START_PATIENCE_S, Link, Watch
 from gui.shell.desk import Desk
+from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import Choice, button, placeholder, row, set_role
 from gui.widgets.sheets import Sheet
 from rig.core.states import State, can_resume
 from rig.operations.detached import Detached
 from rig.operations.live import LiveRun
+from rig.operations.watching.confirmation import questions_about
 from rig.operations.watching.health import health
 
 SPEEDS = {"Real time": 1.0, "10 × real time": 10.0, "100 × real time": 100.0, "Full speed": None}
 _CYCLES_IN_WAVEFORM = 7
+_OPTICAL = "such as 21.4 mm, or both faces: 21.3 21.5 mm"
 
 
 class RunPage(QStackedWidget):
@@ -233,7 +236,12 @@ class RunPage(QStackedWidget):
 
         if summary["reason"] == "pause" and is_cracked:
             sheet = dialogs.entry_sheet(
-                "Optical reading", summary["message"], "such as 21.4 mm", "Continue", read_and_go_on
+                "Optical reading",
+                summary["message"],
+                _OPTICAL,
+                "Continue",
+                read_and_go_on,
+                questions=self._optical_questions(),
             )
         else:
             warning = "The frame moves again as soon as you continue. Keep hands clear."
@@ -244,8 +252,19 @@ class RunPage(QStackedWidget):
                 go_on,
                 lambda _: None,
                 is_cracked=is_cracked,
+                questions=self._questions(),
             )
         self._desk.sheets.open(sheet)
+
+    def _questions(self) -> dialogs.Questions:
+        path = self._path
+        return lambda changes: (
+            aside(questions_about, path, changes) if any(changes.values()) else []
+        )
+
+    def _optical_questions(self) -> dialogs.Questions:
+        questions = self._questions()
+        return lambda length: questions({"optical": length})
 
     def _add_note(self) -> None:
         text = "It goes into the event log and the report, with the cycle and the time."
@@ -260,6 +279,11 @@ class RunPage(QStackedWidget):
         )
         self._desk.sheets.open(
             dialogs.entry_sheet(
-                "Optical crack length", text, "such as 21.4 mm", "Add", self._client.optical
+                "Optical crack length",
+                text,
+                _OPTICAL,
+                "Add",
+                self._client.optical,
+                questions=self._optical_questions(),
             )
         )

@@ -20,6 +20,7 @@ from rig.operations.watching.confirmation import (
     brief_resume,
     brief_start,
     check_resume,
+    questions_about,
 )
 from rig.plan.catalogue import example_text
 from rig.record.run import Run, open_run
@@ -151,7 +152,13 @@ class Starter:
         verb = "Next" if bench else "Resume"
         self._desk.sheets.open(
             dialogs.changes_sheet(
-                "Resume the run", history, verb, check, go_on, is_cracked=is_cracked
+                "Resume the run",
+                history,
+                verb,
+                check,
+                go_on,
+                is_cracked=is_cracked,
+                questions=partial(aside, questions_about, run.path),
             )
         )
 

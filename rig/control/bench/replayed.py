@@ -62,7 +62,7 @@ class ReplayClock:
             self.time += seconds
 
     def start_beside(self, sequence: Generator[float, None, None]) -> None:
-        """The gauge is advanced by `RecordedGauge.take`, a whole reading at a time."""
+        """The potential drop is advanced by `RecordedDcpd.take`, a whole reading at a time."""
 
     def stop_beside(self) -> None:
         pass
@@ -91,7 +91,7 @@ class _RecordedSource(SimulatedKepcoBop):
         return f"{self._amperes * self._on if math.isnan(amperes) else amperes:.9E}"
 
 
-class RecordedGauge(PotentialDrop):
+class RecordedDcpd(PotentialDrop):
     """The real measuring sequence and drivers, on instruments that are told what to answer."""
 
     def __init__(self, circuit: Circuit, current: float, clock: ReplayClock, period: float) -> None:
@@ -179,5 +179,5 @@ def open_replayed_bench(test: FatigueTest, period: float) -> Bench:
             world,
             seed=0,
         )
-        bench.gauge = RecordedGauge(circuit, test.dcpd.current, clock, period)
+        bench.gauge = RecordedDcpd(circuit, test.dcpd.current, clock, period)
     return bench

@@ -21,12 +21,13 @@ SHUT = MEAN + 1 + len(BENDS)
 PLACES = SHUT + len(SHUT_BELOW)
 # The rows of terms after those of the four conversions, and the filter's other memory.
 WHOLE, ROWS = 4, 5
-NOISE, COUNT, SCATTER, SIZE, PEAK, LAST_MEAN, UNEVENNESS, SINCE_CHANGE, IS_REAL = range(9)
+NOISE, COUNT, SCATTER, SIZE, PEAK, LAST_MEAN, UNEVENNESS, SINCE_CHANGE, ONSET, IS_REAL = range(10)
 
 NEW_RATE = 3e-4
 """A second: by so much a new load may change the rate."""
 _MATTERS = 4e-4  # So large an effect needs less proof.
 _NEGLIGIBLE = 1e-4
+_RATE_KNOWN_AFTER = 3  # readings
 _LARGEST_JUMP = 0.015
 
 
@@ -133,6 +134,8 @@ def learn(
         if not outer:
             memory[SCATTER] += (min(max(beyond, -error), 12 * error) - memory[SCATTER]) / 32
 
+    if memory[SINCE_CHANGE] == _RATE_KNOWN_AFTER:
+        memory[ONSET] = max(memory[ONSET], 2 * abs(state[RATE]) * seen[5])
     uneven, distance = max(state[RATE] * state[RATE] - 2 * spread[RATE, RATE], 0.0), 0.0
     spread[LEVEL, LEVEL] += uneven * seen[5] * seen[5] + noise / 100 + scatter / 4
     if not (memory[SINCE_CHANGE] or memory[IS_REAL]):
@@ -160,7 +163,11 @@ def find_effects(
         work[0, place] = terms[WHOLE, place]
     value, variance = _foresee(state, spread, work)
     doubt = math.sqrt(max(variance, 0.0))
-    if abs(value) > max(min(3 * doubt, max(2 * doubt, _MATTERS)), _NEGLIGIBLE):
+    # Growth that sets in with a new load can pass for an effect as large as a few seconds of it.
+    least = max(min(3 * doubt, max(2 * doubt, _MATTERS)), _NEGLIGIBLE, memory[ONSET])
+    if memory[SINCE_CHANGE] < _RATE_KNOWN_AFTER:
+        least = max(least, 4 * doubt, 12 * abs(state[RATE]))
+    if abs(value) > least:
         memory[IS_REAL] = 1.0
     if memory[IS_REAL]:
         for row in range(4):

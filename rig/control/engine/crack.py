@@ -18,6 +18,7 @@ from rig.control.force.history import FORCE
 from rig.control.force.player import Player
 from rig.core.trips import Trip
 from rig.plan.forecast.live import LiveForecast
+from rig.plan.steps.governor import allow_for_shortening
 from rig.plan.testfile.dcpd import Dcpd
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
@@ -161,7 +162,10 @@ class CrackWatch:
         self._log_settling()
         raw = self._under_load(raw._replace(below_gate=True) if self.is_sweeping else raw, now)
         self._was_gated = raw.below_gate
+        lost = self.estimator.lost
         reading = self.estimator.estimate(raw)
+        if self.estimator.lost != lost:
+            allow_for_shortening(self._checkpoint.progress, self.estimator.lost - lost)
         time = raw.time - now + self._player.time
         cycle, step = self._journal.cycle_at(time)
         if reading.trusted:

@@ -26,15 +26,15 @@ _OF_A_READING = ("sigma", "uncertainty", "uncertainty_parts", "cycle_at_reading"
 
 
 class CrackRoutines(Protocol):
-    """One way of sensing the crack. `optical` is a length that the operator has given."""
+    """One way of sensing the crack. An amendment may bring an optical length."""
 
-    def start(self, optical: float | None) -> None:
+    def start(self, amendment: Amendment) -> None:
         """The frame is ready, and no cycle of this spell has been applied."""
 
     def play(self, feed: StepFeed) -> None:
         """Play the present step, until it ends or is broken off."""
 
-    def go_on(self, optical: float | None) -> None:
+    def go_on(self, amendment: Amendment) -> None:
         """A hold has ended."""
 
     def finish(self) -> None:
@@ -45,7 +45,7 @@ class NoCrackSensing:
     def __init__(self, session: Session) -> None:
         self._session = session
 
-    def start(self, optical: float | None) -> None:
+    def start(self, amendment: Amendment) -> None:
         pass
 
     def play(self, feed: StepFeed) -> None:
@@ -55,7 +55,7 @@ class NoCrackSensing:
         loop.next_reading_due = lambda: now() + 1.0 + (now() - began) / 2
         loop.play(feed)
 
-    def go_on(self, optical: float | None) -> None:
+    def go_on(self, amendment: Amendment) -> None:
         pass
 
     def finish(self) -> None:
@@ -82,8 +82,8 @@ class DcpdRoutines:
         self._dwell_force = 0.0
         self._gate_set_at = -math.inf
 
-    def start(self, optical: float | None) -> None:
-        session, crack = self._session, self._crack
+    def start(self, amendment: Amendment) -> None:
+        session, crack, optical = self._session, self._crack, amendment.crack_length
         if optical is None and not crack.estimator.has_baseline:
             length = self._checkpoint.progress.crack_length or session.test.specimen.crack_length
             self.take_baseline(length, self.sweep())
@@ -93,12 +93,12 @@ class DcpdRoutines:
         if optical is None:
             self._check_crack_is_as_it_was()
         else:
-            self._tie(optical, force)
+            self._tie(optical, amendment.faces, force)
 
-    def go_on(self, optical: float | None) -> None:
+    def go_on(self, amendment: Amendment) -> None:
         self._crack.wait_afresh(self._session.clock.now())
-        if optical is not None:
-            self._tie(optical, self.open_crack())
+        if amendment.crack_length is not None:
+            self._tie(amendment.crack_length, amendment.faces, self.open_crack())
 
     def play(self, feed: StepFeed) -> None:
         session, crack, player = self._session, self._crack, self._player
@@ -245,11 +245,11 @@ class DcpdRoutines:
             kind, remedy = "warning", "The lengths may be short: check them optically."
         self._journal.event(kind, f"{seen} {remedy}", contact_length_mm=contact.length)
 
-    def _tie(self, length: float, force: float) -> None:
+    def _tie(self, length: float, faces: tuple[float, ...], force: float) -> None:
         progress = self._checkpoint.progress
         was = "" if progress.crack_length is None else f" It read {progress.crack_length:.3f} mm."
         message = f"The reading is tied to an optical {length:.12g} mm.{was}"
-        self._journal.event("tie", message, crack_length_mm=length)
+        self._journal.event("tie", message, crack_length_mm=length, faces_mm=faces)
         self.take_baseline(length, force)
         forget_longest(progress)
         self._session.renew_outlook()

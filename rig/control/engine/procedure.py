@@ -28,8 +28,10 @@ class Procedure:
     def carry_out(self, amendment: Amendment | None) -> str:
         """Gives the reason why the last step ended."""
         session, checkpoint = self._session, self._checkpoint
+        amendment = amendment or Amendment(session.test)
+        self._warn_of(amendment)
         prepare_frame(session)
-        self._crack.start(amendment.crack_length if amendment else None)
+        self._crack.start(amendment)
         while True:
             reason = self._run_step()
             if startup.leaves_room(self._player.target, session.test):
@@ -104,5 +106,10 @@ class Procedure:
         session.change(State.RUNNING, None, "Continued.")
         controls.go_on = None
         session.adopt(amendment)
-        self._crack.go_on(amendment.crack_length)
+        self._warn_of(amendment)
+        self._crack.go_on(amendment)
         return amendment
+
+    def _warn_of(self, amendment: Amendment) -> None:
+        for warning in amendment.warnings:
+            self._journal.event("warning", warning)

@@ -1,12 +1,14 @@
 """Answers a client's requests. This runs beside the engine, which it never makes wait."""
 
 import math
+import time
 from collections.abc import Callable
+from statistics import fmean
 from typing import Any, get_args
 
 from analysis.errors import InputError
 from rig.control.bench.bench import Simulator
-from rig.control.engine.amendments import amend, optical_length
+from rig.control.engine.amendments import amend, optical_faces, review_optical, reviewed
 from rig.control.engine.channel import Message
 from rig.control.engine.session import SAMPLES_A_CYCLE, Session
 from rig.control.force.history import COMMAND, FORCE
@@ -16,12 +18,13 @@ from rig.plan.testfile.simulation import FaultName
 _LONGEST_NOTE = 10_000
 _LONGEST_WAVEFORM_S = 10.0
 _WAVEFORM_POINTS = 2000
+_VOID_AFTER_S = 9.0  # A client gives up after 10 s.
 
 
 class Requests:
     def __init__(self, session: Session) -> None:
         self._session, self._controls = session, session.controls
-        self._handlers: dict[str, Callable[[Message], None]] = {
+        self._handlers: dict[str, Callable[[Message], Message | None]] = {
             "status": lambda _: None,
             "stop": self._stop,
             "hold": self._hold,
@@ -34,7 +37,10 @@ class Requests:
         }
 
     def __call__(self, request: Message) -> Message:
-        self._handlers[request["command"]](request)
+        request = {"void_after": time.time() + _VOID_AFTER_S, **request}
+        if request["command"] not in ("stop", "hold", "status"):  # These are safe at any time.
+            _require_awaited(request)
+        answer = self._handlers[request["command"]](request) or {}
         session, question = self._session, self._controls.question
         reply = {
             **self._controls.summary,
@@ -46,6 +52,7 @@ class Requests:
             "crack_is_fresh": session.checkpoint.progress.crack_is_fresh,
             "speed": session.bench.simulator.speed if session.bench.simulator else 1.0,
             "record_failure": session.journal.writer.failure,
+            **answer,
         }
         if request.get("waveform_seconds"):
             reply["waveform"] = self._waveform(float(request["waveform_seconds"]))
@@ -77,14 +84,15 @@ class Requests:
         if self._session.state is State.RUNNING:
             self._controls.hold_requested = True
 
-    def _continue(self, request: Message) -> None:
+    def _continue(self, request: Message) -> Message:
         session = self._session
         self._require("continue", State.HOLDING)
         if session.journal.is_stalled:
             raise InputError("The record still cannot be written. Make room on the disk first.")
         amendment = amend(session.test, session.checkpoint.step, session.guard.rating, request)
+        amendment = reviewed(amendment, session.test, session.checkpoint)
         is_reader = amendment.crack_length is not None or request["client"] == session.reader
-        if session.reason == "pause" and not is_reader:
+        if session.reason == "pause" and session.test.is_cracked and not is_reader:
             raise InputError(
                 "This is a pause for an optical reading, and only whoever gives the reading can "
                 'continue: someone may be at the specimen. Give the length, as --optical "21.4 mm".'
@@ -95,7 +103,9 @@ class Requests:
                 f"This run samples fast enough for {fastest:g} Hz at most. Stop it, and give the "
                 "frequency when resuming."
             )
+        _require_awaited(request)  # Checking a changed test can take long.
         self._controls.go_on = amendment
+        return {"warnings": list(amendment.warnings)}
 
     def _answer(self, request: Message) -> None:
         question = self._controls.question
@@ -103,9 +113,9 @@ class Requests:
             raise InputError("That is not what the run is waiting for.")
         question.answer(request["done"] is True)
 
-    def _log(self, kind: str, message: str) -> None:
+    def _log(self, kind: str, message: str, **details: Any) -> None:
         self._require("take a note", State.RUNNING, State.HOLDING)
-        self._controls.errands.append(lambda: self._session.journal.event(kind, message))
+        self._controls.errands.append(lambda: self._session.journal.event(kind, message, **details))
 
     def _note(self, request: Message) -> None:
         text = str(request["text"]).strip()
@@ -113,11 +123,19 @@ class Requests:
             raise InputError(f"A note has from 1 to {_LONGEST_NOTE:,} characters.")
         self._log("note", text)
 
-    def _optical(self, request: Message) -> None:
-        length = optical_length(self._session.test, request["crack_length"])
-        self._log("optical", f"{length:.4f} mm")
-        if self._session.reason == "pause":
-            self._session.reader = str(request["client"])
+    def _optical(self, request: Message) -> Message:
+        session = self._session
+        faces = optical_faces(session.test, request["crack_length"])
+        warnings, length = review_optical(session.test, faces, session.checkpoint), fmean(faces)
+        message = f"{length:.4f} mm"
+        if len(faces) > 1:
+            message += f", the mean of {' and '.join(f'{each:g} mm' for each in faces)}"
+        self._log("optical", message, crack_length_mm=length, faces_mm=faces)
+        for warning in warnings:
+            self._log("warning", warning)
+        if session.reason == "pause":
+            session.reader = str(request["client"])
+        return {"warnings": warnings}
 
     def _simulator(self) -> Simulator:
         if self._session.bench.simulator is None:
@@ -136,6 +154,12 @@ class Requests:
             raise InputError("A fault's duration is a number of seconds above zero.")
         self._log("training", f"The fault {name} was set off by hand.")
         self._controls.errands.append(lambda: simulator.inject(name, duration and float(duration)))
+
+
+def _require_awaited(request: Message) -> None:
+    """Whoever was told that a request failed must not see the frame move after all."""
+    if time.time() > float(request["void_after"]):
+        raise InputError("The request took too long, so nothing was done. Give it again.")
 
 
 def checked_speed(speed: Any) -> float | None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import cast
 
-from rig.control.bench.replayed import RecordedGauge, ReplayClock
+from rig.control.bench.replayed import RecordedDcpd, ReplayClock
 from rig.control.engine.session import Session
 from rig.control.force.cycle_queue import Rows
 from rig.core.states import State
@@ -218,7 +218,7 @@ class Playback:
             middle = self.time if math.isnan(cue.raw.time) else cue.raw.time
             # The engine will take this from its clock to the stand-in frame's time.
             middle += self._clock.time - session.player.time
-            cast(RecordedGauge, session.bench.gauge).take(cue.raw._replace(time=middle))
+            cast(RecordedDcpd, session.bench.gauge).take(cue.raw._replace(time=middle))
 
     def _wind_up(self) -> None:
         """If the engine ends where the run did, the cycles and readings of the unloading follow."""

@@ -1,6 +1,7 @@
 """Turns a run's readings and events into the cues of a replay."""
 
 import heapq
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
@@ -44,7 +45,25 @@ def recording_of(run: Run) -> cues.Recording:
         _spell(events, first.time, following, readings)
         for events, (first, following) in zip(grouped, edges, strict=True)
     ]
+    _drop_undone_step_ends(spells)
     return cues.Recording(str(run.path), spells, readings.period, run)
+
+
+def _drop_undone_step_ends(spells: list[cues.Spell]) -> None:
+    """A step's end is logged when its last cycle is queued, and a trip may come before that."""
+    ends_later = math.inf
+    for spell in reversed(spells):
+        end = spell.breaks[-1]
+        for cue in reversed(spell.breaks[:-1]):
+            if not isinstance(cue, cues.StepEnd):
+                continue
+            if cue.cycle > end.cycle or cue.step >= ends_later:
+                spell.breaks.remove(cue)
+            else:
+                ends_later = cue.step
+        for later, earlier in pairwise(reversed(spell.breaks)):
+            earlier.cycle = min(earlier.cycle, later.cycle)
+            earlier.time = min(earlier.time, later.time)
 
 
 class _Readings:
@@ -91,9 +110,6 @@ def _spell(
     breaks = _breaks(events, opening, readings)
     latest = max([begins, *(event.time for event in events), *readings.ends[first:stop][-1:]])
     breaks.append(_end(events, following.cycle, latest))
-    for later, earlier in pairwise(reversed(breaks)):
-        # A step's end is logged when its last cycle is queued, and a trip may come before that.
-        earlier.cycle, earlier.time = min(earlier.cycle, later.cycle), min(earlier.time, later.time)
     remarks = [
         cues.Remark(event.time, event.cycle, event.kind, event.message)
         for event in events

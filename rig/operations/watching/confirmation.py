@@ -46,6 +46,24 @@ def check_resume(run: Path, changes: Mapping[str, Any], bench: Path | None) -> N
     _amended(run, changes, bench)
 
 
+def questions_about(path: Path, changes: Mapping[str, Any]) -> list[str]:
+    """What is surprising in changes to a held or stopped run. The impossible is refused.
+
+    `changes` are those of `rig.resume`, and may have an `optical` length that is only logged.
+    """
+    from rig.control.engine.amendments import amend, optical_faces, review_optical, reviewed
+    from rig.record.checkpoint import Checkpoint
+
+    run = open_run(path)
+    if not run.info.get("test"):  # The engine still holds the changes against its own test.
+        return []
+    test, checkpoint = run.test, Checkpoint.of(run)
+    found = list(reviewed(amend(test, checkpoint.step, None, changes), test, checkpoint).warnings)
+    if changes.get("optical") is not None:
+        found += review_optical(test, optical_faces(test, changes["optical"]), checkpoint)
+    return found
+
+
 def brief_campaign(file: Path, run: str, bench: Path) -> Confirmation:
     from rig.operations.campaign.reading import load_campaign
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from rig.operations.watching.extremes import MOST_SPANS, Extremes, Spans
+from rig.operations.watching.summary_at import band_columns
 from rig.record.run import Run
 from rig.record.tables import Columns
 
@@ -16,7 +17,7 @@ SPANS_DRAWN = 480
 _LEAST_SPANS_IN_VIEW = 80
 _ROWS_AT_ONCE = 1 << 16
 _CYCLE_COLUMNS = ("cycle", "step", "target_min_N", "target_max_N", "min_N", "max_N")
-_READING_COLUMNS = ("cycle", "crack_length_mm", "sigma_mm", "voltage_uV", "reference_uV")
+_READING_COLUMNS = ("cycle", "crack_length_mm", "voltage_uV", "reference_uV")
 # Ranges from 1 N to 20 MN are counted in bins 0.1 % wide.
 _BIN = 0.001
 _LEVELS = np.exp(_BIN * np.arange(16_800))
@@ -62,7 +63,7 @@ class Follower:
     def catch_up(self, run: Run, seconds: float = np.inf) -> None:
         """Read all new readings, and new cycles for about this long."""
         deadline = time.monotonic() + seconds
-        for rows in run.crack.chunks(_READING_COLUMNS, self._readings):
+        for rows in run.crack.chunks(_reading_columns(run), self._readings):
             numbers = self._readings + np.arange(len(rows["cycle"]))
             self._reading_rows.add(Spans.of(rows["cycle"], numbers, numbers))
             self._add(_of_readings(rows))
@@ -103,7 +104,7 @@ class Follower:
         traces = _of_cycles(run.cycles.read(start, stop, _CYCLE_COLUMNS))
         if len(rows := self._reading_rows.spans.between(start, stop)):
             first = max(int(rows.low.min()) - 1, 0)
-            readings = run.crack.read(first, int(rows.high.max()) + 2, _READING_COLUMNS)
+            readings = run.crack.read(first, int(rows.high.max()) + 2, _reading_columns(run))
             # One reading on either side, so that the line runs to the edges.
             left, right = np.searchsorted(readings["cycle"], [start, stop + 1])
             inside = slice(max(left - 1, 0), right + 1)
@@ -135,8 +136,13 @@ def _of_cycles(rows: Columns) -> dict[str, Spans]:
     return traces
 
 
+def _reading_columns(run: Run) -> list[str]:
+    return [*_READING_COLUMNS, *band_columns(run)]
+
+
 def _of_readings(rows: Columns) -> dict[str, Spans]:
-    cycle, length, band = rows["cycle"], rows["crack_length_mm"], 2 * rows["sigma_mm"]
+    cycle, length = rows["cycle"], rows["crack_length_mm"]
+    band = 2 * np.fmax(rows["sigma_mm"], rows.get("uncertainty_mm", np.nan))
     return {
         "length": Spans.of(cycle, length, length),
         "band": Spans.of(cycle, length - band, length + band),

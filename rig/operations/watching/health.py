@@ -35,11 +35,11 @@ def health(
     """`is_current` says that the summary has just come from a live engine."""
     is_live = is_current and summary.get("status") in (State.RUNNING, State.HOLDING)
     trip = summary.get("reason") if summary.get("status") == State.TRIPPED else None
-    gauge = trip if trip in FAULT_NAMES[1:] or trip == "crack-changed" else None
-    has_gauge = summary.get("crack_length_mm") is not None
-    if is_live and has_gauge:
+    dcpd_fault = trip if trip in FAULT_NAMES[1:] or trip == "crack-changed" else None
+    has_dcpd = summary.get("crack_length_mm") is not None
+    if is_live and has_dcpd:
         is_overdue = summary.get("sigma_mm") and not summary.get("crack_is_fresh", True)
-        gauge = reading_fault or ("overdue" if is_overdue else None)
+        dcpd_fault = reading_fault or ("overdue" if is_overdue else None)
     is_disk = summary.get("record_failure") or summary.get("reason") == "disk"
 
     def part(name: str, fault: str | None, is_heard: bool = is_live) -> Part:
@@ -50,7 +50,9 @@ def health(
     return [
         part("Frame", trip if trip not in _NOT_THE_FRAMES else None),
         part("DAQ", trip if trip in _DAQ_FAULTS else None),
-        part("Meter", gauge if gauge not in _SOURCE_FAULTS else None, is_live and has_gauge),
-        part("Source", gauge if gauge in _SOURCE_FAULTS else None, is_live and has_gauge),
+        part(
+            "Meter", dcpd_fault if dcpd_fault not in _SOURCE_FAULTS else None, is_live and has_dcpd
+        ),
+        part("Source", dcpd_fault if dcpd_fault in _SOURCE_FAULTS else None, is_live and has_dcpd),
         part("Record", "not written" if is_disk else None),
     ]

@@ -22,10 +22,17 @@ def summary_at(run: Run, seconds: float) -> dict[str, Any]:
         summary["force_min_N"] = _known(row["min_N"][0])
         summary["force_max_N"] = _known(row["max_N"][0])
     last = _rows_until(run.crack, seconds)
-    rows = run.crack.read(max(last - _READINGS_SEARCHED, 0), last, ["crack_length_mm", "sigma_mm"])
+    rows = run.crack.read(
+        max(last - _READINGS_SEARCHED, 0), last, ["crack_length_mm", *band_columns(run)]
+    )
     if len(trusted := np.flatnonzero(np.isfinite(rows["crack_length_mm"]))):
         summary |= {name: _known(column[trusted[-1]]) for name, column in rows.items()}
     return summary
+
+
+def band_columns(run: Run) -> list[str]:
+    """An older record has the precision alone."""
+    return [name for name in ("sigma_mm", "uncertainty_mm") if name in run.crack.columns]
 
 
 def _rows_until(table: Table, seconds: float) -> int:

@@ -19,11 +19,21 @@ _WAITING_SHARE = 0.45  # of the first force: low enough to leave no mark on the 
 def forget_longest(progress: Progress) -> None:
     """After an optical reading, which alone may make the crack shorter."""
     progress.memory.pop("longest", None)
+    progress.memory.pop("lost", None)
     progress.cycles_at_reading = progress.cycles
 
 
+def allow_for_shortening(progress: Progress, change: float) -> None:
+    """The readings go on, short by so many mm more. K-control must not raise the force for that."""
+    progress.memory["lost"] = max(progress.memory.get("lost", 0.0) + change, 0.0)
+
+
+def _read_length(progress: Progress, default: float) -> float:
+    return float((progress.crack_length or default) + progress.memory.get("lost", 0.0))
+
+
 def longest_length(progress: Progress, default: float) -> float:
-    longest = max(progress.crack_length or default, progress.memory.get("longest", 0.0))
+    longest = max(_read_length(progress, default), progress.memory.get("longest", 0.0))
     progress.memory["longest"] = longest
     return float(longest)
 
@@ -31,7 +41,7 @@ def longest_length(progress: Progress, default: float) -> float:
 def coming_lengths(progress: Progress, default: float, count: int) -> Floats:
     """The crack at each of the next cycles: the reading, carried on at the measured rate."""
     length = max(
-        progress.crack_length or default, longest_length(progress, default) - _READING_NOISE
+        _read_length(progress, default), longest_length(progress, default) - _READING_NOISE
     )
     since = progress.cycles - progress.cycles_at_reading + np.arange(count)
     return np.asarray(length + np.clip((progress.rate or 0.0) * since, 0.0, _FURTHEST_GUESS))

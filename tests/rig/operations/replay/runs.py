@@ -58,6 +58,8 @@ def assert_same(run, replay):
     for name in run.crack.columns:
         tolerance = 1e-6 if name.endswith(("_mm", "_uV", "_s")) else 1e-12
         was, now = run.crack[name], replay.crack[name]
-        if name == "uncertainty_mm":  # A widened record has none for its first readings.
+        if name == "uncertainty_mm" and len(
+            was
+        ):  # A widened record has none for its first readings.
             was, now = (each[np.argmax(np.isfinite(was)) :] for each in (was, now))
         np.testing.assert_allclose(now, was, rtol=0, atol=tolerance, err_msg=name)

@@ -190,3 +190,23 @@ def test_a_ramp_to_fracture_after_a_gated_step(tmp_path):
     run = rig.run(test, tmp_path / "run.rig")
     assert run.reason == "fracture"
     assert replayed(run).summary["largest_force_N"] == run.summary["largest_force_N"]
+
+
+@pytest.mark.parametrize("before_the_end", [0, 2, 5])
+def test_a_trip_that_takes_back_the_end_of_a_step(before_the_end, tmp_path):
+    steps = (constant(cycles=30), constant("40 kN", cycles=2), constant("50 kN", cycles=10))
+    whole = rig.run(quick_test(*steps), tmp_path / "whole.rig")
+    last = int(np.flatnonzero(whole.cycles["step"] == 1)[-1]) + 1
+    fault = {"type": "hydraulics-lost", "at_cycle": last - before_the_end}
+    assert rig.run(quick_test(*steps, faults=[fault]), tmp_path / "run.rig").status == "tripped"
+    run = rig.resume(tmp_path / "run.rig")
+    assert_same(run, replay_run(run, tmp_path / "replay.rig"))
+
+
+def test_lengths_from_which_the_load_was_taken_out(tmp_path):
+    closure = {"opening_ratio": 0.25, "contact_length": "0.3 mm", "slows_growth": False}
+    test = quick_test(spectrum(cycles=900), closure=closure, force_dependence=0.005)
+    operated((400, {"command": "stop"})).start(test, tmp_path / "run.rig")
+    run = rig.resume(tmp_path / "run.rig")
+    assert (run.status, abs(run.crack["load_effect_1"]).max() > 0.002) == ("finished", True)
+    assert_same(run, replay_run(run, tmp_path / "replay.rig"))
