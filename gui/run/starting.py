@@ -158,7 +158,7 @@ class Starter:
                 check,
                 go_on,
                 is_cracked=is_cracked,
-                questions=partial(aside, questions_about, run.path),
+                questions=lambda changes: aside(questions_about, run.path, changes),
             )
         )
 

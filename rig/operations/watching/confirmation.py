@@ -123,8 +123,8 @@ def _brief_on(test: "FatigueTest", bench: "BenchFile", text: str) -> Confirmatio
     )
     return Confirmation(
         test.name,
-        bench.name or f"{bench.frame.capacity / 1000:g} kN frame on {bench.daq.device}",
-        None if bench.daq.server else "hardware",
+        bench.name or f"{bench.frame.capacity / 1000:g} kN frame on {bench.daq.label}",
+        None if bench.daq.served_at else "hardware",
         f"{test.specimen.type}: {', '.join(sizes)}",
         test.specimen.fixture,
         checked.peak_force,
