@@ -105,13 +105,13 @@ SYSTEMS = (
 
 _TO_US = {
     **dict.fromkeys(("MPa√m", "MPa·m^0.5", "MPa*m^0.5"), (US.k.name, 1 / US.k.size)),
+    **dict.fromkeys(("MPa", "Mpa", "N/mm^2", "N/mm²", "N/mm2"), ("ksi", 1 / _KSI)),
     "mm^2": ("in^2", _INCH**-2),
     "mm²": ("in²", _INCH**-2),
     "mm/N": ("in/lbf", _KIP / 1000 / _INCH),
     "/mm": ("/in", _INCH),
     "mm": ("in", 1 / _INCH),
     "µm": ("mil", 1 / _INCH),
-    "MPa": ("ksi", 1 / _KSI),
     "GPa": ("ksi", 1000 / _KSI),
     "MN": ("kip", 1e6 / _KIP),
     "kN": ("kip", 1000 / _KIP),

@@ -43,6 +43,9 @@ def check(
         show_json(_as_json(result))
     else:
         _show(test, result)
+    loads = filter(None, (getattr(step, "load", None) for step in test.steps))
+    for note in dict.fromkeys(note for load in loads for note in load.notes()):
+        say(f"note: {note}")
     for warning in result.warnings:
         say(f"warning: {warning}")
 

@@ -47,7 +47,9 @@ class FittedLaw:
 
     def facts(self, units: Units = SI) -> list[tuple[str, str]]:
         ratios = ", ".join(f"{each:g}" for each in self.ratios) or "not stated"
-        facts = [("Law", f"{LAWS[self.name]}, in {units.rate.name} and {units.k.name}; R {ratios}")]
+        facts = [
+            ("Law", f"{LAWS[self.name]}, for {units.rate.name} and {units.k.name}; R {ratios}")
+        ]
         terms = {k: v for k, v in self.fit.terms.items() if not isinstance(v, list)}
         for key, value in terms.items():
             factor = 1 / units.k.size if key in _IN_K else 1.0
@@ -78,7 +80,7 @@ class FittedLaw:
                 if isinstance(value, tomlkit.items.Array) and len(str(value)) > 100:
                     value.multiline(True)
         with replacing(out, inputs=inputs) as temporary:
-            heading = "# A growth law from rig reduce, in mm/cycle and MPa*m^0.5.\n\n"
+            heading = "# Written by rig reduce: a growth law, in mm/cycle and MPa*m^0.5.\n\n"
             temporary.write_text(heading + tomlkit.dumps(document), encoding="utf-8")
 
 

@@ -40,6 +40,8 @@ class Readings:
     time: Floats
     length: Floats
     sigma: Floats
+    uncertainty: Floats
+    """One standard uncertainty. An older record has only `sigma`."""
     is_baseline: Flags
     untrusted_cycles: Floats
 
@@ -54,12 +56,15 @@ def load_readings(
     trusted = np.flatnonzero(has_length)
     trusted = trusted[np.argsort(cycle[trusted], kind="stable")]
     gated = crack["below_gate"] != 0 if "below_gate" in crack.columns else np.zeros_like(baseline)
-    time = crack["time_s"][trusted].astype(float)
+    time, sigma = (crack[name][trusted].astype(float) for name in ("time_s", "sigma_mm"))
     return Readings(
         cycle[trusted],
         time,
         length[trusted] if as_read else corrected_lengths(run, length[trusted], time, correction),
-        crack["sigma_mm"][trusted].astype(float),
+        sigma,
+        np.fmax(sigma, crack["uncertainty_mm"][trusted])
+        if "uncertainty_mm" in crack.columns
+        else sigma,
         baseline[trusted],
         # A reading for the baseline, or one below the gate, can be sound and have no length.
         untrusted_cycles=cycle[~has_length & (faulty | ~(baseline | gated))],

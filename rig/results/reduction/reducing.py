@@ -20,6 +20,7 @@ from rig.results.reduction.readings import as_runs
 from rig.results.reduction.result import Group, Member, Reduction, SpecimenRates, is_valid
 
 USUAL_EXPONENT = 3.0
+SEVERAL_GROUPS = "Each group is fitted on its own; a fit through all of them describes none."
 
 _TRUSTED_M_MARGIN = 0.3
 _LIKELY_M = (1.0, 10.0)
@@ -160,7 +161,7 @@ def _fit_remarks(
         names = ["origin (simulated or measured)" if key == "data" else key for key in differing]
         yield (
             f"The rates fall into {len(groups)} groups, which differ in {' and '.join(names)}. "
-            "Each group is fitted on its own; a fit through all of them describes none."
+            + SEVERAL_GROUPS
         )
     for number, group in enumerate(groups):
         settings = specimens[group.members[0].specimen].settings

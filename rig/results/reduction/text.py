@@ -100,7 +100,7 @@ def _paris_facts(fit: ParisFit, units: Units) -> Facts:
     facts = [
         (
             "Paris fit",
-            f"da/dN = c·ΔK^m in {units.rate.name}, through {fit.count:,} rates from {span}",
+            f"da/dN = c·ΔK^m ({units.rate.name}), through {fit.count:,} rates from {span}",
         ),
         ("m", "{:.4f} ({} {:.4f} to {:.4f})".format(fit.m, bounds, *fit.m_bounds)),
         ("c", "{:.4e} ({} {:.3e} to {:.3e})".format(c, bounds, *c_bounds)),

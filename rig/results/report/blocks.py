@@ -70,4 +70,6 @@ def number(value: float | None, pattern: str = ",.0f") -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     text = format(value, pattern)
+    if text.startswith(("-", "+")) and not text.strip("+-0."):
+        return text[1:]
     return "−" + text[1:] if text.startswith("-") else text

@@ -26,9 +26,19 @@ def crack_length_figure(readings: Readings, seen: Observations) -> Figure:
     figure = new_figure(height=4.6)
     above, below = figure.subplots(2, sharex=True, height_ratios=(4, 1))
     shown = _extremes(readings.length)
-    cycle, length, band = readings.cycle[shown], readings.length[shown], 2 * readings.sigma[shown]
+    cycle, length, band = (
+        readings.cycle[shown],
+        readings.length[shown],
+        2 * readings.uncertainty[shown],
+    )
     above.fill_between(
-        cycle, length - band, length + band, color=MEASURED, alpha=0.25, lw=0, label="±2σ"
+        cycle,
+        length - band,
+        length + band,
+        color=MEASURED,
+        alpha=0.25,
+        lw=0,
+        label="Uncertainty, k = 2",
     )
     marker = "." if len(shown) < 50 else ""
     above.plot(cycle, length, color=MEASURED, lw=1.2, marker=marker, label="Potential drop")
@@ -44,8 +54,9 @@ def crack_length_figure(readings: Readings, seen: Observations) -> Figure:
     above.set_ylabel("Crack length (mm)")
     above.ticklabel_format(axis="y", useOffset=False)
     _legend(above, "upper left")
-    below.fill_between(cycle, -1000 * band, 1000 * band, color=MEASURED, alpha=0.25, lw=0)
-    below.set_ylabel("±2σ (µm)")
+    noise = 2000 * readings.sigma[shown]
+    below.fill_between(cycle, -noise, noise, color=MEASURED, alpha=0.25, lw=0)
+    below.set_ylabel("Noise (µm)")
     count_cycles(below)
     figure.align_ylabels()
     return figure

@@ -11,6 +11,7 @@ from rig.record.amendments import amendments_of
 from rig.record.file import side_file
 from rig.record.uncertainty import budget
 from rig.results.plots.rates import rates_figure
+from rig.results.reduction.reducing import SEVERAL_GROUPS
 from rig.results.reduction.text import group_facts, method_facts, specimen_table
 from rig.results.report import forces
 from rig.results.report.blocks import (
@@ -103,7 +104,11 @@ def growth_rates(job: Job) -> Iterator[Block]:
         if not only:
             yield Table("fits", *specimen_table(reduction, units), words=(0,))
         yield Facts([("Reduction", method_facts(reduction, units))])
-        warnings = reduction.warnings
+        # The groups above speak for themselves, unless their specimens are of different kinds.
+        is_plain = not any(group.conditions for group in reduction.groups)
+        warnings = [
+            each for each in reduction.warnings if not (is_plain and SEVERAL_GROUPS in each)
+        ]
     for warning in filter(None, (for_readers(each, units) for each in warnings)):
         yield Paragraph(warning, "warning")
 
@@ -160,7 +165,10 @@ def uncertainty(job: Job) -> Iterator[Block]:
     yield Heading("Uncertainty of the last crack length")
     yield Table(
         "uncertainty",
-        ["Specimen", *(f"{each} ({length.name})" for each in (*parts, "Expanded, k = 2"))],
+        [
+            "Specimen",
+            *(f"{each} ({length.name})" for each in (*parts, "Expanded, k\u00a0=\u00a02")),
+        ],
         [
             [each.name, *(cell(own.get(part)) for part in parts), cell(length_margin(each.summary))]
             for each, own in zip(cracked, budgets, strict=True)

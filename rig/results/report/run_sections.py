@@ -115,7 +115,7 @@ def loads(tested: Tested, units: Units) -> Iterator[Block]:
         spectra = [step for step in forces.steps if step.is_spectrum] or forces.steps
         shown = spectra[: figures.MOST_EXCEEDANCE_PANELS]
         caption = "Exceedance of the force range, over the cycles that were run."
-        caption += f" Only {len(shown)} steps are drawn." * (len(shown) < len(forces.steps))
+        caption += " Not every step is drawn." * (len(shown) < len(forces.steps))
         yield Plot(
             "exceedance",
             "Exceedance curves asked for and applied",

@@ -12,7 +12,7 @@ from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import Location
 from rig.plan.toml.fields import Table, quantity_of
 from rig.record.run import Run
-from rig.results.report.blocks import Pairs
+from rig.results.report.blocks import Pairs, number
 from rig.results.report.wording import VALUES, label
 
 _TABLES = {"dcpd": "Potential drop", "clip_gauge": "Clip gauge", "limits": "Limits"}
@@ -70,7 +70,7 @@ def facts_of(table: Table, units: Units) -> list[tuple[str, str]]:
 
 def quantity_words(value: float, kind: str, units: Units) -> str:
     if kind == "gradient":
-        return f"{value * units.length.size:.4g} per {units.length.name}"
+        return f"{number(value * units.length.size, '.3g')} per {units.length.name}"
     if kind == "force_rate":
         return units.force.format(value, ".5g") + "/s"
     own = {"force": units.force, "length": units.length, "stress": units.stress}
@@ -114,7 +114,7 @@ def _law(stated: StatedLaw, units: Units) -> str:
     if not isinstance(law, Paris):
         return "A table of rates"
     c = units.coefficient(law.c, law.m - isinstance(law, Forman))
-    words = f"{type(law).__name__}, c = {c:.4g} for {units.rate.name}, m = {law.m:.4g}"
+    words = f"{type(law).__name__.replace('Nasgro', 'NASGRO')}, c = {c:.4g} for {units.rate.name}, m = {law.m:.4g}"
     if gamma := getattr(law, "gamma", None):
         words += f", γ = {gamma:.3g}"
     return words + f", threshold {units.k.format(law.threshold, '.4g')}" * bool(law.threshold)

@@ -25,10 +25,8 @@ _SAME_K = 1.01  # Of two measured forces.
 
 def validity_checks(job: Job) -> Iterator[Block]:
     units = job.units
-    spacing, least, gradient = (
-        quantity_words(value, kind, units)
-        for value, kind in ((0.25, "length"), (1.0, "length"), (STEEPEST_GRADIENT, "gradient"))
-    )
+    spacing, least = (units.length.format(each, ".2g") for each in (0.25, 1.0))
+    gradient = quantity_words(STEEPEST_GRADIENT, "gradient", units)
     of_cracks: list[tuple[str, Callable[[Tested, Units], Verdict]]] = [
         ("The ligament stays mainly elastic", _ligament),
         ("The crack stays within the K formula's range", _formula),
@@ -87,7 +85,7 @@ def _ligament(tested: Tested, units: Units) -> Verdict:
     if not len(failing):
         return f"all {len(points):,} rates", True
     return (
-        f"{len(failing):,} rates from {units.length.format(failing.min(), '.4g')}; not fitted",
+        f"from {units.length.format(failing.min(), '.4g')} on; not fitted",
         False,
     )
 

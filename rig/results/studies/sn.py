@@ -246,8 +246,8 @@ def _report_weibull_curve(
     findings.figures["weibull_curve"] = None
     try:
         curve = fit_weibull_curve(stress, cycles)
-        if curve.se < -stress.max():
-            raise NotDetermined("the median lives do not level off, so Se would be far below zero")
+        if curve.se < 0:
+            raise NotDetermined("the median lives do not level off, so Se would be below zero")
     except NotDetermined as reason:
         findings.notes.append(f"Weibull's S-N curve is not determined: {reason}.")
         return None
