@@ -23,7 +23,7 @@ PLACES = SHUT + len(SHUT_BELOW)
 WHOLE, ROWS = 4, 5
 NOISE, COUNT, SCATTER, SIZE, PEAK, LAST_MEAN, UNEVENNESS, SINCE_CHANGE, ONSET, IS_REAL = range(10)
 
-NEW_RATE = 3e-4
+NEW_RATE = 1.5e-4
 """A second: by so much a new load may change the rate."""
 _MATTERS = 4e-4  # So large an effect needs less proof.
 _NEGLIGIBLE = 1e-4
@@ -166,7 +166,7 @@ def find_effects(
     # Growth that sets in with a new load can pass for an effect as large as a few seconds of it.
     least = max(min(3 * doubt, max(2 * doubt, _MATTERS)), _NEGLIGIBLE, memory[ONSET])
     if memory[SINCE_CHANGE] < _RATE_KNOWN_AFTER:
-        least = max(least, 4 * doubt, 12 * abs(state[RATE]))
+        least = max(least, 3 * doubt, 12 * abs(state[RATE]))
     if abs(value) > least:
         memory[IS_REAL] = 1.0
     if memory[IS_REAL]:

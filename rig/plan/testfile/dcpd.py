@@ -99,9 +99,10 @@ class Dcpd(Table):
             share = file.growth_uncertainty if file else _CALIBRATION_SHARE
         return math.hypot(share * growth, file.rms if file else 0.0)
 
-    def calibration_for(self, specimen: Specimen) -> Calibration:
+    def calibration_for(self, specimen: Specimen, *, by_file: bool = True) -> Calibration:
+        """Without `by_file`, the stated formula, if there is one beside the file."""
         width = specimen.width
-        if self._file is not None:
+        if self._file is not None and (by_file or self.calibration is None):
             with located("calibration_file"):
                 self._file.check_against(specimen)
             return self._file.calibration()
@@ -124,8 +125,9 @@ class Dcpd(Table):
         if self.calibration_file is not None:
             with located("calibration_file"):
                 self._file = self._file or read_calibration_file(self.calibration_file)
-            return self
         if self.calibration is None:
+            if self._file is not None:
+                return self
             description = Dcpd.model_fields["calibration"].description
             raise refusal("calibration", f"missing. Add it: {description}")
         needed = _NEEDS[self.calibration]

@@ -221,15 +221,15 @@ class FatigueTest(Table):
             raise refusal("dcpd", f"missing. Add it: {type(self).model_fields['dcpd'].description}")
         if math.isinf(self.material.toughness):
             raise refusal(("material", "toughness"), 'missing. Add it, such as "200 MPa*m^0.5".')
-        formula = None if self.dcpd.calibration_file else self.dcpd.calibration
-        if formula == "ct-polynomial" and self.specimen.type != "ct":
+        if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
             raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
         if self.clip_gauge is not None:
             with located("clip_gauge"):
                 self.clip_gauge.check_against(self.cracked_specimen)
-        if formula == "cooke-robinson" and self.specimen.type == "mt":
+        if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":
             raise refusal(("dcpd", "calibration"), 'is for edge cracks. For mt, use "johnson".')
         with located("dcpd"), located_by_name(Dcpd.model_fields.keys() - {"calibration"}):
+            self.dcpd.calibration_for(self.cracked_specimen, by_file=False)
             self.calibration()
         with located("dcpd", "calibration"):
             self._require_readable(self.specimen.crack_length)

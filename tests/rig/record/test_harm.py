@@ -61,7 +61,7 @@ HARM = {
     "cut short": (lambda data: data[:-5000], "cut short"),
     "newer": (lambda data: data[:60] + (2).to_bytes(4) + data[64:], "newer fatigue-rig"),
     "another force": (swapped(b"90 kN", b"98 kN"), "damaged"),
-    "another place": (swapped(b'"step": 1, "progress"', b'"step": 3, "progress"'), "damaged"),
+    "another place": (swapped(b'"step": 1, "seconds"', b'"step": 3, "seconds"'), "damaged"),
     "another type": (swapped(b'["max_N", "<f4"]', b'["max_N", "<i4"]'), "damaged"),
     "another name": (swapped(b'progress{"', b'prograss{"'), "damaged"),
     "another key": (swapped(b'"mode"', b'"modd"'), "damaged"),

@@ -1,6 +1,7 @@
 """The simulated specimen of a test, and the instruments that read its potential drop."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,9 +52,12 @@ def build_circuit(test: FatigueTest, world: World) -> Circuit:
     settings = SIGNAL_CONDITIONS[simulation.condition].settings(
         specimen.thickness, specimen.width, max(full_force, 1.0), simulation.seed
     )
+    assert test.dcpd is not None
+    if test.dcpd.calibration is None:  # A file alone is all that is known of the true curve.
+        settings = replace(settings, calibration_error=0.0)
     return Circuit(
         simulation.overriding(settings),
-        test.calibration(),
+        test.dcpd.calibration_for(specimen, by_file=False),
         specimen.thickness,
         specimen.crack_length,
         world,

@@ -22,7 +22,7 @@ from tests.kit.k_cases import delta_k_errors, k_step, k_test
 from tests.kit.truth import read_truth
 from tests.rig.control.engine.driving import messages
 
-LOADS = loads(6000)
+LOADS = loads(9000)
 
 
 @pytest.mark.parametrize("load", ["linear", "three levels", "shedding"])
