@@ -46,9 +46,10 @@ class LiveRun:
     ) -> Message:
         """Continue from a hold, with the changes that `rig.resume` takes."""
         reply = self._send("continue", crack_length=crack_length, until=until, frequency=frequency)
+        warnings = reply.get("warnings", [])
         while wait and reply.get("continue_requested"):
             reply = self._look()
-        return reply
+        return {**reply, "warnings": warnings}
 
     def answer(self, action: str, done: bool) -> Message:
         """Answer the prompt of that action."""

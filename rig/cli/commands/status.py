@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from analysis.errors import InputError
 from rig.cli.output import JsonFlag, say, show, show_json, show_table
 
 
@@ -18,10 +19,17 @@ def status(
     as_json: JsonFlag = False,
 ) -> None:
     """Show how a run stands, whether it is live or has ended."""
-    from rig.cli.summary import show_summary
+    from rig.cli.summary import show_run, show_summary
     from rig.operations.live import standing
+    from rig.record.run import open_run
 
-    show_summary(standing(record), as_json)
+    summary = standing(record)
+    try:
+        run = open_run(record)
+    except InputError:  # Only its engine can be asked, as when the disk has gone.
+        show_summary(summary, as_json)
+    else:
+        show_run(run, as_json, summary)
 
 
 def list_folder(

@@ -99,11 +99,6 @@ def _wiring_warnings(bench: BenchFile) -> Iterator[str]:
         yield "With no daq.pressure, lost hydraulics show only as a force that does not follow."
     if daq.lead + _STOP_OVERHEAD_S > _USUAL_STOP_S and daq.command is not None:
         yield f"With a lead of {daq.lead:g} s, the frame goes on for that long after a Stop."
-    if daq.watchdog_time > _USUAL_STOP_S:
-        yield (
-            f"If the computer stalls, only the frame's own limits guard the specimen, for up to "
-            f"{daq.watchdog_time:.2g} s. Arm them at its panel."
-        )
     # Over USB, the queue is up to a tick shorter than it seems.
     if daq.lead - daq.watchdog_time < 2 * Timing.tick - 1e-9 and daq.command is not None:
         yield (

@@ -55,7 +55,9 @@ def _address(name: str) -> str:
 
 def send(run: Path, request: Mapping[str, Any], timeout: float = 10.0) -> Message:
     """Put one request to the engine. Its refusal is an `InputError`."""
-    data, addresses = json.dumps(request).encode(), addresses_of(run)
+    # The engine drops a request that its client may already have given up on.
+    data = json.dumps({**request, "void_after": time.time() + timeout - 1}).encode()
+    addresses = addresses_of(run)
     if len(data) > _LONGEST_MESSAGE:
         raise InputError(
             f"That is too long to send. A request has at most {_LONGEST_MESSAGE:,} bytes, and a "

@@ -133,7 +133,7 @@ def test_a_fixed_supply_that_is_off_gives_no_baseline():
 def test_faces_that_touch_read_short_by_their_share():
     gauge = started(contact=2.0)
     gauge.world.closed_share = 0.25
-    shut = gauge.read_until(lambda reading: reading.fault)[-1]
+    shut = gauge.read_until(lambda reading: reading.doubtful)[-1]
     signal = TEST.calibration().signal
     assert shut.voltage / shut.reference == pytest.approx(signal(14.5) / signal(15), rel=5e-4)
 

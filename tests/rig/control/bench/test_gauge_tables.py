@@ -67,8 +67,9 @@ def test_warnings():
 
 def test_the_manual_has_every_key_and_its_examples_are_valid():
     page = PAGE.read_text(encoding="utf-8")
-    kinds = ("meters", "sources")
+    kinds = ("meters", "sources", "channels")
     own = [load_plugin(kind, name) for kind in kinds for name in plugin_names(kind)]
-    assert not [key for table in own for key in table.model_fields if f"`{key}`" not in page]
+    keys = {field.alias or key for table in own for key, field in table.model_fields.items()}
+    assert not [key for key in keys if f"`{key}`" not in page]
     examples = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
-    assert [len(validate(DcpdTables, tomllib.loads(x)).instruments) for x in examples] == [2, 3, 2]
+    assert [len(validate(DcpdTables, tomllib.loads(x)).instruments) for x in examples] == [2, 3]

@@ -1,5 +1,6 @@
 import csv
 import os
+import pickle
 import shutil
 import signal
 import subprocess
@@ -84,10 +85,14 @@ def test_a_users_own_summary_is_not_overwritten(tmp_path):
 
 
 @pytest.mark.usefixtures("no_plot")
-def test_a_worker_that_cannot_see_the_folder_sends_its_record_back(tmp_path):
+@pytest.mark.parametrize("change", [{"folder": r"C:\not here"}, {"computer": "another"}])
+def test_a_worker_elsewhere_sends_its_record_back(tmp_path, change):
     class Elsewhere(ThreadPoolExecutor):
         def submit(self, work, job):
-            return super().submit(work, replace(job, folder=tmp_path / "another computer"))
+            assert b"pathlib" not in pickle.dumps(job)
+            done = super().submit(work, replace(job, **change))
+            assert done.result().record
+            return done
 
     with Elsewhere(1) as executor:
         run_campaign(campaign_of(a=short_test()), tmp_path, executor=executor)
