@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 from rig.control.engine.channel import Message
 from rig.control.engine.session import Session
@@ -18,13 +19,21 @@ class Vitals:
     def __init__(self, session: Session, answer: Callable[[Message], Message]) -> None:
         self._session, self._answer = session, answer
         self._committed_at = time.monotonic()
-        publish = session.journal.before_commit
+        self._trip: Message | None = None
+        publish, write_down = session.journal.before_commit, session.journal.note
 
         def before_commit() -> None:
             self._committed_at = time.monotonic()
             publish()
 
+        def note(cycle: int, time: float, kind: str, message: str, **details: Any) -> None:
+            if reason := details.get("trip"):
+                words = message.removeprefix(f"{reason}: ")
+                self._trip = {"status": State.TRIPPED.value, "reason": reason, "message": words}
+            write_down(cycle, time, kind, message, **details)
+
         session.journal.before_commit = before_commit
+        session.journal.note = note  # type: ignore[method-assign]
 
     def __call__(self, request: Message) -> Message:
         reply = self._answer(request)
@@ -35,11 +44,8 @@ class Vitals:
         session = self._session
         if session.clock.is_virtual:
             return None
-        if session.is_ending and session.guard.tripped:
-            faults = [text for kind, text in list(session.controls.notices) if kind == "fault"]
-            if faults:
-                reason, _, message = faults[-1].partition(": ")
-                return {"status": State.TRIPPED.value, "reason": reason, "message": message}
+        if self._trip is not None and session.guard.tripped:
+            return self._trip
         silence = time.monotonic() - self._committed_at
         if silence > (_SILENCE_WHILE_ENDING_S if session.is_ending else _SILENCE_S):
             return unresponsive()

@@ -97,10 +97,9 @@ def test_an_engine_that_answers_but_does_nothing_is_not_running(monkeypatch):
     now = [0.0]
     monkeypatch.setattr("rig.control.launch.vitals.time", SimpleNamespace(monotonic=lambda: now[0]))
     session = SimpleNamespace(
-        journal=SimpleNamespace(before_commit=lambda: None),
+        journal=SimpleNamespace(before_commit=lambda: None, note=lambda *_, **details: None),
         clock=SimpleNamespace(is_virtual=False),
         guard=SimpleNamespace(tripped=True),
-        controls=SimpleNamespace(notices=[("fault", "daq-lost: It is gone.")]),
         is_ending=False,
     )
     vitals = Vitals(session, lambda request: RUNNING)
@@ -110,7 +109,7 @@ def test_an_engine_that_answers_but_does_nothing_is_not_running(monkeypatch):
     assert vitals({})["trouble"]["status"] == "unresponsive"
     session.journal.before_commit()
     assert vitals({})["trouble"] is None
-    session.is_ending = True
+    session.journal.note(7, 1.0, "fault", "daq-lost: It is gone.", trip="daq-lost")
     assert tuple(vitals({})["trouble"].values()) == ("tripped", "daq-lost", "It is gone.")
 
 
