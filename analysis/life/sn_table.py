@@ -17,7 +17,7 @@ from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.codes import coded_rows, describe
 from analysis.tables.meaning.conditions import condition_of, labels_of, splits
 from analysis.tables.meaning.counts import require_whole_cycles
-from analysis.tables.meaning.extremes import RATIO, Stated, families, implied, solve
+from analysis.tables.meaning.extremes import MEAN, RATIO, Stated, families, implied, solve
 from analysis.tables.roles import (
     CYCLES,
     STRESS,
@@ -197,7 +197,9 @@ def _group_names(
     within = [stress, *filter(None, [outcome])]
     for column in account.warn_of_groups("one curve is fitted to all its rows", rows, within):
         own = labels_of(column, rows)
-        if condition_of(column) and len(set(own)) <= min(20, len(rows) / 2 + 1):
+        if (condition_of(column) or not column.is_numeric) and len(set(own)) <= min(
+            20, len(rows) / 2 + 1
+        ):
             labels[column.name] = own
     return np.array(
         [", ".join(f"{x} = {own[row]}" for x, own in labels.items()) for row in range(len(rows))]
@@ -212,6 +214,9 @@ def _ratios_implied(account: Account, rows: Ints, stress: Column) -> dict[str, l
     if solved is None:
         return {}
     others = [each for each in parts.values() if each is not stress]
+    means, levels = (set(labels_of(each, rows)) for each in (parts.get(MEAN, stress), stress))
+    if len(means) < len(levels):
+        return {}  # The series are at fixed mean stresses, which are a condition of their own.
     for column in others:
         account.pass_over(column)
     ratios = Column("R", None, implied(RATIO, *solved[:2]).round(2), "R")

@@ -31,7 +31,7 @@ _OWN_SUFFIXES = (
 _QUALIFIER = re.compile(
     r"(?i:max\w*\.?|min\w*\.?|mean|avg|average|peak|valley|front|back|left|right|total)|a|\d+"
 )
-_TIME = re.compile(r"(?i)time|zeit|duration|dauer|temps|^t$")
+_TIME = re.compile(r"(?i)time|zeit|elapsed|duration|dauer|temps|^t$")
 _FULL_WIDTH = str.maketrans("（）［］【】，", "()[][],")
 _NO_UNIT = ("", "-", "–", "1", "/")
 _WORD_OF_A_HEADING = re.compile(

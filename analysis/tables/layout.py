@@ -120,7 +120,8 @@ class Layout:
         if not row.numbers:
             return self._is_spoilt_data(row) and (within or not (following and following.words))
         if _is_summary(row) and self._blocks:
-            return False
+            # Among labelled rows it may be data, which the finished table will show.
+            return not self._text and row.numbers == self._blocks[-1].numeric
         if any(row.cells[place].endswith((":", "=")) for place in row.words):
             return False
         return not self._names(row, following)

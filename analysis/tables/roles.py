@@ -73,7 +73,7 @@ STRESS = Role(
     unless=r"ratio|intensity",
     kind="stress",
 )
-TIME = Role("times", (r"time|zeit|temps|^t$",), unless=r"stamp|date", kind="time")
+TIME = Role("times", (r"time|zeit|temps|^t$|^elapsed$",), unless=r"stamp|date", kind="time")
 VOLTAGE = Role(
     "voltages",
     (r"volt|potential|\b(?:dc)?pd\b|spannung|^[vu]\b", r"active|signal"),

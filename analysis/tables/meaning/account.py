@@ -39,7 +39,8 @@ class Account:
     def notes(self) -> list[str]:
         by_use: dict[str, list[Column]] = {}
         for column, use in self._uses.items():
-            by_use.setdefault(use, []).append(column)
+            if column in self.table.columns:
+                by_use.setdefault(use, []).append(column)
         passed_over = by_use.pop("", []) + self.unused
         used = "; ".join(f"{listed(columns)} as {use}" for use, columns in by_use.items())
         rest = f" Not used: {listed(passed_over)}." if passed_over else ""

@@ -34,7 +34,9 @@ def read_loading(
             "--wrapped. If they are columns, give --column."
         )
         return loading
-    if parts := _parts_of_cycles(table, chosen, to_play):
+    if parts := _parts_of_cycles(table, chosen, to_play) or (
+        chosen is None and _from_and_to(account)
+    ):
         return read_cycle_rows(account, parts)
     column = signal.signal_column(account) if chosen is None else table.column(chosen)
     return read_history(account, column, chosen is not None, to_play)
@@ -75,6 +77,19 @@ def _parts_of_cycles(table: DataTable, chosen: str | None, to_play: bool) -> dic
             is_sampled = find_columns(table, TIME) or (part == AMPLITUDE and not meanings)
             return parts if is_counted or not is_sampled else {}
     return {}
+
+
+def _from_and_to(account: Account) -> dict[str, Column]:
+    """Counting programs list each cycle by the two levels between which it runs."""
+    found = [account.table.named(name) for name in ("from", "to")]
+    if any(len(each) != 1 for each in found):
+        return {}
+    start, end = (account.use(each[0], "each cycle's ends") for each in found)
+    first, last = map(account.table.numbers, (start, end))
+    return {
+        RANGE: Column(RANGE, start.unit, np.abs(last - first)),
+        MEAN: Column(MEAN, start.unit, (first + last) / 2),
+    }
 
 
 def _likeliest(table: DataTable, families: dict[str, dict[str, Column]]) -> dict[str, Column]:
