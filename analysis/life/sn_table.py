@@ -20,6 +20,7 @@ from analysis.tables.meaning.counts import require_whole_cycles
 from analysis.tables.meaning.extremes import MEAN, RATIO, Stated, families, implied, solve
 from analysis.tables.roles import (
     CYCLES,
+    SPECIMEN,
     STRESS,
     TIME,
     find_column,
@@ -42,7 +43,8 @@ _STRESS = replace(
         rf"\b(?:{_STRESS_UNIT})$",
         r"strain|load|force|level|range",
     ),
-    unless=rf"{STRESS.unless}|\b(?:mean|min|minimum|log|yield|residual)\b|cycle|strength|modulus",
+    unless=rf"{STRESS.unless}|\b(?:mean|min|minimum|log|yield|residual|number|cluster|index)\b"
+    r"|cycle|strength|modulus",
 )
 _LIFE = replace(
     CYCLES,
@@ -194,6 +196,10 @@ def _group_names(
 ) -> NDArray[np.str_]:
     """For each row, the conditions in which it differs from others. Warns of each."""
     labels = _ratios_implied(account, rows, stress)
+    for column in account.unused:
+        is_number = column.is_numeric and column in find_columns(account.table, SPECIMEN)
+        if is_number or (outcome and outcome_column(account.table, [column])):
+            account.pass_over(column)
     within = [stress, *filter(None, [outcome])]
     for column in account.warn_of_groups("one curve is fitted to all its rows", rows, within):
         own = labels_of(column, rows)

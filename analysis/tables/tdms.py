@@ -3,6 +3,7 @@
 import contextlib
 import io
 import logging
+import struct
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -15,6 +16,7 @@ from analysis.tables.headings import read_headings
 from analysis.tables.options import MAX_CELLS, MAX_COLUMNS
 from analysis.tables.table import Column, DataTable, sampled_table, shortened
 
+_LEAD_IN, _BIG_ENDIAN = 28, 1 << 6
 _LARGEST_SCALING = 10_000
 _MOST_PROPERTIES = 100
 
@@ -30,6 +32,9 @@ def read_tdms(file: BinaryIO, name: str) -> list[DataTable]:
     with _guarded(name) as complaints:
         metadata = nptdms.TdmsFile.read_metadata(io.BytesIO(data))
         _check_size(metadata, len(data), name)
+        # npTDMS reads on past a false length, and so gives one channel another's values.
+        if complaints and not _is_cut_off(data):
+            raise ValueError(complaints[0])
         tdms = nptdms.TdmsFile.read(io.BytesIO(data))
         for group in tdms.groups():
             alike: dict[tuple[int, float, float], list[Column]] = {}
@@ -40,9 +45,22 @@ def read_tdms(file: BinaryIO, name: str) -> list[DataTable]:
                 table = sampled_table(name, columns, start, interval, "TDMS")
                 tables.append(replace(table, title=group.name, preamble=details))
     if complaints:
-        doubt = f"{name} is cut off or damaged, and is read as far as it goes ({complaints[0]})."
+        doubt = f"{name} is cut off, and is read as far as it goes. Copy it again."
         return [replace(table, warnings=[doubt], doubts=[doubt]) for table in tables]
     return tables
+
+
+def _is_cut_off(data: bytes) -> bool:
+    """Whether the last segment was left open by a crash, or lacks its end and no more."""
+    end = 0
+    while end + _LEAD_IN <= len(data):
+        (length,) = struct.unpack_from(
+            ">Q" if data[end + 4] & _BIG_ENDIAN else "<Q", data, end + 12
+        )
+        if length == 2**64 - 1:
+            return True
+        end += _LEAD_IN + length
+    return len(data) < end < 2 * len(data)
 
 
 def _check_size(metadata: Any, size: int, name: str) -> None:

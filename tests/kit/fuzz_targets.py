@@ -7,10 +7,13 @@ import re
 import tomllib
 import warnings
 from importlib import resources
+from pathlib import Path
 
 import tomlkit
 
 import rig
+from analysis.life.sn_table import read_lives
+from analysis.tables.meaning.kinds import meaning_of
 from analysis.tables.reading import read_tables
 from analysis.units import KINDS, parse_quantity
 from drivers.frames.instron import Instron
@@ -24,9 +27,12 @@ from rig.control.bench.opening import frame_rating, warnings_of
 from rig.control.engine.procedure import Procedure
 from rig.control.launch.launching import Launch
 from rig.operations.campaign.reading import load_campaign
+from rig.operations.replay.logged import LoggersFile
 from rig.plan.checking import check_test
-from tests.kit.cases import bend_test, bend_text, constant
-from tests.kit.mutations import by_byte, by_value
+from rig.results.reduction.of_files import FileSetup, file_rates
+from tests.kit.cases import bend_test, bend_text, constant, spectrum
+from tests.kit.lab_formats import SAMPLES
+from tests.kit.mutations import by_byte, by_value, in_place
 
 _RUN_SECONDS = 60
 _EVERY_SETTING = bend_text(
@@ -115,6 +121,37 @@ def rehearse(path):
     assert not len(errors), errors[0]
 
 
+def understand(path):
+    for table in read_tables(path)[:20]:
+        meaning_of(table)
+
+
+def lab_files():
+    cases = Path(__file__).parents[1] / "rig/cli/lab_files/cases"
+    return {each.name: each.read_bytes() for each in sorted(cases.iterdir())}
+
+
+def analyse(path):
+    """As every command would read it. One result is enough."""
+    test = bend_test(constant(cycles=10))
+    setup = FileSetup("ct", {"width": 50.0, "thickness": 10.0}, max_force=8e3, ratio=0.1)
+    load = {"type": "file", "path": str(path), "scale": "1 N"}
+    readers = (
+        lambda: understand(path),
+        lambda: file_rates(path, setup, rig.Settings()),
+        lambda: LoggersFile(path, rig.LogFormat(), test, 4),
+        lambda: read_lives(read_tables(path)[0]),
+        lambda: bend_test(spectrum(blocks=1) | {"load": load}),
+    )
+    results = 0
+    for read in readers:
+        with contextlib.suppress(InputError):
+            read()
+            results += 1
+    if results < 2:
+        raise InputError("No command reads it.")
+
+
 def read_bench(path):
     """Nothing that the file names is opened."""
     load_bench(path)
@@ -179,6 +216,8 @@ TARGETS = {
         _of(by_byte, lambda: shipped("rig.results.studies.examples", ".csv") | _TABLES),
         read_tables,
     ),
+    **{name: (_of(in_place, make), understand) for name, make in SAMPLES.items()},
+    "lab-files": (_of(by_byte, lab_files), analyse),
     "test-bytes": (_of(by_byte, tests), check),
     "test-values": (_of(by_value, tests), check),
     "rehearsals": (_of(by_value, short_tests, misfits=0), rehearse),

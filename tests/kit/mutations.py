@@ -63,6 +63,16 @@ def by_value(texts, random, misfits=2):
         yield label, with_value(data, location, new).encode()
 
 
+def in_place(files, random):
+    """For binary files: bytes are overwritten, often by a huge number, so that offsets hold."""
+    for label, data in by_byte(files, random):
+        yield label, data
+        name, data = random.choice(sorted(files.items()))
+        new = random.choice([b"\xff" * 8, b"\xff\xff\xff\x7f", b"999999999", random.randbytes(2)])
+        at = random.choice([place for place, byte in enumerate(data) if byte]) + random.randrange(4)
+        yield f"{name}: in place", data[:at] + new + data[at + len(new) :]
+
+
 def by_byte(files, random):
     """Without end: a few bytes are flipped, lost, added or repeated, or the end is cut off."""
     while True:

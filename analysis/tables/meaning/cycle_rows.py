@@ -16,7 +16,9 @@ from analysis.tables.meaning.loading import Loading
 from analysis.tables.roles import find_columns, heading_option, words_of
 from analysis.tables.table import Column, DataTable, listed
 
-_LABEL = re.compile(r"^(?:level|step|block|stufe|segment|flight|id|seq\w*)(?: no| nr| number)?$")
+_LABEL = re.compile(
+    r"^(?:level|step|schritt|block|stufe|segment|flight|id|seq\w*)(?: no| nr| number)?$"
+)
 
 
 def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:

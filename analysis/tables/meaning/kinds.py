@@ -17,6 +17,7 @@ from analysis.tables.meaning.loads import read_loading
 from analysis.tables.meaning.potential import read_cycles
 from analysis.tables.meaning.rates import holds_rates, read_curves
 from analysis.tables.meaning.series import find_series, length_columns
+from analysis.tables.meaning.signal import candidates
 from analysis.tables.meaning.specimen import read_dimensions
 from analysis.tables.meaning.voltages import read_drops, voltage_columns
 from analysis.tables.roles import find_columns
@@ -40,6 +41,8 @@ def meaning_of(table: DataTable) -> Meaning:
             said = read(Account(table))
     except InputError as error:
         said = [str(error)]
+        if read is None and find_columns(table, roles.TIME) and len(candidates(table)) > 1:
+            kind = "several signals"
     return Meaning(kind, [each for each in said if each not in table.warnings])
 
 
@@ -48,7 +51,7 @@ def _likeliest(table: DataTable) -> tuple[str | None, Callable[[Account], list[s
     has_cycles = find_columns(table, roles.CYCLES)
     if holds_rates(table) and not (has_cycles and length_columns(table)):
         return "growth rates", _rates
-    voltages = voltage_columns(table)[0]
+    voltages = [x for x in voltage_columns(table)[0] if x.unit or len(x.name) > 1]
     if voltages and all(_keeps_its_level(each.values) for each in voltages):
         return "potential drop", _drops
     if has_cycles and length_columns(table):

@@ -26,6 +26,7 @@ DELTA_K = Role(
 MAX_K = Role("maxima of K", (r"\bk ?max|\bmax\w* k\b",))
 _RATIO_HEADING = re.compile(r"(?:.*\br\s*=?\s*)?(-?\d*[.,]?\d+)\W*", re.IGNORECASE)
 _RATE_IN_TITLE = re.compile(r"(?i)\bda ?/? ?dn ?(?:in |[(\[])([^()\[\],;\s]+)")
+_K_IN_TITLE = re.compile(r"(?i)(?:delta[ _]?|δ|\bd)k ?[(\[]([^()\[\]]+)[)\]]")
 
 
 class Curve(NamedTuple):
@@ -101,8 +102,12 @@ def ratio_in_heading(column: Column) -> float | None:
 
 def _rate_columns(table: DataTable) -> list[Column]:
     first = table.columns[0]
-    is_titled = not first.heading and any(_RATE_IN_TITLE.search(x) for _, x in table.preamble)
+    is_titled = not first.heading and bool(_in_title(table, _RATE_IN_TITLE))
     return find_columns(table, RATE) or [first] * is_titled
+
+
+def _in_title(table: DataTable, unit: re.Pattern[str]) -> str:
+    return next((found[1] for _, text in table.preamble if (found := unit.search(text))), "")
 
 
 def _k_columns(table: DataTable, rates: list[Column]) -> list[Column]:
@@ -113,8 +118,7 @@ def _k_columns(table: DataTable, rates: list[Column]) -> list[Column]:
 
 def _in_mm_a_cycle(account: Account, column: Column) -> tuple[Floats, str]:
     """Published tables are as often in metres as in millimetres, so there is no default."""
-    titled = (_RATE_IN_TITLE.search(text) for _, text in account.table.preamble)
-    unit = column.unit or next((found[1] for found in titled if found), "")
+    unit = column.unit or _in_title(account.table, _RATE_IN_TITLE)
     unit = re.sub(r"(?i)/ ?(?:c|cyc\.|zyklus|lw|ls)$", "/cycle", unit)
     unit += "/cycle" * bool(factor_if_any(unit, "length"))
     option = heading_option(account.table, column, "da/dN (UNIT)")
@@ -123,8 +127,9 @@ def _in_mm_a_cycle(account: Account, column: Column) -> tuple[Floats, str]:
 
 
 def _in_si(account: Account, column: Column, is_imperial: bool) -> Floats:
-    usual = None if is_imperial else "MPa*m^0.5"
     option = heading_option(account.table, column, "delta K (UNIT)")
+    column = replace(column, unit=column.unit or _in_title(account.table, _K_IN_TITLE) or None)
+    usual = None if is_imperial else "MPa*m^0.5"
     if not column.unit and usual:
         account.warn(
             "ΔK has no unit, and is taken as MPa·m^0.5. If it is not, give its unit with --heading."

@@ -43,6 +43,7 @@ class Drops(NamedTuple):
 def voltage_columns(table: DataTable) -> tuple[list[Column], list[Column]]:
     """Those that may be the specimen's, and those of a reference."""
     numeric = [x for x in table.columns if x.is_numeric and not _NO_VOLTAGE.search(words_of(x))]
+    numeric = [x for x in numeric if not factor_if_any(x.unit, "stress")]
     ratios = [x for x in numeric if _RATIO.search(x.heading) or x.unit in ("V/V", "V/V0")]
     references = [x for x in numeric if _REFERENCE.search(words_of(x)) and x not in ratios]
     rest = [x for x in numeric if x not in ratios + references]

@@ -8,7 +8,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from pytest import approx
 
 CT = ("--specimen", "ct", "--width", "50 mm", "--thickness", "10 mm", "--ratio", "0.1")
 FORCE = ("--max-force", "8 kN")
@@ -26,7 +25,10 @@ def says(result, words):
 
 def follows_the_law(result):
     fit = result["paris"]
-    return (fit["m"], fit["c_mm_per_cycle"]) == (approx(3, abs=0.03), approx(1e-8, rel=0.1))
+    return (fit["m"], fit["c_mm_per_cycle"]) == (
+        pytest.approx(3, abs=0.03),
+        pytest.approx(1e-8, rel=0.1),
+    )
 
 
 @pytest.mark.parametrize(
@@ -40,7 +42,7 @@ def follows_the_law(result):
 )
 def test_lives(run, name, slope, failures, runouts, words):
     result = run("life", "sn", f"{name}.csv")
-    assert result["slope"] == approx(slope, rel=0.002)
+    assert result["slope"] == pytest.approx(slope, rel=0.002)
     assert (result["failures"], result["runouts"]) == (failures, runouts)
     assert says(result, words)
 
@@ -79,7 +81,7 @@ def test_cycles_in_millions(run):
 )
 def test_counts(run, name, cycles, damage):
     result = run("rainflow", name)
-    assert (result["cycles"], result["pseudo_damage"]) == (cycles, approx(damage))
+    assert (result["cycles"], result["pseudo_damage"]) == (cycles, pytest.approx(damage))
 
 
 @pytest.mark.parametrize("name", ["overload_history.csv", "minus9999.csv"])
@@ -97,7 +99,9 @@ def test_what_is_no_whole_history(run):
 
 def test_a_density_against_omega(run):
     curve = ("--stress-unit", "MPa", "--sn-c", "1442 MPa", "--sn-alpha", 5.34)
-    assert run("life", "vibration", "--psd", "omega.csv", *curve)["seconds"] == approx(15980, 0.01)
+    assert run("life", "vibration", "--psd", "omega.csv", *curve)["seconds"] == pytest.approx(
+        15980, 0.01
+    )
 
 
 def test_levels_under_their_number(run):
@@ -120,8 +124,8 @@ def test_a_logger_gives_rates(run, name, cycles, length):
     summary = run("replay", f"{name}.csv", "--test", "test.toml", "--out", "out.rig")
     assert summary["status"] == "finished"
     assert cycles in (None, summary["cycles"])
-    assert length in (None, approx(summary["crack_length_mm"], abs=0.03))
+    assert length in (None, pytest.approx(summary["crack_length_mm"], abs=0.03))
     assert says(summary, "left out") == (name in ("spike", "overload"))
     assert follows_the_law(run("reduce", "out.rig"))
     if name == "log_forces":
-        assert summary["delta_k_MPa_sqrt_m"] == approx(30.07, rel=0.01)
+        assert summary["delta_k_MPa_sqrt_m"] == pytest.approx(30.07, rel=0.01)

@@ -51,7 +51,7 @@ def test_flags_that_the_lives_contradict_are_refused(heading, failed, stopped, l
 
 
 def test_an_early_suspension_and_a_staircase_are_sound():
-    early = text("S,N,Runout", STRESS, LIFE[:-1].tolist() + [9e6], [1] + [0] * 11)
+    early = text("S,N,Runout", STRESS, [*LIFE[:-1], 9e6], [1] + [0] * 11)
     staircase = text("S,N,Runout", [200, 210, 200, 190], [1e7, 4e6, 1e7, 1e7], [1, 0, 1, 1])
     assert (read(early).warnings, read(staircase).warnings) == ([], [])
 
