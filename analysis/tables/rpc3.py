@@ -80,7 +80,7 @@ def _without_padding(table: DataTable, channels: list[Column], frame: int) -> Da
     table.warnings.append(
         f"{table.source}: the last {zeros:,} samples are zeros that fill a frame, and are left out."
     )
-    return table.only(np.arange(table.rows) < table.rows - zeros)
+    return table.only(np.arange(table.rows - zeros))
 
 
 class _Header:

@@ -41,7 +41,7 @@ def without_summaries(table: DataTable) -> DataTable:
         f"{table.source}, {table.lines_of(np.flatnonzero(~kept))}: left out as a total or a mean "
         f"of other rows{labels and f' ({labels})'}."
     )
-    return replace(table.only(kept), warnings=[*table.warnings, warning])
+    return replace(table.only(np.flatnonzero(kept)), warnings=[*table.warnings, warning])
 
 
 def _labelled(table: DataTable) -> dict[int, str]:

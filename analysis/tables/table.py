@@ -5,11 +5,10 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
-from analysis.arrays import Flags, Floats, Ints
+from analysis.arrays import Floats, Ints
 from analysis.errors import InputError
 from analysis.tables.cells import is_missing
 
@@ -102,11 +101,11 @@ class DataTable:
             for row in range(self.rows)
         ]
 
-    def only(self, kept: Flags) -> "DataTable":
+    def only(self, kept: Ints) -> "DataTable":
         """The table with these rows alone."""
         columns = []
         for column in self.columns:
-            words = list(compress(column.words or (), kept))
+            words = [column.words[row] for row in kept] if column.words else []
             columns.append(
                 replace(column, values=column.values[kept], words=words if any(words) else None)
             )

@@ -16,10 +16,11 @@ _LOOKED_AT = 100_000
 
 def coded_rows(values: Floats) -> Ints:
     """The rows that hold an overload, or a code such as -9999 that stands apart from the rest."""
-    if not len(values) or not max(np.fmax.reduce(values), -np.fmin.reduce(values)) >= 999:
+    least, most = np.fmin.reduce(values, initial=0.0), np.fmax.reduce(values, initial=0.0)
+    if max(most, -least) < 999:
         return np.empty(0, np.int64)
     is_code = (values >= _OVERLOAD) | (values <= -_OVERLOAD)
-    is_round = np.isin(values, _CODES)
+    is_round = np.isin(values, _CODES[(least <= _CODES) & (most >= _CODES)])
     if is_round.any():
         rest = values[~(is_code | is_round | np.isnan(values))]
         for code in np.unique(values[is_round]) if len(rest) > 1 and np.ptp(rest) else ():

@@ -19,6 +19,7 @@ _OCCURRENCES = re.compile(
 _RUNNING = re.compile(
     r"^(?:cycle|zyklus)$|cycle (?:no|nr|num|index)|total|elapsed|gesamt|verstrich|running|counter"
 )
+_JUDGED_ROWS = 200_000
 _SHORTEST_TEST = 10_000  # Cycles. Fractions of fewer are more likely thousands or millions.
 
 
@@ -52,7 +53,8 @@ def cycle_columns(table: DataTable, sizes: Floats, is_level: bool) -> dict[Colum
 
 
 def _counting(table: DataTable, column: Column, sizes: Floats, is_level: bool) -> Counting:
-    words, steps = words_of(column), np.diff(column.values)
+    sizes = sizes[:_JUDGED_ROWS]
+    words, steps = words_of(column), np.diff(column.values[:_JUDGED_ROWS])
     is_named = bool(_OCCURRENCES.search(words))
     has_times = bool(find_columns(table, TIME))
     if re.search("occur|häufigkeit", words) and not _CUMULATIVE.search(words):
@@ -87,7 +89,7 @@ def _counting(table: DataTable, column: Column, sizes: Floats, is_level: bool) -
         return Counting.RUNNING
     # In a spectrum, each smaller level comes much more often. rig rainflow --exceedances writes
     # such rows too, under these very headings.
-    is_spectrum = bool((changes < 0).all() and (steps >= 0.5 * column.values[:-1]).all())
+    is_spectrum = bool((changes < 0).all() and (steps >= 0.5 * column.values[: len(steps)]).all())
     is_exported = [each.heading for each in table.columns] == ["range", "cycles"]
     is_spectrum = is_spectrum and column.values[0] > 0 and len(steps) > 1 and not is_exported
     return Counting.OCCURRENCES if is_spectrum else Counting.UNCLEAR

@@ -91,6 +91,11 @@ def are_forces(stem: str) -> bool:
     )
 
 
+def at_every(value: Floats | float, rows: int) -> Floats:
+    """For so many rows. A single value takes no memory that way."""
+    return np.broadcast_to(np.asarray(value, float), rows)
+
+
 def solve(stated: Sequence[Stated]) -> tuple[Floats, Floats, tuple[Stated, Stated]] | None:
     """The valleys and the peaks, from the first two quantities that fix them; and those two."""
     for one, other in sorted(combinations(range(len(stated)), 2), key=max):
@@ -98,7 +103,8 @@ def solve(stated: Sequence[Stated]) -> tuple[Floats, Floats, tuple[Stated, State
         determinant = a * d - b * c
         if stated[one].part != stated[other].part and not (determinant == 0).any():
             valley, peak = (x * d - b * y) / determinant, (a * y - x * c) / determinant
-            return valley, peak, (stated[one], stated[other])
+            rows = len(stated[one].values)
+            return at_every(valley, rows), at_every(peak, rows), (stated[one], stated[other])
     return None
 
 
@@ -110,7 +116,8 @@ def implied(part: str, valley: Floats, peak: Floats) -> Floats:
 
 def _equation(stated: Stated) -> tuple[Floats, Floats, Floats]:
     """a, b and c of: a × valley + b × peak = c."""
-    ones = np.ones(len(stated.values))
+    one = np.ones(1)
+    values = stated.values if stated.values.strides[0] else stated.values[:1]
     if stated.part == RATIO:
-        return ones, -stated.values, 0 * ones
-    return _WEIGHTS[stated.part][0] * ones, _WEIGHTS[stated.part][1] * ones, stated.values
+        return one, -values, 0 * one
+    return _WEIGHTS[stated.part][0] * one, _WEIGHTS[stated.part][1] * one, values

@@ -1,7 +1,7 @@
 """The forces that a file states for its cycles, in its columns or in its title lines."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from analysis.tables.meaning.extremes import (
     VALLEY,
     Stated,
     are_forces,
+    at_every,
     families,
     implied,
     solve,
@@ -51,7 +52,7 @@ _SAME = 0.02
 class FileForces:
     """In N, for every row. With an `area` in mm², stresses serve too."""
 
-    def __init__(self, account: Account, area: Floats | None = None) -> None:
+    def __init__(self, account: Account, area: Callable[[], Floats] | None = None) -> None:
         self._account = account
         self._columns: dict[str, Column] = {}
         self._problem: InputError | None = None
@@ -61,7 +62,7 @@ class FileForces:
             self._columns[origin := f'"{column.name}"'] = column
             self.stated.append(Stated(part, filled_down(values), origin))
         for part, column, values in self._found(details.table, details.table.columns, area):
-            self.stated.append(Stated(part, values * np.ones(table.rows), details.origin(column)))
+            self.stated.append(Stated(part, at_every(values, table.rows), details.origin(column)))
 
     def settle(self, given: Sequence[Stated]) -> tuple[Floats, Floats]:
         """The valleys and peaks. What is `given` holds, unless it fits only part of the file."""
@@ -105,7 +106,7 @@ class FileForces:
         return direct[0].values if direct else None
 
     def _found(
-        self, table: DataTable, columns: list[Column], area: Floats | None
+        self, table: DataTable, columns: list[Column], area: Callable[[], Floats] | None
     ) -> list[tuple[str, Column, Floats]]:
         by_stem = families(columns)
         forces = [parts for stem, parts in by_stem.items() if are_forces(stem)]
@@ -123,7 +124,7 @@ class FileForces:
                 continue
             values[coded_rows(column.values)] = np.nan
             found.append(
-                (part, column, values if area is None or kind == "force" else values * area)
+                (part, column, values if area is None or kind == "force" else values * area())
             )
         return sorted(found, key=lambda each: list(_NAMES).index(each[0]))
 

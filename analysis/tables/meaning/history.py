@@ -26,7 +26,9 @@ def read_history(account: Account, column: Column, is_chosen: bool, to_play: boo
     loading = Loading(account, [column], values, table.lines)
     meanings = cycle_columns(table, values, is_level=False)
     counters = [each for each, meaning in meanings.items() if meaning is Counting.RUNNING]
-    is_sparse = any((np.diff(x.values) >= 1).all() and "cyc" in words_of(x) for x in counters)
+    is_sparse = any(
+        "cyc" in words_of(x) and (np.diff(x.values[:1000]) >= 1).all() for x in counters
+    )
     is_certain = False
     if counts := [each for each in meanings if each not in counters]:
         as_ranges = heading_option(table, column, "range")

@@ -23,6 +23,8 @@ from analysis.tables.meaning.voltages import read_drops, voltage_columns
 from analysis.tables.roles import find_columns
 from analysis.tables.table import DataTable
 
+_JUDGED_ROWS = 200_000
+
 
 class Meaning(NamedTuple):
     kind: str | None
@@ -31,6 +33,9 @@ class Meaning(NamedTuple):
 
 
 def meaning_of(table: DataTable) -> Meaning:
+    if table.rows > _JUDGED_ROWS:
+        kind, notes = meaning_of(table.only(np.arange(_JUDGED_ROWS)))
+        return Meaning(kind, [*notes, f"Only the first {_JUDGED_ROWS:,} rows are judged here."])
     kind, read = _likeliest(table)
     try:
         if read is None:

@@ -10,6 +10,7 @@ from analysis.errors import InputError
 from analysis.tables.meaning import conditions
 from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.details import line_named
+from analysis.tables.meaning.extremes import at_every
 from analysis.tables.meaning.forces import filled_down
 from analysis.tables.roles import Role, factor_if_any, find_columns
 from analysis.tables.table import Column
@@ -46,7 +47,7 @@ def read_dimensions(
         if stated and _holds(account, name, given.get(name), stated):
             found[name] = stated[0]
         elif (value := given.get(name)) is not None:
-            found[name] = np.full(account.table.rows, value)
+            found[name] = at_every(value, account.table.rows)
     for line, text in account.table.preamble:
         named = [kind for kind, pattern in _TYPES.items() if re.search(pattern, text)]
         if named and specimen and not specimen.startswith(tuple(named)):
@@ -105,7 +106,7 @@ def _stated(
     for column in (*in_table, *find_columns(details.table, role)):
         factor = factor_if_any(column.unit, "length") if column.unit else usual_factor
         if factor and column.is_numeric and np.fmin.reduce(column.values) > 0:
-            values = filled_down(column.values * factor * np.ones(table.rows))
+            values = at_every(filled_down(column.values * factor), table.rows)
             if column in in_table:
                 return values, f'"{column.name}"', column
             return values, details.origin(column), None

@@ -66,7 +66,10 @@ def replay(
 
 def _show_differences(summary: Mapping[str, Any]) -> None:
     differences = summary["differences"]
-    show("\nWhere it first differs from the run:" if differences else "\nIt is as the run was.")
+    if differences:
+        show("\nWhere it first differs from the run:")
+    elif not summary["remarks"]:
+        show("\nIt is as the run was.")
     for each in differences:
         show(f"  Cycle {each['cycle']:,}: {each['message']}")
     if differences and (largest := summary["largest_length_difference_mm"]):

@@ -33,6 +33,7 @@ from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import parse_test
 from rig.record.run import Run, open_run
 from rig.record.writer import RecordWriter
+from rig.results.reduction.corrected import replay_remarks
 
 _COPIED_TABLES = ("compliance", "loops", "trace")
 
@@ -99,6 +100,9 @@ class ReplayLaunch(Launch):
             logged.conclude(len(run.cycles), run.summary["crack_length_mm"], test) if logged else {}
         )
         late = [each for each in recording.warnings if each not in self._warnings]
+        if recording.run:
+            found["remarks"] = replay_remarks(recording.run, run)
+            late += found["remarks"]
         for warning in late:
             self.tell(f"warning: {warning}")
         found["warnings"] = self._warnings + late

@@ -16,8 +16,9 @@ from analysis.errors import InputError
 from analysis.tables import roles
 from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.codes import coded_rows
+from analysis.tables.meaning.conditions import sample_of
 from analysis.tables.meaning.counts import require_whole_cycles
-from analysis.tables.meaning.extremes import PEAK, RATIO, Stated
+from analysis.tables.meaning.extremes import PEAK, RATIO, Stated, at_every
 from analysis.tables.meaning.forces import FileForces
 from analysis.tables.meaning.lengths import read_lengths
 from analysis.tables.meaning.rates import holds_rates, read_curves
@@ -143,17 +144,20 @@ def _of_lengths(account: Account, setup: FileSetup, settings: Settings) -> Itera
             '--thickness "10 mm" --max-force "8 kN" --ratio 0.1.'
         )
     kind = str(setup.specimen)
-    area = sizes["width"] * sizes["thickness"] if kind.startswith(("mt", "sent")) else None
+    area = (
+        (lambda: sizes["width"] * sizes["thickness"]) if kind.startswith(("mt", "sent")) else None
+    )
     options = ((PEAK, setup.max_force, "--max-force"), (RATIO, setup.ratio, "--ratio"))
     given = [
-        Stated(x, np.full(table.rows, value), flag)
+        Stated(x, at_every(value, table.rows), flag)
         for x, value, flag in options
         if value is not None
     ]
     forces = FileForces(account, area).settle(given)
     for series in found:
-        own = {name: float(np.median(values[series.rows])) for name, values in sizes.items()}
-        if any(np.ptp(values[series.rows]) > 0.01 * own[x] for x, values in sizes.items()):
+        some = sample_of(series.rows)
+        own = {name: float(np.median(values[some])) for name, values in sizes.items()}
+        if any(np.ptp(values[some]) > 0.01 * own[x] for x, values in sizes.items()):
             account.warn("a dimension changes within one specimen, and its median is used.")
         geometry = make_geometry(kind, k_formula=setup.k_formula, **own)
         yield _of_series(account, series, geometry, forces, setup, settings)
@@ -192,7 +196,9 @@ def _of_series(
         )
     if len(points) > 1 and np.ptp(peak):
         points["k_decreasing"] = np.gradient(points["delta_k_MPa_sqrt_m"]) < 0
-    warn_of_other_k(account, rows, opening_range(valley, peak) * geometry.k_per_force(lengths))
+    some = sample_of(np.arange(len(rows)))
+    delta_k = opening_range(valley[some], peak[some]) * geometry.k_per_force(lengths[some])
+    warn_of_other_k(account, rows[some], delta_k)
     return SpecimenRates(
         series.name,
         points,
