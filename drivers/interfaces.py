@@ -231,3 +231,6 @@ class FrameRating:
     """N, either way."""
     max_force_rate: float | None = None
     """N/s."""
+    bandwidth: float | None = None
+    """Hz: the natural frequency of its closed force loop, on the specimen in use."""
+    damping: float = 0.8

@@ -1,6 +1,7 @@
 """What `rig run`, `rig resume` and `rig demo` share."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,6 +53,18 @@ def parse_until(pairs: list[str] | None) -> dict[str, Any] | None:
         is_count = value.isascii() and value.isdigit() and len(value) < 19
         until[key] = int(value) if is_count else {"true": True, "false": False}.get(value, value)
     return until or None
+
+
+def ask_if_surprising(run: Path, changes: Mapping[str, Any]) -> None:
+    """Only a person is asked. A script is warned."""
+    from rig.core.prompts import Prompt, ask_at_terminal
+    from rig.operations.watching.confirmation import questions_about
+
+    if sys.stdin is None or not (sys.stdin.isatty() and sys.stderr.isatty()):
+        return
+    for question in questions_about(run, changes):
+        if not ask_at_terminal(Prompt("confirm", question)):
+            raise InputError("The change was not confirmed, and nothing was done.")
 
 
 def new_launch(

@@ -13,6 +13,7 @@ from analysis.errors import InputError
 _RECORD_MARK = b"SQLite format 3\x00"
 _RECORD_SIDE_FILE = re.compile(r"(.+)-(?:wal|shm|journal|lock)")
 _TEST_FILE_MARK = re.compile(rb"^\s*(?:\[\s*specimen\s*\]|\[\[\s*step\s*\]\])", re.MULTILINE)
+_RESULT_MARK = b"# Written by rig "
 _HEAD_BYTES = 65536
 _REPLACE_WAITS_S = (0.02, 0.05, 0.1, 0.2, 0.5)
 
@@ -94,7 +95,8 @@ def _reason_to_keep(target: Path, inputs: Iterable[str | Path]) -> str | None:
         return "is a run record"
     # Dropping the zero bytes lets UTF-16 match too. A report quotes its test file, but is none.
     text = _head(target).replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
-    if target.suffix.lower() == ".toml" or (_TEST_FILE_MARK.search(text) and text[:1] != b"<"):
+    is_by_hand = target.suffix.lower() == ".toml" and not text.startswith(_RESULT_MARK)
+    if is_by_hand or (_TEST_FILE_MARK.search(text) and text[:1] != b"<"):
         return "is a test or bench file"
     return None if os.access(target, os.W_OK) else "is read-only"
 

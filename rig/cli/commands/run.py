@@ -54,9 +54,11 @@ def resume(
     """Go on with a stopped, tripped or interrupted run."""
     ends = launching.parse_until(until)
     changes = {"crack_length": crack_length, "until": ends, "frequency": frequency}
+    if not yes:
+        launching.ask_if_surprising(run_file, changes)
     launch = launching.new_launch(
         bench, speed, truth, yes=yes, client_prompts=client_prompts, traffic=traffic
     )
     summary = launching.watch(launch, lambda: launch.resume(run_file, changes))
-    show_summary(summary, as_json)
+    show_summary({**summary, "warnings": launch.warnings}, as_json)
     return launching.exit_status(summary)

@@ -19,7 +19,15 @@ from rig.control.bench.settings.daq import DaqSettings, Terminal
 from rig.control.bench.settings.ni import NiSettings
 from rig.plan.toml.document import normalised, parse_toml, read_document
 from rig.plan.toml.errors import FieldError, Location, field_name, refusal
-from rig.plan.toml.fields import Duration, FrameForceRate, Length, PositiveForce, Table
+from rig.plan.toml.fields import (
+    Duration,
+    FrameForceRate,
+    Frequency,
+    Length,
+    Number,
+    PositiveForce,
+    Table,
+)
 from rig.plan.toml.validation import validate
 
 WHAT = "bench file"
@@ -35,6 +43,10 @@ class FrameTable(Table):
     """The most that the frame and its load cell may take, such as "200 kN"."""
     max_force_rate: FrameForceRate | None = None
     """How fast the force can change, such as "3 MN/s"."""
+    bandwidth: Frequency | None = None
+    """The natural frequency of its force loop, such as "15 Hz". It lets a check foresee slowing."""
+    damping: Annotated[Number, Field(ge=0.1, le=5)] = FrameRating.damping
+    """The damping ratio of that loop."""
     max_stroke: Length | None = None
     """A run trips when the actuator is this far from where it started."""
     address: Text | None = None
@@ -97,7 +109,8 @@ class BenchFile(DcpdTables):
         """A force that the DAQ cannot ask for, or cannot see, is beyond the bench too."""
         signals = [self.daq.force, *([self.daq.command] if self.daq.command else [])]
         capacity = min(self.frame.capacity, *map(self.daq.reach, signals))
-        return FrameRating(capacity, self.frame.max_force_rate)
+        frame = self.frame
+        return FrameRating(capacity, frame.max_force_rate, frame.bandwidth, frame.damping)
 
     @property
     def wiring(self) -> Wiring:

@@ -17,7 +17,7 @@ from rig.control.bench.dcpd.serving import serve_gauge
 from rig.control.bench.dcpd.simulated import build_circuit
 from rig.control.bench.file import BenchFile, load_bench
 from rig.control.bench.served_channels import ServedChannel, serve_channels
-from rig.control.bench.simulated import build_world
+from rig.control.bench.simulated import build_world, simulated_rating
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.validation import validate
 from sim.daq import SimulatedDaq
@@ -83,6 +83,8 @@ def serving(
             "capacity": f"{world.frame.capacity:.12g} N",
             "max_force_rate": f"{world.frame.max_force_rate:.12g} N/s",
         }
+        if (rating := simulated_rating(test)).bandwidth is not None:
+            frame |= {"bandwidth": f"{rating.bandwidth:.12g} Hz", "damping": rating.damping}
         controller = None
         if choices.frame == "instron":
             controller = SimulatedInstron(world)

@@ -16,7 +16,7 @@ from rig.control.bench.bench import Bench
 from rig.control.bench.file import load_bench
 from rig.control.bench.opening import frame_rating, open_bench, warnings_of
 from rig.control.bench.overnight import Telling, keeping_awake
-from rig.control.engine.amendments import Amendment, amend
+from rig.control.engine.amendments import Amendment, amend, reviewed
 from rig.control.engine.channel import serving
 from rig.control.engine.controls import Controls
 from rig.control.engine.engine import Engine
@@ -62,6 +62,10 @@ class Launch:
     new_procedure: Callable[[Session], Procedure] = Procedure
     controls: Controls = field(default_factory=Controls)
     signals: list[signal.Signals] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Of what is surprising in the changes that a resume was given."""
+    question: Callable[[str], None] = lambda warning: None
+    """Given each of those before anything moves."""
     _telling: Telling | None = None
 
     def start(self, test: FatigueTest, out: Path) -> Run:
@@ -90,6 +94,11 @@ class Launch:
         checkpoint = Checkpoint.of(run)
         test = run.test.with_scripts(scripts) if scripts else run.test
         amendment = amend(test, checkpoint.step, frame_rating(test, self.bench), changes)
+        amendment = reviewed(amendment, run.test, checkpoint)
+        self.warnings = list(amendment.warnings)
+        for warning in self.warnings:
+            self.tell(f"warning: {warning}")
+            self.question(warning)
         test = amendment.test
         self.check(test, path)
         history = f"The run was {run.status} at cycle {run.summary['cycles']}. {run.message}"

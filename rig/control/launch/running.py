@@ -1,5 +1,6 @@
 """Run and resume a test from Python."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -54,6 +55,7 @@ def resume(
     """
     launch = Launch(_path(bench), speed, _path(truth), operator)
     changes = {"crack_length": crack_length, "until": until, "frequency": frequency}
+    launch.question = lambda warning: warnings.warn(warning, stacklevel=4)
     ended = launch.resume(Path(path), changes, scripts)
     pass_on(launch.signals)
     return ended

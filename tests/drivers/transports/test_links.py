@@ -1,5 +1,6 @@
 """The known ways in which pyvisa and pyserial go wrong, through the unmodified libraries."""
 
+import sys
 import time
 
 import pytest
@@ -11,12 +12,15 @@ from drivers.transports.settings import LinkSettings, SerialSettings
 from tests.drivers.transports.peers import PTY_ROUTES, ROUTES, TCP_ROUTES, Peer
 
 pytestmark = pytest.mark.realtime
-on_terminals = pytest.mark.parametrize("peer", list(PTY_ROUTES), indirect=True)
+NO_TERMINAL = pytest.param(None, marks=pytest.mark.skip(reason="Windows has no pseudo-terminals"))
+on_terminals = pytest.mark.parametrize("peer", list(PTY_ROUTES) or [NO_TERMINAL], indirect=True)
 on_sockets = pytest.mark.parametrize("peer", list(TCP_ROUTES), indirect=True)
 
 
 @pytest.fixture(params=ROUTES)
 def peer(request):
+    if request.param == "visa-serial-socket" and sys.platform == "win32":
+        pytest.skip("On Windows, pyvisa-py takes every ASRL name for a COM port")
     peer = Peer(request.param)
     yield peer
     peer.close()
@@ -93,7 +97,7 @@ def test_a_port_that_does_not_exist_is_called_so(tmp_path):
 
 
 def test_any_byte_is_passed_on_and_then_refused(peer):
-    noise = bytes(set(range(256)) - set(b"\r\n"))
+    noise = bytes(set(range(256)) - set(b"\r\n\x11\x13"))  # All but terminators, XON and XOFF.
     peer.replies[b"*IDN?"] = noise + b"\n"
     link = peer.link()
     assert ask(link, "*IDN?") == noise.decode("latin-1")

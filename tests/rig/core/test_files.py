@@ -81,3 +81,11 @@ def test_a_reader_that_blocks_the_replacing_for_a_moment_is_waited_for(tmp_path,
     with replacing(tmp_path / "a.json") as temporary:
         temporary.write_text("new")
     assert (tmp_path / "a.json").read_text() == "new"
+
+
+def test_a_toml_file_that_a_command_wrote_may_be_written_again(tmp_path):
+    (law := tmp_path / "law.toml").write_text("# Written by rig reduce\n")
+    with replacing(law) as temporary:
+        temporary.write_text("# Written by rig reduce\n[specimen]\n")
+    with pytest.raises(InputError, match="test or bench file"), replacing(law):
+        pass

@@ -148,6 +148,8 @@ def test_a_read_only_record_is_read_and_not_written(originals, cli, monkeypatch,
             each.chmod(mode)
         patch.chdir(name)
         with as_an_ordinary_user():
+            with contextlib.suppress(PermissionError), path.open("r+b"):
+                pytest.skip("This user may write to a read-only file, as root may under Wine")
             done = {
                 name: cli(name, path, *COMMANDS[name]) for name in ("status", "export", *WRITING)
             }

@@ -1,3 +1,5 @@
+import uuid
+
 import numpy as np
 import pytest
 import tomlkit
@@ -132,7 +134,7 @@ def test_check_warns_of_a_calibration_that_has_run_out(cli, tmp_path, table, dat
 
 
 def test_two_benches_that_share_an_instrument_are_one(tmp_path):
-    own = {"meter.address": f"{tmp_path}/meter", "source.address": f"{tmp_path}/source"}
+    own = {f"{key}.address": f"/{uuid.uuid4().hex}/{key}" for key in ("meter", "source")}
     first = load_bench(write(tmp_path, {**own, "daq.device": "Left"}))[0]
     second = load_bench(write(tmp_path, {**own, "daq.device": "Right"}))[0]
     with owning(first), pytest.raises(InputError, match=r"in use.*meter"), owning(second):
