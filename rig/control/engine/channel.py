@@ -56,7 +56,7 @@ def _address(name: str) -> str:
 def send(run: Path, request: Mapping[str, Any], timeout: float = 10.0) -> Message:
     """Put one request to the engine. Its refusal is an `InputError`."""
     # The engine drops a request that its client may already have given up on.
-    data = json.dumps({**request, "void_after": time.time() + timeout - 1}).encode()
+    data = json.dumps({"void_after": time.time() + timeout - 1, **request}).encode()
     addresses = addresses_of(run)
     if len(data) > _LONGEST_MESSAGE:
         raise InputError(

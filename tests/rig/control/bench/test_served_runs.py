@@ -61,17 +61,22 @@ def test_a_kill_at_a_peak_loses_no_cycle_and_repeats_none(tmp_path):
     assert np.count_nonzero(run.cycles["step"] == 1) == 60
 
 
-def test_a_trip_raises_the_alarm_and_tells_the_program(tmp_path):
+def test_a_trip_raises_the_alarm_and_tells_the_program(cli, tmp_path):
     fault = {"type": "emergency-stop", "at_cycle": 1}
     save = "import sys; open('told.json', 'w').write(sys.stdin.read())"
     with served(tmp_path, smooth_text(faults=[fault])) as bench:
         edit(bench.bench, lambda data: data.update(notify=[sys.executable, "-c", save]))
-        run = rig.run(rig.load_test(bench.test), bench.out, bench=bench.bench)
+        options = ("--bench", bench.bench, "--out", bench.out, "--traffic", "t.jsonl", "--yes")
+        assert cli("run", bench.test, *options).status == 3
+        run = rig.open_run(bench.out)
         assert bench.served.device.levels == {"port0/line0": False, "port0/line3": True}
     assert (run.status, run.summary["reason"]) == ("tripped", "emergency-stop")
     told = tmp_path / "told.json"
     wait_for(lambda: told.exists() and told.read_text(), 20)
-    assert json.loads(told.read_text())["reason"] == "emergency-stop"
+    assert json.loads(told.read_text(), parse_constant=pytest.fail)["reason"] == "emergency-stop"
+    calls = map(json.loads, (tmp_path / "t.jsonl").read_text().splitlines())
+    lines = [each["arguments"] for each in calls if each["call"] == "set_line"]
+    assert lines == [["interlock", True], ["alarm", False], ["interlock", False], ["alarm", True]]
 
 
 @pytest.mark.realtime(long=True)
