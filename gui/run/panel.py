@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QLayout, QTabWidget, QWidget
@@ -97,10 +96,10 @@ class RunPanel(QWidget):
     def display(
         self, condition: Condition, summary: Mapping[str, Any], *, is_old: bool = False
     ) -> None:
-        correction = self.reader.correction if self.reader else None
-        if correction and (length := summary.get("crack_length_mm")) is not None:
-            summary = {**summary, "crack_length_mm": float(correction.applied_to(np.array(length)))}
-            condition = replace(condition, sentence=f"{condition.sentence} {correction.describe()}")
+        if self.reader and self.reader.corrections:
+            summary, used = {**summary, **self.reader.corrections}, self.reader.correction
+            why = used.describe() if used else summary["corrected"]
+            condition = replace(condition, sentence=f"{condition.sentence} {why}")
         self._summary = summary
         expectation = self.reader.expectation if self.reader else None
         steps = expectation.steps if expectation else []

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
@@ -14,6 +15,7 @@ from rig.operations.watching.expectation import Expectation, Rates, expect, grow
 from rig.operations.watching.follower import Follower, View, corrected
 from rig.operations.watching.health import newest_fault
 from rig.record.run import Run, open_run
+from rig.results.reduction.corrected import corrected_summary
 from rig.results.reduction.fronts import Correction, correction_of
 
 _SLICE_S = 0.03
@@ -41,6 +43,8 @@ class Reader(QObject):
         self.path = path
         self.run: Run | None = None
         self.correction: Correction | None = None
+        self.corrections: dict[str, Any] = {}
+        """The summary's figures that a correction or an amendment has changed."""
         self.view: View | None = None
         self.expectation: Expectation | None = None
         self.rates: Rates | None = None
@@ -84,6 +88,8 @@ class Reader(QObject):
         news = News(run, events, newest_fault(run))
         self._events_read = len(run.events)
         self.correction = None if run.live else correction_of(run)
+        summary = {} if run.live else corrected_summary(run)
+        self.corrections = {k: v for k, v in summary.items() if v != run.summary.get(k)}
         return news
 
     def _view(self, run: Run, stretch: tuple[float, float] | None) -> View:
