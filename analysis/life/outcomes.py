@@ -118,11 +118,15 @@ def _is_backwards(codes: Ints, cycles: Floats) -> bool:
     failed, stopped = (cycles[(codes == x) & np.isfinite(cycles)] for x in (FAILED, RUNOUT))
     if not (len(failed) and len(stopped)):
         return len(stopped) > 3 and len(np.unique(stopped)) > 0.7 * len(stopped)
-    at_limit = np.count_nonzero(failed == failed.max())
-    if failed.max() > stopped.max() and at_limit > 1 and at_limit >= len(failed) / 2:
-        return True
+    lives, ties = np.unique(failed, return_counts=True)
     are_scattered = len(np.unique(stopped)) > 0.7 * len(stopped) > 1
-    return are_scattered and len(stopped) >= len(failed) and np.median(failed) > np.median(stopped)
+    if ties.max() > 1 and ties.max() >= len(failed) / 2:
+        limit = lives[ties.argmax()]
+        if limit > stopped.max() or (are_scattered and limit > np.median(stopped)):
+            return True
+    return bool(
+        are_scattered and len(stopped) >= len(failed) and np.median(failed) > np.median(stopped)
+    )
 
 
 def _turned_round(table: DataTable, column: Column, codes: Ints, cycles: Floats) -> Outcomes:

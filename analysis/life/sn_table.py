@@ -17,6 +17,7 @@ from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.codes import coded_rows, describe
 from analysis.tables.meaning.conditions import condition_of, labels_of, splits
 from analysis.tables.meaning.counts import require_whole_cycles
+from analysis.tables.meaning.details import line_named
 from analysis.tables.meaning.extremes import MEAN, RATIO, Stated, families, implied, solve
 from analysis.tables.roles import (
     CYCLES,
@@ -154,6 +155,9 @@ def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
             f"Several lives are exactly {lives.cycles.max():,.0f} cycles, and all are taken as "
             f"failures. If they are run-outs, {remedy}."
         )
+    for line, text in [] if column or runout.any() else table.preamble:
+        if re.search(r"(?i)run[ -]?out|durchl|suspend|stopped at", text):
+            account.warn(f"{line_named(line, text)} speaks of run-outs, and no column marks any.")
     names = _group_names(account, rows, stress_column, column)[np.searchsorted(rows, specimens)]
     groups = {
         name: Lives.of(stress[own], cycles[own], runout[own])
@@ -201,7 +205,9 @@ def _group_names(
         if is_number or (outcome and outcome_column(account.table, [column])):
             account.pass_over(column)
     within = [stress, *filter(None, [outcome])]
-    for column in account.warn_of_groups("one curve is fitted to all its rows", rows, within):
+    for column in account.warn_of_groups(
+        "a curve through all the rows describes no one group", rows, within
+    ):
         own = labels_of(column, rows)
         if (condition_of(column) or not column.is_numeric) and len(set(own)) <= min(
             20, len(rows) / 2 + 1
@@ -230,7 +236,7 @@ def _ratios_implied(account: Account, rows: Ints, stress: Column) -> dict[str, l
     if len(set(labels)) == 1 or find_columns(table, conditions.RATIO):
         return {}
     account.warn(
-        f"by {listed(others)}, the load ratio varies, and one curve is fitted to all ratios."
+        f"by {listed(others)}, the load ratio varies, and a curve through all rows fits none."
     )
     return {"R": labels} if splits(ratios, labels) else {}
 

@@ -22,7 +22,11 @@ _LEVEL = r"(?P<level>mean|mittel|(?:max|min)(?:imum)?|count)"
 _TAIL = r"\.?(?:[ _](?:\(.*\)|(?:of|at|for|all)\b.*|value|life|cycles|[\d.,]+ ?\w*))? ?[:=]?"
 SUMMARY = re.compile(rf"(?i)(?:{_STATISTIC}|{_LEVEL}){_TAIL}")
 
-_STATISTICS: dict[str, Callable[[Floats], Any]] = {"max": np.max, "min": np.min, "cou": len}
+_STATISTICS: dict[str, tuple[Callable[[Floats], Any], ...]] = {
+    "max": (np.max,),
+    "min": (np.min,),
+    "cou": (len,),
+}
 _TYPED_ROWS = 100_000  # A longer table comes from a machine, with any totals at its end.
 _LAST_ROWS = 20
 _FEWEST_SUMMED = 4
@@ -45,6 +49,7 @@ def without_summaries(table: DataTable) -> DataTable:
 
 
 def _labelled(table: DataTable) -> dict[int, str]:
+    has_several = sum(not each.words for each in table.columns) > 1
     first = 0 if table.rows <= _TYPED_ROWS else table.rows - _LAST_ROWS
     for column in [each for each in table.columns[:3] if each.words]:
         words = (column.words or [])[first:]
@@ -53,15 +58,20 @@ def _labelled(table: DataTable) -> dict[int, str]:
         rows = [row for row, word in enumerate(words, first) if word in labels]
         if not rows or rows[0] < 2 or max(map(counts.__getitem__, labels)) > len(words) / 2.9:
             continue
-        summaries, start = dict[int, str](), 0
-        for row, earlier in zip(rows, [-1, *rows], strict=False):
+        # Among words that repeat, "average" may be a grade like the others.
+        are_names = all(count == 1 or not x or x in labels for x, count in counts.items())
+        summaries, above = dict[int, str](), slice(0)
+        for place, row in enumerate(rows):
+            earlier = rows[place - 1] if place else -1
+            above = slice(earlier + 1, row) if row > earlier + 1 else above
             word = column.cell(row)
-            if row > earlier + 1:
-                start, stop = earlier + 1, row
-            level = labels[word]["level"]
-            is_last = len(rows) - len(summaries) == table.rows - row and counts[word] == 1
-            is_plain = not level or (is_last and (summaries or level.lower() == "mean"))
-            if is_plain or _is_statistic(table, row, slice(start, stop), level.lower()):
+            level = (labels[word]["level"] or "").lower()
+            is_last = len(rows) - place == table.rows - row and counts[word] == 1
+            goes_on = row - 1 in summaries and word != summaries[row - 1]
+            is_plain = (
+                (is_last or are_names) if not level else is_last and level == "mean" and has_several
+            )
+            if is_plain or goes_on or _is_statistic(table, row, above, level):
                 summaries[row] = word
         if summaries:
             return summaries
@@ -69,15 +79,21 @@ def _labelled(table: DataTable) -> dict[int, str]:
 
 
 def _is_statistic(table: DataTable, row: int, above: slice, level: str) -> bool:
-    """Whether the row's numbers are what its label says of the rows above."""
-    statistic = _STATISTICS.get(level[:3], np.mean)
-    fits = [
-        np.isclose(column.values[row], statistic(values), rtol=0.005)
+    """Whether the row's numbers sum up the rows above. For an extreme, two columns must."""
+    statistics = _STATISTICS.get(level[:3], (np.mean, np.sum, np.median))
+    columns = [
+        (column.values[row], values)
         for column in table.columns
         if len(values := _numbers(column, above)) > 1 and not np.isnan(column.values[row])
     ]
-    is_once = level.startswith("me") or (table.rows - row <= _LAST_ROWS and above.stop > 3)
-    return len(fits) > 1 and all(fits) and is_once
+    return (
+        len(columns) > (level[:3] in _STATISTICS)
+        and any(np.ptp(values) for _, values in columns)
+        and all(
+            any(np.isclose(own, each(values), rtol=0.005) for each in statistics)
+            for own, values in columns
+        )
+    )
 
 
 def _last_sums_up(table: DataTable) -> bool:

@@ -19,7 +19,7 @@ RATIO = Role(
     ),
 )
 THICKNESS = Role(
-    "thicknesses", (r"thick|\bthk\b|dicke|[ée]paisseur|espesor|толщина|^b$",), unless=r"\bnet"
+    "thicknesses", (r"thick|\bthk\b|dicke|[ée]paisseur|espesor|толщина|^b$", "^t$"), unless=r"\bnet"
 )
 NET_THICKNESS = Role("net thicknesses", (r"\bnet thick|^b ?n(?:et)?$",))
 WIDTH = Role("widths", (r"\bwidth|breite$|largeur|ширина|^w$",), unless=r"notch|slot|band|schwing")

@@ -57,7 +57,9 @@ def _counting(table: DataTable, column: Column, sizes: Floats, is_level: bool) -
     words, steps = words_of(column), np.diff(column.values[:_JUDGED_ROWS])
     is_named = bool(_OCCURRENCES.search(words))
     has_times = bool(find_columns(table, TIME))
-    if re.search("occur|häufigkeit", words) and not _CUMULATIVE.search(words):
+    if re.search("occur|häufigkeit" + "|repe[at]" * is_level, words) and not _CUMULATIVE.search(
+        words
+    ):
         return Counting.OCCURRENCES
     if has_times and not is_level and (steps < 0).sum() <= len(steps) / 20:
         return Counting.RUNNING
@@ -80,8 +82,9 @@ def _counting(table: DataTable, column: Column, sizes: Floats, is_level: bool) -
             and ticks.mean() > 0.8
             and np.count_nonzero(steps > 0) > np.count_nonzero(steps < 0) * 2
         )
-        is_running = not is_named and (restarts or _RUNNING.search(words))
-        return Counting.RUNNING if is_running else Counting.OCCURRENCES
+        if is_named or not (restarts or _RUNNING.search(words)):
+            return Counting.OCCURRENCES
+        return Counting.UNCLEAR if is_level and not restarts else Counting.RUNNING
     if is_named and not has_times and (is_level or is_sorted):
         return Counting.OCCURRENCES
     is_steady = np.ptp(sizes) < 0.1 * np.abs(sizes).max()
@@ -93,6 +96,14 @@ def _counting(table: DataTable, column: Column, sizes: Floats, is_level: bool) -
     is_exported = [each.heading for each in table.columns] == ["range", "cycles"]
     is_spectrum = is_spectrum and column.values[0] > 0 and len(steps) > 1 and not is_exported
     return Counting.OCCURRENCES if is_spectrum else Counting.UNCLEAR
+
+
+def unread_counts(table: DataTable) -> Column | None:
+    """A column that is headed as counts, and holds no numbers."""
+    named = (x for x in table.columns if x.heading and not x.is_numeric)
+    return next(
+        (x for x in named if _OCCURRENCES.search(words_of(x)) or words_of(x) == "cycles"), None
+    )
 
 
 def missing_cycles(table: DataTable, counter: Column) -> str | None:

@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.tables.cycle_units import cycles_in_one
 from analysis.tables.meaning import codes, conditions, extremes, signal
 from analysis.tables.meaning.account import Account
-from analysis.tables.meaning.counts import Counting, cycle_columns, missing_cycles
+from analysis.tables.meaning.counts import Counting, cycle_columns, missing_cycles, unread_counts
 from analysis.tables.meaning.extremes import AMPLITUDE, MEAN, PEAK, RANGE, RATIO, VALLEY, Stated
 from analysis.tables.meaning.loading import Loading
 from analysis.tables.roles import find_columns, heading_option, words_of
@@ -104,6 +104,10 @@ def _unknown_columns(account: Account, may_be_counts: bool) -> list[str]:
 def _occurrences(account: Account, sizes: Floats, doubts: list[str]) -> Floats | None:
     """How often each row occurs, if the table says."""
     table = account.table
+    if unread := unread_counts(table):
+        table.numbers(unread)
+    if lives := [x for x in table.columns if re.search(r"\blife\b|to failure|^n ?f$", words_of(x))]:
+        doubts.append(f"{table.source}: {listed(lives)} holds lives, not counts. See rig life sn.")
     meanings = cycle_columns(table, sizes, is_level=True)
     meanings = {x: meaning for x, meaning in meanings.items() if x in account.unused}
     for column in meanings:
@@ -119,6 +123,12 @@ def _occurrences(account: Account, sizes: Floats, doubts: list[str]) -> Floats |
         account.use(column, "the cycle's number")
         if gap := missing_cycles(table, column):
             doubts.append(f"{table.source}: {gap}")
+        elif (np.diff(column.values) != 1).any():
+            doubts.append(
+                f'{table.source}: "{column.name}" is taken as a running number, and each row as '
+                f"one cycle. If it says how often each row occurs, give "
+                f"{heading_option(table, column, 'occurrences')}."
+            )
         return None
     if wanted is Counting.UNCLEAR or len(found) > 1:
         count, number, curve = (

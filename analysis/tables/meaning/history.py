@@ -90,26 +90,24 @@ def _is_one_sided(table: DataTable, column: Column, to_play: bool) -> bool:
 def _take_out_strays(loading: Loading, to_play: bool) -> None:
     account, values = loading.account, loading.values
     table, strays = account.table, codes.coded_rows(values)
-    said = [(strays, codes.describe(values[strays[0]]))] if len(strays) else []
-    if len(table.columns) == 1 and signal.counts_the_rest(values):
-        first = np.zeros(1, np.int64)
-        words = f"{values[0]:g} is also the number of values after it, so it may be a count"
-        if values[0] > values[1:].max():
-            said.append((first, words))
+    said = [(strays, codes.describe(values[strays[0]]), "Delete the line")] if len(strays) else []
+    if len(table.columns) == 1 and (size := signal.header_values(values)):
+        first = np.arange(size)
+        words = (
+            f"{values[first].max():g} is also the number of values after it, so it may be a count"
+        )
+        skip = f"If so, give --skip-lines {table.line_of(size - 1)}"
+        if values[first].max() > values[size:].max():
+            said.append((first, words, skip))
         else:
-            account.warn(f"{words}. If so, give --skip-lines {table.line_of(0)}.", first)
-    for rows, words in said:
+            account.warn(f"{words}. {skip}.", first)
+    for rows, words, remedy in said:
         if to_play:
-            remedy = (
-                "Delete the line"
-                if rows is strays
-                else f"If so, give --skip-lines {table.line_of(0)}"
-            )
             loading.strays.append(f"{table.source}, {table.lines_of(rows)}: {words}. {remedy}.")
         else:
             account.warn(f"{words}. It is left out.", rows)
     if said and not to_play:
-        rows = np.concatenate([rows for rows, _ in said])
+        rows = np.concatenate([rows for rows, *_ in said])
         loading.values, loading.lines = np.delete(values, rows), np.delete(loading.lines, rows)
     if not (to_play and said) and len(far := codes.outlying_rows(loading.values)):
         account.warn(

@@ -81,9 +81,9 @@ def _of_column(
         account.warn(f"{describe(column.values[rows[coded[0]]])}. It is left out.", rows[coded])
         lengths[coded] = np.nan
     longest = np.fmax.reduce(lengths)
-    is_short = longest < (
-        _SMALLEST_SHARE * geometry.width if not column.unit else min(1.0, geometry.valid_range[0])
-    )
+    least = geometry.valid_range[0]
+    least = min(1.0, least) if column.unit else max(1.0, least, _SMALLEST_SHARE * geometry.width)
+    is_short = longest < least
     if is_short and not (unit or share) and longest > 0:
         remedy = "--length-unit with a/W, in, m or mm"
         raise InputError(

@@ -43,7 +43,12 @@ def read_cycles(
 ) -> Floats:
     """For every row. A time gives cycles by `frequency`, the file's own, or else the `planned`."""
     table = account.table
-    if chosen is not None or find_columns(table, roles.CYCLES):
+    # Beside a time, a bare N that rises by one numbers the rows.
+    numbers_rows = find_columns(table, roles.TIME) and all(
+        words_of(x) in ("n", "count") and (np.diff(x.values) == 1).all()
+        for x in find_columns(table, roles.CYCLES)
+    )
+    if chosen is not None or (find_columns(table, roles.CYCLES) and not numbers_rows):
         column = find_column(table, roles.CYCLES, chosen, "--cycle-column")
         if not (factor_if_any(column.unit, "time") or column in find_columns(table, roles.TIME)):
             cycles = values_in(

@@ -52,6 +52,11 @@ def find_series(
         )
     if not length_column:
         _refuse_extensions(table, lengths)
+    if len(lengths) == len(cycles) == 2 and all(_FACE.search(words_of(x)) for x in lengths):
+        if np.array_equal(cycles[0].values, cycles[1].values, equal_nan=True):
+            account.pass_over(cycles.pop())
+        else:
+            account.warn(f"{listed(lengths)} have cycles of their own, and count as two specimens.")
     cracks = {each.name: [each] for each in lengths}
     if len(lengths) > len(cycles) and several != SPECIMENS:
         cracks = _cracks(account, lengths, len(cycles), several == MEAN)

@@ -106,15 +106,17 @@ def _other_layouts(table: DataTable, found: list[Column]) -> str:
     return ""
 
 
-def counts_the_rest(values: Floats) -> bool:
-    """Whether the first value is the number of points, or of cycles, that follow it."""
-    rest = len(values) - 1
-    if rest < 4:
-        return False
-    is_apart = (
-        values[0] > 2 * np.abs(values[1:]).max() if values[0] in (rest / 2, rest + 1) else False
-    )
-    return bool(values[0] == rest or is_apart)
+def header_values(values: Floats) -> int:
+    """How many of the first values seem to be a header: one of them counts what follows."""
+    for size in range(1, min(4, len(values) - 3)):
+        rest = len(values) - size
+        if size == 1 and values[0] == rest:
+            return 1
+        counts = [rest, rest / 2, len(values)] if size == 1 else [rest]
+        found = [each for each in values[:size] if each in counts]
+        if found and found[0] > 2 * np.abs(values[size:]).max():
+            return size
+    return 0
 
 
 def breaks_in(table: DataTable, column: Column) -> Iterator[str]:

@@ -12,7 +12,7 @@ from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.details import line_named
 from analysis.tables.meaning.extremes import at_every
 from analysis.tables.meaning.forces import filled_down
-from analysis.tables.roles import Role, factor_if_any, find_columns
+from analysis.tables.roles import Role, factor_if_any, find_columns, words_of
 from analysis.tables.table import Column
 
 _DIMENSIONS = {
@@ -105,6 +105,7 @@ def _stated(
     in_table = [each for each in find_columns(table, role) if each in account.unused]
     for column in (*in_table, *find_columns(details.table, role)):
         factor = factor_if_any(column.unit, "length") if column.unit else usual_factor
+        factor = factor if column.unit or words_of(column) != "t" else None  # It may be a time.
         if factor and column.is_numeric and np.fmin.reduce(column.values) > 0:
             values = at_every(filled_down(column.values * factor), table.rows)
             if column in in_table:

@@ -18,7 +18,11 @@ def noise_of(signal: Floats) -> float:
     if len(signal) < _LEAST_ROWS_FOR_NOISE:
         return 0.0
     bends = np.diff(signal, 2) / signal[1:-1]
-    return float(1.4826 * np.median(np.abs(bends - np.median(bends))) / math.sqrt(6))
+    scatter = float(1.4826 * np.median(np.abs(bends - np.median(bends))) / math.sqrt(6))
+    steps = np.abs(np.diff(signal) / signal[1:])
+    # Rows that often repeat are rounded more coarsely than they scatter.
+    is_rounded = 0.1 < np.mean(steps == 0) < 1
+    return max(scatter, float(steps[steps > 0].min()) / 2) if is_rounded else scatter
 
 
 def out_of_order(counts: Floats) -> Flags:
@@ -43,7 +47,7 @@ def spikes(cycles: Floats, signal: Floats) -> Flags:
     level, wrong = np.log(signal), np.zeros(len(signal), bool)
     if len(signal) < 5:
         return wrong
-    slack = max(6 * noise_of(signal), _LEAST_SPIKE)
+    slack = max(7.5 * noise_of(signal), _LEAST_SPIKE)
     for fall in np.flatnonzero(np.diff(level) < -slack).tolist():
         if not wrong[fall : fall + 2].any():
             wrong[_burst_at(fall, cycles, level, wrong, slack)] = True

@@ -81,6 +81,7 @@ def read_drops(
     if twin is None and len(currents) == 1:
         amperes = _without_codes(account.use(currents[0], "the current, to divide by"))
         twin = amperes * np.nanmedian(np.abs(volts)) / (np.nanmedian(np.abs(amperes)) or np.nan)
+    volts = _signed(account, volts)
     firsts = _first_halves(volts)
     is_second = np.zeros(table.rows, bool)
     if firsts is not None:
@@ -164,22 +165,35 @@ def _without_codes(column: Column) -> Floats:
 
 
 def _first_halves(volts: Floats) -> Ints | None:
-    """Where the sign alternates down the column: the first row of each pair."""
+    """Where the sign changes down the column, as + − + − or + − − +: each pair's first row."""
     turns = volts[1:] * volts[:-1] < 0
-    if len(turns) < 5 or turns.mean() < 0.7:
+    if len(turns) < 5 or turns.mean() < 0.4:
         return None
-    # The first row may itself be bad, so the first whole pair shows which sign leads.
-    first = int(turns.argmax())
-    leading = volts[first] * (-1) ** first
-    return np.flatnonzero(turns & (volts[:-1] * leading > 0))
+    firsts: list[int] = []
+    for row in np.flatnonzero(turns).tolist():
+        # After a lost row, the pairs fall into step again at the next one of even place.
+        is_in_step = (
+            row % 2 == 0 or not turns[row + 1 : row + 2].all() or (firsts and row == firsts[-1] + 2)
+        )
+        if is_in_step and not (firsts and row == firsts[-1] + 1):
+            firsts.append(row)
+    return np.array(firsts, np.int64)
 
 
 def _paired(volts: Floats, firsts: Ints) -> Floats:
     paired = np.full(len(volts), np.nan)
-    one, other = volts[firsts], volts[firsts + 1]
-    is_reversed = np.nanmedian(one * other) < 0
-    paired[firsts] = (one - other) / 2 if is_reversed else (one + other) / 2
+    paired[firsts] = (np.abs(volts[firsts]) + np.abs(volts[firsts + 1])) / 2
     return paired
+
+
+def _signed(account: Account, volts: Floats) -> Floats:
+    """Some loggers write the drop without its sign, and the polarity beside it."""
+    for column in account.unused:
+        if re.search(r"polarit|^(?:current )?(?:direction|sign)$", words_of(column)):
+            account.use(column, "the current's polarity")
+            cells = np.array([column.cell(row) for row in range(len(volts))])
+            return volts if (volts < 0).mean() > 0.3 else np.where(cells == cells[0], volts, -volts)
+    return volts
 
 
 def _upright(volts: Floats) -> Floats:

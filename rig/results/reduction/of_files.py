@@ -82,7 +82,7 @@ def file_rates(path: str | Path, setup: FileSetup, settings: Settings) -> list[S
             found = list(_of_rates(account, setup))
         else:
             found = list(_of_lengths(account, setup, settings))
-        account.warn_of_groups("that is not allowed for")
+        account.warn_of_groups("a fit through all the rows mixes them")
         block = (table.title or f"table {table.number}") if len(tables) > 1 else ""
         for each in found:
             warn_of_senseless_rates(account, each.points)

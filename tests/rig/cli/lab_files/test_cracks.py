@@ -78,6 +78,7 @@ def test_options_that_contradict_the_file_are_named(reduce, name):
         "W = 100 mm; B = 5 mm\n" + PLAIN,
         "Specimen width,100,mm\nThickness,0.19685,in\n" + PLAIN,
         text(f"{HEAD},W (mm),B (mm)", N, A, 100, 5),
+        text(f"t,{HEAD},Width,t (mm)", N / 9 + 1, N, A, 100, 5),
     ],
 )
 def test_a_files_own_dimensions(reduce, content):
@@ -181,6 +182,8 @@ def test_faces_beside_their_mean_or_of_two_specimens(reduce):
     result = reduce(text(four, N, A + 0.5, A - 0.5, A - 0.3, A + 0.3), *ALL)
     assert_law(result)
     assert len(result["specimens"]) == 2
+    twice = text("N,a left (mm),N,a right (mm)", N, A + 0.5, N, A - 0.5)
+    assert reduce(twice, *ALL)["rate_count"] == 40
     apart = text("N,a1 (mm),a2 (mm)", N, A, 10 + 0.7 * (A - 10))
     assert "--lengths mean" in said(reduce(apart, *ALL))
 

@@ -40,6 +40,7 @@ def test_a_censor_flag_is_read_by_the_lives(heading, marks):
         ("Failed", "0", "1", LIFE),
         ("Runout", "yes", "no", LIFE),
         ("Result", "R", "F", LIFE),
+        ("Broken", "n", "y", np.r_[LIFE[:-3], 1.2e7, 1e7, 1e7]),
         ("censor", "1", "0", np.r_[LIFE[:-2], 5e6, 2e7]),
     ],
 )
@@ -124,6 +125,11 @@ def test_a_mean_after_each_level_is_left_out(has_names):
         content += text("", *columns) + "Mean," + f"{STRESS[rows[0]]}," * has_names
         content += f"{LIFE[rows].mean():.0f}\n"
     assert sorted(read(content).lives.cycles) == LIFE.tolist()
+
+
+def test_a_grade_called_average_is_no_mean():
+    grades = ["good", "poor", "average"] * 4
+    assert len(read(text("Weld,Stress,Cycles", grades, STRESS, LIFE)).lives) == 12
 
 
 def test_lives_in_thousands_or_in_code():

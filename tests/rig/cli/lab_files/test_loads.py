@@ -131,8 +131,12 @@ def test_levels_are_played_and_counted_in_order(count, play):
         (text("Load", [*POINTS, -9999, 20]), "line 48: -9999 is an instrument's code"),
         (text("Hold time,Load,Count", 2, [10, 8, 12], [5, 100, 2]), "how often each row occurs"),
         ("1 3\n10 1 2\n6 2 5\n", "line 2"),
+        (text("Max,Min,Count", HIGH, LOW, ""), "is empty"),
+        (text("Time,Max,Min,Count", range(4), SIZES, 2, COUNTS), "taken as a running number"),
+        (text("Max,Min,Total cycles", SIZES, 2, COUNTS[MIXED]), "not clear what"),
+        (text("", [46, 0.05, *POINTS / 40]), "load.skip_lines = 2"),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_doubt_about_a_load_is_a_refusal(play, content, words):
     with pytest.raises(rig.InputError, match=words):
@@ -181,8 +185,9 @@ CYCLE = np.arange(200) // 20 + 1
         (text("Stress (MPa),Cycles", SIZES, COUNTS), "how often each row occurs"),
         (text("", SIZES[::-1], COUNTS[::-1], separator=" "), "may be no history"),
         (text("Points\n23", POINTS / 40), "may be a count"),
+        (text("Stress range,Cycles to failure", SIZES, COUNTS), "holds lives"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_is_no_whole_history_is_named(count, content, words):
     assert words in said(count(content))

@@ -54,6 +54,15 @@ LAYOUTS = {
             by_turns(EMF + V * DRIFT, EMF - V * DRIFT),
         ),
     ),
+    "each way round by turns": text(
+        "Cycles,Voltage (uV)",
+        N.repeat(2),
+        EMF.repeat(2) + V.repeat(2) * np.tile([1, -1, -1, 1], 20),
+    ),
+    "a column of polarities": text(
+        "Cycles,Polarity,PD (uV)", N.repeat(2), ["pos", "neg"] * ROWS, by_turns(V + EMF, V - EMF)
+    ),
+    "numbered rows": text("N,Time (s),ai0 (Volts)", range(ROWS), SECONDS, V / 1e6),
     "over the reference": text("Cycles,Va/Vref", N, V / 300),
     "normalised": text("Cycles,Normalized PD", N, V / V[0]),
     "volts beside a ratio": text("Cycles,V (uV),V/V0,Temp (°C)", N, V, V / V[0], 21),
@@ -103,6 +112,20 @@ def test_a_bad_row_costs_that_row_alone(replay, row, line):
 def test_a_burst_of_bad_rows(replay):
     is_good = (N < 300) | (N > 360)
     assert_lengths(replay(text("N,PD (uV)", N, np.where(is_good, V, 1.2 * V))), is_good)
+
+
+def test_noise_and_rounding_are_no_bad_rows(replay):
+    lengths = np.linspace(15, 15.6, 400)
+    volts = 400 * johnson(lengths) + np.random.default_rng(0).normal(0, 0.03, 400)
+    run = replay(text("N,PD (uV),Ref (uV)", np.arange(400) * 2, volts.round(1), 300))
+    assert (run.status, run.summary["warnings"]) == ("finished", [])
+    assert run.summary["crack_length_mm"] == pytest.approx(15.6, abs=0.02)
+
+
+def test_a_bad_row_among_reversals_costs_one_reading(replay):
+    volts = by_turns(EMF + V, EMF - V)
+    volts[20] = 9.9e37
+    assert_lengths(replay(text("N,PD (uV)", N.repeat(2), volts)), np.arange(ROWS) != 10)
 
 
 def test_logged_forces_take_the_place_of_the_tests(replay, cli):
