@@ -10,6 +10,7 @@ from analysis.compiled import compiled
 from sim.loading import CRACK, FORCE
 
 _EARLIEST_VALLEY = 25  # samples before its place: a quarter of the shortest cycle
+_LATEST_PEAK_S = 0.25  # after its place
 
 HEADER = "time_s,min_N,max_N,crack_length_mm\n"
 
@@ -45,7 +46,7 @@ class TruthLog:
 
     def add(self, signals: Floats, start_time: float, rate: float) -> None:
         self._signals = np.concatenate((self._signals, signals), axis=1)
-        rows = _cut_rows(self._signals, self._places - self._first_sample)
+        rows = _cut_rows(self._signals, self._places - self._first_sample, int(_LATEST_PEAK_S * rate))
         rows[:, 0] = start_time + (rows[:, 0] + self._first_sample) / rate
         self.write(rows)
         self._places = self._places[len(rows) :]
@@ -85,13 +86,13 @@ def _turning_point(force: Floats, start: int, end: int, place: int, sign: float)
 
 
 @compiled
-def _cut_rows(signals: Floats, places: Ints) -> Floats:
+def _cut_rows(signals: Floats, places: Ints, latest: int) -> Floats:
     rows = np.empty((len(places), 4))
     force = signals[FORCE]
     for n in range(len(places)):
         valley, peak, leaves = places[n]
         reach = peak - valley
-        end = leaves + reach
+        end = leaves + min(reach, latest)
         if n + 1 < len(places):
             end = min(end, places[n + 1, 0])
         if end + 1 >= len(force):

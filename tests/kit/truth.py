@@ -6,6 +6,9 @@ import numpy as np
 
 import rig
 
+# For each tolerance as a share of a cycle's range, its floor as a share of the largest range.
+FLOORS = {0.005: 0.001, 0.01: 0.002, 0.02: 0.005}
+
 
 def read_truth(path):
     rows = np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2).reshape(-1, 4)
@@ -20,27 +23,47 @@ def run_with_truth(test, folder, name="run"):
 @dataclass
 class ForceAccuracy:
     within: float
-    """The share of cycles with both ends within 1 % of their range or 0.2 % of the largest."""
+    """The share of cycles with both ends within tolerance."""
     equivalent_range: float
     """Applied over asked for, less one."""
     overshoot: float
     """The largest true force over the largest target, less one."""
 
 
-def force_accuracy(run, truth, exponent=2.8):
+def force_accuracy(run, truth, exponent=2.8, share=0.01, after=0):
+    """Over the steps' cycles from number `after` on. The overshoot is over all of them."""
     cycles = run.cycles
     assert len(truth["max_N"]) == len(cycles), "the specimen saw other cycles than were recorded"
-    asked = cycles["step"] > 0
+    steps = cycles["step"]
+    asked = np.flatnonzero(steps)[after:]
     low, high = cycles["target_min_N"][asked], cycles["target_max_N"][asked]
     true_low, true_high = truth["min_N"][asked], truth["max_N"][asked]
     error = np.maximum(abs(true_low - low), abs(true_high - high))
-    tolerance = np.maximum(0.01 * (high - low), 0.002 * (high - low).max())
+    largest = (cycles["target_max_N"] - cycles["target_min_N"])[steps > 0].max()
+    tolerance = np.maximum(share * (high - low), FLOORS[share] * largest)
     applied = np.mean(np.maximum(true_high - true_low, 0) ** exponent)
     return ForceAccuracy(
         within=float(np.mean(error <= tolerance)),
         equivalent_range=float((applied / np.mean((high - low) ** exponent)) ** (1 / exponent) - 1),
-        overshoot=float(truth["max_N"].max() / high.max() - 1),
+        overshoot=float(truth["max_N"].max() / cycles["target_max_N"][steps > 0].max() - 1),
     )
+
+
+def worst_overshoot(run, truth, capacity):
+    """Of any step, over what is allowed: 1 % of its largest target or 0.05 % of the capacity."""
+    steps, peaks = run.cycles["step"], run.cycles["target_max_N"]
+    worst = -np.inf
+    for step in np.unique(steps[steps > 0]):
+        largest = peaks[steps == step].max()
+        over = truth["max_N"][steps == step].max() - largest
+        worst = max(worst, over / max(0.01 * abs(largest), 0.0005 * capacity))
+    return float(worst)
+
+
+def time_added(run):
+    """By slowing, to a run of one step, as a share of the time asked for."""
+    times = run.cycles["time_s"][run.cycles["step"] > 0]
+    return float(np.diff(times).mean() * run.test.programmes()[0].envelope.frequency - 1)
 
 
 def crack_errors(run, truth):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from analysis.arrays import Ints
-from drivers.frames.analog import AnalogFrame
+from drivers.frames.frame import Frame
 from rig.control.dcpd.sequence import PotentialDrop
 from rig.core.clock import Clock
 from rig.core.prompts import Operator
@@ -41,7 +41,7 @@ class Simulator(Protocol):
 @dataclass
 class Bench:
     mode: Mode
-    frame: AnalogFrame
+    frame: Frame
     gauge: PotentialDrop | None
     clock: Clock
     timing: Timing = field(default_factory=Timing)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,10 @@ from drivers.interfaces import FULL_SCALE_VOLTS, FrameRating
 from rig.control.bench.bench import Bench
 from rig.control.bench.dcpd.simulated import build_circuit as build_circuit
 from rig.control.bench.dcpd.simulated import simulated_dcpd, simulated_specimen
+from rig.control.bench.plugins import load_plugin
 from rig.core.prompts import Prompt
 from rig.plan.testfile.model import FatigueTest
+from rig.plan.toml.errors import located
 from rig.record.checkpoint import Checkpoint
 from rig.record.run import Run
 from sim.clock import VirtualClock
@@ -64,9 +65,12 @@ def _hydraulics(test: FatigueTest) -> Hydraulics:
 
 def _bench_model(name: str) -> Callable[[], BenchModel]:
 
+    with located("simulation", "model"):
+        factory = load_plugin("bench_models", name)
+
     def new_model() -> BenchModel:
         try:
-            model: BenchModel = entry_points(group="fatigue_rig.bench_models")[name].load()()
+            model: BenchModel = factory()
             model.follow  # noqa: B018
         except Exception as error:
             raise InputError(

@@ -51,7 +51,8 @@ class ControlLoop:
         self._starved_since = None
         while True:
             planned = self._by_clock(player.planned_time - self._timing.lead)
-            self._look_ahead(planned if feed is None else self.next_reading_due())
+            news = min(self.next_reading_due(), self._clock.now() + player.learns_within)
+            self._look_ahead(planned if feed is None else news)
             plan_to = player.epoch + self._horizon / player.rate + _PLAN_AHEAD_S
             more = feed is not None and feed.top_up(plan_to)
             is_full = player.fill(self._horizon, self._journal.durable)

@@ -65,7 +65,7 @@ class Engine:
     def _start(self) -> None:
         session, timing = self._session, self._session.bench.timing
         self._player.begin(0.0)
-        force = self._handover.take_over(session.test)
+        force = self._handover.take_over(session.test, session.rest_force)
         self._player.begin(force)
         self._is_streaming = True
         self._guard.start(force, timing.lead, timing.watchdog)
@@ -115,7 +115,7 @@ class Engine:
             session.checkpoint.rewind(player.cut_short())
             session.checkpoint.break_off(session.test, self._player.seconds_cut)
             self._journal.coming_event("unloading", "Going to the rest force.")
-            player.move(session.test.limits.rest_force, _UNLOAD_S)
+            player.move(session.rest_force, _UNLOAD_S)
             self._control_loop.settle(
                 _TRACE_AFTER_S if self._trip_sample is not None else 2 * _READ_BACK_S
             )

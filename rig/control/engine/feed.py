@@ -84,13 +84,13 @@ class StepFeed:
             return
         if self._needs_lead_in:
             self._lead_in(cycles)
-        progress.seconds += player.submit(cycles, self._checkpoint.step)
+        progress.seconds += player.submit(cycles, self._checkpoint.step, progress.cycles)
         progress.cycles += len(cycles)
 
     def _lead_in(self, cycles: Cycles) -> None:
         """The way to the first valley may be much longer than any of the step's own cycles."""
         player, envelope = self._player, self._programme.envelope
-        player.allow(envelope)
+        player.allow(envelope, self._programme.block_length)
         player.guard.admit(cycles)
         start = float(cycles.valley[0])
         if getattr(self._programme, "leads_in", False):

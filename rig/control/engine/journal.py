@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rig.control.engine.accuracy import Accuracy
 from rig.control.engine.controls import Controls
 from rig.control.force.cycle_queue import NOT_LOGGED, Rows
 from rig.control.force.history import COMMAND, FORCE, STROKE
@@ -39,6 +40,7 @@ class Journal:
     ) -> None:
         self.writer = writer
         self.before_commit: Callable[[], None] = lambda: None
+        self.accuracy = Accuracy()
         self.newest: Rows | None = None
         self._player, self._clock, self._controls, self._checkpoint = (
             player,
@@ -64,11 +66,18 @@ class Journal:
         if not len(rows):
             return
         self.writer.append("cycles", rows)
-        self.newest = rows
+        steps, is_rest = rows["step"].tolist(), rows["target_min_N"] == rows["target_max_N"]
+        if not is_rest.all():
+            self.newest = rows[~is_rest][-1:] if is_rest[-1] else rows
+        for index in np.flatnonzero(is_rest & (rows["step"] == 0)) if 0 in steps else ():
+            # A reading during a hold still belongs to the step that is held.
+            steps[index] = (steps[index - 1 : index] or self._steps[-1:] or [0])[0]
+        if warning := self.accuracy.add(rows):
+            self.event("warning", warning)
         if len(self._times) > 2 * _RECENT_CYCLES:
             del self._times[:_RECENT_CYCLES], self._steps[:_RECENT_CYCLES]
         self._times += rows["time_s"].tolist()
-        self._steps += rows["step"].tolist()
+        self._steps += steps
         self._note_force(float(np.fmax.reduce(rows["max_N"])))
 
     def cycle_at(self, time: float) -> tuple[int, int]:

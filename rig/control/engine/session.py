@@ -19,6 +19,7 @@ from rig.core.states import State, changed
 from rig.plan.forecast.live import LiveForecast
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
+from rig.record.run import open_run
 from rig.record.writer import RecordWriter
 
 SAMPLES_A_CYCLE = 100
@@ -56,6 +57,8 @@ class Session:
         """At a pause, the client that has given the optical length."""
         self.is_ending = False
         self.is_reading = False
+        self.prepared_peak = math.inf
+        """The peak for which the frame was last proved and tuned."""
         self._slowing_logged = (0, math.inf)
 
         rate, limits = sample_rate(test), test.limits
@@ -72,6 +75,9 @@ class Session:
         )
         self.guard = self.player.guard
         self.journal = new_journal(writer, self.player, self.clock, controls, checkpoint)
+        self.journal.accuracy.adopt(test)
+        if writer.cycles:
+            self.journal.accuracy.sums += open_run(writer.path).value("accuracy") or 0.0
         self.control_loop = ControlLoop(self.player, self.journal, self.clock, bench.timing)
         self.live_forecast = LiveForecast(test)
         self.crack: CrackWatch | None = None
@@ -86,7 +92,18 @@ class Session:
 
     @property
     def rest_force(self) -> float:
-        return self.test.limits.rest_force
+        """After loads have been shed, the file's rest force might be an overload."""
+        test, checkpoint = self.test, self.checkpoint
+        forces = test.expected_forces()[checkpoint.step - 1]
+        peak = (
+            checkpoint.progress.memory.get("peak", forces.highest)
+            if test.steps[checkpoint.step - 1].type != "script"
+            else forces.highest
+        )
+        if not forces.largest_range:
+            peak = max(peak, checkpoint.last_peak or math.inf)
+        is_loaded = peak > max(test.limits.min_force, 0.0)
+        return float(min(test.limits.rest_force, peak if is_loaded else math.inf))
 
     def change(self, state: State, reason: str | None, message: str) -> None:
         self.state = changed(self.state, state)
@@ -100,6 +117,7 @@ class Session:
         if amendment.notes:
             self.test = amendment.test
             self.journal.writer.put("test", self.test.source)
+            self.journal.accuracy.adopt(self.test)
             self.renew_outlook()
 
     def renew_outlook(self) -> None:
@@ -108,7 +126,7 @@ class Session:
     def start_gauge(self) -> None:
         if self.crack is not None:
             self.crack.wait_afresh(self.clock.now())
-            self.clock.start_beside(self.crack.gauge.steps())
+            self.clock.start_beside(self.crack.dcpd.steps())
             self.is_reading = True
 
     def stop_gauge(self) -> None:
@@ -139,10 +157,12 @@ class Session:
         step, logged = self._slowing_logged
         if step != self.checkpoint.step or frequency < 0.9 * logged:
             self._slowing_logged = (self.checkpoint.step, frequency)
+            asked = self.test.programmes()[self.checkpoint.step - 1].envelope.frequency
             self.journal.event(
                 "frequency",
-                f"The largest cycles are slowed to {frequency:.3g} Hz, to keep the command within "
-                "its margin and the force rate within the frame's.",
+                f"The largest cycles are slowed to {frequency:.3g} Hz. That keeps the command "
+                "within its margin, and the force rate within what the frame can follow.",
+                factor=round(asked / frequency, 3),
             )
 
     def publish(self) -> None:
@@ -151,6 +171,7 @@ class Session:
             self.checkpoint.estimator = self.crack.estimator.state()
         if self.bench.simulator is not None:
             writer.put("simulator", self.bench.simulator.snapshot())
+        writer.put("accuracy", self.journal.accuracy.sums.tolist())
         self.controls.summary = self._summary()
         writer.put("summary", self.controls.summary)
 
@@ -177,4 +198,5 @@ class Session:
             "rate_mm_per_cycle": figures.rate,
             "cycles_left": 0 if is_over else figures.cycles_left,
             "seconds_left": 0 if is_over else figures.seconds_left,
+            **self.journal.accuracy.figures,
         }

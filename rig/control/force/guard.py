@@ -2,13 +2,15 @@
 
 import contextlib
 import math
+from collections import deque
 from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
 
 from analysis.arrays import Floats
-from drivers.frames.analog import AnalogFrame, Monitors
+from drivers.frames.analog import Monitors
+from drivers.frames.frame import Frame
 from drivers.interfaces import (
     EMERGENCY_STOP,
     PRESSURE,
@@ -17,22 +19,16 @@ from drivers.interfaces import (
     WatchdogExpired,
 )
 from rig.control.force import diagnosis, tracking
-from rig.control.force.compensator import Compensator
 from rig.control.force.history import COMMAND, FORCE, History
+from rig.control.force.static import StaticGain
 from rig.core.trips import FrameTrip, Trip
 from rig.plan.steps.programme import Cycles, Envelope
 
-OFFSET_TOLERANCE = 0.001
-"""Of the frame's capacity: how far command and monitor may disagree at zero."""
 LIMIT_ALLOWANCE = 0.005
 """Of the span between the limits, since a target may lie on one."""
 
 _LEAST_MARGIN = 0.002  # with none at all, no finite frequency would do
 _TARGET_SLACK = 1e-6  # N
-_TRACKING_TOLERANCE = 0.15
-_UNTUNED_TOLERANCE = 0.8
-_GAIN_TOLERANCE = 0.05
-_UNTUNED_GAIN_TOLERANCE = 0.6
 _SILENT_DAQ_S = 1.0
 _FADING_S = 0.1
 _FADING_LEAD_S = 0.3
@@ -55,17 +51,16 @@ class Band:
     highest: float
     floor: float
     ceiling: float
+    number: int = 0
 
 
 class Guard:
     """Checks every target, command sample and measured sample, and opens the interlock."""
 
-    def __init__(
-        self, frame: AnalogFrame, bounds: Bounds, rate: float, compensator: Compensator
-    ) -> None:
+    def __init__(self, frame: Frame, bounds: Bounds, rate: float) -> None:
         self._frame = frame
         self._bounds = bounds
-        self._compensator = compensator
+        self.static = StaticGain()
         self.rate = rate
         self.rating = frame.rating
         self.resolution = frame.resolution
@@ -74,9 +69,11 @@ class Guard:
         self.sound_until = math.inf
         """The sample from which the monitors are not to be believed."""
         self.history = History(rate, 0.0)
-        self._watch = tracking.new_watch()
+        self._watch = np.zeros(1, tracking.WATCH)
+        self._following: tracking.Following | None = None
         self._band = Band(0.0, 0.0, 0.0, 0.0)
-        self._floor, self._ceiling = math.inf, -math.inf
+        self._bands_in_use: deque[Band] = deque()
+        self._matched = 0.0
         self._silent_since: float | None = None
         self._watchdog_samples = 0.0
         self._is_fed = True
@@ -86,9 +83,14 @@ class Guard:
         monitors = self._frame.measure()
         force, self.noise = float(monitors.force.mean()), float(monitors.force.std())
         self._frame.hold(force)
+        self._matched = force
         self.history = History(self.rate, force)
         self._arm_watch(force, monitors)
         return force
+
+    @property
+    def lowest_target(self) -> float:
+        return self._bounds.min_force
 
     def is_within_limits(self, force: float) -> bool:
         lowest, highest = self._bounds.min_force, self._bounds.max_force
@@ -118,35 +120,55 @@ class Guard:
     def warm_up(self) -> None:
         """Compile now what must not keep the frame waiting."""
         self.history.add_monitors(np.empty(0), np.empty(0))
-        tracking.watch(self._watch, self._compensator.state, self.history.rings, 0, 0)
+        tracking.watch(self._watch, self.history.rings, 0, 0)
 
     def start(self, force: float, lead: float, watchdog: float) -> None:
         first = np.full(math.ceil(lead * self.rate), force)
-        self._floor, self._ceiling = min(self._floor, force), max(self._ceiling, force)
+        self._bands_in_use.appendleft(Band(force, force, force, force))
         self._frame.start(self.rate, first)
+        self.history.add_reference(first)
         self.history.add_command(first)
         self._frame.daq.arm_watchdog(watchdog)
         self._watchdog_samples = watchdog * self.rate
 
     def stop(self, force: float) -> None:
         """End the stream, and leave the DAQ holding a force."""
+        # Clearing a DAQ's tasks can outlast the watchdog.
+        had_expired = self._frame.daq.disarm_watchdog()
         self._frame.daq.stop()
-        self._frame.daq.disarm_watchdog()
         self._frame.hold(force)
+        if had_expired and not self.tripped:
+            self.tripped = True
+            raise FrameTrip("watchdog")
 
     def allow(self, envelope: Envelope) -> Band:
+        """Whatever the envelope says, the band keeps to the limits and the margin beyond them."""
         bounds, capacity = self._bounds, self.rating.capacity
-        margin = max(bounds.command_margin, _LEAST_MARGIN) * envelope.largest_range
-        margin = max(margin, 1e-3)
-        self._band = band = Band(
+        least, most = min(bounds.min_force, self._matched), max(bounds.max_force, self._matched)
+        largest_range = min(envelope.largest_range, most - least)
+        margin = max(max(bounds.command_margin, _LEAST_MARGIN) * largest_range, 1e-3)
+        self._band = Band(
             max(envelope.lowest, bounds.min_force),
             min(envelope.highest, bounds.max_force),
-            max(self._compensator.steady(envelope.lowest) - margin, -capacity),
-            min(self._compensator.steady(envelope.highest) + margin, capacity),
+            max(self.static.command(max(envelope.lowest, least)) - margin, -capacity),
+            min(self.static.command(min(envelope.highest, most)) + margin, capacity),
+            self._band.number + 1,
         )
-        # Earlier cycles are still on their way, so the check of samples keeps the widest band.
-        self._floor, self._ceiling = min(self._floor, band.floor), max(self._ceiling, band.ceiling)
-        return band
+        # Earlier cycles are still on their way, so their bands hold until they are retired.
+        self._bands_in_use.append(self._band)
+        return self._band
+
+    def retire_before(self, number: int) -> None:
+        """All that was planned under earlier bands has been sent."""
+        while len(self._bands_in_use) > 1 and self._bands_in_use[0].number < number:
+            self._bands_in_use.popleft()
+
+    def require_in_band(self, least: float, greatest: float) -> None:
+        """The last check before the frame."""
+        floor = min(band.floor for band in self._bands_in_use)
+        ceiling = max(band.ceiling for band in self._bands_in_use)
+        if not floor - 0.01 <= least <= greatest <= ceiling + 0.01:
+            self.fail("limit", "A command outside its bounds was held back.")
 
     def admit(self, cycles: Cycles) -> None:
         band = self._band
@@ -178,25 +200,22 @@ class Guard:
                 "applied. Lower the frequency or widen limits.command_margin.",
             )
 
+    def follow(self, following: tracking.Following | None) -> None:
+        """Take what tuning has shown of the frame. None while its cycles are sent as they are."""
+        self._following = following
+
+    def prove_speed(self, speed: float) -> None:
+        """The frame has followed this many N a sample. In a faster swing it may fall behind."""
+        self._watch["proven_speed"] = speed
+
     def expect(self, span: float) -> None:
         """Set how closely the force must follow, for forces that cover `span`."""
-        compensator, watch = self._compensator, self._watch
-        floor = 3 * self.noise + 2 * self.resolution
-        if compensator.is_tuned:
-            watch["tolerance"] = (_TRACKING_TOLERANCE + 4 * compensator.misfit) * span + 2 * floor
-            watch["gain_tolerance"] = _GAIN_TOLERANCE
-            watch["gain_floor"] = floor / 2 + min(0.001 + 2 * compensator.misfit, 0.006) * span
-        else:
-            floor += OFFSET_TOLERANCE * self.rating.capacity
-            watch["tolerance"] = _UNTUNED_TOLERANCE * span + 2 * floor
-            watch["gain_tolerance"] = _UNTUNED_GAIN_TOLERANCE
-            watch["gain_floor"] = floor + 0.1 * span
+        noise = 3 * self.noise + 2 * self.resolution
+        tracking.set_tolerances(self._watch, self._following, span, noise, self.rating.capacity)
 
     def send(self, command: Floats) -> None:
-        if len(command) and not (
-            command.min() >= self._floor - 0.01 and command.max() <= self._ceiling + 0.01
-        ):
-            self.fail("limit", "A command outside its bounds was held back.")
+        if len(command):
+            self.require_in_band(command.min(), command.max())
         try:
             self._frame.write(command)
             self.history.add_command(command)
@@ -218,9 +237,7 @@ class Guard:
             daq.write(monitors.force[:0])
         except InstrumentError as error:
             failure = error
-        finding, at = tracking.watch(
-            self._watch, self._compensator.state, history.rings, before, history.read
-        )
+        finding, at = tracking.watch(self._watch, history.rings, before, history.read)
         if finding != tracking.SOUND:
             self.sound_until = at
         if failure is not None:
@@ -309,5 +326,5 @@ class Guard:
         watch["highest"] = bounds.max_force + self._allowance
         watch["least_stroke"] = stroke - bounds.max_stroke
         watch["most_stroke"] = stroke + bounds.max_stroke
-        watch["expected"] = watch["lagged"] = watch["force"] = force
+        watch["force"] = force
         self.expect(max(abs(force), 0.1 * (bounds.max_force - bounds.min_force)))

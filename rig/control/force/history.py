@@ -5,7 +5,8 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.compiled import compiled
 
-COMMAND, FORCE, STROKE = 0, 1, 2
+COMMAND, FORCE, STROKE, REFERENCE = range(4)
+"""The reference is the force that the command is meant to give."""
 
 _KEPT_SECONDS = 32.0
 
@@ -26,7 +27,7 @@ class History:
 
     def __init__(self, rate: float, force: float) -> None:
         self.rate = rate
-        self.rings: Floats = np.full((3, 1 << int(rate * _KEPT_SECONDS).bit_length()), force)
+        self.rings: Floats = np.full((4, 1 << int(rate * _KEPT_SECONDS).bit_length()), force)
         self.rings[STROKE] = np.nan
         self.queued = 0
         self.read = 0
@@ -34,6 +35,10 @@ class History:
     def add_command(self, command: Floats) -> None:
         _store(self.rings[COMMAND], self.queued, command)
         self.queued += len(command)
+
+    def add_reference(self, reference: Floats) -> None:
+        """For the command that is added next."""
+        _store(self.rings[REFERENCE], self.queued, reference)
 
     def add_monitors(self, force: Floats, stroke: Floats) -> None:
         _store(self.rings[FORCE], self.read, force)
@@ -47,7 +52,7 @@ class History:
             self.add_command(np.resize(last, self.read - self.queued))
 
     def between(self, first: int, last: int) -> Floats:
-        """Command, force and stroke, as three rows."""
+        """Command, force, stroke and reference, as rows."""
         return self.rings.take(np.arange(max(first, 0), last), axis=1, mode="wrap")
 
     def latest(self, seconds: float) -> Floats:

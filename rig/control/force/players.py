@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 
-from drivers.frames.analog import AnalogFrame
 from drivers.frames.counted import CountedFrame
-from rig.control.force.compensator import Compensator
+from drivers.frames.frame import Frame
 from rig.control.force.counted.guard import BlockGuard
-from rig.control.force.counted.log import Tally
 from rig.control.force.counted.player import BlockPlayer
 from rig.control.force.guard import Bounds, Guard
-from rig.control.force.player import Marks, Player
+from rig.control.force.player import Marks, Player, Tally
+from rig.control.force.streamed.player import StreamPlayer
 
 
 def new_player(
-    frame: AnalogFrame,
+    frame: Frame,
     bounds: Bounds,
     rate: float,
     *,
@@ -22,11 +21,9 @@ def new_player(
     marks: Marks | None = None,
     rewind: Callable[[Tally], None] = lambda undone: None,
 ) -> Player:
-    compensator = Compensator(rate)
     if isinstance(frame, CountedFrame):
-        watching = BlockGuard(frame, bounds, rate, compensator)
-        return BlockPlayer(
-            watching, compensator, epoch=epoch, cycles_before=cycles_before, rewind=rewind
-        )
-    guard = Guard(frame, bounds, rate, compensator)
-    return Player(guard, compensator, epoch=epoch, cycles_before=cycles_before, marks=marks)
+        guard = BlockGuard(frame, bounds, rate)
+        return BlockPlayer(guard, epoch=epoch, cycles_before=cycles_before, rewind=rewind)
+    return StreamPlayer(
+        Guard(frame, bounds, rate), epoch=epoch, cycles_before=cycles_before, marks=marks
+    )

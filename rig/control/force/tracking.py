@@ -1,70 +1,138 @@
-"""Compares every force sample with the limits, and with what the command should have given."""
+"""Compares every force sample with the limits, and with the reference that it should follow."""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from analysis.arrays import Floats
 from analysis.compiled import compiled
-from analysis.second_order import transition
-from rig.control.force.cycle_queue import Rows, new_state
-from rig.control.force.history import COMMAND, FORCE, STROKE
+from rig.control.force.cycle_queue import Rows
+from rig.control.force.history import FORCE, REFERENCE, STROKE
 
 SOUND, BEYOND_FORCE, BEYOND_STROKE, OFF_TRACK, READS_LOW, READS_HIGH = range(6)
 
+OFFSET_TOLERANCE = 0.001
+"""Of the frame's capacity: how far command and monitor may disagree at zero."""
+
+_TOLERANCE, _UNTUNED_TOLERANCE = 0.15, 1.0  # of the span
+_GAIN_TOLERANCE, _UNTUNED_GAIN_TOLERANCE = 0.05, 0.6
+_DEAD_BAND = 0.015  # of the capacity: the most that a worn valve or a fixture's play may cost
+_USUAL_ERRORS = 3.0  # times their rms
 _GAIN_MEMORY_S = 0.1
+_ERROR_MEMORY_S = 4.0
 _MUST_LAST_S = 0.008
+_IN_PLAY_S = 1.0
+_CATCHING_UP_S = 0.15
+_BEHIND_S = 0.012  # at the speed of a swing that is faster than any proven
 _SMOOTHING = 0.3
-_LEARN_FROM_S = 4.0
+
+WATCH = np.dtype(
+    [
+        ("rate", "f8"),
+        ("latency", "i8"),
+        # The limits.
+        ("lowest", "f8"),
+        ("highest", "f8"),
+        ("least_stroke", "f8"),
+        ("most_stroke", "f8"),
+        # What is allowed of the error, and of its part that is in proportion to the force.
+        ("tolerance", "f8"),
+        ("gain_tolerance", "f8"),
+        ("gain_floor", "f8"),
+        # Both are widened by the frame's usual error, up to this much.
+        ("most_usual", "f8"),
+        ("usual_square", "f8"),
+        # Within `unloaded` of zero the load train may be in its play, which excuses this much.
+        ("dead_band", "f8"),
+        ("unloaded", "f8"),
+        ("since_unloaded", "i8"),
+        # The fastest that the frame has followed, in N a sample.
+        ("proven_speed", "f8"),
+        # The error that play or a faster swing excuses. It fades as the frame catches up.
+        ("excused", "f8"),
+        # Running means of force, error, error times reference, and reference squared.
+        ("force", "f8"),
+        ("error", "f8"),
+        ("cross", "f8"),
+        ("power", "f8"),
+        ("doubtful", "i8"),
+    ]
+)
 
 
-def new_watch() -> Rows:
-    return new_state(
-        "rate lowest highest least_stroke most_stroke tolerance gain_tolerance gain_floor "
-        "expected expected_rate lagged lagged_rate force error cross power",
-        "doubtful",
-    )
+class Following(NamedTuple):
+    """How a tuned frame follows its reference."""
+
+    latency: int
+    """In samples."""
+    slack: float
+    """N rms that could not be explained, beyond the noise."""
+
+
+def set_tolerances(
+    watch: Rows, following: Following | None, span: float, noise: float, capacity: float
+) -> None:
+    watch["dead_band"] = _DEAD_BAND * capacity
+    watch["unloaded"] = noise + OFFSET_TOLERANCE * capacity
+    if following is None:
+        floor = noise + (OFFSET_TOLERANCE + _DEAD_BAND / 2) * capacity
+        watch["latency"], watch["proven_speed"], watch["most_usual"] = 0, math.inf, 0.0
+        watch["tolerance"] = _UNTUNED_TOLERANCE * span + 2 * floor
+        watch["gain_tolerance"] = _UNTUNED_GAIN_TOLERANCE
+        watch["gain_floor"] = floor + 0.1 * span
+        return
+    watch["latency"] = following.latency
+    watch["tolerance"] = _TOLERANCE * span + 2 * noise + 4 * following.slack
+    watch["gain_tolerance"] = _GAIN_TOLERANCE
+    watch["gain_floor"] = noise / 2 + 0.002 * span + 2 * following.slack
+    # New loads have yet to show how well they are followed.
+    watch["usual_square"] = np.maximum(watch["usual_square"], (1.5 * following.slack) ** 2)
+    watch["most_usual"] = min(8 * following.slack, _DEAD_BAND / 3 * capacity)
 
 
 @compiled
-def watch(watches: Rows, models: Rows, rings: Floats, first: int, last: int) -> tuple[int, int]:
-    """Give the first finding among some samples, and the sample where it was made.
-
-    The same pass gathers the sums from which the compensator follows the lag: the error's
-    sensitivity to a1 and a2 is the expected force, lagged once more and differentiated.
-    """
-    state, model = watches[0], models[0]
-    command, force, stroke, mask = rings[COMMAND], rings[FORCE], rings[STROKE], rings.shape[1] - 1
-    a1, a2, gain, offset, delay = (
-        model["a1"],
-        model["a2"],
-        model["gain"],
-        model["offset"],
-        model["delay"],
-    )
-    p, q, r, s = transition(a1, a2, 1.0)
-    fade = 1 / (_GAIN_MEMORY_S * state["rate"])
-    must_last = int(_MUST_LAST_S * state["rate"])
+def watch(watches: Rows, rings: Floats, first: int, last: int) -> tuple[int, int]:
+    """Give the first finding among some samples, and the sample where it was made."""
+    state = watches[0]
+    force, stroke, reference = rings[FORCE], rings[STROKE], rings[REFERENCE]
+    mask, latency, rate = rings.shape[1] - 1, state["latency"], state["rate"]
+    fade, forget = 1 / (_GAIN_MEMORY_S * rate), 1 / (_ERROR_MEMORY_S * rate)
+    must_last, in_play = int(_MUST_LAST_S * rate), int(_IN_PLAY_S * rate)
     lowest, highest, tolerance = state["lowest"], state["highest"], state["tolerance"]
     least_stroke, most_stroke = state["least_stroke"], state["most_stroke"]
     gain_tolerance, gain_floor = state["gain_tolerance"], state["gain_floor"]
-    expected, expected_rate = state["expected"], state["expected_rate"]
-    lagged, lagged_rate = state["lagged"], state["lagged_rate"]
+    dead_band, usual_square = state["dead_band"], state["usual_square"]
+    most_usual = state["most_usual"]
+    unloaded, since_unloaded = state["unloaded"], state["since_unloaded"]
     smooth, smooth_error = state["force"], state["error"]
     cross, power, doubtful = state["cross"], state["power"], state["doubtful"]
-    s11 = s12 = s22 = s1e = s2e = see = 0.0
+    proven_speed, excused = state["proven_speed"], state["excused"]
+    catching_up, behind = 1 - 1 / (_CATCHING_UP_S * rate), _BEHIND_S * rate
     finding, at = SOUND, last
-    # A long batch teaches no more than its end does. The lag needs a moment to forget its start.
-    learn_from = max(last - int(_LEARN_FROM_S * state["rate"]), first)
-    lag_from = learn_from - int(0.5 * state["rate"])
     for n in range(first, last):
-        measured = force[n & mask]
+        measured, expected = force[n & mask], reference[(n - latency) & mask]
         error = measured - expected
-        smooth += _SMOOTHING * (measured - smooth)
-        smooth_error += _SMOOTHING * (error - smooth_error)
-        cross += fade * (error * expected - cross)
-        power += fade * (expected * expected - power)
+        before = reference[(n - latency - 1) & mask]
+        at_zero = abs(expected) < unloaded or expected * before < 0
+        since_unloaded = 0 if at_zero else since_unloaded + 1
+        excused *= catching_up
+        if since_unloaded < in_play and abs(measured) < unloaded:
+            excused = max(excused, min(abs(error), dead_band))
+        if abs(expected - before) > 1.05 * proven_speed:
+            excused = max(excused, abs(expected - before) * behind)
+        excused += 1e-20
+        error -= min(max(error, -excused), excused)
+        smooth += _SMOOTHING * (measured - smooth + 1e-20)
+        smooth_error += _SMOOTHING * (error - smooth_error + 1e-20)
+        cross += fade * (error * expected - cross + 1e-20)
+        power += fade * (expected * expected - power + 1e-20)
+        # A fault must not widen the tolerance as fast as it shows.
+        usual_square += forget * (min(smooth_error**2, 5 * usual_square + 1.0) - usual_square)
+        usual = min(_USUAL_ERRORS * math.sqrt(usual_square), most_usual)
         excess = abs(cross) - gain_tolerance * power
-        off_gain = excess > 0 and excess * excess > gain_floor * gain_floor * (power + 1.0)
-        doubtful = doubtful + 1 if off_gain or abs(smooth_error) > tolerance else 0
+        off_gain = excess > 0 and excess * excess > (gain_floor + usual) ** 2 * (power + 1.0)
+        doubtful = doubtful + 1 if off_gain or abs(smooth_error) > tolerance + 2 * usual else 0
         beyond_stroke = stroke[n & mask] < least_stroke or stroke[n & mask] > most_stroke
         if not lowest <= smooth <= highest or doubtful > must_last or beyond_stroke:
             finding = (READS_LOW if cross < 0 else READS_HIGH) if off_gain else OFF_TRACK
@@ -74,35 +142,8 @@ def watch(watches: Rows, models: Rows, rings: Floats, first: int, last: int) -> 
                 finding = BEYOND_FORCE
             at = n
             break
-
-        if n >= learn_from:
-            by_a1 = -a1 * lagged_rate
-            by_a2 = lagged - expected - by_a1
-            s11, s12, s22 = s11 + by_a1 * by_a1, s12 + by_a1 * by_a2, s22 + by_a2 * by_a2
-            s1e, s2e, see = s1e + by_a1 * error, s2e + by_a2 * error, see + error * error
-        if n >= lag_from:
-            drive = expected + 0.5 * expected_rate
-            gap = lagged - drive
-            lagged, lagged_rate = drive + p * gap + q * lagged_rate, r * gap + s * lagged_rate
-        drive = gain * command[(n - delay) & mask] + offset
-        gap = expected - drive
-        expected, expected_rate = drive + p * gap + q * expected_rate, r * gap + s * expected_rate
-
-    state["expected"], state["expected_rate"] = expected, _flushed(expected_rate)
-    state["lagged"], state["lagged_rate"] = lagged, _flushed(lagged_rate)
+    state["usual_square"], state["since_unloaded"] = usual_square, since_unloaded
     state["force"], state["error"] = smooth, smooth_error
     state["cross"], state["power"], state["doubtful"] = cross, power, doubtful
-    model["s11"], model["s12"], model["s22"] = (
-        model["s11"] + s11,
-        model["s12"] + s12,
-        model["s22"] + s22,
-    )
-    model["s1e"], model["s2e"] = model["s1e"] + s1e, model["s2e"] + s2e
-    model["see"], model["samples"] = model["see"] + see, model["samples"] + max(at - learn_from, 0)
+    state["excused"] = excused
     return finding, at
-
-
-@compiled
-def _flushed(rate: float) -> float:
-    """A rate that decays for ever would end in subnormal numbers, which are very slow."""
-    return rate if math.fabs(rate) > 1e-12 else 0.0

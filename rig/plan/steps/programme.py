@@ -7,6 +7,9 @@ import numpy as np
 
 from analysis.arrays import Floats
 
+MOST_SLOWING = 10.0
+"""A swing that would need too wide a command even when slowed this much falls short instead."""
+
 
 @dataclass(frozen=True, slots=True)
 class Cycles:

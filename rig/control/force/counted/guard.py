@@ -8,14 +8,12 @@ import numpy as np
 from drivers.frames.analog import Monitors
 from drivers.frames.counted import CountedFrame, Order
 from drivers.frames.instron import FrameFault
-from rig.control.force.compensator import Compensator
 from rig.control.force.counted.finding import Found
 from rig.control.force.guard import Bounds, Guard
 from rig.core.trips import Trip
 
 PRESSURE_LINGERS_S = 0.1
 
-_NEVER = 1e30
 _CORRIDOR_TOLERANCE = 0.05
 _CENTRE_TOLERANCE = 0.03
 
@@ -27,10 +25,8 @@ class BlockGuard(Guard):
     It must stay within what is being played, and each cycle must have its centre and its size.
     """
 
-    def __init__(
-        self, frame: CountedFrame, bounds: Bounds, rate: float, compensator: Compensator
-    ) -> None:
-        super().__init__(frame, bounds, rate, compensator)
+    def __init__(self, frame: CountedFrame, bounds: Bounds, rate: float) -> None:
+        super().__init__(frame, bounds, rate)
         self._counted = frame
         self.block_seconds = frame.block_seconds
         self.logged_until = math.inf
@@ -47,17 +43,15 @@ class BlockGuard(Guard):
         return 6 * self.noise + 4 * self.resolution
 
     def expect(self, span: float) -> None:
-        for name in ("tolerance", "gain_tolerance", "gain_floor"):
-            self._watch[name] = _NEVER
+        """There is no reference to compare the force with."""
+        self._watch["tolerance"] = self._watch["gain_floor"] = math.inf
 
     def _queue_outlasts_watchdog(self) -> bool:
         """No command is streamed. What can run out here is the log."""
         return self.history.read + self.run_on_time * self.rate <= self.logged_until
 
     def give(self, order: Order) -> None:
-        lowest, highest = order.level - order.amplitude, order.level + order.amplitude
-        if not self._floor - 0.01 <= lowest <= highest <= self._ceiling + 0.01:
-            self.fail("limit", "A command outside its bounds was held back.")
+        self.require_in_band(order.level - order.amplitude, order.level + order.amplitude)
         self._counted.order(order)
 
     def receive(self, now: float) -> Monitors:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 
 from rig.control.force.counted.guard import BlockGuard
 from rig.control.force.counted.stages import Stage
-
-Tally = tuple[int, float]
+from rig.control.force.player import Tally
 
 # Both count from the moment when the pressure would be gone, were this computer to die now.
 _LOG_AHEAD_S = 1.05

@@ -12,6 +12,7 @@ from rig.control.force.counted.gains import Choice
 from rig.control.force.counted.guard import PRESSURE_LINGERS_S, BlockGuard
 from rig.control.force.counted.stages import OpenRise, Stage
 from rig.control.force.cycle_queue import MOVE, Rows
+from rig.control.force.history import FORCE, STROKE
 from rig.record.layout import CYCLE_COLUMNS
 
 PEAK_BEGINS, _PEAK_ENDS = 0.3, 0.15  # of the amplitude, above the mean
@@ -57,6 +58,8 @@ class BlockMeter:
             cycle = self._finder.close()
             if stage.step != MOVE:
                 self._record(stage, cycle)
+            elif stage.is_rest:
+                self._record_rest(stage, cycle)
 
     def abandon(self, stage: Stage | None, *, specimen_broke: bool) -> int:
         """After the interlock has opened. Gives how many of the stage's cycles may have begun."""
@@ -105,6 +108,15 @@ class BlockMeter:
     def _record(self, stage: Stage, cycle: Found) -> None:
         stage.found.append(cycle)
         self._rows.append(stage.measured_row(cycle, self._time(cycle.peak_sample)))
+
+    def _record_rest(self, stage: Stage, cycle: Found) -> None:
+        history = self._guard.history
+        row = stage.measured_row(cycle, self._time(history.read))
+        steady = history.latest(_RAMP_SMOOTHING_S).mean(axis=1)
+        row["step"], row["max_N"], row["stroke_max_mm"] = 0, steady[FORCE], steady[STROKE]
+        if stage.valley == stage.peak:
+            row["min_N"], row["stroke_min_mm"] = steady[FORCE], steady[STROKE]
+        self._rows.append(row)
 
     def _settle_rise(self, force: Floats) -> None:
         if self._rise is None:

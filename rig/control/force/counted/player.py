@@ -2,21 +2,21 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 import numpy as np
 
+from drivers.frames.analog import Monitors
 from drivers.frames.counted import Order
-from rig.control.force.compensator import Compensator
 from rig.control.force.counted.gains import Choice, Gains
 from rig.control.force.counted.guard import BlockGuard
-from rig.control.force.counted.log import BlockLog, Tally
+from rig.control.force.counted.log import BlockLog
 from rig.control.force.counted.measuring import PEAK_BEGINS, BlockMeter
 from rig.control.force.counted.stages import Stage
 from rig.control.force.cycle_queue import MOVE, Rows
 from rig.control.force.guard import Band
-from rig.control.force.player import Player
+from rig.control.force.player import LowLoads, Tally, Waiting
 from rig.core.trips import Trip
 from rig.plan.steps.programme import Cycles, Envelope
 
@@ -24,27 +24,31 @@ _TO_MEAN_S = 0.3
 _SETTLING_S = 0.25
 _FIRST_BLOCK_S = 2.0
 _LEAST_CYCLES = 4
+_TUNING_BLOCK_S, _MOST_TUNING_BLOCKS = 1.0, 16
 _PLANNED_AHEAD_S = 1.2
 
 
-class BlockPlayer(Player):
+class BlockPlayer:
     """One stage is with the controller at a time, and no cycle begins before it is in the log.
 
     A step hands over a whole block. `rewind` keeps its count at the cycles that are in the log.
     """
 
-    guard: BlockGuard
+    learns_within = math.inf
 
     def __init__(
         self,
         guard: BlockGuard,
-        compensator: Compensator,
         *,
         epoch: float,
         cycles_before: int,
         rewind: Callable[[Tally], None],
     ) -> None:
-        super().__init__(guard, compensator, epoch=epoch, cycles_before=cycles_before)
+        self.guard, self.rate, self.epoch = guard, guard.rate, epoch
+        self.cycles_queued = cycles_before
+        self.seconds_cut = 0.0
+        self.monitors = Monitors(*np.empty((3, 0)))
+        self._envelope = Envelope(0.0, 0.0, 0.0, 1.0)
         self.gains = Gains()
         self._log = BlockLog(guard, rewind)
         self._recorded = cycles_before
@@ -60,6 +64,10 @@ class BlockPlayer(Player):
     def step_under_way(self) -> int | None:
         stage = self._running
         return stage.step if stage is not None and stage.step != MOVE else None
+
+    @property
+    def time(self) -> float:
+        return self.epoch + self.guard.history.read / self.rate
 
     @property
     def queued_time(self) -> float:
@@ -79,7 +87,7 @@ class BlockPlayer(Player):
 
     @property
     def command(self) -> float:
-        return self.compensator.steady(self.target)
+        return self.guard.static.command(self.target)
 
     @property
     def is_drained(self) -> bool:
@@ -97,10 +105,36 @@ class BlockPlayer(Player):
         self._level = force
         self.guard.warm_up()
 
-    def allow(self, envelope: Envelope) -> None:
+    def forget(self) -> None:
+        self.gains = Gains()
+
+    def tune(self, low: LowLoads, frequencies: Sequence[float], loop: Waiting) -> str:
+        """A small block at each frequency gives the gain, and proves that the counter ends it."""
+        for frequency in dict.fromkeys(frequencies):
+            self.allow(Envelope(low.bottom, low.top, low.span, frequency))
+            for _ in range(_MOST_TUNING_BLOCKS):
+                choice = self.choose(low.bottom, low.top, frequency)
+                if not choice.is_guessed:
+                    break
+                ones = np.ones(max(math.ceil(_TUNING_BLOCK_S * choice.frequency), _LEAST_CYCLES))
+                # Some room is left at both ends, for a frame that overshoots.
+                valley, peak = low.bottom + 0.1 * low.span, low.top - 0.1 * low.span
+                self.lead_in(valley, _TUNING_BLOCK_S / 2)
+                self.submit_block(
+                    Cycles.at_frequency(valley * ones, peak * ones, choice.frequency), 0
+                )
+                loop.settle()
+        return (
+            "The controller's counter ends a block. Of a block's amplitude the frame gives "
+            f"{self.gains}."
+        )
+
+    def allow(self, envelope: Envelope, block_length: int | None = None) -> None:
+        if not self._stages:
+            self.guard.retire_before(self._band.number + 1)
         self._envelope, self._band = envelope, self.guard.allow(envelope)
 
-    def submit(self, cycles: Cycles, step: int) -> float:
+    def submit(self, cycles: Cycles, step: int, first: int = 0) -> float:
         self.guard.admit(cycles)
         if step > 0:
             return self.submit_block(cycles, step)
@@ -114,7 +148,7 @@ class BlockPlayer(Player):
         return float((cycles.fall_s + cycles.rise_s).sum())
 
     def choose(self, valley: float, peak: float, frequency: float) -> Choice:
-        level = self.compensator.steady((valley + peak) / 2)
+        level = self.guard.static.command((valley + peak) / 2)
         room = min(self._band.ceiling - level, level - self._band.floor)
         return self.gains.choose((peak - valley) / 2, frequency, max(room, 0.0))
 
@@ -150,6 +184,13 @@ class BlockPlayer(Player):
         return len(cycles) / choice.frequency
 
     def move(self, force: float, seconds: float) -> None:
+        planned = len(self._waiting)
+        self.lead_in(force, seconds)
+        if len(self._waiting) > planned:
+            stage = self._waiting[-1]
+            stage.is_rest, stage.valley, stage.peak = True, min(stage.origin, force), force
+
+    def lead_in(self, force: float, seconds: float) -> None:
         guard, here = self.guard, self.target
         reach = max(abs(force - here), self._envelope.largest_range, 0.2 * abs(force))
         guard.allow(Envelope(min(here, force), max(here, force), reach + guard.noise_floor, 1.0))
@@ -236,7 +277,9 @@ class BlockPlayer(Player):
         return [*filter(None, [self._running]), *self._waiting]
 
     def _stage(self, force: float, seconds: float) -> Stage:
-        return Stage(Order(self.compensator.steady(force), seconds), self.rate, self.target, force)
+        return Stage(
+            Order(self.guard.static.command(force), seconds), self.rate, self.target, force
+        )
 
     def _plan(self, stage: Stage) -> None:
         order, stage.booked = stage.order, stage.cycles
@@ -254,7 +297,7 @@ class BlockPlayer(Player):
         history = self.guard.history
         samples = history.read + np.arange(int(self.rate))
         if stage is None:
-            command = np.full(len(samples), self.compensator.steady(self._level))
+            command = np.full(len(samples), self.guard.static.command(self._level))
         else:
             command = stage.nominal((samples - (stage.began or math.inf)) / self.rate)
         history.queued = history.read

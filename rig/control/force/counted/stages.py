@@ -38,6 +38,8 @@ class Stage:
     """None for a ramp."""
     keeps_valley: bool = False
     """For the ramp from a cycle's valley to its block's mean."""
+    is_rest: bool = False
+    """For a ramp that is no cycle, and has a row of step 0 once it is over."""
     booked: int = 0
     """How many of its cycles count as handed out, and so go into the next commit."""
     commits: deque[tuple[int, int]] = field(default_factory=deque)

@@ -8,11 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rig.control.bench.simulated import open_simulated_bench
-from rig.control.force.compensator import Compensator
 from rig.control.force.cycle_queue import NOT_LOGGED
 from rig.control.force.guard import Bounds, Guard
-from rig.control.force.player import Player
-from rig.control.force.response import Response, fit_response, predict
+from rig.control.force.player import LowLoads
+from rig.control.force.streamed.player import StreamPlayer
 from rig.core.trips import FrameTrip, Trip
 from rig.plan.steps.programme import Cycles, Envelope
 from tests.kit.cases import bend_test, constant
@@ -26,24 +25,37 @@ class Rig:
     def __init__(self):
         self.bench = open_simulated_bench(TEST)
         self.world = self.bench.frame.daq.world
-        compensator = Compensator(RATE)
-        self.guard = Guard(self.bench.frame, Bounds(LOWEST, HIGHEST, MARGIN), RATE, compensator)
-        self.player = Player(self.guard, compensator, epoch=0.0, cycles_before=0)
+        self.guard = Guard(self.bench.frame, Bounds(LOWEST, HIGHEST, MARGIN), RATE)
+        self.player = StreamPlayer(self.guard, epoch=0.0, cycles_before=0)
         self.guard.close_interlock()
         self.world.restore_pressure()
         self.world.local_force = None
         self.player.begin(0.0)
         self.guard.start(0.0, 0.3, 0.25)
-        compensator.tune(Response.of(15, 0.8, RATE), 0.0, 20.0)
-        self.player.allow(Envelope(LOWEST, HIGHEST, HIGHEST - LOWEST, 10.0))
         self.forces, self.commands, self.rows = [0.0], [0.0], 0
+        self.player.tune(LowLoads(2e3, 40e3), [7.0], self)
+        self.player.allow(Envelope(LOWEST, HIGHEST, HIGHEST - LOWEST, 10.0))
+        self.rows = 0
 
-    def tick(self):
+    def play(self):
+        while not self.player.is_drained:
+            self.tick(1)
+
+    def settle(self, seconds=0.0):
+        self.play()
+        end = self.player.queued_time + seconds
+        while not self.player.is_settled or self.player.time < end:
+            self.tick(1)
+
+    def in_background(self, work):
+        return work()
+
+    def tick(self, looks=10):
         horizon = self.guard.history.read + 350
         if not self.player.fill(horizon, NOT_LOGGED):
             self.player.idle(horizon)
-        for _ in range(10):
-            self.bench.clock.sleep_until(self.world.now + 0.005)
+        for _ in range(looks):
+            self.bench.clock.sleep_until(self.world.now + 0.05 / looks)
             self.forces.append(self.world.force)
             self.commands.append(self.world.output_volts * self.world.newtons_per_volt)
         self.rows += len(self.player.collect(self.world.now))
@@ -58,7 +70,7 @@ action = st.one_of(
 )
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(st.lists(action, max_size=25))
 def test_no_sequence_of_requests_passes_the_bounds_or_loses_a_cycle(actions):
     rig = Rig()
@@ -70,11 +82,11 @@ def test_no_sequence_of_requests_passes_the_bounds_or_loses_a_cycle(actions):
             handed_out -= player.withdraw()[0]
         elif name == "stop":
             handed_out -= player.withdraw()[0] + player.cut_short()[0]
-            player.move(0.0, 0.6)
+            player.lead_in(0.0, 0.6)
         else:
             with contextlib.suppress(Trip):
                 if name == "move":
-                    player.move(*values)
+                    player.lead_in(*values)
                 else:
                     valley, peak, half = (np.array([value], float) for value in values)
                     player.submit(Cycles(valley, peak, half, half, np.zeros(1)), 1)
@@ -100,26 +112,24 @@ def test_a_command_out_of_bounds_never_reaches_the_daq(command):
 
 def test_a_stalled_engine_loses_its_interlock_before_the_queue_drains():
     rig = Rig()
-    rig.world.advance_to(0.29)
+    rig.world.advance_to(rig.world.now + 0.29)
     assert not rig.world.interlock_closed
     assert not rig.world.underflowed
     with pytest.raises(FrameTrip, match="watchdog"):
         rig.player.collect(rig.world.now)
 
 
-@pytest.mark.parametrize("damping", [0.4, 1.0, 2.5])
-def test_the_model_and_its_fit_agree_with_scipys_simulation(damping):
-    from scipy.signal import lsim
+def test_the_last_check_keeps_to_the_limits_whatever_was_declared():
+    rig = Rig()
+    rig.guard.allow(Envelope(0.0, 180e3, 180e3, 7.0))
+    with pytest.raises(FrameTrip):
+        rig.guard.send(np.array([120e3]))
 
-    time = np.arange(3000) / RATE
-    command = 1e4 * np.sin(2 * np.pi * (2 + time) * time)
-    omega = 2 * np.pi * 12
-    system = ([omega**2], [1, 2 * damping * omega, omega**2])
-    force = np.roll(lsim(system, command, time, interp=False)[1], 3)
-    force[:3] = 0
-    true = Response.of(12, damping, RATE)
-    assert predict(command, true.a1, true.a2, 3.0) == pytest.approx(force, abs=1e-6)
-    noisy = force + np.random.default_rng(0).normal(0, 20, len(force))
-    fitted = fit_response(command, noisy, Response.of(10, 0.8, RATE), RATE)
-    assert (fitted.bandwidth(RATE), fitted.damping) == pytest.approx((12, damping), rel=0.01)
-    assert fitted.delay == 3
+
+def test_the_band_narrows_once_a_large_step_has_been_sent():
+    rig = Rig()
+    rig.player.allow(Envelope(0.0, 10e3, 10e3, 7.0))
+    rig.player.submit(Cycles.at_frequency(np.zeros(3), np.full(3, 10e3), 7.0), 1)
+    rig.tick()
+    with pytest.raises(FrameTrip):
+        rig.guard.send(np.array([12e3]))

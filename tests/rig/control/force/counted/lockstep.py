@@ -19,7 +19,7 @@ from rig.record.layout import CYCLE_COLUMNS
 from rig.record.store import Store
 from rig.record.writer import RecordWriter
 from sim.daq import SimulatedDaq
-from sim.frame import FORCE
+from sim.loading import FORCE
 from sim.operator import operate
 from sim.serving.instron import SimulatedInstron
 

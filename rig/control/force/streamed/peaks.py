@@ -11,10 +11,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.compiled import compiled
 from rig.control.force.cycle_queue import MOVE, Rows
-from rig.control.force.history import FORCE, STROKE
+from rig.control.force.history import FORCE, STROKE, History
 
 _LONGEST_WAIT = 400  # samples after a peak
-_TRIM_MEMORY = 30.0  # in cycles of the largest range
 
 
 @compiled
@@ -65,7 +64,7 @@ def _windows(rows: Rows, i: int, started: int) -> tuple[int, int, int]:
     valley, end = row["start"] + row["fall"], row["start"] + row["length"]
     opens = valley - (min(row["fall"], row["rise"]) // 2 if row["origin"] >= row["low"] else 0)
     # A cycle sent without compensation may lag by most of a half cycle.
-    share = 0.5 if row["a1"] > 0 else 1.0
+    share = 0.5 if row["latency"] else 1.0
     closes = end + min(int(share * row["rise"]), _LONGEST_WAIT)
     if i + 1 < started:
         after = rows[i + 1]
@@ -75,35 +74,11 @@ def _windows(rows: Rows, i: int, started: int) -> tuple[int, int, int]:
 
 
 @compiled
-def _learn_trim(row: Any, model: Any) -> None:
-    """Errors are taken against what the model expected, so the trims cannot wind up."""
-    span = row["peak"] - row["valley"]
-    drop = row["previous"] - row["valley"]
-    if not model["tuned"] or row["length"] < row["fall"] + row["rise"]:
-        return
-    scale = max(model["largest_range"], span, drop, 1e-9)
-    model["experience"] += (span / scale) ** 2
-    if span > model["least_telling_range"]:
-        short = model["gain"] * row["high"] + model["offset"] - row["max"]
-        keep = 1 - (span / scale) ** 2 / _TRIM_MEMORY
-        model["peak_weight"] = keep * model["peak_weight"] + (span / scale) ** 2
-        model["peak_error"] = keep * model["peak_error"] + short * span / scale**2
-    if drop > model["least_telling_range"]:
-        short = row["min"] - model["gain"] * row["low"] - model["offset"]
-        keep = 1 - (drop / scale) ** 2 / _TRIM_MEMORY
-        model["valley_weight"] = keep * model["valley_weight"] + (drop / scale) ** 2
-        model["valley_error"] = keep * model["valley_error"] + short * drop / scale**2
-
-
-@compiled
-def measure(
-    rows: Rows, measured: int, started: int, rings: Floats, before: int, read: int, models: Rows
-) -> int:
+def measure(rows: Rows, measured: int, started: int, rings: Floats, before: int, read: int) -> int:
     """Take in the samples from `before` to `read`, and give the new count of measured rows."""
-    model = models[0]
-    delay = model["delay"]
     while measured < started:
         row = rows[measured]
+        delay = row["latency"]
         if row["step"] != MOVE:
             behind = _reach(row["rise"])[1] + delay
             opens, middle, closes = _windows(rows, measured, started)
@@ -114,8 +89,7 @@ def measure(
             _scan(row, rings, max(middle, seen) + delay, min(closes, known) + delay, True)
             if known < closes:
                 break
-            _learn_trim(row, model)
-        elif row["start"] + row["length"] > read:
+        elif row["start"] + row["length"] + delay > read:
             break
         measured += 1
     return measured
@@ -135,7 +109,7 @@ def tabulate(rows: Rows, epoch: float, rate: float, confirmed: bool, table: Rows
             continue
         out = table[count]
         reached = row["fall"] + row["rise"]
-        out["time_s"] = epoch + (row["start"] + min(reached, row["length"])) / rate
+        out["time_s"] = epoch + (row["start"] + row["latency"] + min(reached, row["length"])) / rate
         out["step"] = row["step"]
         out["target_min_N"], out["target_max_N"] = row["valley"], row["peak"]
         out["command_min_N"], out["command_max_N"] = row["command_min"], row["command_max"]
@@ -145,3 +119,22 @@ def tabulate(rows: Rows, epoch: float, rate: float, confirmed: bool, table: Rows
         out["confirmed"] = confirmed and row["length"] >= reached
         count += 1
     return count
+
+
+def end_early(rows: Rows, history: History, last_moved: int, *, specimen_broke: bool) -> None:
+    """Cut the rows that a trip broke off, and keep their extremes within the raw samples.
+
+    The filter that measures a peak overshoots where the force vanishes at once.
+    """
+    oldest = history.read - history.rings.shape[1]
+    rows["length"] = np.minimum(rows["length"], last_moved - rows["start"] - rows["latency"])
+    for row in rows:
+        since_start, since_valley = (
+            history.between(max(first, oldest), history.read)[FORCE]
+            for first in row["start"] + row["latency"] + np.array([0, row["fall"]])
+        )
+        if row["start"] >= oldest and len(since_start):
+            row["min"] = max(row["min"], since_start.min())
+        if len(since_valley):
+            is_fracture = specimen_broke and row["start"] == rows["start"][-1]
+            row["max"] = min(np.inf if is_fracture else row["max"], since_valley.max())

@@ -1,0 +1,352 @@
+"""Carries cycles to a frame that follows a stream of command samples."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.arrays import Floats
+from drivers.frames.analog import Monitors
+from rig.control.force.cycle_queue import MOVE, NOT_LOGGED, Rows
+from rig.control.force.guard import Guard
+from rig.control.force.player import LowLoads, Marks, Tally, Waiting
+from rig.control.force.streamed import peaks, waveform
+from rig.control.force.streamed.compensator import Compensator
+from rig.control.force.streamed.queue import CycleQueue
+from rig.control.force.streamed.tuning import tune
+from rig.plan.steps.programme import Cycles, Envelope
+from rig.record.layout import CYCLE_COLUMNS
+
+_RATE_RESERVE = 0.98
+# Cutting a fast half cycle short would let the frame coast past its peak.
+_ALWAYS_FINISH_S = 0.08
+_PRESSURE_LINGERS_S = 0.1
+_TAIL_S = 2.0
+_SHORT_OF_ZERO = 0.04
+_TURN_S = 0.05
+
+
+class StreamPlayer:
+    """A `Player`."""
+
+    def __init__(
+        self,
+        guard: Guard,
+        *,
+        epoch: float,
+        cycles_before: int,
+        marks: Marks | None = None,
+    ) -> None:
+        self.guard = guard
+        self.compensator = Compensator(guard)
+        self.rate = guard.rate
+        self.epoch = epoch
+        self._marks = marks
+        self.cycles_queued = cycles_before
+        self._queue = CycleQueue()
+        self._plan = self.compensator.plan[0]
+        self.compensator.pace["rated"] = (
+            _RATE_RESERVE * (guard.rating.max_force_rate or math.inf) / self.rate
+        )
+        self._envelope = Envelope(0.0, 0.0, 0.0, 1.0)
+        self._span = 0.0
+        self._idle_band = (-math.inf, math.inf)
+        self._seen = 0
+        self.seconds_cut = 0.0
+        self.monitors = Monitors(*np.empty((3, 0)))
+
+    @property
+    def time(self) -> float:
+        return self.epoch + self.guard.history.read / self.rate
+
+    @property
+    def queued_time(self) -> float:
+        return self.epoch + self.guard.history.queued / self.rate
+
+    @property
+    def planned_time(self) -> float:
+        return self.queued_time + int(self._plan["unrendered"]) / self.rate
+
+    @property
+    def learns_within(self) -> float:
+        return self.compensator.learns_within
+
+    @property
+    def target(self) -> float:
+        return float(self._plan["target"])
+
+    @property
+    def command(self) -> float:
+        return self.guard.static.command(
+            float(self._plan["level"]) if self.is_drained else self.target
+        )
+
+    @property
+    def is_drained(self) -> bool:
+        return not self._plan["unrendered"]
+
+    @property
+    def is_settled(self) -> bool:
+        return self._queue.measured == self._queue.planned
+
+    @property
+    def is_at_peak(self) -> bool:
+        queue = self._queue
+        return bool(queue.started and queue.rows[queue.started - 1]["step"] != MOVE)
+
+    @property
+    def step_under_way(self) -> int | None:
+        rows = self._queue.rows[self._queue.measured : self._queue.started]
+        begun = rows[(rows["step"] != MOVE) & (rows["start"] <= self.guard.history.read)]
+        return int(begun["step"][-1]) if len(begun) else None
+
+    def begin(self, force: float) -> None:
+        self._plan["target"] = self._plan["level"] = force
+        self._idle_band = (force, force)
+        rows, rings, compensator = self._queue.rows, self.guard.history.rings, self.compensator
+        waveform.schedule(
+            rows[:0],
+            compensator.plan,
+            compensator.pace,
+            compensator.inverse,
+            0,
+            0,
+            np.empty((5, 0)),
+        )
+        self._render(0, np.empty(0))
+        waveform.keep(compensator.inverse, rings, 0, 0.0, 0.0, np.empty(0))
+        waveform.part_at(rows[0], 0, self.rate)
+        waveform.risen(rows, 0, 0, 0, np.empty((0, 3), np.int64))
+        peaks.measure(rows, 0, 0, rings, 0, 0)
+        compensator.warm_up(rows[:0])
+        self._table(rows[:0], confirmed=False)
+        self.guard.warm_up()
+
+    def forget(self) -> None:
+        self.compensator.forget()
+
+    def tune(self, low: LowLoads, frequencies: Sequence[float], loop: Waiting) -> str:
+        found = tune(self, self.compensator, low, frequencies, loop)
+        self.expect(low.span)
+        return found
+
+    def allow(self, envelope: Envelope, block_length: int | None = None) -> None:
+        self._envelope = envelope
+        self._bound(envelope)
+        self.compensator.expect(envelope, block_length)
+        self.expect(envelope.highest - envelope.lowest)
+
+    def expect(self, span: float) -> None:
+        # What is still on its way was planned for the span before.
+        self._span = span if self.is_settled else max(span, self._span)
+        self.guard.expect(self._span)
+
+    def submit(self, cycles: Cycles, step: int, first: int = 0) -> float:
+        self.guard.admit(cycles)
+        before = int(self._plan["unrendered"])
+        self._schedule(cycles, step, first)
+        return (int(self._plan["unrendered"]) - before) / self.rate
+
+    def move(self, force: float, seconds: float) -> None:
+        if abs(force - self.target) <= self.guard.resolution:
+            self.lead_in(force, seconds)
+            return
+        seconds = self._stop_short(force, seconds)
+        here = self.target
+        valley = force if force < here else max(here, min(self.guard.lowest_target, force))
+        halves = (seconds, _TURN_S) if force < here else (_TURN_S, seconds)
+        self._go(Cycles(*np.array([[valley], [force], *zip(halves), [0.0]])), 0)
+        # A stop must not wait for the disk.
+        self._queue.rows["ticket"][self._queue.planned - 1] = 0
+
+    def lead_in(self, force: float, seconds: float) -> None:
+        seconds = self._stop_short(force, seconds)
+        # The band of small cycles would have no room to make up for the tail of a long move.
+        is_long = abs(force - self.target) > 1.5 * self._envelope.largest_range > 0
+        dwell = _TAIL_S if is_long and not self.compensator.is_linear else 0.0
+        self._go(Cycles(*np.array([[force], [force], [seconds], [seconds], [dwell]])), MOVE)
+
+    def take_slowing(self) -> float | None:
+        slowest, self._plan["slowest"] = int(self._plan["slowest"]), 0
+        return self.rate / (2 * slowest) if slowest else None
+
+    def fill(self, until: int, durable: int) -> bool:
+        if (count := until - self.guard.history.queued) <= 0:
+            return True
+        command, queue = np.empty(count), self._queue
+        if done := self._render(durable, command):
+            self.guard.send(command[:done])
+            newest = queue.rows[queue.started - 1]
+            self._idle_band = (newest["floor"], newest["ceiling"])
+            self.guard.retire_before(newest["band"])
+            self._mark()
+        return done == count
+
+    def idle(self, until: int) -> None:
+        history = self.guard.history
+        if (count := until - history.queued) > 0:
+            command = np.empty(count)
+            waveform.keep(
+                self.compensator.inverse, history.rings, history.queued, *self._idle_band, command
+            )
+            self.guard.send(command)
+
+    def collect(self, now: float) -> Rows:
+        self.monitors = self.guard.receive(now)
+        queue, first = self._queue, self._queue.measured
+        rows = self._measure(self.guard.history.read)
+        self.compensator.learn(queue.rows[first : queue.measured])
+        return rows
+
+    def withdraw(self) -> Tally:
+        queue = self._queue
+        rows = queue.rows[queue.started : queue.planned]
+        if len(rows):
+            self._plan["target"] = rows[0]["previous"]
+            self._plan["unrendered"] -= rows["length"].sum()
+            queue.planned = queue.started
+        return self._tally(rows)
+
+    def cut_short(self) -> Tally:
+        queue = self._queue
+        rows = queue.rows[max(queue.started - 1, 0) : queue.started]
+        if self.is_drained:
+            return 0, 0.0
+        row = rows[0]
+        offset = self.guard.history.queued - int(row["start"])
+        start, end, samples, into = waveform.part_at(row, offset, self.rate)
+        if start != end and samples - into <= _ALWAYS_FINISH_S * self.rate:
+            offset, into = offset + samples - into, samples
+        level = (start + end) / 2 - (end - start) / 2 * math.cos(math.pi * into / samples)
+        undone = (0, 0.0)
+        if offset <= row["fall"]:
+            undone, row["step"] = self._tally(rows), MOVE
+        self.seconds_cut = float(row["length"] - offset) / self.rate
+        self._plan["unrendered"] -= row["length"] - offset
+        row["length"] = offset
+        self._plan["target"] = self._plan["level"] = level
+        return undone
+
+    def abandon(self, *, specimen_broke: bool) -> tuple[Rows, Tally]:
+        queue, history = self._queue, self.guard.history
+        sound = self._measure(int(max(min(self.guard.sound_until, history.read), self._seen)))
+        rows = queue.rows[queue.measured : queue.planned]
+        queued = rows[: queue.started - queue.measured]
+        last_moved = history.read + _PRESSURE_LINGERS_S * self.rate
+        if specimen_broke:
+            last_moved = min(self.guard.sound_until, history.read)
+        count = int(
+            np.count_nonzero(queued["start"] + queued["latency"] + queued["fall"] < last_moved)
+        )
+        ends = rows["start"][:count] + rows["length"][:count]
+        self.seconds_cut = max(float(ends.max(initial=0)) - history.read, 0.0) / self.rate
+        peaks.end_early(rows[:count], history, int(last_moved), specimen_broke=specimen_broke)
+        table = np.concatenate((sound, self._table(rows[:count], confirmed=False)))
+        queue.measured = queue.started = queue.planned
+        self._plan["unrendered"] = 0
+        return table, self._tally(rows[count:])
+
+    def unmeasured(self) -> Rows:
+        queue = self._queue
+        waiting = queue.rows[queue.started : queue.planned]
+        begins = self.guard.history.queued + int(self._plan["unrendered"]) - waiting["length"].sum()
+        waiting["start"] = begins + np.cumsum(waiting["length"]) - waiting["length"]
+        table = self._table(queue.rows[queue.measured : queue.planned], confirmed=False)
+        for column in ("min_N", "max_N", "stroke_min_mm", "stroke_max_mm"):
+            table[column] = np.nan
+        return table
+
+    def logged_by(self, ticket: int) -> None:
+        tickets = self._queue.rows["ticket"][self._queue.started : self._queue.planned]
+        tickets[tickets == NOT_LOGGED] = ticket
+
+    def _stop_short(self, force: float, seconds: float) -> float:
+        """The tail of a long move to zero would carry the actuator away from the specimen.
+
+        So it first goes nearly there. Gives the seconds for the rest of the way.
+        """
+        short = _SHORT_OF_ZERO * (self.target - force)
+        if self.compensator.is_linear or short <= max(2 * abs(force), 10 * self.guard.resolution):
+            return seconds
+        nearly = force + short
+        self._go(Cycles(*np.array([[nearly], [nearly], [seconds], [seconds], [_TAIL_S]])), MOVE)
+        return _TAIL_S
+
+    def _go(self, move: Cycles, step: int) -> None:
+        here, force, envelope = self.target, float(move.peak[0]), self._envelope
+        distance = abs(force - here)
+        reach = max(distance, envelope.largest_range, 20 * self.guard.resolution, 0.2 * abs(force))
+        self._bound(Envelope(min(here, force), max(here, force), reach, 1.0))
+        self.expect(max(distance, self._span))
+        try:
+            self.guard.admit(move)
+            self._schedule(move, step, 0)
+        finally:
+            self._bound(envelope)
+
+    def _bound(self, envelope: Envelope) -> None:
+        band, plan = self.guard.allow(envelope), self._plan
+        self.compensator.adopt_static_gain()
+        plan["floor"], plan["ceiling"], plan["band"] = band.floor, band.ceiling, band.number
+
+    def _schedule(self, cycles: Cycles, step: int, first: int) -> None:
+        columns = (cycles.valley, cycles.peak, cycles.fall_s, cycles.rise_s, cycles.dwell_s)
+        rows, compensator = self._queue.reserve(len(cycles)), self.compensator
+        # One array type, so that nothing is compiled while the frame is moving.
+        table = np.array(columns, np.float64)
+        waveform.schedule(
+            rows, compensator.plan, compensator.pace, compensator.inverse, step, first, table
+        )
+        self._queue.planned += len(cycles)
+
+    def _render(self, durable: int, command: Floats) -> int:
+        queue, compensator, history = self._queue, self.compensator, self.guard.history
+        done, queue.started = waveform.render(
+            queue.rows,
+            queue.started,
+            queue.planned,
+            durable,
+            compensator.plan,
+            compensator.inverse,
+            compensator.corrections,
+            compensator.points,
+            history.rings,
+            history.queued,
+            command,
+        )
+        return done
+
+    def _mark(self) -> None:
+        queue = self._queue
+        places = np.empty((queue.started - queue.marked, 3), np.int64)
+        queue.marked, count = waveform.risen(
+            queue.rows,
+            queue.marked,
+            queue.started,
+            self.guard.history.queued,
+            places,
+        )
+        if count and self._marks is not None:
+            self._marks(self.cycles_queued + 1, places[:count])
+        self.cycles_queued += count
+
+    def _measure(self, read: int) -> Rows:
+        queue, first = self._queue, self._queue.measured
+        queue.measured = peaks.measure(
+            queue.rows,
+            first,
+            queue.started,
+            self.guard.history.rings,
+            self._seen,
+            read,
+        )
+        self._seen = read
+        return self._table(queue.rows[first : queue.measured], confirmed=True)
+
+    def _table(self, rows: Rows, *, confirmed: bool) -> Rows:
+        table = np.empty(len(rows), CYCLE_COLUMNS)
+        return table[: peaks.tabulate(rows, self.epoch, self.rate, confirmed, table)]
+
+    def _tally(self, rows: Rows) -> Tally:
+        of_steps = rows[rows["step"] > 0]
+        return len(of_steps), float(of_steps["length"].sum()) / self.rate

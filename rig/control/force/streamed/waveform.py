@@ -1,0 +1,248 @@
+"""Turns target cycles into samples of reference and command.
+
+The reference goes from each turning point to the next as half a cosine. A cycle is given its times
+when it is planned, and its corrections at the last moment, as it is queued.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats, Ints
+from analysis.compiled import compiled
+from rig.control.force.cycle_queue import MOVE, NOT_LOGGED, Rows
+from rig.control.force.history import REFERENCE
+from rig.control.force.streamed.corrections import PEAK, VALLEY, describe, predicted, reserve
+from rig.control.force.streamed.inverse import reach, shape
+from rig.control.force.streamed.pacing import least_samples
+from rig.plan.steps.programme import MOST_SLOWING
+
+_PLANNED_MARGIN = 0.92  # of the room for the command, since its reach is only an estimate
+_SETTLING_S = 1.5
+_NOVEL = 1.15
+
+PLAN = np.dtype(
+    [
+        ("rate", "f8"),
+        # The target at which the plan ends, and the reference at which the queue ends.
+        ("target", "f8"),
+        ("level", "f8"),
+        # The fraction of a sample that rounding has left over.
+        ("carry", "f8"),
+        # The guard's band for the command, and that band's number.
+        ("floor", "f8"),
+        ("ceiling", "f8"),
+        ("band", "i8"),
+        # The largest swing that has been measured, and that the inverse has learnt from.
+        ("seen_swing", "f8"),
+        ("known_swing", "f8"),
+        # No valley is aimed nearer to zero than this, lest the load train lose contact.
+        ("seating", "f8"),
+        ("block_length", "i8"),
+        ("unrendered", "i8"),
+        # The longest half cycle that was slowed since this was last read, in samples.
+        ("slowest", "i8"),
+    ]
+)
+
+
+@compiled
+def _whole_samples(plan: Any, seconds: float, least: int) -> int:
+    """Rounding errors are carried over, so that the frequency is exact on average."""
+    exact = seconds * plan["rate"] + plan["carry"]
+    samples = max(math.floor(exact + 0.5), least)
+    plan["carry"] = max(exact - samples, -0.5)
+    return int(samples)
+
+
+@compiled
+def _timed(
+    plan: Any, pace: Any, inverse: Any, step: int, start: float, end: float, seconds: float
+) -> int:
+    """Samples for one half cosine, slowed until its command and its force rate are in bounds."""
+    asked = _whole_samples(plan, seconds, 2)
+    samples = least_samples(pace, abs(end - start), asked)
+    bound = (
+        inverse["gain"] * (plan["ceiling"] if end > start else plan["floor"]) + inverse["offset"]
+    )
+    room = abs(end - start) / 2 + _PLANNED_MARGIN * abs(bound - end)
+    if inverse["spacing"] and reach(inverse, start, end, samples) > room:
+        too_fast, samples = samples, max(int(MOST_SLOWING * asked), samples)
+        while samples - too_fast > 1 + samples // 100:
+            tried = int(math.sqrt(too_fast * samples) + 0.5)
+            if reach(inverse, start, end, tried) > room:
+                too_fast = tried
+            else:
+                samples = tried
+    if samples > asked and step > 0:
+        plan["slowest"] = max(plan["slowest"], samples)
+    return samples
+
+
+@compiled
+def schedule(
+    rows: Rows, plans: Rows, paces: Rows, inverses: Rows, step: int, first: int, cycles: Floats
+) -> None:
+    """Fill `rows` from those of `cycles`: valley, peak, and the seconds of fall, rise and dwell."""
+    plan, pace, inverse = plans[0], paces[0], inverses[0]
+    for i in range(len(rows)):
+        row = rows[i]
+        valley, peak, fall_s, rise_s, dwell_s = cycles[:, i]
+        row["step"] = step
+        row["ticket"] = 0 if step == MOVE else NOT_LOGGED
+        row["previous"], row["valley"], row["peak"] = plan["target"], valley, peak
+        row["floor"], row["ceiling"], row["band"] = plan["floor"], plan["ceiling"], plan["band"]
+        row["point"] = (first + i) % plan["block_length"] if plan["block_length"] else -1
+        row["latency"] = 2 * inverse["spacing"] + inverse["delay"]
+        row["fall"] = _timed(plan, pace, inverse, step, plan["target"], valley, fall_s)
+        row["rise"] = 0 if step == MOVE else _timed(plan, pace, inverse, step, valley, peak, rise_s)
+        row["dwell"] = _whole_samples(plan, dwell_s, 0) if dwell_s > 0 else 0
+        row["length"] = row["fall"] + row["rise"] + row["dwell"]
+        row["command_min"], row["command_max"] = valley, peak
+        row["min"] = row["stroke_min"] = math.inf
+        row["max"] = row["stroke_max"] = -math.inf
+        plan["target"] = peak
+        plan["unrendered"] += row["length"]
+
+
+@compiled
+def aimed_valley(plan: Any, row: Any) -> float:
+    """A valley at zero is kept a little above it."""
+    seating = min(plan["seating"], (row["peak"] - row["valley"]) / 2)
+    return float(max(row["valley"], seating) if row["valley"] >= 0 else row["valley"])
+
+
+@compiled
+def _aim(
+    rows: Rows, index: int, planned: int, plan: Any, inverse: Any, model: Any, points: Floats
+) -> None:
+    """Give a row its corrections."""
+    row = rows[index]
+    previous, valley, peak = row["previous"], aimed_valley(plan, row), row["peak"]
+    row["origin"], row["low"], row["high"] = plan["level"], row["valley"], peak
+    row["command_min"], row["command_max"] = math.inf, -math.inf
+    row["teaches"][:] = False
+    if row["step"] > 0 and row["latency"]:
+        onward = rising = (peak - valley) * model["usual_samples"] / row["rise"]
+        if row["dwell"]:
+            onward = 0.0
+        elif index + 1 < planned:
+            after = rows[index + 1]
+            onward = (peak - after["valley"]) * model["usual_samples"] / after["fall"]
+        describe(model, previous, valley, row["fall"], rising, -1.0, row["features"][VALLEY])
+        describe(model, valley, peak, row["rise"], onward, 1.0, row["features"][PEAK])
+        lowest = inverse["gain"] * row["floor"] + inverse["offset"]
+        highest = inverse["gain"] * row["ceiling"] + inverse["offset"]
+        for end in (VALLEY, PEAK):
+            target, sign = (peak, 1.0) if end == PEAK else (valley, -1.0)
+            swing = peak - valley if end == PEAK else max(previous - valley, 0.0)
+            features = row["features"][end]
+            row["given"][end] = correction = predicted(model, end, features, swing)
+            if row["point"] >= 0 and points[row["point"], end, 0] == target:
+                correction += points[row["point"], end, 1]
+            correction -= sign * reserve(model, end, features, swing, target)
+            # Aiming at the very bound would leave the command no room to lead the force.
+            aim = min(max(target + correction, (lowest + target) / 2), (highest + target) / 2)
+            if end == PEAK:
+                row["high"] = aim
+            else:
+                row["low"] = aim
+            # Where both would learn from a new swing, the inverse and this would each mend it all.
+            row["teaches"][end] = swing <= _NOVEL * plan["known_swing"]
+        row["teaches"][PEAK] &= not row["dwell"]
+    # In a dwell the frame comes to its steady force, which needs no correction.
+    row["level"] = plan["level"] = peak if row["dwell"] else row["high"]
+
+
+@compiled
+def part_at(row: Any, offset: int, rate: float) -> tuple[float, float, int, int]:
+    """The part of a row that holds a sample: from, to, its samples, and how far into it."""
+    if offset < row["fall"]:
+        return row["origin"], row["low"], row["fall"], offset
+    offset -= row["fall"]
+    if offset < row["rise"]:
+        return row["low"], row["high"], row["rise"], offset
+    offset -= row["rise"]
+    settling = min(row["dwell"], int(_SETTLING_S * rate))
+    if offset < settling:
+        return row["high"], row["level"], settling, offset
+    return row["level"], row["level"], row["dwell"] - settling, offset - settling
+
+
+@compiled
+def render(
+    rows: Rows,
+    started: int,
+    planned: int,
+    durable: int,
+    plans: Rows,
+    inverses: Rows,
+    models: Rows,
+    points: Floats,
+    rings: Floats,
+    first: int,
+    command: Floats,
+) -> tuple[int, int]:
+    """Write the reference and the command from sample `first`, as far as logged rows go.
+
+    Gives the samples written and the new count of started rows.
+    """
+    plan, reference, mask = plans[0], rings[REFERENCE], rings.shape[1] - 1
+    done = 0
+    while done < len(command):
+        row = rows[max(started - 1, 0)]
+        offset = first + done - row["start"]
+        if started == 0 or offset >= row["length"]:
+            if started == planned or rows[started]["ticket"] > durable:
+                break
+            rows[started]["start"] = first + done
+            _aim(rows, started, planned, plan, inverses[0], models[0], points)
+            started += 1
+            continue
+        start, end, samples, into = part_at(row, offset, plan["rate"])
+        count = min(samples - into, row["length"] - offset, len(command) - done)
+        middle, half, w = (start + end) / 2, (end - start) / 2, math.pi / samples
+        cos, sin = math.cos(w * (into + 1)), math.sin(w * (into + 1))
+        turn_cos, turn_sin = math.cos(w), math.sin(w)
+        for n in range(first + done, first + done + count):
+            reference[n & mask] = middle - half * cos
+            cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
+        part = command[done : done + count]
+        shape(inverses[0], rings, first + done, row["floor"], row["ceiling"], part)
+        row["command_min"] = min(row["command_min"], part.min())
+        if offset >= row["fall"] or offset + count == row["length"]:
+            row["command_max"] = max(
+                row["command_max"], part[-1] if offset < row["fall"] else part.max()
+            )
+        done += count
+    plan["unrendered"] -= done
+    return done, started
+
+
+@compiled
+def keep(
+    inverses: Rows, rings: Floats, first: int, floor: float, ceiling: float, out: Floats
+) -> None:
+    """Write the command that keeps the reference where it is."""
+    reference, mask = rings[REFERENCE], rings.shape[1] - 1
+    for n in range(first, first + len(out)):
+        reference[n & mask] = reference[(first - 1) & mask]
+    shape(inverses[0], rings, first, floor, ceiling, out)
+
+
+@compiled
+def risen(rows: Rows, first: int, started: int, queued: int, places: Ints) -> tuple[int, int]:
+    """List the cycles from row `first` whose rise is in the queue: the next row, and how many."""
+    count = 0
+    for i in range(first, started):
+        row = rows[i]
+        if row["step"] == MOVE:
+            continue
+        if row["start"] + row["fall"] >= queued:
+            return i, count
+        places[count, 0] = valley = row["start"] + row["fall"] + row["latency"]
+        places[count, 1] = valley + row["rise"]
+        places[count, 2] = valley + row["rise"] + row["dwell"]
+        count += 1
+    return started, count
