@@ -114,7 +114,8 @@ def _law(stated: StatedLaw, units: Units) -> str:
     if not isinstance(law, Paris):
         return "A table of rates"
     c = units.coefficient(law.c, law.m - isinstance(law, Forman))
-    words = f"{type(law).__name__.replace('Nasgro', 'NASGRO')}, c = {c:.4g} for {units.rate.name}, m = {law.m:.4g}"
+    name = type(law).__name__.replace("Nasgro", "NASGRO")
+    words = f"{name}, c = {c:.4g} for {units.rate.name}, m = {law.m:.4g}"
     if gamma := getattr(law, "gamma", None):
         words += f", γ = {gamma:.3g}"
     return words + f", threshold {units.k.format(law.threshold, '.4g')}" * bool(law.threshold)

@@ -68,7 +68,7 @@ class FittedCalibration:
         """As the file that a test takes as `[dcpd] calibration_file`."""
         fit, notice = self.fit, ". ".join(self.notice or ())
         lines = [
-            f"# Written by rig calibrate, from {len(self.points)} measured lengths. {notice}".rstrip(),
+            f"# Written by rig calibrate, from {len(self.points)} lengths. {notice}".rstrip(),
             f'specimen_type = "{self.specimen.type}"',
             f'width = "{self.specimen.width:.10g} mm"',
             f'rms = "{fit.rms:.5f} mm"',

@@ -2,6 +2,7 @@ import math
 import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import analysis
@@ -79,3 +80,43 @@ def test_lives_that_rise_with_stress_draw_a_warning(cli):
 @pytest.mark.parametrize("option", [("--confidence", 95), ("--survival", 1), ("--at", "nan")])
 def test_impossible_options_are_refused(cli, option):
     assert sn(cli, "S,N\n100,1e5\n200,1e4\n", *option).status == 2
+
+
+def outcomes(levels):
+    rows = (
+        f"{stress},{2e6 + 1e5 * n + 9e3 * (400 - stress)},failure"
+        if n < broke
+        else f"{stress},1e7,runout"
+        for stress, broke, tested in levels
+        for n in range(tested)
+    )
+    return "\n".join(["stress_MPa,cycles,outcome", *rows])
+
+
+def test_the_fatigue_strength_of_two_levels_is_the_probit_line_through_them(cli):
+    found = sn(cli, outcomes([(280, 2, 10), (320, 6, 10)]))["fatigue_strength"]
+    low, high = -0.841621, 0.253347  # The normal quantiles of 0.2 and 0.6.
+    sd = np.log10(320 / 280) / (high - low)
+    assert (found["median"], found["log10_sd"]) == pytest.approx(
+        (280 * 10 ** (-low * sd), sd), rel=1e-4
+    )
+    assert found["median_bounds"][0] < found["median"]
+
+
+def test_a_staircase_gives_a_strength_and_no_absurd_curve(cli):
+    found = sn(cli, outcomes([(290, 0, 3), (300, 2, 3), (310, 3, 3), (320, 3, 3), (330, 2, 2)]))
+    assert found["fatigue_strength"]["median"] == pytest.approx(300)
+    assert found["fatigue_strength"]["log10_sd"] is None
+    assert found["weibull_curve"] is None
+    assert "Se would be below zero" in " ".join(found["notes"])
+
+
+def test_each_ratio_has_its_own_line(cli):
+    rows = (
+        f"{r},{s},{1e6 * (s / 100) ** -k:.0f}"
+        for r, k in ((0.1, 5), (-1, 8))
+        for s in (100, 130, 160)
+    )
+    found = sn(cli, "\n".join(["R,stress_MPa,cycles", *rows]))
+    assert sorted(group["slope"] for group in found["groups"]) == pytest.approx([5, 8], abs=0.001)
+    assert found["fatigue_strength"] is None
