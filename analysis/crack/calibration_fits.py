@@ -60,7 +60,7 @@ def fit_calibration(
         def residuals(terms: Floats) -> Floats:
             signal = form(terms)
             slope = (signal(measured + 0.005) - signal(measured - 0.005)) / 0.01
-            return (signal(measured) - ratio * signal(first)) / slope
+            return (signal(measured) - ratio * signal(first)) / np.maximum(slope, 1e-12)
 
         found = least_squares(residuals, start)
         return float(found.fun @ found.fun), form(found.x), found.fun, found.jac

@@ -177,4 +177,5 @@ def _scaled(number: str, factor: float) -> str:
     if "." not in mantissa:  # It may well be exact.
         value = float(f"{value:.{digits + 1}g}")
         return f"{value:,.10f}".rstrip("0").rstrip(".")
+    value = float(f"{value:.{digits}g}")
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"

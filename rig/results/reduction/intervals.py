@@ -28,7 +28,7 @@ def sum_intervals(
     steps = run.test.steps
     # One more than there are readings, for the cycles after the last.
     size = len(readings.cycle) + 1
-    sums, highest_peak = np.zeros((3, size)), np.zeros(size)
+    sums, (highest_peak, time) = np.zeros((3, size)), np.zeros((2, size))
     step, (varies, is_broken) = np.zeros(size, np.int64), np.zeros((2, size), bool)
     least_jump = np.array([np.inf, *map(_least_jump, steps), FORCE_STEP])
     last = dict.fromkeys(_COLUMNS, np.nan)
@@ -42,7 +42,7 @@ def sum_intervals(
         for total, values in zip(sums[:, near], (ranges**exponent, valley, peak), strict=True):
             total += np.bincount(within, values[counts], len(total))
         np.maximum.at(highest_peak[near], within, peak[counts])
-        step[owner] = chunk["step"]
+        step[owner], time[owner] = chunk["step"], np.nan_to_num(chunk["time_s"])
         is_broken[owner[~counts | _changes_step_or_waits(chunk, last, steps)]] = True
         varies[owner[_jumps(chunk, last) > least_jump.take(chunk["step"], mode="clip")]] = True
         last = {name: chunk[name][-1] for name in _COLUMNS}
@@ -53,7 +53,8 @@ def sum_intervals(
         steps, step, varies, readings, span_overloads
     )
     powers, valleys, peaks = sums[:, :-1]
-    return Intervals(powers, valleys, peaks, highest_peak[:-1], step, varies, is_broken)
+    time = np.maximum.accumulate(time[:-1])
+    return Intervals(powers, valleys, peaks, highest_peak[:-1], step, varies, is_broken, time)
 
 
 def _least_jump(step: Step) -> float:

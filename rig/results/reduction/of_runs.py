@@ -34,14 +34,15 @@ def run_rates(run: Run, settings: Settings, exponent: float) -> SpecimenRates:
     precision = float(np.median(sigmas)) if len(sigmas) else np.nan
     is_logged = is_from_logger(run)
     spacing = settings.spacing or sound_spacing(np.nan_to_num(precision))
+    intervals = sum_intervals(run, readings, exponent, settings.span_overloads)
     history = CrackHistory(
         readings.cycle,
         readings.length,
         readings.sigma,
-        sum_intervals(run, readings, exponent, settings.span_overloads),
+        intervals,
         test.geometry(),
         test.material.yield_strength,
-        None if is_logged else readings.time,
+        None if is_logged else intervals.last_time,
     )
     points = rate_points(history, settings.method, spacing, exponent)
     steps = zip(test.steps, run.test.programmes(), strict=True)

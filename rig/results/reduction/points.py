@@ -40,6 +40,8 @@ class Intervals:
     """The load changes from one cycle to another, as in a spectrum."""
     is_broken: Flags
     """No rate may span it."""
+    last_time: Floats | None = None
+    """Of the last of them. A reading itself may come after the cycling has ended."""
 
 
 @dataclass(frozen=True)

@@ -54,8 +54,8 @@ def crack_length(tested: Tested, units: Units) -> Iterator[Block]:
         caption = (
             f"{len(readings.length):,} trusted readings, from {length.number(readings.length[0])} "
             f"to {length.number(readings.length[-1])} {length.name}; "
-            f"{len(readings.untrusted_cycles):,} not trusted. The lower panel enlarges the band "
-            "of their noise."
+            f"{len(readings.untrusted_cycles):,} not trusted. The lower panel enlarges the "
+            "part of the band that is noise."
         )
         if seen.compliance_gap is not None:
             gap = f"{length.number(seen.compliance_gap)} {length.name}"

@@ -13,7 +13,7 @@ from tests.rig.record.examples import FINISHED, cycles, write_record
     ("text", "converted"),
     [
         ("Baseline at 25.400 mm, under 4448 N.", "Baseline at 1.0000 in, under 999.95 lbf."),
-        ("from -8.896 to 44.48 kN", "from -2.000 to 9.999 kip"),
+        ("from -8.896 to 44.48 kN", "from -2.000 to 10.00 kip"),
         ("a 12.700 ±0.254 mm", "a 0.50000 ±0.0100 in"),
         ("from step 3 to 127 mm", "from step 3 to 5 in"),
         ("10.99 MPa·m^0.5 at 2.54e-07 mm/cycle", "10.00 ksi√in at 1.00e-08 in/cycle"),
@@ -30,7 +30,7 @@ def test_quantities_in_words(text, converted):
 
 def test_a_table_is_converted_by_its_headings():
     table = US.table(["Step", "Crack, mm", "Force (kN)"], [["25", "25.40", "0 to 4.448"]])
-    assert table == (["Step", "Crack, in", "Force (kip)"], [["25", "1.000", "0 to 0.9999"]])
+    assert table == (["Step", "Crack, in", "Force (kip)"], [["25", "1.000", "0 to 1.000"]])
 
 
 @pytest.fixture

@@ -81,3 +81,13 @@ def test_an_unfit_script_is_refused_before_anything_moves(scripts, message, tmp_
     with pytest.raises(InputError, match=message):
         rig.run(k_test(STEP), tmp_path / "run.rig", scripts=scripts)
     assert not (tmp_path / "run.rig").exists()
+
+
+def test_a_slow_rise_with_a_quick_fall_counts_by_its_period(tmp_path):
+    def saw_tooth(progress, count):
+        return Cycles(*(np.full(count, each) for each in (1000.0, 9000.0, 1.0, 9.0, 0.0)))
+
+    test = k_test(STEP | {"frequency": "0.1 Hz", "until": {"cycles": 4}})
+    run = rig.run(test, tmp_path / "run.rig", scripts={"own": saw_tooth})
+    assert run.status == "finished"
+    assert np.diff(run.cycles["time_s"][-4:]) == pytest.approx(10, abs=0.05)

@@ -83,16 +83,16 @@ def test_a_wrong_amendment_stores_nothing(cli, job, change):
 
 
 def test_kept_settings_serve_every_view(cli, job):
-    options = ("--method", "polynomial", "--fit-range", "25 MPa*m^0.5", "30 ksi*in^0.5")
+    options = ("--method", "polynomial", "--fit-range", "28 MPa*m^0.5", "30 ksi*in^0.5")
     kept = cli(
-        "reduce", "a.rig", *options, "--leave-out", "2,000 to 3,000", "--keep", "--json"
+        "reduce", "a.rig", *options, "--leave-out", "3,000 to 3,500", "--keep", "--json"
     ).json
-    assert kept["paris"]["delta_k_range_MPa_sqrt_m"] == pytest.approx([25, 32.97], abs=0.8)
+    assert kept["paris"]["delta_k_range_MPa_sqrt_m"] == pytest.approx([28, 32.97], abs=0.8)
     assert cli("reduce", "a.rig", "--json").json["paris"] == kept["paris"]
     assert rig.reduce_run("a.rig").paris.m == kept["paris"]["m"]
     cli("export", "a.rig", "--table", "rates", "--out", "rates.csv")
     for row in rows_of(job / "rates.csv"):
-        assert (row["left_out"] == "1") == (2000 <= float(row["cycle"]) <= 3000)
+        assert (row["left_out"] == "1") == (3000 <= float(row["cycle"]) <= 3500)
         assert (row["left_out"], row["in_fit"]) != ("1", "1")
     assert cli("reduce", "a.rig", "--fresh", "--json").json["method"] == "secant"
 

@@ -88,7 +88,7 @@ def test_the_band_follows_the_scatter_between_specimens(cli, tmp_path):
     made = [hidden.history(random, factor, [14e3], 0.001) for factor in (0.8, 1, 1.25)]
     rig.fit_growth_law(hidden.reduced(made)).save(tmp_path / "law.toml")
     found = cli("predict", spectrum_test(tmp_path), "--law", "law.toml", "--json").json
-    factor = 1.25 ** (2.920 * np.sqrt(4 / 3))  # Student's t for 90 %, with two degrees of freedom.
+    factor = 1.25 ** (2.920 * np.sqrt(4 / 3))  # Student's t for 90 %, at two degrees.
     assert np.divide(found["cycles_band"], found["cycles"]) == pytest.approx(
         [1 / factor, factor], rel=0.01
     )

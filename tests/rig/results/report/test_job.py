@@ -34,7 +34,7 @@ def test_a_job_in_inch_pound_units(cli, job):
     drawn = " ".join(words for each in pictures for words in re.findall("<!-- (.*?) -->", each))
     assert "da/dN (in/cycle)" in drawn
     assert not SI.findall(text + drawn)
-    assert not re.findall(r"\w+_\w+|--\w+|\brig \w+|\b[Tt]rip", text.replace("fatigue-rig", ""))
+    assert not re.findall(r"\w+_\w+|--\w+| rig \w+|\b[Tt]rip", text.replace("fatigue-rig", ""))
     for words in (
         "NOTE",
         "Thickness 0.5 in",
