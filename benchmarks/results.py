@@ -35,7 +35,12 @@ def of_histories():
 
 def of_rehearsals(folder):
     steps = [hidden.constant(force, 0.1, a) for force, a in ((14, 18), (16, 21), (13, 24))]
-    runs = (hidden.rehearse(folder, f"steps-{seed}", steps, seed=seed) for seed in range(SETS))
+    # With one c for all, every run would round its readings to whole cycles in the same way.
+    factors = np.random.default_rng(0).lognormal(np.log(0.5), 0.2, SETS)
+    runs = (
+        hidden.rehearse(folder, f"steps-{n}", steps, seed=n, factor=float(c))
+        for n, c in enumerate(factors)
+    )
     coverage("Rehearsals of three steps", [rig.reduce_run(each).paris for each in runs])
 
 

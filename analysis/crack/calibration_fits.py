@@ -63,7 +63,7 @@ def fit_calibration(
             return (signal(measured) - ratio * signal(first)) / np.maximum(slope, 1e-12)
 
         found = least_squares(residuals, start)
-        return float(found.fun @ found.fun), form(found.x), found.fun, found.jac
+        return float(found.fun @ found.fun), form(found.x), found.fun, np.asarray(found.jac)
 
     count = len(measured)
     best = min((fitted(form, [1.0]) for form in (in_length, in_signal)), key=lambda each: each[0])

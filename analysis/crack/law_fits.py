@@ -117,7 +117,7 @@ class _Problem:
 
         found = least_squares(residuals, start, bounds=(lowest, highest), x_scale="jac")
         terms, count = self._terms(names, found.x), len(self.y)
-        influence = approx_fprime(found.x, stated, -1e-7) @ np.linalg.pinv(found.jac)
+        influence = approx_fprime(found.x, stated, -1e-7) @ np.linalg.pinv(np.asarray(found.jac))
         of_points, of_levels = (
             np.linalg.norm(each, axis=1) for each in np.hsplit(influence, [count])
         )
@@ -179,7 +179,7 @@ def _bounds(key: str, value: float, margin: float) -> tuple[float, float]:
 def _left_open(
     terms: dict[str, float], free: list[str], bounds: dict[str, tuple[float, float]]
 ) -> dict[str, str]:
-    reasons = {}
+    reasons: dict[str, str] = {}
     for key in [each for each in ("gamma", "constraint") if each in terms]:
         _, lowest, highest = _TERMS[key]
         if key not in free:

@@ -2,7 +2,7 @@
 
 Rates are not independent. An error in one length raises one rate and lowers the next, while the
 material, or the history of a step, moves many neighbours alike. Many mixtures of these causes are
-weighed by their restricted likelihood, and a bound is their weighted mean.
+weighed by their restricted likelihood, and a bound is their weighted geometric mean.
 """
 
 import itertools
@@ -86,8 +86,10 @@ class Series:
         return min(len(self.x), _MOST_BLOCKS) - 2
 
     @cached_property
-    def errors(self) -> tuple[Floats, Floats]:
-        """For each mixture: its log-likelihood, and the variances of the slope and the mean y."""
+    def errors(self) -> tuple[Floats, Floats, Floats]:
+        """For each mixture: its log-likelihood; and for the slope and the mean y, the variance and
+        its square over its degrees of freedom, by Satterthwaite.
+        """
         count, size = len(self.x), self.freedom + 2
         block = np.arange(count) * size // count
         members = np.bincount(block)
@@ -102,8 +104,13 @@ class Series:
         residuals = contrasts @ (y - self.slope * x)
         squares = np.linalg.solve(covariance, residuals) @ residuals + 1e-30
         likelihood = -(np.linalg.slogdet(covariance)[1] + self.freedom * np.log(squares)) / 2
-        variances = mixtures @ np.diagonal(causes, axis1=1, axis2=2)[:, size:]
-        return likelihood, variances.T * squares / self.freedom
+        parts = mixtures[:, :, None] * np.diagonal(causes, axis1=1, axis2=2)[:, size:]
+        parts *= (squares / self.freedom)[:, None, None]
+        variances, of_steps = parts.sum(axis=1).T, parts[:, 2].T
+        # A few steps say little of the scatter between steps.
+        steps = max(len(np.unique(self.stretch)) - 1, 2)
+        doubts = (variances - of_steps) ** 2 / self.freedom + of_steps**2 / min(steps, self.freedom)
+        return likelihood, variances, doubts
 
     def _causes(self, block: Ints, members: Ints) -> Floats:
         """For each cause, the covariance of the blocks' means, the slope and the mean y."""
@@ -136,12 +143,15 @@ class Series:
 
 def margins_within(series: Sequence[Series], shares: Floats) -> tuple[float, float]:
     """Of the mean of their slopes and of their mean y, if the specimens are alike."""
+    from scipy.special import stdtrit
+
     likelihood = _LOG_PRIOR + sum(each.errors[0] for each in series)
     weights = np.exp(likelihood - likelihood.max())
-    variances = np.tensordot(shares**2, [each.errors[1] for each in series], 1)
-    freedom = (shares @ shares) ** 2 / (shares**4 @ [1 / each.freedom for each in series])
-    of_slope, of_level = np.sqrt(variances) @ weights / weights.sum()
-    return student(freedom) * float(of_slope), student(freedom) * float(of_level)
+    variances = np.tensordot(shares**2, [each.errors[1] for each in series], 1) + 1e-100
+    doubts = np.tensordot(shares**4, [each.errors[2] for each in series], 1) + 1e-200
+    margins = stdtrit(variances**2 / doubts, (1 + CONFIDENCE) / 2) * np.sqrt(variances)
+    of_slope, of_level = np.exp(np.log(margins) @ weights / weights.sum())
+    return float(of_slope), float(of_level)
 
 
 def student(freedom: float, confidence: float = CONFIDENCE) -> float:

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize, minimize_scalar
+from scipy.optimize import brentq, fmin, minimize_scalar
 from scipy.special import chdtri, log_ndtr
 
-from analysis.arrays import Floats
 from analysis.life.lives import Lives, NotDetermined
 
 _FURTHEST = 0.3  # Decades of stress beyond those tested, to which bounds are sought.
@@ -49,9 +48,17 @@ def fit_fatigue_strength(lives: Lives, confidence: float = 0.95) -> FatigueStren
 
     median, sd = (lowest_failure + highest_runout) / 2, None
     if lowest_failure < highest_runout:
-        start: Floats = np.array([median, math.log(highest_runout - lowest_failure)])
-        found = minimize(lambda each: misfit(*each), start, method="Nelder-Mead", tol=1e-10)
-        median, sd = float(found.x[0]), math.exp(found.x[1])
+        start = np.array([median, math.log(highest_runout - lowest_failure)])
+        found = fmin(
+            lambda each: misfit(*each),
+            start,
+            xtol=1e-10,
+            ftol=1e-10,
+            maxfun=2000,
+            maxiter=2000,
+            disp=False,
+        )
+        median, sd = float(found[0]), math.exp(found[1])
     if not x.min() - _FURTHEST < median < x.max() + _FURTHEST:
         raise NotDetermined("it lies far outside the stresses tested. Test more levels")
     worst = profile(median) + chdtri(1, 1 - confidence) / 2

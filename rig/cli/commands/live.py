@@ -42,6 +42,8 @@ def go_on(
     ends = launching.parse_until(until)
 
     def command(live: "LiveRun") -> dict[str, Any]:
+        typed = {"crack_length": crack_length, "until": ends, "frequency": frequency}
+        launching.ask_if_surprising(run_file, typed | {"optical": optical})
         if optical is not None:
             live.optical(optical)
         return live.go_on(crack_length=crack_length, until=ends, frequency=frequency)
@@ -86,4 +88,6 @@ def _command(path: Path, command: Callable[["LiveRun"], dict[str, Any]], as_json
             raise
         hint = "" if run.status == "finished" else " Use `rig resume` to go on with it."
         raise InputError(f"{path} is {run.status}, not live.{hint}") from None
+    for warning in summary.get("warnings") or ():
+        say(f"warning: {warning}")
     show_summary(summary, as_json)

@@ -256,8 +256,9 @@ class FileGrowth(StatedLaw):
         return self._file.fit
 
     def growth_law(self, yield_strength: float) -> GrowthLaw:
-        stated = super() if self.retardation else self._file.growth
-        return stated.growth_law(yield_strength)
+        if self.retardation:
+            return super().growth_law(yield_strength)
+        return self._file.growth.growth_law(yield_strength)
 
     def plain_law(self) -> GrowthLaw:
         return self._file.growth.plain_law()

@@ -36,5 +36,5 @@ def write_matlab(
         while variable in variables:
             variable += "_"
         variables[variable] = values.astype(object if values.dtype.kind in "OU" else float)
-    with replacing(out, inputs=inputs) as temporary, temporary.open("wb") as file:
-        savemat(file, variables, do_compression=True, oned_as="column")
+    with replacing(out, inputs=inputs) as temporary:
+        savemat(temporary, variables, appendmat=False, do_compression=True, oned_as="column")

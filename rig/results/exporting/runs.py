@@ -69,7 +69,8 @@ def export_test(run: Run, out: Path) -> list[Path]:
     Nothing is replaced, and nothing is written outside the folder of `out`.
     """
     stored = (each for each in run.attachment_names if each.startswith(TEST_INPUT))
-    text, files = run.value("test") or run.info.get("test") or "", {}
+    text = run.value("test") or run.info.get("test") or ""
+    files: dict[Path, bytes] = {}
     for attachment in stored:
         name, data = attachment.removeprefix(TEST_INPUT), run.attachment(attachment) or b""
         parts = PureWindowsPath(name)

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, StrMethodFormatter
 
 from analysis.arrays import Floats
-from analysis.crack.fits import CONFIDENCE
 from analysis.crack.laws import GrowthLaw
+from analysis.crack.rate_errors import CONFIDENCE
 from rig.core.units import as_written
 from rig.results.plots.marks import mark_along_foot
 from rig.results.plots.style import ATTENTION, EXPECTED, MEASURED, MUTED, new_figure

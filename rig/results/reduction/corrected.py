@@ -19,7 +19,8 @@ def corrected_summary(run: Run, correction: int | None = None) -> dict[str, Any]
         return run.summary
     causes = [f"correction {used.number}, from the broken faces"] if used else []
     causes += [f"amendment {each.number}" for each in amendments]
-    summary = run.summary | {"corrected": f"These figures include {' and '.join(causes)}."}
+    summary = dict(run.summary)
+    summary["corrected"] = f"These figures include {' and '.join(causes)}."
     if any(change["key"] == "name" for each in amendments for change in each.changes):
         summary["name"] = run.amended_test.name
     if (read := summary["crack_length_mm"]) is None:

@@ -43,7 +43,8 @@ def grouped(specimens: Sequence[SpecimenRates], points: Points, counted: Ints) -
         varies = not first["spectrum"] and bool(np.ptp(ratios) > _VARYING_RATIO)
         key = conditions[first["specimen"]], name + loading.remark, varies or loading.ratio_varies
         kinds[key].append((piece, float(np.median(ratios)), loading.frequency))
-    points["group"], groups = -1, []
+    points["group"] = -1
+    groups: list[Group] = []
     for (condition, name, varies), found in kinds.items():
         own, ratios, frequencies = zip(*found, strict=True)
         tolerance = np.inf if varies else _SAME_RATIO * (3 if name.startswith(SPECTRUM) else 1)

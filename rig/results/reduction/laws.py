@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.crack.fits import CONFIDENCE
 from analysis.crack.law_fits import LawFit, fit_law
+from analysis.crack.rate_errors import CONFIDENCE
 from analysis.crack.rate_tables import tabulate
 from analysis.errors import InputError
 from rig.core.files import replacing

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Flags, Ints
-from analysis.crack.fits import CONFIDENCE, THRESHOLD_RATE, ParisFit, Threshold
-from analysis.crack.rate_errors import Series
+from analysis.crack.fits import THRESHOLD_RATE, ParisFit, Threshold
+from analysis.crack.rate_errors import CONFIDENCE, Series
 from analysis.crack.rates import WINDOW_POINTS
 from analysis.errors import InputError
 from rig.record.amendments import Amendment

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from analysis.crack.fits import BAND, CONFIDENCE, ParisFit, Threshold
+from analysis.crack.fits import BAND, ParisFit, Threshold
+from analysis.crack.rate_errors import CONFIDENCE
 from rig.core.units import MISSING, SI, Units
 from rig.results.reduction.result import Group, Reduction
 

@@ -167,9 +167,12 @@ def _crack(tested: Tested, test: FatigueTest, units: Units) -> Particulars:
             else "No reading",
         ),
         ("K formula", "The laboratory's own" if specimen.k_solution else formula),
-        ("Precrack", precrack and _precrack_words(precrack, units)),
+        ("Precrack", _precrack_words(precrack, units) if precrack else None),
         ("Optical checks", str(len(optical)) if optical else None),
-        ("Fronts on the broken faces", tested.correction and str(len(tested.correction.fronts))),
+        (
+            "Fronts on the broken faces",
+            str(len(tested.correction.fronts)) if tested.correction else None,
+        ),
     ]
 
 

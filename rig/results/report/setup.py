@@ -23,7 +23,7 @@ _MOST_LISTED = 8
 
 def describe_test(test: FatigueTest, units: Units) -> list[tuple[str, Pairs]]:
     """What the test file gives, and the defaults that matter."""
-    groups = [
+    groups: list[tuple[str, Pairs]] = [
         (title, facts_of(table, units))
         for key, title in _TABLES.items()
         if (table := getattr(test, key))
@@ -63,7 +63,11 @@ def facts_of(table: Table, units: Units) -> list[tuple[str, str]]:
     for key in sorted(shown, key=lambda each: each != "type"):
         value, quantity = getattr(table, key), quantity_of(fields[key])
         if value is not None and value != math.inf:
-            text = value if key in _USERS_OWN else _value(value, quantity and quantity.kind, units)
+            text = (
+                value
+                if key in _USERS_OWN
+                else _value(value, quantity.kind if quantity else None, units)
+            )
             facts.append((label(key), text))
     return facts
 

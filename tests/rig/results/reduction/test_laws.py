@@ -98,7 +98,8 @@ def test_a_reliability_study_takes_the_law_at_its_own_ratio(cli, job):
     cli("reduce", *THREE, "--law", "walker", "--law-out", "law.toml")
     (job / "study.toml").write_text(
         '[load]\nmedian_amplitude = "100 MPa"\n[crack]\nthickness = "20 mm"\nwidth = "200 mm"\n'
-        'bending_share = 0\nlength = "5 mm"\nratio = 0.5\ngrowth = { law = "file", path = "law.toml" }'
+        'bending_share = 0\nlength = "5 mm"\nratio = 0.5\n'
+        'growth = { law = "file", path = "law.toml" }'
     )
     found = cli("life", "reliability", "study.toml", "--json").json
     c = hidden.C * 0.5 ** (hidden.M * (hidden.GAMMA - 1))

@@ -94,7 +94,7 @@ def outcomes(levels):
 
 
 def test_the_fatigue_strength_of_two_levels_is_the_probit_line_through_them(cli):
-    found = sn(cli, outcomes([(280, 2, 10), (320, 6, 10)])).json["fatigue_strength"]
+    found = sn(cli, outcomes([(280, 2, 10), (320, 6, 10)]), "--json").json["fatigue_strength"]
     low, high = -0.841621, 0.253347  # The normal quantiles of 0.2 and 0.6.
     sd = np.log10(320 / 280) / (high - low)
     assert (found["median"], found["log10_sd"]) == pytest.approx(
@@ -105,7 +105,7 @@ def test_the_fatigue_strength_of_two_levels_is_the_probit_line_through_them(cli)
 
 def test_a_staircase_gives_a_strength_and_no_absurd_curve(cli):
     found = sn(
-        cli, outcomes([(290, 0, 3), (300, 2, 3), (310, 3, 3), (320, 3, 3), (330, 2, 2)])
+        cli, outcomes([(290, 0, 3), (300, 2, 3), (310, 3, 3), (320, 3, 3), (330, 2, 2)]), "--json"
     ).json
     assert found["fatigue_strength"]["median"] == pytest.approx(300)
     assert found["fatigue_strength"]["log10_sd"] is None
@@ -119,6 +119,6 @@ def test_each_ratio_has_its_own_line(cli):
         for r, k in ((0.1, 5), (-1, 8))
         for s in (100, 130, 160)
     )
-    found = sn(cli, "\n".join(["R,stress_MPa,cycles", *rows])).json
+    found = sn(cli, "\n".join(["R,stress_MPa,cycles", *rows]), "--json").json
     assert sorted(group["slope"] for group in found["groups"]) == pytest.approx([5, 8], abs=0.001)
     assert found["fatigue_strength"] is None
