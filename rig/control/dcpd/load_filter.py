@@ -38,15 +38,17 @@ def fill_terms(
     """`terms` is zero. Each conversion has `count` samples of the force, from its start."""
     for row in range(4):
         first = min(max(int(starts[row]), 0), len(force) - count)
-        for sample in range(first, first + count):
-            terms[row, MEAN] += force[sample]
-        terms[row, MEAN] /= count * largest
+        samples, total, lowest = force[first : first + count], 0.0, math.inf
+        for sample in range(count):
+            total += samples[sample]
+            lowest = min(lowest, samples[sample])
+        terms[row, MEAN] = total / (count * largest)
         for index in range(len(BENDS)):
             terms[row, MEAN + 1 + index] = max(BENDS[index] - terms[row, MEAN], 0.0)
         for index in range(len(SHUT_BELOW)):
             total, per_newton = 0.0, 1 / (SHUT_BELOW[index] * peak)
-            for sample in range(first, first + count):
-                total += min(max(1 - force[sample] * per_newton, 0.0), 1.0)
+            for sample in range(count if lowest * per_newton < 1 else 0):
+                total += min(max(1 - samples[sample] * per_newton, 0.0), 1.0)
             terms[row, SHUT + index] = total / count
         for place in range(PLACES):
             terms[WHOLE, place] += terms[row, place] / 4

@@ -192,8 +192,11 @@ class CrackWatch:
         first, last = (
             guard.history.read - int((now - time) * guard.rate) for time in (raw.start, raw.end)
         )
-        indices = np.arange(max(first, 0), max(last, first + 1, 1))
-        force = guard.history.rings[FORCE].take(indices, mode="wrap")
+        ring = guard.history.rings[FORCE]
+        start, count = first % len(ring), min(max(last - first, 1), len(ring))
+        force = ring[start : start + count]
+        if len(force) < count:
+            force = np.concatenate((force, ring[: count - len(force)]))
         if self.gate_force is not None and has_baseline:
             is_below = force.min() < _GATE_SLACK * self.gate_force - 6 * guard.noise
             raw = raw._replace(below_gate=bool(is_below))
