@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.arrays import Ints
-from analysis.tables.cells import is_missing
+from analysis.tables.cells import FORMATS, is_missing
 from analysis.tables.roles import Role, words_of
 from analysis.tables.table import Column, folded
 
@@ -61,6 +62,7 @@ _CONDITIONS = (
 )
 _NO_GROUPS = re.compile(
     r"comment|remark|\bnotes?\b|bemerk|kommentar|message|date|datum|time|zeit|stamp|\bday\b"
+    r"|reason|\bseed\b|replic|repe[at]"
 )
 _LOOKED_AT = 20_000
 _MOST_GROUPS = 20
@@ -104,11 +106,23 @@ def labels_of(column: Column, rows: Ints) -> list[str]:
     return labels
 
 
+def _are_settings(labels: Collection[str]) -> bool:
+    """A few round numbers that lie well apart. Readings repeat too, where they are rounded."""
+    numbers = [x.value for label in labels if (x := FORMATS["."].read(label))]
+    if not 0 < len(numbers) <= _MOST_GROUPS / 2:
+        return False
+    are_round = all(each % 1 == 0 or each == float(f"{each:.3g}") for each in numbers)
+    are_counted = all(each % 1 == 0 for each in numbers)
+    return are_round and (are_counted or max(numbers) - min(numbers) > 0.1 * max(map(abs, numbers)))
+
+
 def splits(column: Column, labels: list[str]) -> bool:
     """Whether the labels are those of a few groups, and not names, readings or remarks."""
     sizes = Counter(labels)
     if _NO_GROUPS.search(words_of(column)) or any(
         re.match(r"\d+[-./:]\d+[-./:]\d", x) for x in sizes
     ):
+        return False
+    if column.is_numeric and not condition_of(column) and not _are_settings(sizes):
         return False
     return 1 < len(sizes) <= min(_MOST_GROUPS, len(labels) / 2) and sorted(sizes.values())[-2] > 1

@@ -89,7 +89,8 @@ def _unknown_columns(account: Account, may_be_counts: bool) -> list[str]:
         if not (_LABEL.search(words_of(each)) or signal.is_axis(table, each))
         if each not in find_columns(table, conditions.RATIO)
     ]
-    if not others:
+    numbers = [each for each in table.columns if re.fullmatch("cycle|zyklus", words_of(each))]
+    if not others or any((np.diff(each.values) == 1).all() for each in numbers):
         return []
     doubt = (
         f"{table.source}: it is not clear what {listed(others)} holds. If it says how often each "

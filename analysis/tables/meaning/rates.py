@@ -11,8 +11,15 @@ from analysis.errors import InputError
 from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.codes import coded_rows
 from analysis.tables.meaning.forces import FileForces
-from analysis.tables.meaning.series import rows_by_specimen
-from analysis.tables.roles import Role, factor_if_any, find_columns, heading_option, values_in
+from analysis.tables.meaning.series import length_columns, rows_by_specimen
+from analysis.tables.roles import (
+    CYCLES,
+    Role,
+    factor_if_any,
+    find_columns,
+    heading_option,
+    values_in,
+)
 from analysis.tables.table import Column, DataTable, listed
 
 RATE = Role(
@@ -56,6 +63,8 @@ def read_curves(account: Account, ratio: float | None) -> list[Curve]:
     for columns, use in ((ranges, "ΔK"), (rates, "da/dN")):
         for column in columns:
             account.use(column, use)
+    for column in (*find_columns(table, CYCLES), *length_columns(table)):
+        account.pass_over(column)
     groups = rows_by_specimen(account)
     stated = _ratios(account, ranges[0])
     if ratio is not None and stated is not None and (np.abs(stated - ratio) > 0.02).any():
