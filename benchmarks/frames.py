@@ -83,7 +83,9 @@ def random_steps(chance, frame):
                 yield load_step(chance.choice(LOADS), frame, 300, block=300)
             case _:
                 cycles = int(chance.choice([1, 5, 100]))
-                yield constant(peak, float(chance.choice([0.1, 0.5, 0.9])), frequency, cycles=cycles)
+                yield constant(
+                    peak, float(chance.choice([0.1, 0.5, 0.9])), frequency, cycles=cycles
+                )
 
 
 def orders(count=20):
@@ -94,8 +96,10 @@ def orders(count=20):
             steps = random_steps(np.random.default_rng([SEED, seed]), frame)
             test = frame_test(*steps, frame=frame, condition=condition, seed=seed)
             figures.append(measured(f"{condition}, order {seed}", test, after=0, quiet=True)[4])
-        print(f"{condition}: {np.isnan(figures).sum()} of {count} orders tripped, and the worst "
-              f"overshoot was {np.nanmax(figures):.2f} of that allowed")
+        print(
+            f"{condition}: {np.isnan(figures).sum()} of {count} orders tripped, and the worst "
+            f"overshoot was {np.nanmax(figures):.2f} of that allowed"
+        )
 
 
 def overloads():
@@ -115,7 +119,9 @@ def seeded(count=200):
     for seed in range(count):
         frame, load = list(CAPACITY)[seed % 2], LOADS[seed // 2 % len(LOADS)]
         step = load_step(load, frame, 1000, seed=seed)
-        test = frame_test(step, frame=frame, seed=seed, hydraulic_factors=drawn_factors(seed, frame))
+        test = frame_test(
+            step, frame=frame, seed=seed, hydraulic_factors=drawn_factors(seed, frame)
+        )
         rows.append(measured(f"bench {seed}, {frame}, {load}", test, quiet=True))
     print(f"{count} drawn benches: {np.isnan(rows)[:, 0].sum()} tripped")
     for name, percent in (("least", 0), ("5 %", 5), ("median", 50), ("95 %", 95), ("most", 100)):

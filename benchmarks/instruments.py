@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.kit.cases import bend_text, constant
-from tests.kit.dcpd_benches import Gauge, ride_out, short_test
+from tests.kit.dcpd_benches import DcpdBench, ride_out, short_test
 from tests.kit.dcpd_trials import FAULTS
 
 RIG = [sys.executable, "-m", "rig"]
@@ -83,16 +83,16 @@ def show_fixed_supply(seeds: int = 200, hours: float = 4.0) -> None:
     # Few, long readings: the error is the EMF's, and only many seeds show its spread.
     test, rows, alarms = short_test(nplc=100, baseline_readings=4), [], 0
     for seed in range(seeds):
-        gauge = Gauge(test, seed=seed, source="fixed")
-        gauge.read_until(lambda reading: reading.trusted, most=90)
-        began = gauge.now()
-        gauge.world.length_at = lambda now, began=began: 15 + 15 * (now - began) / (3600 * hours)
-        while gauge.now() < began + 3600 * hours:
-            raw = gauge.raw()
-            reading = gauge.estimator.estimate(raw)
+        dcpd = DcpdBench(test, seed=seed, source="fixed")
+        dcpd.read_until(lambda reading: reading.trusted, most=90)
+        began = dcpd.now()
+        dcpd.world.length_at = lambda now, began=began: 15 + 15 * (now - began) / (3600 * hours)
+        while dcpd.now() < began + 3600 * hours:
+            raw = dcpd.raw()
+            reading = dcpd.estimator.estimate(raw)
             alarms += reading.fault is not None
             if reading.trusted:
-                rows.append((reading.length - gauge.world.length_at(raw.time), reading.sigma))
+                rows.append((reading.length - dcpd.world.length_at(raw.time), reading.sigma))
     errors, sigmas = np.abs(rows).T
     print(
         f"Fixed supply, 15 to 30 mm in {hours:g} h: {np.sqrt(np.mean(errors**2)):.2f} mm rms, "

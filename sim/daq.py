@@ -56,7 +56,7 @@ class SimulatedDaq:
 
     def __init__(self, world: World, noise: np.random.Generator) -> None:
         self.world = world
-        self.inputs = ("force", "stroke", "gauge")[: 3 if world.specimen.has_gauge else 2]
+        self.inputs = ("force", "stroke", "clip_gauge")[: 3 if world.specimen.has_gauge else 2]
         self.lines: dict[str, bool] = {}
         self._noise = noise
         self._written = 0

@@ -22,12 +22,12 @@ class Scale:
 
 @dataclass(frozen=True)
 class Scaling:
-    """How one rig is wired: N a volt for command and force, mm a volt for stroke and gauge."""
+    """How one rig is wired: N a volt for command and force, mm a volt for stroke and clip gauge."""
 
     command: Scale
     force: Scale
     stroke: Scale | None = None
-    gauge: Scale | None = None
+    clip_gauge: Scale | None = None
     step_volts: float = 2 * FULL_SCALE_VOLTS / 2**16
     """One step of the DAQ's coarsest converter."""
     range_volts: float = FULL_SCALE_VOLTS
@@ -40,7 +40,7 @@ class Monitors:
 
     force: Samples
     stroke: Samples
-    gauge: Samples
+    clip_gauge: Samples
 
 
 class Frame(Protocol):
@@ -59,7 +59,7 @@ class Frame(Protocol):
     def has_stroke(self) -> bool: ...
 
     @property
-    def has_gauge(self) -> bool: ...
+    def has_clip_gauge(self) -> bool: ...
 
     @property
     def resolution(self) -> float:
@@ -83,7 +83,7 @@ class Frame(Protocol):
 
 
 _NOT_WIRED: Samples = np.empty(0)
-_MONITORS = ("force", "stroke", "gauge")
+_MONITORS = ("force", "stroke", "clip_gauge")
 
 
 class WatchedFrame:
@@ -106,8 +106,8 @@ class WatchedFrame:
         return "stroke" in self._rows and self.scaling.stroke is not None
 
     @property
-    def has_gauge(self) -> bool:
-        return "gauge" in self._rows and self.scaling.gauge is not None
+    def has_clip_gauge(self) -> bool:
+        return "clip_gauge" in self._rows and self.scaling.clip_gauge is not None
 
     @property
     def resolution(self) -> float:
@@ -131,7 +131,7 @@ class WatchedFrame:
         return Monitors(
             self._scaled(volts, "force", self.scaling.force, self._sign),
             self._scaled(volts, "stroke", self.scaling.stroke, self._sign),
-            self._scaled(volts, "gauge", self.scaling.gauge, 1.0),
+            self._scaled(volts, "clip_gauge", self.scaling.clip_gauge, 1.0),
         )
 
     def _scaled(self, volts: Samples, name: str, scale: Scale | None, sign: float) -> Samples:

@@ -19,7 +19,7 @@ from sim.daq import SimulatedDaq
 
 DEVICE = "Dev1"
 COMMAND = "ao0"
-INPUTS = {"force": "ai0", "stroke": "ai1", "gauge": "ai2"}
+INPUTS = {"force": "ai0", "stroke": "ai1", "clip_gauge": "ai2"}
 INTERLOCK_LINE, PRESSURE_LINE, EMERGENCY_STOP_LINE, ALARM_LINE = (
     f"port0/line{number}" for number in range(4)
 )

@@ -13,34 +13,34 @@ from sim.instruments.keithley_2182a import Simulated2182A
 from sim.instruments.kepco_bop import SimulatedKepcoBop
 from sim.link import DirectLink
 from sim.serving.lines import LineServer
-from tests.kit.dcpd_benches import Gauge, short_test
+from tests.kit.dcpd_benches import DcpdBench, short_test
 
 
 def test_a_2182a_s_short_overflow_is_an_overload():
-    gauge = Gauge(short_test(), physics={"thermal_emf": 0.05})
-    meter = Keithley2182A(DirectLink(Simulated2182A(gauge.circuit)))
+    dcpd = DcpdBench(short_test(), physics={"thermal_emf": 0.05})
+    meter = Keithley2182A(DirectLink(Simulated2182A(dcpd.circuit)))
     meter.set_up(1, 0.01)
     meter.start(1)
-    gauge.world.advance(1.0)
+    dcpd.world.advance(1.0)
     assert meter.fetch() == math.inf
 
 
 @pytest.mark.parametrize("nplc", [0.02, 0.2, 1])
 def test_a_bop_s_read_back_is_waited_for(nplc):
-    gauge = Gauge(short_test(nplc=nplc))
-    assert [gauge.raw().fault for _ in range(3)] == [None] * 3
+    dcpd = DcpdBench(short_test(nplc=nplc))
+    assert [dcpd.raw().fault for _ in range(3)] == [None] * 3
 
 
 def test_a_bop_never_changes_range_by_itself():
-    gauge = Gauge(short_test())
-    gauge.raw()
-    gauge.sequence.switch_off()
-    assert gauge.served.instruments["source"].spikes == 0
+    dcpd = DcpdBench(short_test())
+    dcpd.raw()
+    dcpd.sequence.switch_off()
+    assert dcpd.served.instruments["source"].spikes == 0
 
 
 def test_xoff_and_xon_around_a_reply_are_dropped():
-    gauge = Gauge(short_test())
-    with LineServer(SimulatedKepcoBop(gauge.circuit), gauge.guard, xon_xoff=True) as server:
+    dcpd = DcpdBench(short_test())
+    with LineServer(SimulatedKepcoBop(dcpd.circuit), dcpd.guard, xon_xoff=True) as server:
         address = f"socket://127.0.0.1:{server.address.split('::')[2]}"
         with closing(KepcoBop(make_transport(LinkSettings("BOP", address, timeout=10)))) as source:
             assert source.identify() == source.identify() == SimulatedKepcoBop.identity

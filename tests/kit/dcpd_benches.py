@@ -4,8 +4,8 @@ import threading
 import time
 from contextlib import ExitStack, contextmanager
 
-from rig.control.bench.dcpd.assembly import open_gauge
-from rig.control.bench.dcpd.serving import serve_gauge, simulate_gauge
+from rig.control.bench.dcpd.assembly import open_dcpd
+from rig.control.bench.dcpd.serving import serve_dcpd, simulate_dcpd
 from rig.control.bench.dcpd.tables import DcpdTables
 from rig.control.bench.settings.base import Connector
 from rig.control.dcpd.estimator import CrackEstimator
@@ -19,7 +19,7 @@ def short_test(**dcpd):
     return bend_test(constant(cycles=20), tables={"dcpd": dcpd})
 
 
-class Gauge:
+class DcpdBench:
     """It is its own clock and DAQ. With no link, time passes only when it is slept through."""
 
     def __init__(self, test, link=None, seed=0, speed=1.0, physics=None, contact=0.0, **choices):
@@ -32,11 +32,9 @@ class Gauge:
         self.estimator = CrackEstimator(test.calibration(), 15.0, test.dcpd.baseline_readings)
         self._links, self._steps, self._wait = {}, None, 0.0
         if link is None:
-            self.served = simulate_gauge(self.circuit, self._attach, **choices)
+            self.served = simulate_dcpd(self.circuit, self._attach, **choices)
         else:
-            self.served = serve_gauge(
-                self.circuit, self.guard, self.resources, link=link, **choices
-            )
+            self.served = serve_dcpd(self.circuit, self.guard, self.resources, link=link, **choices)
         self.tables = self.served.tables
 
     def __enter__(self):
@@ -51,7 +49,7 @@ class Gauge:
         if not self._is_served:
             connector.link = lambda settings: self._links[settings.address]
         tables = DcpdTables.model_validate(self.tables)
-        self.sequence = open_gauge(tables, self.test, connector, self)
+        self.sequence = open_dcpd(tables, self.test, connector, self)
         return self.sequence
 
     @contextmanager
@@ -105,13 +103,13 @@ class Gauge:
 
 def ride_out(test, fault, link, seed=0, speed=1.0, **choices):
     """A fault that lasts until it is named. Gives the names, and the worst trusted error in mm."""
-    with Gauge(test, link, seed, speed, **choices) as gauge:
-        gauge.read_until(lambda reading: reading.trusted)
-        with gauge.guard():
-            gauge.world.schedule(fault, delay=0.3 * (seed % 3))
-        readings = gauge.read_until(lambda reading: reading.fault, most=5)
-        with gauge.guard():
-            gauge.world.faults.clear()
-        readings += gauge.read_until(lambda reading: reading.trusted, most=8)
+    with DcpdBench(test, link, seed, speed, **choices) as dcpd:
+        dcpd.read_until(lambda reading: reading.trusted)
+        with dcpd.guard():
+            dcpd.world.schedule(fault, delay=0.3 * (seed % 3))
+        readings = dcpd.read_until(lambda reading: reading.fault, most=5)
+        with dcpd.guard():
+            dcpd.world.faults.clear()
+        readings += dcpd.read_until(lambda reading: reading.trusted, most=8)
     errors = [abs(reading.length - 15) for reading in readings if reading.trusted]
     return {reading.fault for reading in readings} - {None}, max(errors)

@@ -42,7 +42,7 @@ class Simulator(Protocol):
 class Bench:
     mode: Mode
     frame: Frame
-    gauge: PotentialDrop | None
+    dcpd: PotentialDrop | None
     clock: Clock
     timing: Timing = field(default_factory=Timing)
     text: str | None = None

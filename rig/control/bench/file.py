@@ -115,7 +115,7 @@ class BenchFile(DcpdTables):
     @property
     def wiring(self) -> Wiring:
         daq = self.daq
-        inputs = {"force": daq.force, "stroke": daq.stroke, "gauge": daq.clip_gauge}
+        inputs = {"force": daq.force, "stroke": daq.stroke, "clip_gauge": daq.clip_gauge}
         outputs = {INTERLOCK: daq.interlock, ALARM: daq.alarm, **self.relay_lines}
         status = {PRESSURE: daq.pressure, EMERGENCY_STOP: daq.emergency_stop}
         spare = {input_name(name): table.daq_input for name, table in self.channel.items()}

@@ -8,7 +8,7 @@ from typing import Any
 from drivers.interfaces import FrameRating
 from rig.control.bench.bench import Bench, Timing
 from rig.control.bench.connection import connect, open_traffic, refusing_on_failure
-from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.dcpd.assembly import open_dcpd
 from rig.control.bench.file import load_bench
 from rig.control.bench.overnight import Announcer, Telling, require_room
 from rig.control.bench.suitability import bench_warnings, require_suitable
@@ -46,7 +46,7 @@ def open_bench(test: FatigueTest, bench: Path, out: Path, traffic: Path | None =
         announcer = Announcer(daq if daq_table.alarm else None, telling.notifier)
         if simulated is not None:
             simulated.ask("mend")
-        gauge = open_gauge(described, test, connection.connector, clock)
+        dcpd = open_dcpd(described, test, connection.connector, clock)
 
         def operate(prompt: Prompt) -> bool:
             return simulated is not None and bool(simulated.ask(prompt.action))
@@ -58,7 +58,7 @@ def open_bench(test: FatigueTest, bench: Path, out: Path, traffic: Path | None =
         return Bench(
             mode=connection.mode,
             frame=connection.frame,
-            gauge=gauge,
+            dcpd=dcpd,
             clock=clock,
             timing=Timing(daq_table.lead, daq_table.watchdog_time),
             text=text,

@@ -135,7 +135,7 @@ class RecordedDcpd(PotentialDrop):
 
 class _StandInFrame(AnalogFrame):
     @property
-    def has_gauge(self) -> bool:
+    def has_clip_gauge(self) -> bool:
         """A clip gauge's results are copied from the recording, so no input is needed."""
         return True
 
@@ -179,5 +179,5 @@ def open_replayed_bench(test: FatigueTest, period: float) -> Bench:
             world,
             seed=0,
         )
-        bench.gauge = RecordedDcpd(circuit, test.dcpd.current, clock, period)
+        bench.dcpd = RecordedDcpd(circuit, test.dcpd.current, clock, period)
     return bench

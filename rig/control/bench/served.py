@@ -13,7 +13,7 @@ import tomlkit
 
 from analysis.errors import InputError
 from drivers.sources import relay
-from rig.control.bench.dcpd.serving import serve_gauge
+from rig.control.bench.dcpd.serving import serve_dcpd
 from rig.control.bench.dcpd.simulated import build_circuit
 from rig.control.bench.file import BenchFile, load_bench
 from rig.control.bench.served_channels import ServedChannel, serve_channels
@@ -91,13 +91,13 @@ def serving(
             time.before_advance = controller.supply
             server = LineServer(controller, time.present, terminator=b"\r\n")
             frame |= {"address": resources.enter_context(server).address, "visa_library": "@py"}
-        gauge = _serve_gauge(test, choices, time, device, resources)
+        dcpd = _serve_dcpd(test, choices, time, device, resources)
         address = resources.enter_context(serving_daq(device, time, frame.get("address")))
         tables = {
             "name": "Simulated bench",
             "frame": frame,
             "daq": _daq_table(daq, address, choices),
-            **gauge,
+            **dcpd,
         }
         if choices.channels:
             served = serve_channels(choices.channels, time, device, resources, choices.link)
@@ -110,7 +110,7 @@ def serving(
         yield ServedBench(text, time, device, controller)
 
 
-def _serve_gauge(
+def _serve_dcpd(
     test: FatigueTest,
     choices: Choices,
     time: RealTime,
@@ -119,7 +119,7 @@ def _serve_gauge(
 ) -> dict[str, dict[str, Any]]:
     if test.dcpd is None:
         return {}
-    served = serve_gauge(
+    served = serve_dcpd(
         build_circuit(test, time.world),
         time.present,
         resources,
@@ -144,13 +144,12 @@ def _daq_table(daq: SimulatedDaq, server: str, choices: Choices) -> dict[str, An
     if choices.frame == "analog":
         table["command"] = _inline(channel=terminals.COMMAND, full_scale=force)
     scales = {
-        "force": ("force", force),
-        "stroke": ("stroke", f"{frame.stroke_scale:.12g} mm"),
-        "gauge": ("clip_gauge", f"{frame.gauge_scale:.12g} mm"),
+        "force": force,
+        "stroke": f"{frame.stroke_scale:.12g} mm",
+        "clip_gauge": f"{frame.gauge_scale:.12g} mm",
     }
     for name in daq.inputs:
-        key, full_scale = scales[name]
-        table[key] = _inline(channel=terminals.INPUTS[name], full_scale=full_scale)
+        table[name] = _inline(channel=terminals.INPUTS[name], full_scale=scales[name])
     return table | {
         "interlock": terminals.INTERLOCK_LINE,
         "pressure": _inline(line=terminals.PRESSURE_LINE, active="high"),

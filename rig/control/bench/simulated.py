@@ -170,12 +170,12 @@ def open_simulated_bench(
             simulated_rating(test),
             pushes=test.specimen.fixture == "push",
         ),
-        gauge=None,
+        dcpd=None,
         clock=clock,
         seeds={"simulation": test.simulation.seed},
         operator=simulator.operate,
         simulator=simulator,
     )
-    bench.gauge = simulated_dcpd(test, world, clock.now)
+    bench.dcpd = simulated_dcpd(test, world, clock.now)
     bench.resources.callback(daq.close)
     return bench

@@ -26,14 +26,14 @@ def require_watchdog(bench: BenchFile) -> None:
 
 def require_suitable(bench: BenchFile, test: FatigueTest) -> None:
     require_watchdog(bench)
-    bench.check_gauge(test)
+    bench.check_dcpd(test)
     for objection in _objections(bench, test):
         raise InputError(f"This bench cannot run the test. {objection}")
 
 
 def bench_warnings(bench: BenchFile) -> list[str]:
     own = [each for table in (bench.daq, *bench.channel.values()) for each in table.warnings()]
-    return [*_calibration_warnings(bench), *_wiring_warnings(bench), *bench.gauge_warnings(), *own]
+    return [*_calibration_warnings(bench), *_wiring_warnings(bench), *bench.dcpd_warnings(), *own]
 
 
 def _objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:

@@ -57,7 +57,7 @@ class ComplianceWatch:
         self._first_sample = self._count = self._loop_due = 0
 
     def add(self, monitors: Monitors) -> None:
-        self._pieces.append(np.array([monitors.force, monitors.gauge]))
+        self._pieces.append(np.array([monitors.force, monitors.clip_gauge]))
         self._count += len(monitors.force)
         player = self._player
         if self._count < _WINDOW_S * player.rate:

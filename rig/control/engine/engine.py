@@ -156,14 +156,14 @@ class Engine:
             self._guard.wind_down()
 
     def _switch_off(self) -> None:
-        gauge = self._session.bench.gauge
-        if gauge is None:
+        dcpd = self._session.bench.dcpd
+        if dcpd is None:
             return
-        if not gauge.switches_current:
+        if not dcpd.switches_current:
             self._journal.event("current", "The supply is a fixed one: switch it off by hand.")
             return
         try:
-            amperes = in_background(gauge.switch_off).result(_SOURCE_PATIENCE_S)
+            amperes = in_background(dcpd.switch_off).result(_SOURCE_PATIENCE_S)
         except (InstrumentError, TimeoutError) as error:
             cause = str(error) or "The source does not answer."
             message = f"The current may still be on: switch it off by hand. {cause}"

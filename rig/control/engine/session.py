@@ -83,8 +83,8 @@ class Session:
         self.crack: CrackWatch | None = None
         self.compliance: ComplianceWatch | None = None
         parts = (self.player, self.journal, checkpoint)
-        if test.dcpd is not None and bench.gauge is not None:
-            self.crack = CrackWatch(test, test.dcpd, bench.gauge, *parts)
+        if test.dcpd is not None and bench.dcpd is not None:
+            self.crack = CrackWatch(test, test.dcpd, bench.dcpd, *parts)
         if test.clip_gauge is not None:
             self.compliance = ComplianceWatch(test, test.clip_gauge, *parts)
         self.journal.before_commit = self.publish

@@ -255,13 +255,13 @@ def _found_again(path: Path, file: os.stat_result) -> Path:
 
 
 def _connect(bench: Bench, test: FatigueTest) -> dict[str, str]:
-    if test.dcpd is not None and bench.gauge is None:
+    if test.dcpd is not None and bench.dcpd is None:
         raise InputError("The test measures a crack, and the bench has no meter. Add one to it.")
-    if test.clip_gauge is not None and not bench.frame.has_gauge:
+    if test.clip_gauge is not None and not bench.frame.has_clip_gauge:
         raise InputError(
             "The test has a [clip_gauge], and the bench has no input for one. Wire it."
         )
     try:
-        return {**bench.frame.identities, **(bench.gauge.connect() if bench.gauge else {})}
+        return {**bench.frame.identities, **(bench.dcpd.connect() if bench.dcpd else {})}
     except InstrumentError as error:
         raise InputError(f"{error} Nothing has moved.") from None

@@ -11,7 +11,7 @@ from drivers.interfaces import EMERGENCY_STOP, InstrumentError
 from rig.control.bench.attendants import Attendant, Simulated, require
 from rig.control.bench.bench import Timing
 from rig.control.bench.connection import Connection, connect, open_traffic, refusing_on_failure
-from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.dcpd.assembly import open_dcpd
 from rig.control.bench.file import BenchFile, load_bench
 from rig.control.bench.suitability import require_watchdog
 from rig.control.force.cycle_queue import NOT_LOGGED
@@ -94,10 +94,10 @@ def _switch_current_off(
     bench: BenchFile, connection: Connection, tell: Callable[[str], None]
 ) -> None:
     """A run that died has left it on, and the specimen is about to be handled."""
-    gauge = open_gauge(bench, None, connection.connector, WallClock())
+    dcpd = open_dcpd(bench, None, connection.connector, WallClock())
     try:
-        if gauge is not None and gauge.switches_current:
-            gauge.connect()
-            gauge.switch_off()
+        if dcpd is not None and dcpd.switches_current:
+            dcpd.connect()
+            dcpd.switch_off()
     except InstrumentError as error:
         tell(f"warning: The current may be on: switch it off by hand. {error}")

@@ -16,7 +16,7 @@ from rig.plan.testfile.model import FatigueTest
 
 
 @dataclass(frozen=True)
-class GaugeNoise:
+class DcpdNoise:
     """Noise is the standard deviation of one reading."""
 
     readings: int
@@ -30,27 +30,27 @@ class GaugeNoise:
 
 
 def measure_noise(
-    gauge: PotentialDrop, clock: Time, test: FatigueTest | None, readings: int = 8
-) -> GaugeNoise:
+    dcpd: PotentialDrop, clock: Time, test: FatigueTest | None, readings: int = 8
+) -> DcpdNoise:
     """Switch the current on, read, and switch it off. A fault raises `InstrumentError`."""
-    steps = gauge.steps()
+    steps = dcpd.steps()
     taken: list[RawReading] = []
     try:
         while len(taken) < readings:
             wake = next(steps) + clock.now()
-            if gauge.readings:
-                taken.append(_checked(gauge.readings.popleft()))
+            if dcpd.readings:
+                taken.append(_checked(dcpd.readings.popleft()))
             while clock.now() < wake:
                 clock.sleep_until(wake)
     except BaseException as error:
         try:
-            gauge.switch_off()
+            dcpd.switch_off()
         except InstrumentError:
             if isinstance(error, InstrumentError):
                 left_on = "The current may still be on: switch it off by hand."
                 raise InstrumentError(f"{error} {left_on}") from None
         raise
-    gauge.switch_off()
+    dcpd.switch_off()
 
     voltage, noise = _level_and_noise([contrasts(raw.specimen) for raw in taken])
     reference, reference_noise = _level_and_noise([contrasts(raw.reference) for raw in taken])
@@ -59,7 +59,7 @@ def measure_noise(
         calibration, length = test.calibration(), test.specimen.crack_length
         share = math.hypot(noise / voltage, reference_noise / reference)
         noise_mm = share * calibration.signal(length) / calibration.slope(length)
-    return GaugeNoise(
+    return DcpdNoise(
         readings=len(taken),
         seconds_a_reading=fmean(raw.end - raw.start for raw in taken),
         voltage_uV=1e6 * voltage,

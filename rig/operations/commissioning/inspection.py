@@ -10,7 +10,7 @@ from drivers.frames.frame import Frame
 from drivers.interfaces import EMERGENCY_STOP, Channel, InstrumentError
 from rig.control.bench.channels import open_channels
 from rig.control.bench.connection import Connection, connect, open_traffic, refusing_on_failure
-from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.dcpd.assembly import open_dcpd
 from rig.control.bench.file import BenchFile, load_bench
 from rig.control.bench.overnight import Telling
 from rig.control.bench.suitability import bench_warnings, require_suitable
@@ -41,10 +41,10 @@ def check_bench(
         instruments |= {f"channel.{name}": each.identify() for name, each in channels.items()}
         found = _look(connection.frame, channels)
         noise = None
-        if (gauge := _open_gauge(bench, test, connection, clock)) is not None:
-            instruments |= gauge.connect()
-            tell(f"Measuring the potential drop, for about {_READINGS * gauge.period:.0f} s.")
-            noise = dataclasses.asdict(measure_noise(gauge, clock, test, _READINGS))
+        if (dcpd := _open_dcpd(bench, test, connection, clock)) is not None:
+            instruments |= dcpd.connect()
+            tell(f"Measuring the potential drop, for about {_READINGS * dcpd.period:.0f} s.")
+            noise = dataclasses.asdict(measure_noise(dcpd, clock, test, _READINGS))
     if abs(found["force_N"]) + 3 * found["force_noise_N"] >= 0.999 * bench.daq.reach(
         bench.daq.force
     ):
@@ -69,38 +69,38 @@ def watching_bench(
         for channel in channels.values():
             with contextlib.suppress(InstrumentError):
                 channel.identify()
-        gauge = _open_gauge(bench, test, connection, clock)
+        dcpd = _open_dcpd(bench, test, connection, clock)
         drop: dict[str, Any] | None = None
-        if gauge is not None:
-            gauge.connect()
-            resources.callback(_switch_off, gauge, clock)
-            clock.start_beside(gauge.steps())
+        if dcpd is not None:
+            dcpd.connect()
+            resources.callback(_switch_off, dcpd, clock)
+            clock.start_beside(dcpd.steps())
             drop = {"voltage_uV": None, "reference_uV": None, "error": None}
 
         def look() -> dict[str, Any]:
             nonlocal drop
-            while gauge is not None and gauge.readings:
-                drop = drop_of(gauge.readings.popleft())
+            while dcpd is not None and dcpd.readings:
+                drop = drop_of(dcpd.readings.popleft())
             found = _look(connection.frame, channels)
             return {"mode": connection.mode, **found, "potential_drop": drop}
 
         yield look
 
 
-def _open_gauge(
+def _open_dcpd(
     bench: BenchFile, test: FatigueTest | None, connection: Connection, clock: WallClock
 ) -> PotentialDrop | None:
-    gauge = open_gauge(bench, test, connection.connector, clock)
-    if gauge is not None and bench.relay_lines:
+    dcpd = open_dcpd(bench, test, connection.connector, clock)
+    if dcpd is not None and bench.relay_lines:
         # An expiry that a dead run has left behind locks the relay's lines too.
         connection.frame.daq.disarm_watchdog()
-    return gauge
+    return dcpd
 
 
-def _switch_off(gauge: PotentialDrop, clock: WallClock) -> None:
+def _switch_off(dcpd: PotentialDrop, clock: WallClock) -> None:
     clock.stop_beside()
     with refusing_on_failure("The current may still be on: switch it off by hand."):
-        gauge.switch_off()
+        dcpd.switch_off()
 
 
 def _look(frame: Frame, channels: Mapping[str, Channel]) -> dict[str, Any]:
@@ -109,7 +109,7 @@ def _look(frame: Frame, channels: Mapping[str, Channel]) -> dict[str, Any]:
         "force_N": float(monitors.force.mean()),
         "force_noise_N": float(monitors.force.std()),
         "stroke_mm": float(monitors.stroke.mean()) if len(monitors.stroke) else None,
-        "clip_gauge_mm": float(monitors.gauge.mean()) if len(monitors.gauge) else None,
+        "clip_gauge_mm": float(monitors.clip_gauge.mean()) if len(monitors.clip_gauge) else None,
         "lines": dict(frame.daq.read_lines()),
         "channels": {name: _read(channel) for name, channel in channels.items()},
     }

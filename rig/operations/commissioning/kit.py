@@ -13,7 +13,7 @@ from drivers import Channel, CurrentSource, Daq, Underflow, Voltmeter, WatchdogE
 from drivers.interfaces import INTERLOCK
 from rig.control.bench.channels import open_channels
 from rig.control.bench.connection import Connection, connect
-from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.dcpd.assembly import open_dcpd
 from rig.control.bench.file import BenchFile, load_bench
 from rig.core.clock import WallClock
 from rig.operations.commissioning.dcpd_noise import measure_noise
@@ -122,11 +122,11 @@ class DriverKit:
 
     def test_the_potential_drop_follows_the_current(self) -> None:
         with self._connected() as (bench, connection):
-            gauge = open_gauge(bench, None, connection.connector, clock := WallClock())
-            _skip_unless(gauge, "The bench has no meter.")
-            assert gauge is not None
-            gauge.connect()
-            drop = measure_noise(gauge, clock, None, readings=1).voltage_uV
+            dcpd = open_dcpd(bench, None, connection.connector, clock := WallClock())
+            _skip_unless(dcpd, "The bench has no meter.")
+            assert dcpd is not None
+            dcpd.connect()
+            drop = measure_noise(dcpd, clock, None, readings=1).voltage_uV
             assert drop < 1e4, f"{drop:g} µV at 1 A is no metal's: does fetch give volts?"
 
     def test_each_channel_reads_again_and_again(self) -> None:

@@ -18,7 +18,7 @@ from rig.control.bench.connection import (
     refusing_on_failure,
     simulated_operator,
 )
-from rig.control.bench.dcpd.assembly import open_gauge
+from rig.control.bench.dcpd.assembly import open_dcpd
 from rig.control.bench.file import BenchFile, load_bench
 from rig.control.bench.suitability import require_watchdog
 from rig.control.dcpd.sequence import PotentialDrop
@@ -77,16 +77,16 @@ def commission_bench(
         frame = connection.frame
         operator = simulated_operator(bench, frame.daq.identity, throughout)
         attendant = person if operator is None else Simulated(operator)
-        gauge = open_gauge(bench, test, connection.connector, WallClock())
+        dcpd = open_dcpd(bench, test, connection.connector, WallClock())
         with refusing_on_failure():
-            if gauge is not None:
-                gauge.connect()
+            if dcpd is not None:
+                dcpd.connect()
             if not confirmed:
                 verb = "push" if force < 0 else "pull"
                 text = f"The bench {path} will {verb} a dummy with {abs(force) / 1000:g} kN."
                 require(attendant, Prompt("confirm", text))
             require(attendant, prompts.ISOLATE)
-        commissioning = _Commissioning(bench, frame, gauge, attendant, force, tell)
+        commissioning = _Commissioning(bench, frame, dcpd, attendant, force, tell)
         try:
             with contextlib.ExitStack() as on_failure:
                 on_failure.callback(commissioning.guard.open_interlock)
@@ -132,12 +132,12 @@ class _Commissioning:
         self,
         bench: BenchFile,
         frame: Frame,
-        gauge: PotentialDrop | None,
+        dcpd: PotentialDrop | None,
         attendant: Attendant,
         force: float,
         tell: Callable[[str], None],
     ) -> None:
-        self._bench, self._frame, self._gauge, self._attendant = bench, frame, gauge, attendant
+        self._bench, self._frame, self._dcpd, self._attendant = bench, frame, dcpd, attendant
         self._sign, self._force = math.copysign(1.0, force), abs(force)
         self._bounds = Bounds(-_PRELOAD * self._force, _LIMIT * self._force, 0.1)
         self._timing = Timing(bench.daq.lead, bench.daq.watchdog_time)
@@ -158,16 +158,16 @@ class _Commissioning:
             self._prove_stroke()
         self.guard.close_interlock()
         aside = None
-        if self._gauge is not None:
+        if self._dcpd is not None:
             require(self._attendant, _LAY_ASIDE)
-            aside = self._read_drop(self._gauge)
+            aside = self._read_drop(self._dcpd)
         bounds, fixture = self._bounds, "push" if self._sign < 0 else "pull"
         preload = _PRELOAD * self._force
         mount = prompts.mount(preload, bounds.min_force, bounds.max_force, fixture)
         require(self._attendant, Prompt("mount", mount.text.replace("the specimen", "the dummy")))
         self._prove_monitors()
-        if self._gauge is not None and aside is not None:
-            self._prove_insulation(aside, self._read_drop(self._gauge))
+        if self._dcpd is not None and aside is not None:
+            self._prove_insulation(aside, self._read_drop(self._dcpd))
         self._prove_command()
 
     def _prove_stroke(self) -> None:
@@ -253,13 +253,11 @@ class _Commissioning:
         stroke = float(monitors.stroke.mean()) if len(monitors.stroke) else 0.0
         return float(monitors.force.mean()), stroke, panel
 
-    def _read_drop(self, gauge: PotentialDrop) -> tuple[float, float]:
+    def _read_drop(self, dcpd: PotentialDrop) -> tuple[float, float]:
         """The specimen's drop over the reference's, and its uncertainty as a share."""
-        read = measure_noise(gauge, self._clock, None, _READINGS)
-        timing = (
-            f"A reading takes {read.seconds_a_reading:.2f} s, for {gauge.period:.2f} s expected"
-        )
-        if read.seconds_a_reading > _SLOWEST_READING * gauge.period + 1.0:
+        read = measure_noise(dcpd, self._clock, None, _READINGS)
+        timing = f"A reading takes {read.seconds_a_reading:.2f} s, for {dcpd.period:.2f} s expected"
+        if read.seconds_a_reading > _SLOWEST_READING * dcpd.period + 1.0:
             self._fail(f"{timing}. Check the meter's filters and its link, or lower dcpd.nplc.")
         if "meter" not in self.proofs:
             self.proved("meter", f"{timing}, and every reply was whole.")

@@ -218,7 +218,7 @@ class Playback:
             middle = self.time if math.isnan(cue.raw.time) else cue.raw.time
             # The engine will take this from its clock to the stand-in frame's time.
             middle += self._clock.time - session.player.time
-            cast(RecordedDcpd, session.bench.gauge).take(cue.raw._replace(time=middle))
+            cast(RecordedDcpd, session.bench.dcpd).take(cue.raw._replace(time=middle))
 
     def _wind_up(self) -> None:
         """If the engine ends where the run did, the cycles and readings of the unloading follow."""

@@ -1,4 +1,4 @@
-"""Puts the bench file's meters and source together as a potential-drop gauge."""
+"""Puts the bench file's meters and source together to measure the potential drop."""
 
 from typing import Protocol
 
@@ -21,13 +21,13 @@ class Time(Protocol):
     def sleep_until(self, wake: float) -> None: ...
 
 
-def open_gauge(
+def open_dcpd(
     tables: DcpdTables, test: FatigueTest | None, connector: Connector, clock: Time
 ) -> PotentialDrop | None:
     """None if there is nothing to measure. No instrument is contacted before `connect`."""
     current, nplc = _CURRENT_WITHOUT_A_TEST, _NPLC_WITHOUT_A_TEST
     if test is not None:
-        tables.check_gauge(test)
+        tables.check_dcpd(test)
         if test.dcpd is None:
             return None
         current, nplc = test.dcpd.current, test.dcpd.nplc

@@ -29,7 +29,7 @@ _FIXED_COMPLIANCE = 20.0  # volts
 
 
 @dataclass
-class ServedGauge:
+class ServedDcpd:
     tables: dict[str, dict[str, Any]]
     """For the bench file."""
     instruments: dict[str, ScpiInstrument]
@@ -42,7 +42,7 @@ class ServedGauge:
             source.set_line(name, energised)
 
 
-def simulate_gauge(
+def simulate_dcpd(
     circuit: Circuit,
     attach: Callable[[ScpiInstrument], dict[str, Any]],
     *,
@@ -52,7 +52,7 @@ def simulate_gauge(
     two_meters: bool = False,
     relay_lines: tuple[str | None, str] = ("port0/line6", "port0/line7"),
     current: float = 10.0,
-) -> ServedGauge:
+) -> ServedDcpd:
     """`attach` makes an instrument reachable, and gives the keys that say how.
 
     `current` is what a fixed supply has been set to.
@@ -78,13 +78,13 @@ def simulate_gauge(
         circuit.drive(current, _FIXED_COMPLIANCE)
     for key, instrument in instruments.items():
         tables[key] |= attach(instrument)
-    return ServedGauge(tables, instruments)
+    return ServedDcpd(tables, instruments)
 
 
-def serve_gauge(
+def serve_dcpd(
     circuit: Circuit, guard: Guard, resources: ExitStack, *, link: Link = "tcp", **choices: Any
-) -> ServedGauge:
-    """`choices` are those of `simulate_gauge`. The instruments listen until `resources` closes."""
+) -> ServedDcpd:
+    """`choices` are those of `simulate_dcpd`. The instruments listen until `resources` closes."""
 
     def serve(instrument: ScpiInstrument) -> dict[str, Any]:
         if link == "tcp":
@@ -97,7 +97,7 @@ def serve_gauge(
         address = resources.enter_context(server).address
         return {"address": address, "data_bits": 8, "parity": "none", "stop_bits": 2}
 
-    return simulate_gauge(circuit, serve, is_serial=link == "pty", **choices)
+    return simulate_dcpd(circuit, serve, is_serial=link == "pty", **choices)
 
 
 def _model(given: str, names: tuple[str, ...]) -> str:

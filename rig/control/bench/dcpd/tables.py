@@ -41,7 +41,7 @@ class DcpdTables(Table):
         """The DAQ's output lines that the source works, by name."""
         return {} if self.source is None else self.source.output_lines
 
-    def gauge_warnings(self) -> list[str]:
+    def dcpd_warnings(self) -> list[str]:
         warnings = []
         if self.meter and self.meter.model == "2182A" and self.reference_meter is None:
             warnings.append(
@@ -50,7 +50,7 @@ class DcpdTables(Table):
             )
         return warnings + [each for table in self.instruments.values() for each in table.warnings()]
 
-    def check_gauge(self, test: FatigueTest) -> None:
+    def check_dcpd(self, test: FatigueTest) -> None:
         """Refuse a test that these instruments cannot measure. Nothing is contacted."""
         if test.dcpd is None:
             return

@@ -119,10 +119,12 @@ class DaqSettings(DriverSettings):
 
     @property
     def scaling(self) -> Scaling:
-        stroke, gauge = (each.scale if each else None for each in (self.stroke, self.clip_gauge))
+        stroke, clip_gauge = (
+            each.scale if each else None for each in (self.stroke, self.clip_gauge)
+        )
         command, force = (self.command or self.force).scale, self.force.scale
         step = 2 * self.range_volts / 2**self.bits
-        return Scaling(command, force, stroke, gauge, step, self.range_volts, bool(self.alarm))
+        return Scaling(command, force, stroke, clip_gauge, step, self.range_volts, bool(self.alarm))
 
     def reach(self, signal: Signal) -> float:
         """How far a signal can go either way before the converter saturates."""

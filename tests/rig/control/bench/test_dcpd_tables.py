@@ -53,14 +53,14 @@ def test_refusals(given, message):
 
 def test_a_test_that_the_instruments_cannot_measure_is_refused():
     with pytest.raises(InputError, match="34420A cannot integrate over 5 mains cycles"):
-        tables().check_gauge(short_test(nplc=5))
+        tables().check_dcpd(short_test(nplc=5))
     with pytest.raises(InputError, match="has no meter"):
-        tables(None, None).check_gauge(short_test())
+        tables(None, None).check_dcpd(short_test())
 
 
 def test_warnings():
-    assert tables().gauge_warnings() == []
-    second_channel, fixed = tables({**METER, "model": "2182A"}, {"model": "fixed"}).gauge_warnings()
+    assert tables().dcpd_warnings() == []
+    second_channel, fixed = tables({**METER, "model": "2182A"}, {"model": "fixed"}).dcpd_warnings()
     assert "not isolated" in second_channel
     assert "allows for 10 µV" in fixed
 

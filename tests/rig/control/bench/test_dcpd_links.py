@@ -7,7 +7,7 @@ import pytest
 
 from drivers.interfaces import InstrumentError
 from rig.control.bench.dcpd.serving import METERS, SOURCES
-from tests.kit.dcpd_benches import Gauge, ride_out, short_test
+from tests.kit.dcpd_benches import DcpdBench, ride_out, short_test
 from tests.kit.dcpd_trials import FAULTS
 from tests.rig.control.bench.benches import side_by_side
 
@@ -18,10 +18,10 @@ LINKS = ["tcp", "pty"] if hasattr(os, "openpty") else ["tcp"]
 
 def test_every_meter_and_source_gives_a_length_and_switches_off():
     def measure(meter, source, link):
-        with Gauge(TEST, link, meter=meter, source=source) as gauge:
-            readings = gauge.read_until(lambda reading: reading.trusted)
-            gauge.sequence.switch_off()
-            return readings, gauge.circuit.at_source()[0]
+        with DcpdBench(TEST, link, meter=meter, source=source) as dcpd:
+            readings = dcpd.read_until(lambda reading: reading.trusted)
+            dcpd.sequence.switch_off()
+            return readings, dcpd.circuit.at_source()[0]
 
     for case, (readings, amperes) in side_by_side(
         measure, [*product(METERS, SOURCES, LINKS)]
@@ -41,23 +41,23 @@ def test_the_eight_faults_are_named_and_ridden_out():
 
 @pytest.mark.parametrize("link", LINKS)
 def test_swapped_addresses_give_one_message_and_set_nothing(link):
-    with Gauge(TEST, link) as gauge:
-        meter, source = gauge.tables["meter"], gauge.tables["source"]
+    with DcpdBench(TEST, link) as dcpd:
+        meter, source = dcpd.tables["meter"], dcpd.tables["source"]
         meter["address"], source["address"] = source["address"], meter["address"]
         with pytest.raises(InstrumentError, match=r"^Expected a Keysight 34420A at .*'KEPCO,"):
-            gauge.open().connect()
-        assert gauge.circuit.at_source() == (0, 0)
+            dcpd.open().connect()
+        assert dcpd.circuit.at_source() == (0, 0)
 
 
 @pytest.mark.parametrize("link", LINKS)
 def test_a_busy_port_gives_one_message_and_its_owner_reads_on(link):
-    with Gauge(TEST, link) as gauge:
-        gauge.raw()
-        owner = gauge.sequence
+    with DcpdBench(TEST, link) as dcpd:
+        dcpd.raw()
+        owner = dcpd.sequence
         with pytest.raises(InstrumentError, match=r"34420A at .* no other program uses it\.$"):
-            gauge.open().connect()
-        gauge.sequence = owner
-        assert gauge.raw().fault is None
+            dcpd.open().connect()
+        dcpd.sequence = owner
+        assert dcpd.raw().fault is None
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -66,16 +66,16 @@ def test_pymeasure_s_own_classes_work_against_the_served_instruments(link):
     from pymeasure.instruments.keithley import Keithley2182
     from pymeasure.instruments.kepco import KepcoBOP3612
 
-    with Gauge(TEST, link, meter="2182A") as gauge:
+    with DcpdBench(TEST, link, meter="2182A") as dcpd:
         form = "{}" if link == "tcp" else "ASRL{}::INSTR"
-        source = KepcoBOP3612(form.format(gauge.tables["source"]["address"]), visa_library="@py")
+        source = KepcoBOP3612(form.format(dcpd.tables["source"]["address"]), visa_library="@py")
         meter = Keithley2182(
-            form.format(gauge.tables["meter"]["address"]),
+            form.format(dcpd.tables["meter"]["address"]),
             visa_library="@py",
             read_termination="\n" if link == "tcp" else "\r",
         )
-        gauge.resources.callback(source.adapter.close)
-        gauge.resources.callback(meter.adapter.close)
+        dcpd.resources.callback(source.adapter.close)
+        dcpd.resources.callback(meter.adapter.close)
         meter.reset()
         assert "MODEL 2182A" in meter.id
         meter.ch_1.setup_voltage(nplc=1)
@@ -90,7 +90,7 @@ def test_pymeasure_s_own_classes_work_against_the_served_instruments(link):
         for amperes in (10, -10):
             source.current_setpoint = amperes
             assert source.current == pytest.approx(amperes, abs=0.01)
-            gauge.sleep_until(gauge.now() + 0.2)
+            dcpd.sleep_until(dcpd.now() + 0.2)
             # PyMeasure leaves the filter on, which needs ten readings to forget the old polarity.
             volts.append([meter.voltage for _ in range(10)][-1])
         assert (source.operating_mode, source.output_enabled) == ("CURR", True)
