@@ -8,7 +8,6 @@ from analysis.errors import InputError
 from rig.control.bench.bench import Timing
 from rig.control.bench.file import BenchFile
 from rig.plan.steps.constant import ConstantProgramme
-from rig.plan.steps.cycle_shape import CycleShape
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import field_name, kilonewtons
 
@@ -60,7 +59,8 @@ def _counted_objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
     for number, (step, programme) in enumerate(zip(test.steps, test.programmes(), strict=True), 1):
         beyond = None if step.type == "pause" else f"is a {step.type} step"
         if isinstance(programme, ConstantProgramme):
-            beyond = _unevenness(programme.cycle_shape)
+            feature = programme.cycle_shape.beyond_plain_sine
+            beyond = feature and f"has {feature}"
         if beyond:
             yield (
                 f"Step {number} {beyond}, and the C/Q commands give only sine blocks of one "
@@ -73,14 +73,6 @@ def _counted_objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
                 f"Step {number} needs a force rate of {needed / 1e6:.3g} MN/s, which is beyond "
                 "frame.max_force_rate. Lower its frequency."
             )
-
-
-def _unevenness(cycle_shape: CycleShape) -> str | None:
-    if cycle_shape.inserts:
-        return "has overloads, underloads or marker bands"
-    if cycle_shape.dwell:
-        return "has a dwell"
-    return None if cycle_shape.force_rate is None else "has a force_rate"
 
 
 def _calibration_warnings(bench: BenchFile) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """Hands a step's cycles to the player, until one of its ends is reached."""
 
-import dataclasses
 import math
 from collections.abc import Callable
 
@@ -102,7 +101,7 @@ class StepFeed:
         """Those that begin within the time wanted, and of which most lies within the step's."""
         if not len(cycles):
             raise Trip("error", f"Step {self._checkpoint.step} gave no cycles, and has not ended.")
-        durations = cycles.fall_s + cycles.rise_s + cycles.dwell_s
+        durations = cycles.seconds
         ends = durations.cumsum()
         keep = min(int(ends.searchsorted(wanted)) + 1, count)
         progress = self._checkpoint.progress
@@ -111,6 +110,4 @@ class StepFeed:
             keep = min(keep, max(within, int(progress.cycles == 0)))
         if (gate := self.gate()) is not None and (above := cycles.peak[:keep] >= gate).any():
             keep, self.is_at_gate = int(above.argmax()) + 1, True
-        if keep >= len(cycles):
-            return cycles
-        return Cycles(*(getattr(cycles, each.name)[:keep] for each in dataclasses.fields(cycles)))
+        return cycles.first(keep)

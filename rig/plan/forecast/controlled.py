@@ -73,13 +73,12 @@ class ControlledLoads:
         return {reason: float(lengths[row]) for reason, row in rows.items() if row is not None}
 
     def seconds_per_cycle(self, lengths: Floats) -> Floats:
-        cycle_shape = self._programme.cycle_shape
-        if cycle_shape.force_rate is None:
-            return np.full(len(lengths), cycle_shape.dwell + 1 / cycle_shape.frequency)
-        times = np.outer(self.scale(lengths), self._swings) / cycle_shape.force_rate
-        return np.asarray(
-            cycle_shape.dwell + 2 * np.maximum(times, 0.5 / cycle_shape.frequency).mean(axis=1)
-        )
+        shape = self._programme.cycle_shape
+        if shape.force_rate is None:
+            return np.full(len(lengths), shape.period)
+        times = np.outer(self.scale(lengths), self._swings) / shape.force_rate
+        moving = np.maximum(times, shape.rise_s) + np.maximum(times, shape.fall_s)
+        return np.asarray(shape.dwell + shape.valley_dwell + moving.mean(axis=1))
 
     @cached_property
     def _swings(self) -> Floats:

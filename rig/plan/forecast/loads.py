@@ -61,7 +61,7 @@ class LoadSample:
             cycles = programme.cycles(progress, wanted - progress.cycles)
             valleys.append(cycles.valley)
             peaks.append(cycles.peak)
-            periods.append(cycles.fall_s + cycles.rise_s + cycles.dwell_s)
+            periods.append(cycles.seconds)
             progress.cycles += len(cycles)
             progress.seconds += float(periods[-1].sum())
             progress.force = float(cycles.peak[-1])

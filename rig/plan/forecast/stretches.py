@@ -43,7 +43,7 @@ def next_stretch(programme: Programme, progress: Progress, wanted: int) -> Stret
     ahead, parts = replace(progress), []
     while (missing := progress.cycles + count - ahead.cycles) > 0:
         cycles = programme.cycles(ahead, missing)
-        parts.append([cycles.valley, cycles.peak, cycles.fall_s + cycles.rise_s + cycles.dwell_s])
+        parts.append([cycles.valley, cycles.peak, cycles.seconds])
         ahead.cycles += len(cycles)
         if not len(cycles) or not hasattr(programme, "spectrum"):
             break

@@ -27,13 +27,44 @@ class Overload:
 
 @dataclass(frozen=True)
 class CycleShape:
-    frequency: float
-    """With a force rate, the highest."""
+    rise_s: float
+    fall_s: float
+    """With a force rate, these two are the shortest."""
     force_rate: float | None = None
     """The mean from each turning point to the next, in N/s."""
     dwell: float = 0.0
+    valley_dwell: float = 0.0
+    is_straight: bool = False
+    """Whether it rises and falls in straight lines, and not in halves of a cosine."""
     inserts: tuple[Overload, ...] = ()
     ends: Ends = field(default_factory=Ends)
+
+    @property
+    def period(self) -> float:
+        """With its dwells. With a force rate, the shortest."""
+        return self.rise_s + self.fall_s + self.dwell + self.valley_dwell
+
+    @property
+    def frequency(self) -> float:
+        """That of a cycle made of two of its quicker halves."""
+        return float(f"{0.5 / min(self.rise_s, self.fall_s):.15g}")
+
+    @property
+    def steepness(self) -> float:
+        """A swing's highest force rate, over its mean."""
+        return 1.0 if self.is_straight else math.pi / 2
+
+    @property
+    def beyond_plain_sine(self) -> str | None:
+        """What its cycles have, in words, that even sine waves have not."""
+        features = {
+            "overloads, underloads or marker bands": self.inserts,
+            "a dwell": self.dwell or self.valley_dwell,
+            "a force_rate": self.force_rate,
+            "a triangular waveform": self.is_straight,
+            "unequal times of rise and fall": self.rise_s != self.fall_s,
+        }
+        return next((words for words, has in features.items() if has), None)
 
     @property
     def overload(self) -> float:
@@ -48,12 +79,13 @@ class CycleShape:
                 valley = np.where(covered, insert.valley * ordinary, valley)
             if insert.peak is not None:
                 peak = np.where(covered, insert.peak * ordinary, peak)
-        fall = rise = np.full(len(peak), 0.5 / self.frequency)
+        fall, rise = np.full(len(peak), self.fall_s), np.full(len(peak), self.rise_s)
         if self.force_rate is not None:
             before = np.append(progress.force, peak)[:-1]
             fall = np.maximum(fall, abs(before - valley) / self.force_rate)
             rise = np.maximum(rise, (peak - valley) / self.force_rate)
-        return Cycles(valley, peak, fall, rise, np.full(len(peak), self.dwell))
+        dwell = np.full(len(peak), self.dwell)
+        return Cycles(valley, peak, fall, rise, dwell, self.valley_dwell, self.is_straight)
 
     def envelope(self, lowest: float, highest: float, largest_range: float) -> Envelope:
         """From the bounds of the ordinary cycles."""

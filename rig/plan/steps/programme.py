@@ -1,6 +1,6 @@
 """What passes between a step and the engine."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -20,6 +20,10 @@ class Cycles:
     fall_s: Floats
     rise_s: Floats
     dwell_s: Floats
+    valley_dwell_s: float = 0.0
+    """How long each waits at its valley, between its fall and its rise."""
+    is_straight: bool = False
+    """Whether each fall and rise is a straight line. Otherwise it is half a cosine."""
 
     @classmethod
     def at_frequency(cls, valley: Floats, peak: Floats, frequency: float) -> Self:
@@ -28,6 +32,23 @@ class Cycles:
 
     def __len__(self) -> int:
         return len(self.peak)
+
+    @property
+    def seconds(self) -> Floats:
+        """How long each takes."""
+        return self.fall_s + self.rise_s + self.dwell_s + self.valley_dwell_s
+
+    def first(self, count: int) -> Self:
+        if count >= len(self):
+            return self
+        return replace(
+            self,
+            valley=self.valley[:count],
+            peak=self.peak[:count],
+            fall_s=self.fall_s[:count],
+            rise_s=self.rise_s[:count],
+            dwell_s=self.dwell_s[:count],
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +59,7 @@ class Envelope:
     highest: float
     largest_range: float
     frequency: float
-    """The highest, in Hz."""
+    """In Hz: that of a cycle made of two of its quickest rises or falls."""
 
 
 @dataclass(slots=True)

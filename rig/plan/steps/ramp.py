@@ -15,10 +15,16 @@ class RampProgramme:
     """It starts from wherever the force is."""
 
     def __init__(
-        self, force: float, seconds: float, dwell: float, starts: tuple[float, float]
+        self,
+        force: float,
+        seconds: float,
+        dwell: float,
+        starts: tuple[float, float],
+        is_straight: bool,
     ) -> None:
         """`starts` bounds the force at which it may begin."""
         self._force, self._seconds, self._dwell = force, seconds, dwell
+        self._is_straight = is_straight
         lowest, highest = min(starts[0], force), max(starts[1], force)
         frequency = min(0.5 / seconds, 1.0)
         self.envelope = Envelope(lowest, highest, highest - lowest, frequency)
@@ -29,7 +35,8 @@ class RampProgramme:
         halves = (_TRIM_S, self._seconds)
         fall, rise = halves if valley < self._force else reversed(halves)
         dwell = progress.memory.get("dwell", self._dwell)
-        return Cycles(*np.array([[valley], [self._force], [fall], [rise], [dwell]]))
+        row = np.array([[valley], [self._force], [fall], [rise], [dwell]])
+        return Cycles(row[0], row[1], row[2], row[3], row[4], is_straight=self._is_straight)
 
     def take_up_again(self, progress: Progress, seconds_left: float) -> None:
         """The move is made once more, and only what is left of the dwell."""

@@ -49,8 +49,12 @@ class ScriptProgramme:
         if given is None:
             return self.cycle_shape.cycles(np.empty(0), np.empty(0), progress)
         if isinstance(given, Cycles):
-            columns = [getattr(given, each.name) for each in dataclasses.fields(given)]
-            cycles = Cycles(*self._columns(columns, 5, count))
+            columns = [given.valley, given.peak, given.fall_s, given.rise_s, given.dwell_s]
+            valley, peak, fall, rise, dwell = self._columns(columns, 5, count)
+            shape = self.cycle_shape
+            at_valley = float(given.valley_dwell_s) or shape.valley_dwell
+            is_straight = bool(given.is_straight) or shape.is_straight
+            cycles = Cycles(valley, peak, fall, rise, dwell, at_valley, is_straight)
         else:
             valley, peak = self._columns(given, 2, count)
             cycles = self.cycle_shape.cycles(valley, peak, progress)
@@ -108,7 +112,7 @@ class ScriptProgramme:
             & (cycles.peak <= bounds.highest + _SLACK)
             & (cycles.fall_s + cycles.rise_s >= period)
             & (np.minimum(cycles.fall_s, cycles.rise_s) >= _SHORTEST_MOVE * period)
-            & (cycles.dwell_s >= 0)
+            & (np.minimum(cycles.dwell_s, cycles.valley_dwell_s) >= 0)
         )
         if not sound.all():
             row = int(sound.argmin())

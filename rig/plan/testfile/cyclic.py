@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -27,6 +27,9 @@ from rig.plan.toml.fields import (
 )
 
 LONGEST_MOVE_S = 1e6
+
+Waveform = Literal["sine", "triangle"]
+_MoveTime = Annotated[Time, Field(ge=0.001, le=LONGEST_MOVE_S)]
 
 
 @dataclass(frozen=True)
@@ -59,20 +62,38 @@ class BaseStep(Table):
 
 
 class CyclicStep(BaseStep):
-    frequency: Annotated[Frequency, Field(ge=0.001, le=500)]
+    frequency: Annotated[Frequency, Field(ge=0.001, le=500)] | None = None
     """Cycles a second, such as "7 Hz". With a force_rate, the highest."""
     until: Until
     """What ends the step, such as { crack_length = "36 mm" } or { cycles = 10000 }."""
+    waveform: Waveform = "sine"
+    """The shape of each rise and fall. With dwells, a triangle is a trapezoid."""
+    rise_time: _MoveTime | None = None
+    """From each valley to its peak, such as "9 s". With fall_time, in place of frequency."""
+    fall_time: _MoveTime | None = None
+    """From each peak to the next valley, such as "1 s"."""
     force_rate: Annotated[ForceRate, Field(ge=1)] | None = None
     """The mean rate between turning points, such as "200 kN/s": larger cycles take longer."""
     dwell: Annotated[Time, Field(le=LONGEST_MOVE_S)] = 0.0
     """Added at every peak, such as "2 s"."""
+    valley_dwell: Annotated[Time, Field(le=LONGEST_MOVE_S)] = 0.0
+    """Added at every valley, such as "5 s"."""
 
     def inserts(self) -> tuple[Overload, ...]:
         return ()
 
     def cycle_shape(self, ends: Ends) -> CycleShape:
-        return CycleShape(self.frequency, self.force_rate, self.dwell, self.inserts(), ends)
+        half = 0.5 / (self.frequency or 1.0)
+        return CycleShape(
+            rise_s=self.rise_time or half,
+            fall_s=self.fall_time or half,
+            force_rate=self.force_rate,
+            dwell=self.dwell,
+            valley_dwell=self.valley_dwell,
+            is_straight=self.waveform == "triangle",
+            inserts=self.inserts(),
+            ends=ends,
+        )
 
     def force_ends(self, setting: Setting, opening_range: float) -> Ends:
         """Under forces that stay as they are, ΔK and the rate can only rise."""
@@ -87,6 +108,20 @@ class CyclicStep(BaseStep):
                 )
             lengths["delta_k"] = geometry.length_at(until.delta_k / opening_range)
         return Ends({"growth": until.growth} if until.growth else {}, lengths, until.rate)
+
+    @model_validator(mode="after")
+    def _check_timing(self) -> Self:
+        times = {"rise_time": self.rise_time, "fall_time": self.fall_time}
+        missing = [key for key, time in times.items() if time is None]
+        if self.frequency is not None and len(missing) < 2:
+            raise refusal("frequency", "give either frequency, or rise_time and fall_time.")
+        if self.frequency is None and len(missing) == 2:
+            raise refusal(
+                "frequency", 'missing. Add it, such as "7 Hz", or give rise_time and fall_time.'
+            )
+        if len(missing) == 1:
+            raise refusal(missing[0], 'missing. Add it, such as "1 s": the two times go together.')
+        return self
 
     @model_validator(mode="after")
     def _check_blocks(self) -> Self:

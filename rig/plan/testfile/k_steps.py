@@ -141,7 +141,7 @@ class _GradientStep(_KStep, InterruptedStep):
     def _pattern(self) -> SpectrumProgramme | None:
         if self.load is None:
             return None
-        pattern = spectrum_programme(self.load, CycleShape(self.frequency))
+        pattern = spectrum_programme(self.load, self.cycle_shape(Ends()))
         if pattern.envelope.highest <= 0:
             raise refusal("load", "has no peak above zero, so it cannot be scaled to max_k.")
         return pattern

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
@@ -12,8 +12,15 @@ from analysis.crack.calibration import END_MARGIN, Calibration, TableCalibration
 from analysis.crack.laws import GrowthLaw
 from analysis.crack.specimens import Geometry
 from analysis.errors import InputError
+from rig.plan.steps.k_control import KProgramme
 from rig.plan.steps.programme import Envelope, Programme
 from rig.plan.steps.script import Script
+from rig.plan.testfile.channels import (
+    MOST_CHANNELS,
+    ChannelTable,
+    check_names,
+    with_simulated_values_read,
+)
 from rig.plan.testfile.clip_gauge import ClipGauge
 from rig.plan.testfile.cyclic import Setting
 from rig.plan.testfile.dcpd import Dcpd
@@ -24,7 +31,7 @@ from rig.plan.testfile.sequence import MAX_STEPS, planned, written_out
 from rig.plan.testfile.simulation import Simulation
 from rig.plan.testfile.specimen import AnySpecimen, Specimen
 from rig.plan.testfile.steps import Entry, PauseStep, ScriptStep, SpectrumStep, StaticStep, Step
-from rig.plan.toml.errors import Location, located, located_by_name, refusal, suggestion
+from rig.plan.toml.errors import Location, field_name, located, located_by_name, refusal, suggestion
 from rig.plan.toml.fields import Table
 from rig.plan.toml.inputs import Inputs
 
@@ -43,7 +50,9 @@ class FatigueTest(Table):
     dcpd: Dcpd | None = None
     """A [dcpd] table, with the potential-drop calibration and current."""
     clip_gauge: ClipGauge | None = None
-    """A [clip_gauge] table, for a second crack length and the opening force."""
+    """A [clip_gauge] table, for the crack length by compliance and the opening force."""
+    channel: dict[str, ChannelTable] = Field(default_factory=dict, max_length=MOST_CHANNELS)
+    """A [channel.NAME] table for each further quantity that is read, such as a temperature."""
     limits: Limits
     """A [limits] table, with max_force and min_force."""
     entries: list[Entry] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
@@ -114,6 +123,13 @@ class FatigueTest(Table):
         return isinstance(self.specimen, Specimen)
 
     @property
+    def crack_source(self) -> Literal["dcpd", "clip_gauge", "optical"] | None:
+        """What gives the crack length. None for a smooth specimen."""
+        if not self.is_cracked:
+            return None
+        return "dcpd" if self.dcpd else "clip_gauge" if self.clip_gauge else "optical"
+
+    @property
     def cracked_specimen(self) -> Specimen:
         if not isinstance(self.specimen, Specimen):
             raise InputError("The specimen is smooth: it has no crack length and no K.")
@@ -124,7 +140,8 @@ class FatigueTest(Table):
 
     def calibration(self) -> Calibration:
         specimen = self.cracked_specimen
-        assert self.dcpd is not None
+        if self.dcpd is None:
+            raise InputError("The test has no [dcpd], so it has no potential-drop calibration.")
         return self.dcpd.calibration_for(specimen)
 
     def expected_law(self) -> GrowthLaw | None:
@@ -180,6 +197,11 @@ class FatigueTest(Table):
         )
         return planned(*self._played, setting)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _read_simulated_channels(cls, data: Any) -> Any:
+        return with_simulated_values_read(data)
+
     @model_validator(mode="after")
     def _check_as_a_whole(self, info: ValidationInfo) -> Self:
         context = info.context or {}
@@ -187,8 +209,10 @@ class FatigueTest(Table):
         self._source, self._folder = context.get("source", ""), inputs.folder
         self._files = inputs.read
         self._check_block_sizes()
+        with located("channel"):
+            check_names(self.channel)
         if self.is_cracked:
-            self._check_calibration()
+            self._check_crack_sensing()
         else:
             self._check_needs_no_crack()
         self._check_ends()
@@ -216,16 +240,36 @@ class FatigueTest(Table):
                 f"{MAX_CYCLES_IN_ALL_BLOCKS:,} is the most. Use shorter blocks.",
             )
 
-    def _check_calibration(self) -> None:
-        if self.dcpd is None:
-            raise refusal("dcpd", f"missing. Add it: {type(self).model_fields['dcpd'].description}")
+    def _check_crack_sensing(self) -> None:
+        if self.crack_source == "optical":
+            self._check_needs_no_reading()
         if math.isinf(self.material.toughness):
             raise refusal(("material", "toughness"), 'missing. Add it, such as "200 MPa*m^0.5".')
-        if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
-            raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
         if self.clip_gauge is not None:
             with located("clip_gauge"):
                 self.clip_gauge.check_against(self.cracked_specimen)
+        self._check_calibration()
+
+    def _check_needs_no_reading(self) -> None:
+        """Optical readings come only when the test waits. This also catches a forgotten [dcpd]."""
+        for index, step in enumerate(self.steps):
+            ends = [*step.until.crack_ends, *["fracture"] * step.until.fracture]
+            follows_crack = isinstance(self.programmes()[index], KProgramme)
+            if follows_crack or ends:
+                need = "controls K" if follows_crack else f"ends by {ends[0]}"
+                raise refusal(
+                    "dcpd",
+                    f"missing, and {field_name(self.location_of(index))} {need}, which needs the "
+                    "crack to be measured while it grows. Add a [dcpd] or a [clip_gauge] table. "
+                    "With optical readings alone, state the forces, and end each step by cycles, "
+                    "blocks or time.",
+                )
+
+    def _check_calibration(self) -> None:
+        if self.dcpd is None:
+            return
+        if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
+            raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
         if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":
             raise refusal(("dcpd", "calibration"), 'is for edge cracks. For mt, use "johnson".')
         with located("dcpd"), located_by_name(Dcpd.model_fields.keys() - {"calibration"}):
@@ -235,6 +279,8 @@ class FatigueTest(Table):
             self._require_readable(self.specimen.crack_length)
 
     def _require_readable(self, length: float) -> None:
+        if self.dcpd is None:
+            return
         calibration = self.calibration()
         shortest, longest = calibration.valid_range
         margin = END_MARGIN if isinstance(calibration, TableCalibration) else 1e-6

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 from pydantic import Field
 
+from rig.plan.testfile.channels import SimulatedChannel
 from rig.plan.testfile.growth import Growth
 from rig.plan.testfile.simulated_frame import SimulatedFrame
 from rig.plan.testfile.simulated_signal import SimulatedSignal
@@ -73,6 +74,8 @@ class Simulation(SimulatedSignal, SimulatedFrame):
     """For a smooth specimen, such as { stress = "300 MPa", cycles = 1e5, slope = 8 }."""
     faults: list[Fault] = Field(default_factory=list, max_length=1000)
     """Faults to rehearse, such as [{ type = "meter-silent", at_cycle = 5000 }]."""
+    channel: dict[str, SimulatedChannel] = Field(default_factory=dict)
+    """A [simulation.channel.NAME] table for each channel, with its times and values."""
 
     def overriding(self, settings: Settings) -> Settings:
         """A part of the reference bench, with each value that this table gives in its place."""

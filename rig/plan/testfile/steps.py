@@ -12,7 +12,14 @@ from rig.plan.steps.pause import PauseProgramme
 from rig.plan.steps.programme import Programme
 from rig.plan.steps.ramp import RampProgramme
 from rig.plan.steps.script import ScriptProgramme
-from rig.plan.testfile.cyclic import LONGEST_MOVE_S, BaseStep, CyclicStep, InterruptedStep, Setting
+from rig.plan.testfile.cyclic import (
+    LONGEST_MOVE_S,
+    BaseStep,
+    CyclicStep,
+    InterruptedStep,
+    Setting,
+    Waveform,
+)
 from rig.plan.testfile.k_steps import KControlStep, PrecrackStep, ThresholdStep, spectrum_programme
 from rig.plan.testfile.loads.choice import Load
 from rig.plan.testfile.until import Until
@@ -113,6 +120,8 @@ class RampStep(StaticStep):
     """Such as "8 kN"."""
     time: Annotated[Duration, Field(ge=0.1, le=LONGEST_MOVE_S)]
     """Of the ramp or of the dwell, such as "30 s"."""
+    waveform: Waveform = "sine"
+    """The shape of the move: half a sine wave, or with "triangle" a straight line."""
     fracture: Flag = False
     """true: the specimen's fracture finishes the test, where otherwise it is a trip."""
 
@@ -126,7 +135,8 @@ class RampStep(StaticStep):
         starts = [setting.limits.rest_force, low_loads, setting.baseline_force or low_loads]
         if setting.before is not None:
             starts += [setting.before.lowest, setting.before.highest]
-        return RampProgramme(self.force, *self._times(), (min(starts), max(starts)))
+        is_straight = self.waveform == "triangle"
+        return RampProgramme(self.force, *self._times(), (min(starts), max(starts)), is_straight)
 
     def _times(self) -> tuple[float, float]:
         return (self.time, 0.0) if self.type == "ramp" else (_WAY_TO_DWELL_S, self.time)

@@ -14,6 +14,7 @@ Location = tuple[str | int, ...]
 
 _SIDES = ("min", "mean", "max")
 _LONGEST_QUOTE = 60
+_LONGEST_LIST = 320
 _MOST_PROBLEMS_SHOWN = 8
 
 
@@ -105,7 +106,10 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     ]
     if nearest:
         return f'Did you mean "{known[nearest[0]]}"?'
-    return f"Use one of: {', '.join(known.values())}."
+    listed = ", ".join(known.values())
+    if len(listed) > _LONGEST_LIST:
+        listed = f"{listed[:_LONGEST_LIST].rpartition(', ')[0]}, or another that the manual lists"
+    return f"Use one of: {listed}."
 
 
 def kilonewtons(force: float) -> str:

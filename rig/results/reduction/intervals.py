@@ -7,6 +7,8 @@ import numpy as np
 from analysis.arrays import Flags, Floats, Ints
 from analysis.crack.laws import opening_range
 from analysis.crack.rates import LEAST_SPACING_MM
+from rig.plan.steps.ends import Ends
+from rig.plan.testfile.cyclic import CyclicStep
 from rig.plan.testfile.steps import Step
 from rig.record.run import Run
 from rig.record.tables import Columns
@@ -71,7 +73,9 @@ def _jumps(chunk: Columns, last: dict[str, float]) -> Floats:
 
 
 def _changes_step_or_waits(chunk: Columns, last: dict[str, float], steps: Sequence[Step]) -> Flags:
-    periods = [getattr(each, "dwell", 0) + 1 / getattr(each, "frequency", 1) for each in steps]
+    periods = [
+        each.cycle_shape(Ends()).period if isinstance(each, CyclicStep) else 1 for each in steps
+    ]
     usual = np.array([0.0, *periods, 0.0]).take(chunk["step"], mode="clip")
     waits = np.diff(chunk["time_s"], prepend=last["time_s"]) > usual + _LONG_PAUSE_S
     return np.asarray(waits | (np.diff(chunk["step"], prepend=last["step"]) != 0))

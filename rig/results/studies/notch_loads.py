@@ -143,7 +143,7 @@ def _draw(
     progress, parts, held = Progress(cycles=start), [], 0
     while progress.cycles < stop and progress.seconds < seconds:
         cycles = programme.cycles(progress, min(_AT_A_TIME, stop - progress.cycles))
-        ends = progress.seconds + np.cumsum(cycles.fall_s + cycles.rise_s + cycles.dwell_s)
+        ends = progress.seconds + np.cumsum(cycles.seconds)
         count = min(len(cycles), int(np.searchsorted(ends, seconds)) + 1)
         parts.append(Levels.of_cycles(cycles.valley[:count] / area, cycles.peak[:count] / area))
         progress.cycles, progress.seconds = progress.cycles + count, float(ends[count - 1])

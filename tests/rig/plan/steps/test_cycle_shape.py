@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from analysis.errors import InputError
+from rig.plan.forecast.life import forecast
 from rig.plan.steps.programme import Progress
 from tests.kit.cases import bend_test, constant
 
@@ -44,3 +46,44 @@ def test_at_a_force_rate_each_swing_takes_its_own_time_down_to_the_frequency():
     assert cycles.rise_s == pytest.approx([1.9, 0.9, 1 / 14])
     assert cycles.fall_s == pytest.approx([0.9, 1.9, 1 / 14])
     assert cycles.dwell_s.tolist() == [3, 3, 3]
+
+
+TRAPEZOID = {
+    "type": "constant",
+    "max_force": "10 kN",
+    "ratio": 0.1,
+    "waveform": "triangle",
+    "rise_time": "9 s",
+    "fall_time": "1 s",
+    "dwell": "60 s",
+    "valley_dwell": "5 s",
+    "until": {"cycles": 100},
+}
+
+
+def test_a_trapezoid_has_its_four_times_in_the_cycles_and_in_the_forecast():
+    test = bend_test(TRAPEZOID)
+    cycles = test.programmes()[0].cycles(Progress(), 3).first(1)
+    times = (*cycles.fall_s, cycles.valley_dwell_s, *cycles.rise_s, *cycles.dwell_s)
+    assert (times, cycles.is_straight) == ((1, 5, 9, 60), True)
+    assert forecast(test).seconds == pytest.approx(100 * 75)
+
+
+def test_a_ramp_is_straight_only_if_it_is_asked_to_be():
+    ramp = {"type": "ramp", "force": "8 kN", "time": "30 s"}
+    programmes = bend_test(ramp, {**ramp, "waveform": "triangle"}).programmes()
+    assert [each.cycles(Progress(), 1).is_straight for each in programmes] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"frequency": "1 Hz"}, "frequency .* either"),
+        ({"fall_time": None}, "fall_time: missing"),
+        ({"fall_time": None, "rise_time": None}, "frequency: missing"),
+        ({"waveform": "trapezoid"}, "sine, triangle"),
+    ],
+)
+def test_a_cycle_is_timed_in_just_one_way(keys, words):
+    with pytest.raises(InputError, match=words):
+        bend_test({key: value for key, value in (TRAPEZOID | keys).items() if value})
