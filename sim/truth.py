@@ -46,7 +46,9 @@ class TruthLog:
 
     def add(self, signals: Floats, start_time: float, rate: float) -> None:
         self._signals = np.concatenate((self._signals, signals), axis=1)
-        rows = _cut_rows(self._signals, self._places - self._first_sample, int(_LATEST_PEAK_S * rate))
+        rows = _cut_rows(
+            self._signals, self._places - self._first_sample, int(_LATEST_PEAK_S * rate)
+        )
         rows[:, 0] = start_time + (rows[:, 0] + self._first_sample) / rate
         self.write(rows)
         self._places = self._places[len(rows) :]

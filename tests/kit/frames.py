@@ -30,10 +30,17 @@ def load_step(load, frame, cycles, *, seated=True, block=49152, seed=0):
     if load == "service":
         values = seating + largest * service_sequence(min(block, 1000), seed)
         table = {"type": "sequence", "values": values.round(3).tolist(), "scale": "1 kN"}
-        return {"type": "spectrum", "frequency": frequency, "load": table, "until": {"cycles": cycles}}
+        return {
+            "type": "spectrum",
+            "frequency": frequency,
+            "load": table,
+            "until": {"cycles": cycles},
+        }
     shape, over_clip = _SHAPES[load]
     more = {"block": block, "seed": seed, "base_force": f"{seating} kN"}
-    return spectrum(shape, f"{over_clip * largest} kN", f"{largest} kN", frequency, more, cycles=cycles)
+    return spectrum(
+        shape, f"{over_clip * largest} kN", f"{largest} kN", frequency, more, cycles=cycles
+    )
 
 
 def service_sequence(cycles, seed):
@@ -71,14 +78,18 @@ def drawn_factors(seed, frame):
     """Each value of the typical frame from half to double, until it is stable and strong enough."""
     chance = np.random.default_rng([seed, 200])
     while True:
-        factors = {name: round(2 ** chance.uniform(-1, 1), 3) for name in HydraulicFactors.model_fields}
+        factors = {
+            name: round(2 ** chance.uniform(-1, 1), 3) for name in HydraulicFactors.model_fields
+        }
         test = frame_test(load_step("constant", frame, 1), frame=frame, hydraulic_factors=factors)
         world = build_world(test, None, cycles_are_marked=False)
         hydraulics = world.frame.hydraulics
         lowest_supply = hydraulics.supply_pressure * (1 - hydraulics.supply_dip - 0.05)
         peak = 1000 * (LARGEST_KN[frame] + SEATING_KN[frame])
         compliance = world.specimen.constants()["first_compliance"]
-        if lowest_supply * hydraulics.piston_area > 1.1 * peak and _settles(hydraulics, compliance, peak):
+        if lowest_supply * hydraulics.piston_area > 1.1 * peak and _settles(
+            hydraulics, compliance, peak
+        ):
             return factors
 
 

@@ -36,4 +36,5 @@ def _prove_and_tune(session: Session, peak: float) -> None:
     player.forget()
     startup.prove_force_signal(low, player, loop, journal)
     journal.event("tuning", player.tune(low, [each.envelope.frequency for each in coming], loop))
+    startup.confirm_force_signal(player, loop)
     session.prepared_peak = peak

@@ -93,9 +93,13 @@ def load_to(force: float, bottom: float, player: Player, control_loop: ControlLo
     control_loop.settle()
 
 
-def _steady_force(player: Player, control_loop: ControlLoop, noise: float) -> tuple[float, float]:
+def _noise_of_mean(player: Player) -> float:
+    return player.guard.resolution + 5 * player.guard.noise / math.sqrt(_AVERAGING_S * player.rate)
+
+
+def _steady_force(player: Player, control_loop: ControlLoop) -> tuple[float, float]:
     """The force once the frame's integral has settled it, and how far it still moves."""
-    guard, began, looks = player.guard, player.time, 0
+    guard, began, looks, noise = player.guard, player.time, 0, _noise_of_mean(player)
     control_loop.settle(_SETTLING_S)
     while True:
         waited = player.time - began
@@ -116,11 +120,11 @@ def prove_force_signal(
     guard.static.gain, guard.static.offset = 1.0, 0.0
     asked = np.array([low.bottom + low.span / 3, low.top])
     read, unsteady = np.empty((2, 2))
-    noise = guard.resolution + 5 * guard.noise / math.sqrt(_AVERAGING_S * player.rate)
+    noise = _noise_of_mean(player)
     for index, force in enumerate(asked):
         load_to(low.bottom, low.bottom, player, control_loop)
         load_to(force, low.bottom, player, control_loop)
-        read[index], unsteady[index] = _steady_force(player, control_loop, noise)
+        read[index], unsteady[index] = _steady_force(player, control_loop)
     doubt = noise + float(unsteady.sum())
     apart = asked[1] - asked[0]
     if low.top < _DEAD_BAND * guard.rating.capacity:
@@ -141,3 +145,15 @@ def prove_force_signal(
     if doubt / apart > 0.05:
         seen += " These forces are too small for this frame to prove the scale."
     journal.event("force-check", f"The force monitor agrees with the command. {seen}")
+
+
+def confirm_force_signal(player: Player, control_loop: ControlLoop) -> None:
+    """A monitor that failed during tuning would have been learnt as a trait of the frame."""
+    guard, asked = player.guard, player.target
+    read, unsteady = _steady_force(player, control_loop)
+    doubt = _noise_of_mean(player) + unsteady + OFFSET_TOLERANCE * guard.rating.capacity
+    if asked < _DEAD_BAND * guard.rating.capacity:
+        doubt += _DEAD_BAND * guard.rating.capacity
+    if abs(read - asked) > 2 * _GAIN_TOLERANCE * asked + doubt:
+        reason = "force-signal-low" if read < asked else "force-signal-high"
+        guard.fail(reason, f"After tuning, it read {read:.0f} N for {asked:.0f} N.")

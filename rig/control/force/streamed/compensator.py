@@ -137,7 +137,9 @@ class Compensator:
         model["capacity"], model["usual_samples"] = capacity, self._rate / (2 * frequency)
         model["slack"] = slack + guard.noise / 4 + guard.resolution
         model["least_scatter"] = slack / 2 + guard.noise / 2 + guard.resolution
-        model["largest_reserve"] = 0.0025 if self.is_linear else min(0.012 + slack / swing / 3, 0.03)
+        model["largest_reserve"] = (
+            0.0025 if self.is_linear else min(0.012 + slack / swing / 3, 0.03)
+        )
         model["surprise"], model["means"] = 1.0, level / capacity
         self.pace["proven"], self.pace["venture"] = speed, math.inf if self.is_linear else _VENTURE
         self.plan["known_swing"] = self.plan["seen_swing"] = swing
@@ -186,7 +188,9 @@ class Compensator:
             self._fade(math.exp(-fresh / memory))
 
     def _note_change_of_pace(self) -> None:
-        if (limit := self.pace["limit"][0]) < 0.99 * self._limit or 1.01 * self._limit < limit < 1e6:
+        if (
+            limit := self.pace["limit"][0]
+        ) < 0.99 * self._limit or 1.01 * self._limit < limit < 1e6:
             self._cycles_of_step = min(self._cycles_of_step, _SETTLING_CYCLES // 2)
         self._limit = limit
         unsettled = _UNSETTLED * math.exp(-self._cycles_of_step / _SETTLING_CYCLES)

@@ -20,7 +20,15 @@ _MOST_OF_LEVEL, _MOST_OFFSET = 0.06, 0.003
 
 @compiled
 def _follow(
-    force: Floats, sent: Floats, first: int, last: int, late: int, gain: float, offset: float, share: float, means: Floats
+    force: Floats,
+    sent: Floats,
+    first: int,
+    last: int,
+    late: int,
+    gain: float,
+    offset: float,
+    share: float,
+    means: Floats,
 ) -> tuple[float, float]:
     """Gives the means of difference and command. `means` smooths the difference twice over."""
     mask, differences, commands = len(force) - 1, 0.0, 0.0
@@ -55,7 +63,10 @@ class MonitorDrift:
 
     def require_small(self, slack: float) -> None:
         guard, difference = self._guard, self._difference
-        if abs(difference) > _MOST_OF_LEVEL * abs(self._level) + _MOST_OFFSET * guard.rating.capacity + slack:
+        if (
+            abs(difference)
+            > _MOST_OF_LEVEL * abs(self._level) + _MOST_OFFSET * guard.rating.capacity + slack
+        ):
             reason = "force-signal-low" if difference * self._level < 0 else "force-signal-high"
             guard.fail(reason, f"It has drifted from the command by {abs(difference):.0f} N.")
 
@@ -64,8 +75,12 @@ class MonitorDrift:
         quick = 1 / (_QUICK_S * guard.rate)
         rings, gain, offset = guard.history.rings, static.gain, static.offset
         # A linear frame may have no integral, and then the command's lead would count as drift.
-        sent, gain, offset = (rings[REFERENCE], 1.0, 0.0) if is_linear else (rings[COMMAND], gain, offset)
-        difference, level = _follow(rings[FORCE], sent, first, last, latency * is_linear, gain, offset, quick, self._quick)
+        sent, gain, offset = (
+            (rings[REFERENCE], 1.0, 0.0) if is_linear else (rings[COMMAND], gain, offset)
+        )
+        difference, level = _follow(
+            rings[FORCE], sent, first, last, latency * is_linear, gain, offset, quick, self._quick
+        )
         share = -math.expm1((first - last) / guard.rate / _SLOW_S)
         self._difference += share * (difference - self._difference)
         self._level += share * (level - self._level)

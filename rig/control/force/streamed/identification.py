@@ -112,7 +112,9 @@ class Identification:
         def misfit(delay: int) -> float:
             rows = rows_with(delay)
             normal = rows.T @ rows
-            weights = np.linalg.solve((normal[:-1, :-1] + self._ridge)[kept][:, kept], normal[kept, -1])
+            weights = np.linalg.solve(
+                (normal[:-1, :-1] + self._ridge)[kept][:, kept], normal[kept, -1]
+            )
             return float(normal[-1, -1] - weights @ normal[kept, -1])
 
         # A delay can stand in for a lag, and noise makes it seem to do so better.
@@ -123,7 +125,9 @@ class Identification:
     def _smooth_afresh(self, sections: Floats, last: int) -> None:
         self._sections, self.smoothed_to = sections, self._first
         self._memory = np.multiply.outer(self._steady, _steady_state(sections))
-        self._smoothed = np.repeat(self._steady[:, np.newaxis], self._history.rings.shape[1], axis=1)
+        self._smoothed = np.repeat(
+            self._steady[:, np.newaxis], self._history.rings.shape[1], axis=1
+        )
         self._smooth(last)
 
     def _smooth(self, last: int) -> None:

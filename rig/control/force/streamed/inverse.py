@@ -142,7 +142,10 @@ def shape(
     weights, means = inverse["weights"].copy(), _unpacked(inverse["sent_means"])
     # A worn valve sticks unless it is kept moving, and the force would then hunt about its level.
     is_worn = weights[HYSTERESIS] * _SPOOL_UNIT > _WORN
-    still, half_dither = is_worn * _STILL * capacity * (spacing * dt) ** 2, int(0.5 / (_DITHER_HZ * dt))
+    still, half_dither = (
+        is_worn * _STILL * capacity * (spacing * dt) ** 2,
+        int(0.5 / (_DITHER_HZ * dt)),
+    )
     for i in range(len(out)):
         centre = first + i - 2 * spacing
         bend = _bend(reference, centre, spacing)

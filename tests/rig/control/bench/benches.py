@@ -52,4 +52,4 @@ def rises_of(valleys, peaks):
             rises[-1][1] = peak
         else:
             rises.append([valley, peak])
-    return [peak - valley for valley, peak in rises]
+    return [peak - valley for valley, peak in rises if peak - valley > 500]

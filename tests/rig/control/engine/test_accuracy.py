@@ -40,9 +40,11 @@ def test_a_whole_life_while_the_specimen_softens(tmp_path):
     errors, _ = crack_errors(run, truth)
     assert np.sqrt(np.mean(errors**2)) <= 0.01
     assert abs(errors).max() <= 0.05
-    assert np.diff(run.crack["time_s"]).max() <= 5
+    assert np.diff(run.crack["time_s"][run.crack["step"] > 0]).max() <= 5
     # |1/H| of a 12 Hz loop with damping 0.8 is 1.143 at 7 Hz.
-    assert run.cycles["command_max_N"][-1] == pytest.approx(49e3 * 2.143, rel=0.005)
+    assert run.cycles["command_max_N"][run.cycles["step"] > 0][-1] == pytest.approx(
+        49e3 * 2.143, rel=0.005
+    )
 
 
 def test_the_same_seeds_give_the_same_run_and_others_do_not(tmp_path):
@@ -66,12 +68,13 @@ def test_steps_run_in_order_each_to_its_own_end(tmp_path):
     run, truth = run_with_truth(test, tmp_path)
     steps, peaks = run.cycles["step"], run.cycles["target_max_N"]
     assert np.bincount(steps)[1:].tolist() == [50, 30, 120, 3]
-    assert (np.diff(steps) >= 0).all()
+    assert (np.diff(steps[steps > 0]) >= 0).all()
     blocks = peaks[steps == 3].reshape(3, 40)
     assert (blocks == blocks[0]).all()
     assert np.diff(run.cycles["time_s"][steps == 1]).mean() == pytest.approx(1 / 7, rel=1e-3)
     assert force_accuracy(run, truth).within == 1
-    assert truth["max_N"][steps == 0].max() < 15e3
+    assert truth["max_N"][: np.argmax(steps > 0)].max() < 15e3
+    assert truth["max_N"][steps == 0].max() < 45e3
 
 
 @pytest.mark.parametrize(("frequency", "margin"), [("20 Hz", 0.1), ("7 Hz", 0.02)])
@@ -88,7 +91,10 @@ def test_the_frequency_gives_way_before_the_command_margin(frequency, margin, tm
 @pytest.mark.parametrize("frequency", ["10 Hz", "20 Hz"])
 def test_the_tuning_cycles_are_recorded_as_they_were_applied(frequency, tmp_path):
     run, truth = run_with_truth(bend_test(constant(frequency=frequency, cycles=5)), tmp_path)
-    assert abs(run.cycles["max_N"] - truth["max_N"]).max() < 200
+    # The smallest cycles may leave no turning point in a force that lags so far.
+    turned = truth["max_N"] > truth["min_N"]
+    assert turned.mean() > 0.7
+    assert abs(run.cycles["max_N"] - truth["max_N"])[turned].max() < 200
 
 
 def test_targets_may_lie_on_the_limits(tmp_path):

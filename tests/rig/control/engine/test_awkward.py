@@ -28,6 +28,15 @@ def stop_at(seconds):
     return seconds, lambda launch, world: launch.controls.stop()
 
 
+def first_step_begins(test, folder):
+    events = rig.run(test, folder / "unbroken.rig").events
+    return events["time_s"][events["kind"] == "step"][0]
+
+
+def last_of_steps(run, table, column):
+    return table[column][run.cycles["step"] > 0][-1]
+
+
 def resumed(folder):
     run = rig.resume(folder / "run.rig", truth=folder / "truth.csv")
     return run, read_truth(folder / "truth.csv")
@@ -35,7 +44,8 @@ def resumed(folder):
 
 def test_a_final_ramp_to_zero_brings_no_load_with_it(tmp_path):
     test = bend_test(constant("10 kN", cycles=20), static("ramp", "0 kN", "20 s"), tables=GATED)
-    assert run_interfering(test, tmp_path, stop_at(90))[0].summary["step"] == 2
+    in_the_ramp = first_step_begins(test, tmp_path) + 15
+    assert run_interfering(test, tmp_path, stop_at(in_the_ramp))[0].summary["step"] == 2
     run, truth = resumed(tmp_path)
     assert run.status == "finished"
     assert truth["max_N"].max() < 10.1e3
@@ -97,18 +107,20 @@ def test_a_gate_leaves_dwells_and_slow_cycles_alone(tmp_path):
     )
     run, truth = run_with_truth(bend_test(*steps, tables=GATED), tmp_path)
     assert run.status == "finished"
-    assert truth["min_N"][-1] > 59.5e3
+    assert last_of_steps(run, truth, "min_N") > 59.5e3
 
 
 @pytest.mark.parametrize("kind", ["ramp", "dwell"])
 def test_a_ramp_or_dwell_that_was_stopped_is_taken_up_again(kind, tmp_path):
-    first, _ = run_interfering(bend_test(static(kind, "80 kN", "100 s")), tmp_path, stop_at(108))
+    test = bend_test(static(kind, "80 kN", "100 s"))
+    stop = first_step_begins(test, tmp_path) + 50
+    first, _ = run_interfering(test, tmp_path, stop_at(stop))
     assert len(read_truth(tmp_path / "truth.csv")["max_N"]) == len(first.cycles)
     run, truth = resumed(tmp_path)
-    assert truth["max_N"][-1] == pytest.approx(80e3, rel=0.005)
+    assert last_of_steps(run, truth, "max_N") == pytest.approx(80e3, rel=0.005)
     began, again, ended = run.events["time_s"][run.events["kind"] == "step"]
-    done = 108 - began if kind == "dwell" else 0
-    # Each spell spends up to 1.5 s in getting to the force.
+    done = stop - began if kind == "dwell" else 0
+    # Each start spends up to 1.5 s in getting to the force.
     assert 100 <= done + ended - again <= 103.5
 
 
@@ -116,16 +128,16 @@ def test_a_dwell_that_a_crash_cut_short_is_taken_up_again(tmp_path, monkeypatch)
     def lose_the_disk(launch, world):
         monkeypatch.setattr(Store, "write", Mock(side_effect=sqlite3.OperationalError("I/O")))
 
+    test = bend_test(static("dwell", "80 kN", "100 s"))
+    crash = first_step_begins(test, tmp_path) + 50
     monkeypatch.setattr(journal, "_REHEARSAL_COMMIT_EVERY_S", 0)
     with pytest.raises(RecordIncomplete):
-        run_interfering(
-            bend_test(static("dwell", "80 kN", "100 s")), tmp_path, (108, lose_the_disk)
-        )
+        run_interfering(test, tmp_path, (crash, lose_the_disk))
     monkeypatch.undo()
     assert rig.open_run(tmp_path / "run.rig").status == "interrupted"
     run = rig.resume(tmp_path / "run.rig")
     began, again, ended = run.events["time_s"][run.events["kind"] == "step"]
-    assert 100 <= 108 - began + ended - again <= 103.5
+    assert 100 <= crash - began + ended - again <= 103.5
 
 
 def test_sizing_the_low_loads_leaves_a_scripts_memory_alone(tmp_path):
@@ -142,7 +154,7 @@ def test_sizing_the_low_loads_leaves_a_scripts_memory_alone(tmp_path):
         "until": {"cycles": 1},
     }
     run = rig.run(bend_test(step), tmp_path / "run.rig", scripts={"mine": counting})
-    assert run.cycles["target_max_N"][-1] == 10e3
+    assert last_of_steps(run, run.cycles, "target_max_N") == 10e3
 
 
 def test_a_ramp_to_fracture_is_not_forestalled(tmp_path):
@@ -166,9 +178,9 @@ def test_a_force_that_vanishes_at_a_peak_is_not_read_as_an_overload(fault, tmp_p
 def test_a_ramp_has_no_spike_of_command(tmp_path):
     steps = [static("ramp", force, "3 s") for force in ("10 kN", "80 kN", "20 kN")]
     run = rig.run(bend_test(*steps), tmp_path / "run.rig")
-    ramps = run.cycles.read(len(run.cycles) - 2)
-    assert ramps["command_min_N"] == pytest.approx([10e3, 20e3], abs=400)
-    assert ramps["command_max_N"] == pytest.approx([80e3, 20e3], abs=400)
+    ramps = run.cycles["step"] > 1
+    assert run.cycles["command_min_N"][ramps] == pytest.approx([10e3, 20e3], abs=400)
+    assert run.cycles["command_max_N"][ramps] == pytest.approx([80e3, 20e3], abs=400)
     assert "frequency" not in run.events["kind"]
 
 
