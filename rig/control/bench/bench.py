@@ -7,6 +7,7 @@ from typing import Any, Literal, Protocol
 
 from analysis.arrays import Ints
 from drivers.frames.frame import Frame
+from rig.control.bench.channels import Channels
 from rig.control.dcpd.sequence import PotentialDrop
 from rig.core.clock import Clock
 from rig.core.prompts import Operator
@@ -55,5 +56,7 @@ class Bench:
     simulator: Simulator | None = None
     announce: Callable[[Mapping[str, Any]], None] | None = None
     """Given the run's summary once the frame is at rest or tripped. Not in the safety path."""
+    channels: Channels = field(default_factory=Channels)
+    """Those that the test names."""
     resources: ExitStack = field(default_factory=ExitStack)
     """Closed when the run is over."""

@@ -189,6 +189,11 @@ class ChannelSettings(DriverSettings):
         """The terminal of the bench's DAQ that it needs."""
         return None
 
+    @property
+    def stated_unit(self) -> str | None:
+        """That of its readings, if the table alone tells it. `rig check` then compares it."""
+        return getattr(self, "unit", None)
+
     def open(self, connector: Connector, name: str) -> Channel:
         raise NotImplementedError
 

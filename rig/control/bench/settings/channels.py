@@ -61,6 +61,10 @@ class ThermocoupleSettings(LinkedSettings, ChannelSettings):
     thermocouple: Literal["E", "J", "K", "N", "R", "T"]
     """The thermocouple's type, such as "K"."""
 
+    @property
+    def stated_unit(self) -> str:
+        return THERMOCOUPLE_METERS[self.model].unit
+
     def factory_link(self) -> tuple[str, SerialSettings]:
         driver = THERMOCOUPLE_METERS[self.model]
         return driver.model, driver.serial

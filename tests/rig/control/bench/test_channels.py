@@ -16,7 +16,7 @@ from drivers.channels.modbus import Eurotherm, ModbusBus, ModbusRegister, Regist
 from drivers.channels.thermocouple import THERMOCOUPLE_METERS
 from drivers.interfaces import InstrumentError
 from drivers.transports.settings import LinkSettings
-from rig.control.bench.channels import open_channels
+from rig.control.bench.channels import Channels, conversion, open_channels
 from rig.control.bench.connection import connect
 from rig.control.bench.file import load_bench
 from rig.control.bench.served_channels import ServedChannel
@@ -25,6 +25,7 @@ from sim.instruments.thermocouple import SimulatedThermocoupleMeter
 from sim.link import DirectLink
 from sim.serving.modbus import ModbusServer
 from tests.kit.dcpd_chain import World
+from tests.kit.served import wait_for
 from tests.rig.control.bench.benches import edit, served
 
 pytestmark = pytest.mark.realtime
@@ -134,3 +135,36 @@ def test_check_shows_two_channels_on_one_bus(cli, tmp_path):
         found = cli("bench", "check", bench.bench, "--json").json
         assert "300.5 degC" in cli("bench", "check", bench.bench).out
     assert [each["value"] for each in found["channels"].values()] == [300.5, 3005]
+
+
+class Probe:
+    def __init__(self, read, unit="degC"):
+        self.read, self.unit = read, unit
+
+    def identify(self):
+        return "probe"
+
+
+def test_a_channel_that_hangs_or_fails_delays_no_other():
+    released, taken = threading.Event(), []
+    probes = {"hung": released.wait, "wrong": lambda: 1 / 0, "nan": lambda: math.nan}
+    probes = {name: Probe(read) for name, read in probes.items()}
+    probes["oven"] = Probe(lambda: 572, "°F")
+    with contextlib.closing(Channels(probes, {"oven": "degC"}, period=0.01)) as channels:
+        assert channels.connect()["channel.hung"] == "probe"
+        wait_for(lambda: taken.extend(channels.take()) or len(taken) > 60)
+        released.set()
+    last = {each.name: each for each in taken}
+    assert last.keys() == {"wrong", "nan", "oven"}
+    assert (last["oven"].value, last["oven"].error) == (pytest.approx(300), None)
+    assert last["wrong"].error.startswith("Channel 'wrong': its driver failed (ZeroDivisionError")
+    assert math.isnan(last["nan"].value)
+    assert "not a number" in last["nan"].error
+
+
+@pytest.mark.parametrize(
+    ("given", "wanted", "value", "expected"),
+    [("degC", "degF", -40, -40), ("degF", "K", 32, 273.15), ("K", "°C", 0, -273.15)],
+)
+def test_temperatures_are_converted(given, wanted, value, expected):
+    assert conversion("oven", given, wanted)(value) == pytest.approx(expected)
