@@ -182,6 +182,7 @@ class Guard:
             and (cycles.peak >= cycles.valley).all()
             and len(durations) == 3 * len(cycles)
             and 0 <= durations.min() <= durations.max() < 1e9
+            and 0 <= cycles.valley_dwell_s < 1e9
         ):
             raise Trip(
                 "limit",

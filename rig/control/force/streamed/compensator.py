@@ -13,7 +13,7 @@ from rig.control.force.streamed import corrections, identification, inverse, pac
 from rig.control.force.streamed.corrections import PEAK, VALLEY
 from rig.control.force.streamed.drift import MonitorDrift
 from rig.control.force.streamed.identification import Identification
-from rig.control.force.streamed.waveform import PLAN, aimed_valley
+from rig.control.force.streamed.waveform import PLAN, aimed_valley, as_half_cosine
 from rig.control.force.tracking import Following
 from rig.plan.steps.programme import Envelope
 
@@ -26,6 +26,7 @@ _UNSETTLED, _SETTLING_CYCLES = 0.01, 100
 _TELLING_SWING, _UNSEEN_SLACK = 0.03, 0.002  # of the capacity
 _VENTURE = 1.25
 _RECOVERY_S = 1.0
+_CORNER_LAGS, _SHORTEST_CORNER_S = 2.0, 0.01
 
 
 @compiled
@@ -62,12 +63,13 @@ def _learn_rows(
                 swing, samples = row["peak"] - row["valley"], row["rise"]
             else:
                 target, aim, measured = aimed_valley(plan, row), row["low"], row["min"]
-                swing, samples = max(row["previous"] - row["valley"], 0.0), row["fall"]
+                swing, samples = max(row["previous"] - row["valley"], 0.0), row["falling"]
             needed, begins = aim - (measured - zero) / scale, row["start"] + end * row["fall"]
             if row["length"] < recovery:
                 behind = _furthest_behind(rings, begins, samples, row["latency"])
                 missed = max(abs(needed), behind * (1.0 if row["teaches"][end] else 0.6))
                 missed = math.inf if is_saturated else missed - 3 * model["slack"]
+                samples = as_half_cosine(samples, row["corner"])
                 pacing.judge(pace, swing, begins, samples, missed, recovery)
             plan["seen_swing"] = max(plan["seen_swing"], swing)
             if not row["teaches"][end] or begins < pace["upset_until"]:
@@ -104,6 +106,12 @@ class Compensator:
         if self._identification is None:
             return math.inf
         return 0.3 + self._cycles_of_step * self._cycle_s / 8
+
+    @property
+    def corner(self) -> int:
+        """The samples in which a straight swing starts or stops. A frame cannot turn at once."""
+        lag = 0.0 if self._identification is None else self._identification.lag
+        return round(self._rate * max(_CORNER_LAGS * lag, _SHORTEST_CORNER_S))
 
     def forget(self) -> None:
         """From now on, cycles are sent as they are."""

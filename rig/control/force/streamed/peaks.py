@@ -17,9 +17,9 @@ _LONGEST_WAIT = 400  # samples after a peak
 
 
 @compiled
-def _reach(rise: int) -> tuple[int, int]:
-    """Half-widths of the two running means, each a small part of a half cycle."""
-    narrow = min(max(rise // 12, 1), 40)
+def _reach(row: Any) -> tuple[int, int]:
+    """Half-widths of the two running means, each a small part of a swing's curve."""
+    narrow = min(max(min(row["rise"], 2 * row["falling"], 2 * row["corner"]) // 12, 1), 40)
     return narrow, 2 * narrow + 1
 
 
@@ -33,7 +33,7 @@ def _scan(row: Any, rings: Floats, first: int, last: int, for_peak: bool) -> Non
     if first >= last:
         return
     force, stroke, mask = rings[FORCE], rings[STROKE], rings.shape[1] - 1
-    narrow, wide = _reach(row["rise"])
+    narrow, wide = _reach(row)
     sharpen = narrow * (narrow + 1) / (wide * (wide + 1) - narrow * (narrow + 1))
     of_narrow, of_wide = (1 + sharpen) / (2 * narrow + 1), -sharpen / (2 * wide + 1)
     narrow_sum = wide_sum = 0.0
@@ -62,14 +62,15 @@ def _windows(rows: Rows, i: int, started: int) -> tuple[int, int, int]:
     """Where a cycle's valley window opens, where its peak window opens, and where that closes."""
     row = rows[i]
     valley, end = row["start"] + row["fall"], row["start"] + row["length"]
-    opens = valley - (min(row["fall"], row["rise"]) // 2 if row["origin"] >= row["low"] else 0)
+    opens = row["start"] + row["falling"]
+    opens -= min(row["falling"], row["rise"]) // 2 if row["origin"] >= row["low"] else 0
     # A cycle sent without compensation may lag by most of a half cycle.
     share = 0.5 if row["latency"] else 1.0
     closes = end + min(int(share * row["rise"]), _LONGEST_WAIT)
     if i + 1 < started:
         after = rows[i + 1]
         falls = after["low"] <= after["origin"]
-        closes = min(closes, after["start"] + (int(share * after["fall"]) if falls else 1))
+        closes = min(closes, after["start"] + (int(share * after["falling"]) if falls else 1))
     return opens, min(valley + int(share * row["rise"]), end - 1), closes
 
 
@@ -80,7 +81,7 @@ def measure(rows: Rows, measured: int, started: int, rings: Floats, before: int,
         row = rows[measured]
         delay = row["latency"]
         if row["step"] != MOVE:
-            behind = _reach(row["rise"])[1] + delay
+            behind = _reach(row)[1] + delay
             opens, middle, closes = _windows(rows, measured, started)
             # A row that waited behind a slower one has seen none of its samples yet.
             seen = before - behind if math.isfinite(row["min"]) else opens

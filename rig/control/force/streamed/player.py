@@ -104,18 +104,11 @@ class StreamPlayer:
         self._plan["target"] = self._plan["level"] = force
         self._idle_band = (force, force)
         rows, rings, compensator = self._queue.rows, self.guard.history.rings, self.compensator
-        waveform.schedule(
-            rows[:0],
-            compensator.plan,
-            compensator.pace,
-            compensator.inverse,
-            0,
-            0,
-            np.empty((5, 0)),
-        )
+        self._schedule(Cycles.at_frequency(np.empty(0), np.empty(0), 1.0), 0, 0)
         self._render(0, np.empty(0))
         waveform.keep(compensator.inverse, rings, 0, 0.0, 0.0, np.empty(0))
         waveform.part_at(rows[0], 0, self.rate)
+        waveform.level_at(0.0, 0.0, 1, 1, 0)
         waveform.risen(rows, 0, 0, 0, np.empty((0, 3), np.int64))
         peaks.measure(rows, 0, 0, rings, 0, 0)
         compensator.warm_up(rows[:0])
@@ -155,7 +148,7 @@ class StreamPlayer:
         here = self.target
         valley = force if force < here else max(here, min(self.guard.lowest_target, force))
         halves = (seconds, _TURN_S) if force < here else (_TURN_S, seconds)
-        self._go(Cycles(*np.array([[valley], [force], *zip(halves), [0.0]])), 0)
+        self._go(0, valley, force, *halves, 0.0)
         # A stop must not wait for the disk.
         self._queue.rows["ticket"][self._queue.planned - 1] = 0
 
@@ -164,7 +157,7 @@ class StreamPlayer:
         # The band of small cycles would have no room to make up for the tail of a long move.
         is_long = abs(force - self.target) > 1.5 * self._envelope.largest_range > 0
         dwell = _TAIL_S if is_long and not self.compensator.is_linear else 0.0
-        self._go(Cycles(*np.array([[force], [force], [seconds], [seconds], [dwell]])), MOVE)
+        self._go(MOVE, force, force, seconds, seconds, dwell)
 
     def take_slowing(self) -> float | None:
         slowest, self._plan["slowest"] = int(self._plan["slowest"]), 0
@@ -217,7 +210,7 @@ class StreamPlayer:
         start, end, samples, into = waveform.part_at(row, offset, self.rate)
         if start != end and samples - into <= _ALWAYS_FINISH_S * self.rate:
             offset, into = offset + samples - into, samples
-        level = (start + end) / 2 - (end - start) / 2 * math.cos(math.pi * into / samples)
+        level = waveform.level_at(start, end, samples, int(row["corner"]), into)
         undone = (0, 0.0)
         if offset <= row["fall"]:
             undone, row["step"] = self._tally(rows), MOVE
@@ -269,11 +262,15 @@ class StreamPlayer:
         if self.compensator.is_linear or short <= max(2 * abs(force), 10 * self.guard.resolution):
             return seconds
         nearly = force + short
-        self._go(Cycles(*np.array([[nearly], [nearly], [seconds], [seconds], [_TAIL_S]])), MOVE)
+        self._go(MOVE, nearly, nearly, seconds, seconds, _TAIL_S)
         return _TAIL_S
 
-    def _go(self, move: Cycles, step: int) -> None:
-        here, force, envelope = self.target, float(move.peak[0]), self._envelope
+    def _go(
+        self, step: int, valley: float, force: float, fall_s: float, rise_s: float, dwell_s: float
+    ) -> None:
+        row = np.array([[valley], [force], [fall_s], [rise_s], [dwell_s]])
+        move = Cycles(row[0], row[1], row[2], row[3], row[4])
+        here, envelope = self.target, self._envelope
         distance = abs(force - here)
         reach = max(distance, envelope.largest_range, 20 * self.guard.resolution, 0.2 * abs(force))
         self._bound(Envelope(min(here, force), max(here, force), reach, 1.0))
@@ -294,9 +291,9 @@ class StreamPlayer:
         rows, compensator = self._queue.reserve(len(cycles)), self.compensator
         # One array type, so that nothing is compiled while the frame is moving.
         table = np.array(columns, np.float64)
-        waveform.schedule(
-            rows, compensator.plan, compensator.pace, compensator.inverse, step, first, table
-        )
+        learnt = (compensator.plan, compensator.pace, compensator.inverse)
+        corner = compensator.corner if cycles.is_straight else waveform.NO_CORNER
+        waveform.schedule(rows, *learnt, step, first, table, float(cycles.valley_dwell_s), corner)
         self._queue.planned += len(cycles)
 
     def _render(self, durable: int, command: Floats) -> int:

@@ -16,6 +16,10 @@ ROW = np.dtype(
         ("rise", np.int64),
         ("dwell", np.int64),
         ("length", np.int64),
+        # The part of `fall` in which the force moves. The rest is a dwell at the valley.
+        ("falling", np.int64),
+        # The most that a swing spends in starting or in stopping. Between these it is straight.
+        ("corner", np.int64),
         # The targets, and the one before them.
         ("previous", np.float64),
         ("valley", np.float64),

@@ -1,7 +1,8 @@
 """Turns target cycles into samples of reference and command.
 
-The reference goes from each turning point to the next as half a cosine. A cycle is given its times
-when it is planned, and its corrections at the last moment, as it is queued.
+The reference goes from each turning point to the next as half a cosine, or as a straight line with
+a quarter of a cosine at each end. A cycle is given its times when it is planned, and its
+corrections at the last moment, as it is queued.
 """
 
 import math
@@ -21,6 +22,8 @@ from rig.plan.steps.programme import MOST_SLOWING
 _PLANNED_MARGIN = 0.92  # of the room for the command, since its reach is only an estimate
 _SETTLING_S = 1.5
 _NOVEL = 1.15
+NO_CORNER = 2**40
+"""A swing with corners this long is all curve."""
 
 PLAN = np.dtype(
     [
@@ -57,46 +60,80 @@ def _whole_samples(plan: Any, seconds: float, least: int) -> int:
 
 
 @compiled
+def _curved(samples: int, corner: int) -> tuple[int, float]:
+    """The samples in both corners of a swing, and the share of the swing that they cover."""
+    curved = min(2 * corner, samples)
+    return curved, curved / (curved + (samples - curved) * math.pi / 2)
+
+
+@compiled
+def as_half_cosine(samples: int, corner: int) -> int:
+    """The samples of a half cosine that is as steep as this swing."""
+    curved, share = _curved(samples, corner)
+    return int(curved / share + 0.5)
+
+
+@compiled
+def _beyond(inverse: Any, start: float, end: float, samples: int, corner: int) -> float:
+    """About how far the command goes beyond the end of a swing."""
+    curved, share = _curved(samples, corner)
+    last = share * (end - start)
+    return float(reach(inverse, end - last, end, curved) - abs(last) / 2)
+
+
+@compiled
 def _timed(
-    plan: Any, pace: Any, inverse: Any, step: int, start: float, end: float, seconds: float
+    plan: Any, pace: Any, inverse: Any, row: Any, start: float, end: float, seconds: float
 ) -> int:
-    """Samples for one half cosine, slowed until its command and its force rate are in bounds."""
-    asked = _whole_samples(plan, seconds, 2)
-    samples = least_samples(pace, abs(end - start), asked)
+    """Samples for one swing, slowed until its command and its force rate are in bounds."""
+    asked, corner = _whole_samples(plan, seconds, 2), row["corner"]
+    steep = as_half_cosine(asked, corner)
+    samples = asked * least_samples(pace, abs(end - start), steep) // steep
     bound = (
         inverse["gain"] * (plan["ceiling"] if end > start else plan["floor"]) + inverse["offset"]
     )
-    room = abs(end - start) / 2 + _PLANNED_MARGIN * abs(bound - end)
-    if inverse["spacing"] and reach(inverse, start, end, samples) > room:
+    room = _PLANNED_MARGIN * abs(bound - end)
+    if inverse["spacing"] and _beyond(inverse, start, end, samples, corner) > room:
         too_fast, samples = samples, max(int(MOST_SLOWING * asked), samples)
         while samples - too_fast > 1 + samples // 100:
             tried = int(math.sqrt(too_fast * samples) + 0.5)
-            if reach(inverse, start, end, tried) > room:
+            if _beyond(inverse, start, end, tried, corner) > room:
                 too_fast = tried
             else:
                 samples = tried
-    if samples > asked and step > 0:
+    if samples > asked and row["step"] > 0:
         plan["slowest"] = max(plan["slowest"], samples)
     return samples
 
 
 @compiled
 def schedule(
-    rows: Rows, plans: Rows, paces: Rows, inverses: Rows, step: int, first: int, cycles: Floats
+    rows: Rows,
+    plans: Rows,
+    paces: Rows,
+    inverses: Rows,
+    step: int,
+    first: int,
+    cycles: Floats,
+    valley_dwell_s: float,
+    corner: int,
 ) -> None:
     """Fill `rows` from those of `cycles`: valley, peak, and the seconds of fall, rise and dwell."""
     plan, pace, inverse = plans[0], paces[0], inverses[0]
     for i in range(len(rows)):
         row = rows[i]
         valley, peak, fall_s, rise_s, dwell_s = cycles[:, i]
-        row["step"] = step
+        row["step"], row["corner"] = step, corner
         row["ticket"] = 0 if step == MOVE else NOT_LOGGED
         row["previous"], row["valley"], row["peak"] = plan["target"], valley, peak
         row["floor"], row["ceiling"], row["band"] = plan["floor"], plan["ceiling"], plan["band"]
         row["point"] = (first + i) % plan["block_length"] if plan["block_length"] else -1
         row["latency"] = 2 * inverse["spacing"] + inverse["delay"]
-        row["fall"] = _timed(plan, pace, inverse, step, plan["target"], valley, fall_s)
-        row["rise"] = 0 if step == MOVE else _timed(plan, pace, inverse, step, valley, peak, rise_s)
+        row["fall"] = row["falling"] = _timed(
+            plan, pace, inverse, row, row["previous"], valley, fall_s
+        )
+        row["fall"] += _whole_samples(plan, valley_dwell_s, 0) if valley_dwell_s > 0 else 0
+        row["rise"] = 0 if step == MOVE else _timed(plan, pace, inverse, row, valley, peak, rise_s)
         row["dwell"] = _whole_samples(plan, dwell_s, 0) if dwell_s > 0 else 0
         row["length"] = row["fall"] + row["rise"] + row["dwell"]
         row["command_min"], row["command_max"] = valley, peak
@@ -114,6 +151,12 @@ def aimed_valley(plan: Any, row: Any) -> float:
 
 
 @compiled
+def _sharpness(samples: int, row: Any) -> int:
+    """The samples of a half cosine that turns about as sharply as a swing of this row."""
+    return int(math.sqrt(min(2 * row["corner"], samples) * samples))
+
+
+@compiled
 def _aim(
     rows: Rows, index: int, planned: int, plan: Any, inverse: Any, model: Any, points: Floats
 ) -> None:
@@ -124,14 +167,18 @@ def _aim(
     row["command_min"], row["command_max"] = math.inf, -math.inf
     row["teaches"][:] = False
     if row["step"] > 0 and row["latency"]:
-        onward = rising = (peak - valley) * model["usual_samples"] / row["rise"]
+        fall, rise = _sharpness(row["falling"], row), _sharpness(row["rise"], row)
+        waits = row["fall"] > row["falling"]
+        onward = rising = (peak - valley) * model["usual_samples"] / rise
         if row["dwell"]:
             onward = 0.0
         elif index + 1 < planned:
             after = rows[index + 1]
-            onward = (peak - after["valley"]) * model["usual_samples"] / after["fall"]
-        describe(model, previous, valley, row["fall"], rising, -1.0, row["features"][VALLEY])
-        describe(model, valley, peak, row["rise"], onward, 1.0, row["features"][PEAK])
+            onward = (peak - after["valley"]) * model["usual_samples"]
+            onward /= _sharpness(after["falling"], after)
+        rising = 0.0 if waits else rising
+        describe(model, previous, valley, fall, rising, -1.0, row["features"][VALLEY])
+        describe(model, valley, peak, rise, onward, 1.0, row["features"][PEAK])
         lowest = inverse["gain"] * row["floor"] + inverse["offset"]
         highest = inverse["gain"] * row["ceiling"] + inverse["offset"]
         for end in (VALLEY, PEAK):
@@ -151,6 +198,8 @@ def _aim(
             # Where both would learn from a new swing, the inverse and this would each mend it all.
             row["teaches"][end] = swing <= _NOVEL * plan["known_swing"]
         row["teaches"][PEAK] &= not row["dwell"]
+        if waits:
+            row["low"], row["teaches"][VALLEY] = valley, False
     # In a dwell the frame comes to its steady force, which needs no correction.
     row["level"] = plan["level"] = peak if row["dwell"] else row["high"]
 
@@ -158,8 +207,10 @@ def _aim(
 @compiled
 def part_at(row: Any, offset: int, rate: float) -> tuple[float, float, int, int]:
     """The part of a row that holds a sample: from, to, its samples, and how far into it."""
+    if offset < row["falling"]:
+        return row["origin"], row["low"], row["falling"], offset
     if offset < row["fall"]:
-        return row["origin"], row["low"], row["fall"], offset
+        return row["low"], row["low"], row["fall"] - row["falling"], offset - row["falling"]
     offset -= row["fall"]
     if offset < row["rise"]:
         return row["low"], row["high"], row["rise"], offset
@@ -168,6 +219,18 @@ def part_at(row: Any, offset: int, rate: float) -> tuple[float, float, int, int]
     if offset < settling:
         return row["high"], row["level"], settling, offset
     return row["level"], row["level"], row["dwell"] - settling, offset - settling
+
+
+@compiled
+def level_at(start: float, end: float, samples: int, corner: int, into: int) -> float:
+    """The reference after some samples of a swing."""
+    curved, share = _curved(samples, corner)
+    half, turn = share * (end - start) / 2, math.pi / curved
+    if into < curved / 2:
+        return start + half * (1 - math.cos(turn * into))
+    if samples - into < curved / 2:
+        return end - half * (1 - math.cos(turn * (samples - into)))
+    return start + half * (1 + turn * (into - curved / 2))
 
 
 @compiled
@@ -202,12 +265,17 @@ def render(
             continue
         start, end, samples, into = part_at(row, offset, plan["rate"])
         count = min(samples - into, row["length"] - offset, len(command) - done)
-        middle, half, w = (start + end) / 2, (end - start) / 2, math.pi / samples
-        cos, sin = math.cos(w * (into + 1)), math.sin(w * (into + 1))
-        turn_cos, turn_sin = math.cos(w), math.sin(w)
-        for n in range(first + done, first + done + count):
-            reference[n & mask] = middle - half * cos
-            cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
+        if samples > 2 * row["corner"]:
+            for n in range(count):
+                level = level_at(start, end, samples, row["corner"], into + n + 1)
+                reference[(first + done + n) & mask] = level
+        else:  # The same, without a cosine for each sample.
+            middle, half, w = (start + end) / 2, (end - start) / 2, math.pi / samples
+            cos, sin = math.cos(w * (into + 1)), math.sin(w * (into + 1))
+            turn_cos, turn_sin = math.cos(w), math.sin(w)
+            for n in range(first + done, first + done + count):
+                reference[n & mask] = middle - half * cos
+                cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
         part = command[done : done + count]
         shape(inverses[0], rings, first + done, row["floor"], row["ceiling"], part)
         row["command_min"] = min(row["command_min"], part.min())
