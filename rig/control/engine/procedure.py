@@ -6,7 +6,7 @@ from rig.control.engine.crack import CrackWatch
 from rig.control.engine.crack_routines import CrackRoutines, DcpdRoutines, NoCrackSensing
 from rig.control.engine.feed import StepFeed
 from rig.control.engine.journal import DiskStalled
-from rig.control.engine.preparation import prepare_frame
+from rig.control.engine.preparation import prepare_frame, prepare_step
 from rig.control.engine.session import Session
 from rig.core.states import State
 from rig.plan.steps.pause import PauseProgramme
@@ -45,10 +45,20 @@ class Procedure:
     def finish(self) -> None:
         self._crack.finish()
 
+    def prepare_step(self) -> None:
+        """The crack is read meanwhile, as in a hold: low loads may give no good reading."""
+        session, proven = self._session, self._session.prepared_peak
+        session.is_preparing = True
+        prepare_step(session)
+        session.is_preparing = False
+        if session.prepared_peak != proven:
+            self._crack.go_on(Amendment(session.test))
+
     def _run_step(self) -> str:
         session, checkpoint, progress = self._session, self._checkpoint, self._checkpoint.progress
         if progress.start_crack_length is None:
             progress.start_crack_length = progress.crack_length
+        self.prepare_step()
         verb = "goes on" if progress.cycles else "begins"
         kind = session.test.steps[checkpoint.step - 1].type
         self._journal.coming_event("step", f"Step {checkpoint.step} ({kind}) {verb}.")

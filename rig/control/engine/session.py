@@ -57,6 +57,7 @@ class Session:
         """At a pause, the client that has given the optical length."""
         self.is_ending = False
         self.is_reading = False
+        self.is_preparing = False
         self.prepared_peak = math.inf
         """The peak for which the frame was last proved and tuned."""
         self._slowing_logged = (0, math.inf)
@@ -146,7 +147,8 @@ class Session:
         if self.is_ending:
             return
         controls.raise_if_stopped()
-        if self.crack is not None and self.is_reading and self.state is State.RUNNING:
+        is_cycling = self.state is State.RUNNING and not self.is_preparing
+        if self.crack is not None and self.is_reading and is_cycling:
             self.crack.raise_if_blind(now)
         if self.clock.is_virtual and self.journal.writer.failure:
             raise DiskStalled(self.journal.writer.failure)

@@ -102,6 +102,9 @@ class ReplayProcedure(Procedure):
     def dcpd_routines(self, crack: CrackWatch) -> CrackRoutines:
         return ReplayRoutines(self._playback, self._session, crack, self.hold)
 
+    def prepare_step(self) -> None:
+        """If the frame was tuned again, the recording has those cycles."""
+
     def pause(self, pause: PauseProgramme) -> None:
         """If the run waited here, the recording has a hold."""
 

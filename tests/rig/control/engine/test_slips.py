@@ -7,6 +7,7 @@ import tomlkit
 
 import rig
 from rig.control.engine import requests
+from rig.control.engine.channel import send
 from rig.operations.watching.confirmation import questions_about
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import constant
@@ -91,9 +92,9 @@ def test_a_smooth_specimens_pause_is_continued_but_not_by_a_request_that_timed_o
         with monkeypatch.context() as slowed:
             amend = requests.amend
             slowed.setattr(requests, "amend", lambda *given: (time.sleep(0.3), amend(*given))[1])
-            slowed.setattr(requests, "_VOID_AFTER_S", 0.2)
+            request = {"command": "continue", "client": "test", "void_after": time.time() + 0.2}
             with pytest.raises(rig.InputError, match="nothing was done"):
-                background.live.go_on()
+                send(tmp_path / "run.rig", request)
         assert background.live.status()["status"] == "holding"
         background.live.go_on()
         background.wait_for(lambda summary: summary["status"] == "finished")

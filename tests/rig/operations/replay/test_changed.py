@@ -68,7 +68,7 @@ def test_a_step_that_is_not_the_last_keeps_its_recorded_cycles(
 ):
     test = quick_test(constant(cycles=cycles), STEPS[1])
     replay = replay_run(run, tmp_path / "r.rig", test=test)
-    assert differences(replay) == {"step": (run.cycles["step"] == 0).sum() + differs_after}
+    assert differences(replay) == {"step": np.argmax(run.cycles["step"] == 1) + differs_after}
     np.testing.assert_array_equal(replay.cycles["step"], run.cycles["step"])
 
 

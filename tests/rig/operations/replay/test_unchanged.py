@@ -210,3 +210,12 @@ def test_lengths_from_which_the_load_was_taken_out(tmp_path):
     run = rig.resume(tmp_path / "run.rig")
     assert (run.status, abs(run.crack["load_effect_1"]).max() > 0.002) == ("finished", True)
     assert_same(run, replay_run(run, tmp_path / "replay.rig"))
+
+
+@pytest.mark.parametrize("dcpd", [{}, {"gate": 0.8, "timeout": "15 s", "gate_interval": "5 s"}])
+def test_a_frame_that_is_tuned_again_for_a_much_larger_step(dcpd, tmp_path):
+    step = {"type": "k-control", "delta_k": "25 MPa*m^0.5", "ratio": 0.1, "frequency": "7 Hz"}
+    test = quick_test(constant("8 kN", cycles=60), {**step, "until": {"cycles": 100}}, dcpd=dcpd)
+    run = rig.run(test, tmp_path / "run.rig")
+    assert (run.status, list(run.events["kind"]).count("tuning")) == ("finished", 2)
+    replayed(run)
