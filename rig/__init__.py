@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from rig.record.run import Run, open_run
     from rig.results.exporting.runs import export_table
     from rig.results.reduction.correction import correct_run
-    from rig.results.reduction.entries import amend_run
+    from rig.results.reduction.entries import amend_run, keep_reduction
     from rig.results.reduction.fronts import Front
     from rig.results.reduction.laws import fit_growth_law
     from rig.results.reduction.reducing import reduce_run
@@ -71,6 +71,7 @@ __all__ = [
     "correct_run",
     "export_table",
     "fit_growth_law",
+    "keep_reduction",
     "load_campaign",
     "load_test",
     "notch_study",
@@ -107,7 +108,7 @@ __getattr__ = lazy_exports(
         "plan.testfile.script_load": "with_load",
         "results.studies.predicting": "predict",
         "results.studies.calibrating": "calibrate",
-        "results.reduction.entries": "amend_run",
+        "results.reduction.entries": "amend_run keep_reduction",
         "results.reduction.laws": "fit_growth_law",
         "record.run": "Run open_run",
         "results.reduction.correction": "correct_run",

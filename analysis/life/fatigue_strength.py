@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq, fmin, minimize_scalar
+from scipy.optimize import brentq, minimize, minimize_scalar
 from scipy.special import chdtri, log_ndtr
 
+from analysis.arrays import Floats
 from analysis.life.lives import Lives, NotDetermined
 
 _FURTHEST = 0.3  # Decades of stress beyond those tested, to which bounds are sought.
@@ -43,21 +45,16 @@ def fit_fatigue_strength(lives: Lives, confidence: float = 0.95) -> FatigueStren
     def misfit(median: float, log_sd: float) -> float:
         return float(-log_ndtr(sign * (x - median) / math.exp(log_sd)).sum())
 
+    def misfit_of_both(both: Floats) -> float:
+        return misfit(both[0], both[1])
+
     def profile(median: float) -> float:
-        return float(minimize_scalar(lambda each: misfit(median, each), bounds=(-12, 1)).fun)
+        return float(minimize_scalar(partial(misfit, median), bounds=(-12, 1)).fun)
 
     median, sd = (lowest_failure + highest_runout) / 2, None
     if lowest_failure < highest_runout:
         start = np.array([median, math.log(highest_runout - lowest_failure)])
-        found = fmin(
-            lambda each: misfit(*each),
-            start,
-            xtol=1e-10,
-            ftol=1e-10,
-            maxfun=2000,
-            maxiter=2000,
-            disp=False,
-        )
+        found = minimize(misfit_of_both, start, method="Nelder-Mead", tol=1e-10).x
         median, sd = float(found[0]), math.exp(found[1])
     if not x.min() - _FURTHEST < median < x.max() + _FURTHEST:
         raise NotDetermined("it lies far outside the stresses tested. Test more levels")

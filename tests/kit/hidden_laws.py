@@ -46,7 +46,9 @@ def described(steps, *, seed=1, factor=1.0, **tables):
         "report": {},
         "simulation": {"frame": "50kN", "seed": seed, "growth": growth},
     }
-    return tomlkit.dumps({k: v | tables.get(k, {}) for k, v in usual.items()} | {"step": steps})
+    # A table that is given as None is left out.
+    whole = {k: usual.get(k, {}) | v for k, v in (usual | tables).items() if v is not None}
+    return tomlkit.dumps(whole | {"step": steps})
 
 
 def rehearse(folder, name, steps, **changes):

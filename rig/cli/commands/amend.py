@@ -25,18 +25,12 @@ def amend(
     as_json: JsonFlag = False,
 ) -> None:
     """Correct a run's description or a dimension, as a new entry. The raw data stay."""
-    from rig.core.states import can_resume
     from rig.record.run import open_run
-    from rig.results.reduction.entries import amend_run
-    from rig.results.reduction.fronts import correction_of
+    from rig.results.reduction.entries import amend_run, amendment_remarks
 
     run = open_run(record)
-    changes = dict(map(_change, settings))
-    amendment, warnings = amend_run(run, changes, why), []
-    if any(key.startswith(("specimen", "dcpd")) for key in changes) and can_resume(run.status):
-        warnings.append("A resumed run is still controlled by the dimensions that it began with.")
-    if "specimen.crack_length" in changes and correction_of(run):
-        warnings.append("The broken faces set this run's lengths. Run rig correct again.")
+    amendment = amend_run(run, dict(map(_change, settings)), why)
+    warnings = amendment_remarks(run, amendment)
     if as_json:
         show_json(
             {"amendment": amendment.number, "changes": amendment.changes, "warnings": warnings}

@@ -32,16 +32,13 @@ def calibrate(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit the potential-drop calibration to optical lengths, marker bands and fronts."""
-    from rig.cli.commands.reduce import without_repeats
     from rig.core.files import check_output
     from rig.results.reduction.fronts import Front
     from rig.results.studies import calibrating
 
     for path in filter(None, (out, plot)):
         check_output(path, inputs=records)
-    distinct, repeats = without_repeats(records)
-    found = calibrating.calibrate(distinct, [Front.parse(text) for text in front or ()])
-    found.warnings.extend(repeats)
+    found = calibrating.calibrate(records, [Front.parse(text) for text in front or ()])
     if plot:
         from rig.results.plots.style import save_figure
 

@@ -55,7 +55,9 @@ def predict(
         check_output(path, inputs=inputs)
     prediction = predicting.predict(run or test, method.lower(), law=law)
     if plot:
-        _save_plot(prediction, plot)
+        from rig.results.plots.style import save_figure
+
+        save_figure(predicting.prediction_figure(prediction), plot)
     if out:
         from rig.results.exporting.tables import write_table
         from rig.results.exporting.workbook import Sheet
@@ -70,22 +72,6 @@ def predict(
         if run:
             show_simulation_notice(run.summary)
         _show(test, prediction)
-
-
-def _save_plot(prediction: "Prediction", path: Path) -> None:
-    from rig.plan.forecast.predicting import METHODS
-    from rig.results.plots.marks import count_cycles, stamp
-    from rig.results.plots.style import EXPECTED, MEASURED, new_figure, save_figure
-
-    figure = new_figure()
-    axes = figure.add_subplot(ylabel="Crack length (mm)")
-    axes.plot(*prediction.curve, color=EXPECTED, label="Predicted")
-    if measured := getattr(prediction, "measured", None):
-        axes.plot(*measured, color=MEASURED, label="Measured")
-        axes.legend(frameon=False)
-    count_cycles(axes)
-    stamp(figure, f"Predicted {METHODS[prediction.method]}")
-    save_figure(figure, path)
 
 
 def _show(test: "FatigueTest", prediction: "Prediction") -> None:

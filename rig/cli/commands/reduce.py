@@ -1,6 +1,5 @@
 """`rig reduce`"""
 
-import filecmp
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -58,33 +57,22 @@ def reduce(
     """Work out da/dN against ΔK, with a Paris fit and a threshold for each load ratio."""
     from rig.core.files import check_output
     from rig.record.file import is_record
-    from rig.record.run import open_run
     from rig.results.exporting.reductions import save_plot, save_rates
-    from rig.results.reduction.entries import keep_settings, settings_for
+    from rig.results.reduction.entries import keep_reduction
     from rig.results.reduction.laws import fit_growth_law
-    from rig.results.reduction.of_files import file_rates
-    from rig.results.reduction.reducing import reduce_together
+    from rig.results.reduction.reducing import reduce_run
+    from rig.results.reduction.sources import path_of, without_repeats
 
     for path in filter(None, (out, plot, law_out)):
         check_output(path, inputs=sources)
-    distinct, repeats = without_repeats(sources)
-    runs = [open_run(path) for path in distinct if is_record(path)]
-    others = []
-    if files := [path for path in distinct if not is_record(path)]:
-        setup = told.setup_for(files[0], options)
-        others = [
-            each for path in files for each in file_rates(path, setup, settings_for(None, settings))
-        ]
-    else:
+    runs = [each for each in without_repeats(sources)[0] if is_record(path_of(each))]
+    if not (files := [path for path in sources if not is_record(path)]):
         told.require_none()
     if keep and not runs:
         raise InputError("--keep stores the settings in a run's record, and a file has none.")
-    if settings_for(None, settings).leave_out and len(runs) + len(others) > 1:
-        raise InputError(
-            "--leave-out counts one specimen's cycles. Give it for that run alone, with --keep."
-        )
-    reduction = reduce_together(runs, others, settings)
-    reduction.warnings.extend(repeats)
+    reduction = reduce_run(
+        sources, settings, setup=told.setup_for(files[0], options) if files else None
+    )
     if not len(reduction.points):
         _refuse_without_rates(reduction)
     fitted = fit_growth_law(reduction, (law or "paris").lower()) if law or law_out else None
@@ -95,7 +83,7 @@ def reduce(
     if fitted and law_out:
         fitted.save(law_out, inputs=sources)
     for run, specimen in zip(runs if keep else (), reduction.specimens, strict=False):
-        keep_settings(run, specimen.settings)
+        keep_reduction(run, specimen.settings)
     reduction.warnings.extend(fitted.warnings if fitted else ())
     written = {"out": out, "plot": plot, "law_out": law_out}
     if as_json:
@@ -105,29 +93,6 @@ def reduce(
     _show(reduction, fitted, [path for path in written.values() if path])
     if keep:
         show("These settings are kept in the record. Its plots, exports and reports now use them.")
-
-
-def without_repeats(sources: list[Path]) -> tuple[list[Path], list[str]]:
-    """A specimen that counted twice would narrow the bounds of the fit. Also gives warnings."""
-    from rig.record.file import side_file
-
-    def same(one: Path, other: Path) -> bool:
-        if not (one.is_file() and other.is_file()):
-            return False
-        # Much of a live run is still in its log, so its file alone says little.
-        is_live = side_file(one, "-wal").exists()
-        return one.samefile(other) or (not is_live and filecmp.cmp(one, other, shallow=False))
-
-    distinct: list[Path] = []
-    warnings = []
-    for path in sources:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Give the runs or the files in it.")
-        if twin := next((each for each in distinct if same(path, each)), None):
-            warnings.append(f"{path} repeats {twin}, and is counted once.")
-        else:
-            distinct.append(path)
-    return distinct, warnings
 
 
 def _refuse_without_rates(reduction: "Reduction") -> None:

@@ -42,11 +42,10 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the report of a run, or of a job of several, as one HTML page."""
-    from rig.cli.commands.reduce import without_repeats
-    from rig.record.run import open_run
+    from rig.results.reduction.sources import as_run, without_repeats
 
     distinct, warnings = without_repeats(records)
-    runs = [open_run(path) for path in distinct]
+    runs = [as_run(path) for path in distinct]
     # Only now, so that a wrong path is refused without the wait for matplotlib.
     from rig.results.report.page import report_job
 

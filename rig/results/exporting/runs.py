@@ -20,7 +20,8 @@ from rig.results.exporting.clock_time import ClockTime
 from rig.results.exporting.tables import write_table
 from rig.results.exporting.workbook import Sheet
 from rig.results.reduction.fronts import Correction, correction_of
-from rig.results.reduction.readings import as_run, corrected_lengths
+from rig.results.reduction.readings import corrected_lengths
+from rig.results.reduction.sources import as_run
 
 RATES = "rates"
 USERS_EVENTS = ("note", "amendment")
@@ -63,11 +64,12 @@ def export_table(
     return len(table)
 
 
-def export_test(run: Run, out: Path) -> list[Path]:
+def export_test(run: Run | str | Path, out: str | Path) -> list[Path]:
     """The test file as it was last run, and beside it the files that it names. Gives the paths.
 
     Nothing is replaced, and nothing is written outside the folder of `out`.
     """
+    run, out = as_run(run), Path(out)
     stored = (each for each in run.attachment_names if each.startswith(TEST_INPUT))
     text = run.value("test") or run.info.get("test") or ""
     files: dict[Path, bytes] = {}

@@ -13,7 +13,8 @@ from rig.record.amendments import newest_entry
 from rig.record.run import Run, open_run
 from rig.results.reduction.entries import add_entry, now
 from rig.results.reduction.fronts import Correction, Front, PlacedFront
-from rig.results.reduction.readings import Readings, as_run, length_at, load_readings
+from rig.results.reduction.readings import Readings, length_at, load_readings
+from rig.results.reduction.sources import as_run
 
 _SAME_FRONT_MM = 0.05
 SIDES_OF_THICKNESS = 0.25

@@ -3,19 +3,21 @@
 import json
 import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
+from rig.core.states import can_resume
 from rig.plan.testfile.description import redescribed
 from rig.plan.testfile.key_paths import flattened
 from rig.record.amendments import Amendment, amended_values, amendments_of, newest_entry
 from rig.record.run import Run, open_run
 from rig.record.writer import RecordWriter
-from rig.results.reduction.readings import as_run
+from rig.results.reduction.fronts import correction_of
 from rig.results.reduction.result import Settings
+from rig.results.reduction.sources import as_run
 
 Asked = Settings | Mapping[str, Any] | None
 """Whole settings; or only some, which are laid over those that a run keeps."""
@@ -77,8 +79,25 @@ def amend_run(run: Run | str | Path, changes: Mapping[str, Any], why: str) -> Am
     return amendment
 
 
-def keep_settings(run: Run, settings: Settings) -> None:
-    """Every later view of the run uses them, with whichever correction is then the newest."""
+def amendment_remarks(run: Run, amendment: Amendment) -> list[str]:
+    """What the amendment does not reach."""
+    keys, remarks = [change["key"] for change in amendment.changes], []
+    if any(key.startswith(("specimen", "dcpd")) for key in keys) and can_resume(run.status):
+        remarks.append("A resumed run is still controlled by the dimensions that it began with.")
+    if "specimen.crack_length" in keys and correction_of(run):
+        remarks.append("The broken faces set this run's lengths. Run rig correct again.")
+    return remarks
+
+
+def keep_reduction(run: Run | str | Path, settings: Asked) -> None:
+    """Store how a run's rates are worked out, and which are left out, for all its later views.
+
+    They apply to whichever correction is then the newest. `Settings()` restores the defaults.
+    """
+    run = open_run(as_run(run).path)
+    if run.live:
+        raise InputError(f"{run.path} is still running. Keep its settings once it has ended.")
+    settings = settings_for(run, settings)
     number = newest_entry(run, "reduction") + 1
     stored = json.dumps(asdict(replace(settings, correction=None)), default=list).encode()
     message = f"The settings for growth rates are kept, as number {number}."
@@ -89,4 +108,6 @@ def settings_for(run: Run | None, asked: Asked) -> Settings:
     if isinstance(asked, Settings):
         return asked
     kept = run and run.attachment(f"reduction-{newest_entry(run, 'reduction')}.json")
+    if unknown := set(asked or ()) - {each.name for each in fields(Settings)}:
+        raise InputError(f'There is no setting "{min(unknown)}". See the fields of rig.Settings.')
     return Settings(**{**(json.loads(kept) if kept else {}), **(asked or {})})

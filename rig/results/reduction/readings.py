@@ -1,18 +1,15 @@
 """A run's trusted crack lengths."""
 
-import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from analysis.arrays import Flags, Floats
 from analysis.crack.laws import opening_range
-from analysis.errors import InputError
 from rig.record.amendments import amended_values, amendments_of
-from rig.record.run import Run, open_run
+from rig.record.run import Run
 from rig.record.tables import Columns
 from rig.results.reduction.fronts import Correction
 
@@ -156,14 +153,3 @@ def applied_cycles(
             for name in ("min_N", "max_N"):
                 chunk[name] = np.where(np.isnan(chunk[name]), chunk[f"target_{name}"], chunk[name])
         yield chunk
-
-
-def as_runs(runs: Run | str | Path | Sequence[Run | str | Path]) -> list[Run]:
-    given = [runs] if isinstance(runs, Run | str | os.PathLike) else list(runs)
-    if not given:
-        raise InputError("The list of runs is empty. Give one run or more.")
-    return [as_run(each) for each in given]
-
-
-def as_run(run: Run | str | Path) -> Run:
-    return run if isinstance(run, Run) else open_run(run)

@@ -11,13 +11,15 @@ from analysis.arrays import Flags
 from analysis.crack.fits import ParisFit, Threshold
 from analysis.errors import InputError
 from rig.core.text import once_each
+from rig.record.file import is_record
 from rig.record.run import Run
 from rig.results.reduction.entries import Asked, settings_for
 from rig.results.reduction.groups import grouped, paris_of
+from rig.results.reduction.of_files import FileSetup, file_rates
 from rig.results.reduction.of_runs import run_rates
 from rig.results.reduction.points import Points
-from rig.results.reduction.readings import as_runs
 from rig.results.reduction.result import Group, Member, Reduction, SpecimenRates, is_valid
+from rig.results.reduction.sources import Sources, as_run, path_of, without_repeats
 
 USUAL_EXPONENT = 3.0
 SEVERAL_GROUPS = "Each group is fitted on its own; a fit through all of them describes none."
@@ -29,10 +31,26 @@ _DELTA_K, _RATE = "delta_k_MPa_sqrt_m", "rate_mm_per_cycle"
 
 
 def reduce_run(
-    run: Run | str | Path | Sequence[Run | str | Path], settings: Asked = None
+    run: Sources, settings: Asked = None, *, setup: FileSetup | None = None
 ) -> Reduction:
-    """Of one run or a list of them. With no `settings`, each run's kept ones apply."""
-    return reduce_together(as_runs(run), [], settings)
+    """Of one run, or of a list of runs and of files from other machines. The runs come first.
+
+    With no `settings`, each run's kept ones apply. `setup` gives what the files do not say.
+    """
+    sources, repeats = without_repeats(run)
+    files = [each for each in sources if not isinstance(each, Run) and not is_record(Path(each))]
+    runs = [as_run(each) for each in sources if each not in files]
+    own = settings_for(None, settings)
+    others = [
+        each for path in files for each in file_rates(path_of(path), setup or FileSetup(), own)
+    ]
+    if own.leave_out and len(runs) + len(others) > 1:
+        raise InputError(
+            "--leave-out counts one specimen's cycles. Give it for that run alone, with --keep."
+        )
+    reduction = reduce_together(runs, others, settings)
+    reduction.warnings.extend(repeats)
+    return reduction
 
 
 def reduce_together(

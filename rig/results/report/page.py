@@ -1,7 +1,7 @@
 """Puts the report together. To add a section, write a function and list it here."""
 
 import base64
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
 from importlib import resources
@@ -18,7 +18,7 @@ from rig.record.run import Run
 from rig.results.plots.marks import stamp
 from rig.results.plots.style import FORMATS, render_figure, save_figure
 from rig.results.reduction.entries import Asked
-from rig.results.reduction.readings import as_runs
+from rig.results.reduction.sources import Sources, as_run, without_repeats
 from rig.results.report import job_sections, run_sections
 from rig.results.report.blocks import Block, Flagged, Heading, Plot
 from rig.results.report.job import Job, Tested, logo_address
@@ -48,7 +48,7 @@ RUN_SECTIONS: tuple[Callable[[Tested, Units], Iterator[Block]], ...] = (
 
 
 def write_report(
-    run: Run | str | Path | Sequence[Run | str | Path],
+    run: Sources,
     out: str | Path,
     settings: Asked = None,
     *,
@@ -59,14 +59,18 @@ def write_report(
     job_number: str | None = None,
     revision: str | None = None,
     logo: str | Path | None = None,
-) -> None:
-    """One HTML page, for a run or a list of them, that needs no other file.
+) -> list[str]:
+    """One HTML page, for a run or a list of them, that needs no other file. Gives its warnings.
 
     A live run is reported as it stood when opened. `plots` is a folder in which each plot is also
     saved. `units` is "si" or "us".
     """
     cover = {"Customer": customer, "Job number": job_number, "Revision": revision}
-    report_job(as_runs(run), out, settings, plots, plot_format, units_named(units), logo, cover)
+    distinct, repeats = without_repeats(run)
+    runs, units = list(map(as_run, distinct)), units_named(units)
+    return (
+        repeats + report_job(runs, out, settings, plots, plot_format, units, logo, cover).warnings()
+    )
 
 
 def report_job(

@@ -17,11 +17,11 @@ from rig.results.reduction.correction import placed_front
 from rig.results.reduction.fronts import Front, correction_of
 from rig.results.reduction.readings import (
     Readings,
-    as_run,
     length_at,
     load_readings,
     optical_lengths,
 )
+from rig.results.reduction.sources import Sources, as_run, without_repeats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -111,10 +111,11 @@ class FittedCalibration:
         return figure
 
 
-def calibrate(runs: Sequence[Run | str | Path], fronts: Sequence[Front] = ()) -> FittedCalibration:
+def calibrate(runs: Sources, fronts: Sequence[Front] = ()) -> FittedCalibration:
     """By each run's optical lengths, and the fronts of its correction or, for one run, `fronts`."""
-    opened = [as_run(each) for each in runs]
-    if not opened or (fronts and len(opened) > 1):
+    distinct, warnings = without_repeats(runs)
+    opened = [as_run(each) for each in distinct]
+    if fronts and len(opened) > 1:
         raise InputError("Fronts belong to one run. Store each run's own with rig correct.")
     _require_alike(opened)
     points = [point for run in opened for point in _points(run, fronts)]
@@ -131,7 +132,7 @@ def calibrate(runs: Sequence[Run | str | Path], fronts: Sequence[Front] = ()) ->
         [(each.first_mm, each.signal_ratio, each.measured_mm) for each in points]
     )
     fit = fit_calibration(stated, span, *columns)
-    warnings = [
+    warnings += [
         f"{each.run}: the length {each.measured_mm:.3f} mm ({each.kind}) is {abs(residual):.3f} mm "
         "off the fitted calibration. Check it."
         for each, residual in zip(points, fit.residuals, strict=True)

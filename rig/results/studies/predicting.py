@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,6 +27,9 @@ from rig.record.file import is_record
 from rig.record.run import Run, open_run
 from rig.results.reduction.fronts import correction_of
 from rig.results.reduction.readings import Readings, applied_cycles, length_at, load_readings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LEAST_GROWTH_MM = 0.05
 _LEVEL_MM = 0.25
@@ -56,6 +59,21 @@ def predict(
     if isinstance(test, Run):
         return _of_run(test, with_law(test.amended_test, law), method)
     return predicting.predict(with_law(test, law), method)
+
+
+def prediction_figure(prediction: Prediction) -> "Figure":
+    from rig.results.plots.marks import count_cycles, stamp
+    from rig.results.plots.style import EXPECTED, MEASURED, new_figure
+
+    figure = new_figure()
+    axes = figure.add_subplot(ylabel="Crack length (mm)")
+    axes.plot(*prediction.curve, color=EXPECTED, label="Predicted")
+    if isinstance(prediction, RunPrediction):
+        axes.plot(*prediction.measured, color=MEASURED, label="Measured")
+        axes.legend(frameon=False)
+    count_cycles(axes)
+    stamp(figure, f"Predicted {predicting.METHODS[prediction.method]}")
+    return figure
 
 
 def with_law(test: FatigueTest, path: str | Path | None) -> FatigueTest:
