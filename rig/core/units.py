@@ -78,12 +78,18 @@ class Units:
         self, headings: Sequence[str], rows: Iterable[Sequence[str]]
     ) -> tuple[list[str], list[list[str]]]:
         labels = [self.label(each) for each in headings]
-        return [label for label, _ in labels], [
-            [
-                self.words(cell) if factor == 1 else _scaled_numbers(cell, factor)
-                for cell, (_, factor) in zip(row, labels, strict=False)
-            ]
-            for row in rows
+        factors = [factor for _, factor in labels]
+        return [label for label, _ in labels], [self._row(row, factors) for row in rows]
+
+    def _row(self, cells: Sequence[str], factors: Sequence[float]) -> list[str]:
+        """In a list of figures, the unit is in each row's own label: "rms (MPa)"."""
+        if len(cells) == 2 and cells[0] not in _USERS_TEXT:
+            label, factor = self.label(cells[0])
+            if factor != 1:
+                return [label, _scaled_numbers(cells[1], factor)]
+        return [
+            self.words(cell) if factor == 1 else _scaled_numbers(cell, factor)
+            for cell, factor in zip(cells, factors, strict=False)
         ]
 
 
@@ -106,6 +112,9 @@ SYSTEMS = (
 _TO_US = {
     **dict.fromkeys(("MPa√m", "MPa·m^0.5", "MPa*m^0.5"), (US.k.name, 1 / US.k.size)),
     **dict.fromkeys(("MPa", "Mpa", "N/mm^2", "N/mm²", "N/mm2"), ("ksi", 1 / _KSI)),
+    **dict.fromkeys(("kgf/mm^2", "kgf/mm²", "kgf/mm2"), ("ksi", _KGF / _KSI)),
+    "kN/mm": ("kip/in", 1000 / _KIP * _INCH),
+    "N/mm": ("lbf/in", 1000 / _KIP * _INCH),
     "mm^2": ("in^2", _INCH**-2),
     "mm²": ("in²", _INCH**-2),
     "mm/N": ("in/lbf", _KIP / 1000 / _INCH),

@@ -11,6 +11,7 @@ from rig.cli.life.vibration import vibration
 from rig.cli.options.groups import option_groups
 from rig.cli.options.table import read_options
 from rig.cli.output import JsonFlag, show, show_json, show_table
+from rig.core.units import CHOSEN, SI
 
 if TYPE_CHECKING:
     from analysis.life.sn_table import SnChoices
@@ -74,6 +75,7 @@ def sn(
         at=at or (),
         choices=choices,
         options=options,
+        units=SI if as_json else CHOSEN.shown,
     )
     present(findings, plot, as_json)
 
@@ -91,9 +93,10 @@ def scatter(
     from rig.record.file import is_record
     from rig.results.studies.scatter import damage_ratio_study, scatter_study
 
-    findings = (
-        damage_ratio_study(file) if is_record(file) else scatter_study(file, choices, options)
-    )
+    if is_record(file):
+        findings = damage_ratio_study(file)
+    else:
+        findings = scatter_study(file, choices, options, units=SI if as_json else CHOSEN.shown)
     present(findings, plot, as_json)
 
 

@@ -8,6 +8,8 @@ from rig.core.units import as_written
 from rig.operations.campaign.queue import Queue, QueuedRun
 from rig.record.run import open_run
 from rig.results.plots.style import ATTENTION, EXPECTED, MEASURED, new_figure
+from rig.results.reduction.fronts import correction_of
+from rig.results.reduction.readings import load_readings
 
 _MOST_NAMED = 30
 _MOST_CURVES = 100
@@ -79,10 +81,10 @@ def _draw_cracks(axes: Axes, queue: Queue, runs: list[QueuedRun]) -> None:
     has_legend = len(runs) <= _MOST_IN_LEGEND
     shown = runs[:: -(-len(runs) // _MOST_CURVES)]
     for index, run in enumerate(shown):
-        crack = open_run(queue.record(run)).crack
-        cycle, length = crack["cycle"], crack["crack_length_mm"]
-        trusted = np.flatnonzero(np.isfinite(length))
-        chosen = trusted[:: -(len(trusted) // _CURVE_POINTS + 1)]
+        record = open_run(queue.record(run))
+        readings = load_readings(record, correction_of(record))
+        cycle, length = readings.cycle, readings.length
+        chosen = slice(None, None, -(len(cycle) // _CURVE_POINTS + 1))
         style = ("-", "--", "-.")[index % 3] if has_legend else "-"
         colour = None if has_legend else MEASURED
         axes.plot(cycle[chosen], length[chosen], style, color=colour, linewidth=1.0)

@@ -125,7 +125,8 @@ def _draw_fits(axes: Axes, reduction: Reduction) -> None:
         if fit := group.paris:
             span = np.geomspace(*fit.delta_k_range, 50)
             axes.fill_between(span, *fit.rate_bounds(span), color=colour, alpha=0.13, lw=0)
-            label = f"Paris fit, m = {fit.m:.3f}, with {100 * CONFIDENCE:g} % bounds"
+            whose = "" if is_alone else f" at {group.ratio_words}"
+            label = f"Paris fit{whose}, m = {fit.m:.3f}, with {100 * CONFIDENCE:g} % bounds"
             axes.plot(span, fit.rate(span), color=colour, lw=1.1, label=label, zorder=3)
             if fit.design_c and is_alone:
                 design = fit.rate(span) * fit.design_c / fit.c

@@ -90,6 +90,12 @@ def corrected_lengths(
     return np.asarray(np.interp(signals, [new.signal(each) for each in grid.tolist()], grid))
 
 
+def first_length(run: Run, correction: Correction | None) -> float:
+    if correction:
+        return float(correction.applied_to(np.array(run.test.specimen.crack_length)))
+    return float(run.amended_test.specimen.crack_length)
+
+
 def length_at(cycle: float, run: Run, readings: Readings, measured: float | None = None) -> float:
     """What the run read, or would have read. `measured` is the true length then, if known."""
     if cycle > readings.cycle[-1]:

@@ -22,6 +22,7 @@ from rig.results.reduction.result import Reduction, SpecimenRates
 from rig.results.report.forces import Forces, tally_forces
 from rig.results.report.observations import Observations, observe
 
+_UNNAMED = FatigueTest.model_fields["name"].default
 _LARGEST_LOGO_BYTES = 1_000_000
 _PICTURES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
 
@@ -98,6 +99,14 @@ class Job:
             for label, values in of_runs.items()
         }
         return cls(specimens, reduction, units, cover)
+
+    @property
+    def title(self) -> str:
+        names = {each.summary["name"] or _UNNAMED for each in self.specimens}
+        if len(names) == 1 and _UNNAMED not in names:
+            return str(names.pop())
+        count = len(self.specimens)
+        return f"Tests of {count} specimens" if count > 1 else f"Specimen {self.specimens[0].name}"
 
     def warnings(self) -> list[str]:
         of_forces = [

@@ -56,7 +56,7 @@ def outcomes(job: Job) -> Iterator[Block]:
         )
     yield Heading("Results")
     yield Table(
-        "specimens", headings + [f"Last crack length ({length.name})"] * has_crack, rows, (0, 1)
+        "specimens", headings + [f"Last crack reading ({length.name})"] * has_crack, rows, (0, 1)
     )
     if corrected := [each.name for each in job.specimens if "corrected" in each.summary]:
         yield Paragraph(
@@ -162,7 +162,7 @@ def uncertainty(job: Job) -> Iterator[Block]:
     def cell(value: float | None) -> str:
         return number(value and value / length.size, f".{length.decimals + 1}f")
 
-    yield Heading("Uncertainty of the last crack length")
+    yield Heading("Uncertainty of the last crack reading")
     yield Table(
         "uncertainty",
         [

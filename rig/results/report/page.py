@@ -91,9 +91,8 @@ def report_job(
     job = Job.of(runs, settings, units, cover)
     blocks = list(_blocks(job))
     notice = notice_for([(each.name, each.summary["mode"]) for each in job.specimens])
-    names = dict.fromkeys(each.summary["name"] or "Unnamed test" for each in job.specimens)
     page = _template(units).render(
-        title=next(iter(names)) if len(names) == 1 else f"Tests of {len(runs)} specimens",
+        title=job.title,
         cover={key: value for key, value in job.cover.items() if value} | {"Written": date.today()},
         logo=picture,
         notice=notice,

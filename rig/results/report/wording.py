@@ -73,6 +73,10 @@ _ENDINGS = {
 }
 _STATES = {"finished": "Completed", "tripped": "Stopped by a safeguard", "idle": "Not started"}
 _FOR_THE_OPERATOR = re.compile(r"`|(?<!\S)--\w|\brig [a-z]+\b")
+_ADVICE = re.compile(
+    r"(?:Add|Ask|Change|Check|End|Give|Lengthen|Lower|Raise|Reduce|Resume|See|Set|Shorten|Use) "
+)
+_CODE = re.compile(r"^[a-z]+(?:-[a-z]+)*: (?=[A-Z])")
 
 
 def label(key: str) -> str:
@@ -88,8 +92,9 @@ def outcome(summary: Mapping[str, Any]) -> str:
 
 
 def for_readers(message: str, units: Units) -> str:
-    """Without the advice on commands, and with a test file's keys and values as words."""
-    sentences = re.split(r"(?<=\.) (?=[A-Z`])", message)
+    """Without the advice to the operator, and with a test file's keys and values as words."""
+    first, *rest = re.split(r"(?<=\.) (?=[A-Z`])", _CODE.sub("", message))
+    sentences = [first, *(each for each in rest if not _ADVICE.match(each))]
     kept = " ".join(each for each in sentences if not _FOR_THE_OPERATOR.search(each))
     return units.words(kept, _as_words)
 

@@ -26,7 +26,13 @@ from rig.plan.toml.validation import validate
 from rig.record.file import is_record
 from rig.record.run import Run, open_run
 from rig.results.reduction.fronts import correction_of
-from rig.results.reduction.readings import Readings, applied_cycles, length_at, load_readings
+from rig.results.reduction.readings import (
+    Readings,
+    applied_cycles,
+    first_length,
+    length_at,
+    load_readings,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -98,8 +104,7 @@ def _of_run(run: Run, test: FatigueTest, method: str) -> RunPrediction:
     readings, spans = load_readings(run, correction), _step_spans(run)
     if not (len(readings.length) and spans):
         raise InputError(f"{run.path} measured no crack growth. Give its test file instead.")
-    start = np.array([run.test.specimen.crack_length])
-    first = float(correction.applied_to(start)[0]) if correction else test.specimen.crack_length
+    first = first_length(run, correction)
     crack = _Crack(run, test, law.without_threshold() if method == "equivalent" else law, first)
     steps, measured = [], first
     for number, (begins, ends) in spans.items():

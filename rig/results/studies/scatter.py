@@ -14,21 +14,26 @@ from analysis.life.scatter import Scatter, analyse_scatter, crack_damage_ratio
 from analysis.life.sn_table import SnChoices
 from analysis.life.weibull_curve import FEWEST_POINTS
 from analysis.tables.reading import ReadOptions
+from rig.core.units import SI, Units
 from rig.results.reduction.fronts import correction_of
-from rig.results.reduction.readings import load_readings
+from rig.results.reduction.readings import first_length, load_readings
 from rig.results.studies import sn_plots
 from rig.results.studies.findings import Findings, in_unit
 from rig.results.studies.runs import open_measured
-from rig.results.studies.sn import open_lives
+from rig.results.studies.sn import in_units, open_lives
 
 _FEW_SPECIMENS = 5
 
 
 def scatter_study(
-    path: str | Path, choices: SnChoices | None = None, options: ReadOptions | None = None
+    path: str | Path,
+    choices: SnChoices | None = None,
+    options: ReadOptions | None = None,
+    *,
+    units: str | Units = SI,
 ) -> Findings:
     findings = Findings()
-    data = open_lives(path, findings, choices, options)
+    data, _ = in_units(open_lives(path, findings, choices, options), units)
     label = in_unit("Stress", data.unit)
     findings.figures |= {"equivalent_stress_sd": None, "not_determined": None}
     findings.figures |= {"stress_unit": data.unit, "levels": []}
@@ -116,9 +121,8 @@ def damage_ratio_study(path: str | Path) -> Findings:
     if not spent[-1]:
         raise InputError(f"{path} ended before its first step. Give a run that was cycled.")
     fraction = spent[np.clip(readings.cycle.astype(int), 0, len(spent) - 1)] / spent[-1]
-    first, full = run.test.specimen.crack_length, run.test.geometry().full_length
+    first, full = first_length(run, correction), run.amended_test.geometry().full_length
     if correction:
-        first = float(correction.applied_to(np.array(first)))
         findings.notes.append(correction.describe())
     ratio = crack_damage_ratio(readings.length, first, full)
     tenths = np.arange(1, 11) / 10

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,8 @@ from analysis.life.lives import SAME_LEVEL, Lives, NotDetermined
 from analysis.life.sn_table import SnChoices, SnData, read_lives
 from analysis.life.weibull_curve import WeibullCurve, fit_weibull_curve
 from analysis.tables.reading import ReadOptions, read_table
+from analysis.tables.roles import factor_if_any
+from rig.core.units import SI, US, Units, units_named
 from rig.results.studies import sn_plots
 from rig.results.studies.findings import Findings, in_unit
 
@@ -37,6 +39,7 @@ _FITS: dict[str, Callable[[Lives], Lognormal | Weibull]] = {
 }
 _FEWEST_FOR_A_DISTRIBUTION = 3
 _MOST_LEVELS_LISTED = 12
+_ENDLESS_SHIFT = 100  # Times the longest life.
 
 
 def open_lives(
@@ -57,6 +60,19 @@ def open_lives(
     return data
 
 
+def in_units(data: SnData, units: str | Units) -> tuple[SnData, float]:
+    """In ksi for inch-pound units, and otherwise as the file has them. Also gives the factor."""
+    if units_named(units) != US or not (to_mpa := factor_if_any(data.unit, "stress")):
+        return data, 1.0
+    factor = to_mpa / US.stress.size
+
+    def scaled(lives: Lives) -> Lives:
+        return replace(lives, stress=lives.stress * factor)
+
+    groups = {name: scaled(lives) for name, lives in data.groups.items()}
+    return replace(data, lives=scaled(data.lives), unit=US.stress.name, groups=groups), factor
+
+
 def sn_study(
     path: str | Path,
     *,
@@ -66,14 +82,19 @@ def sn_study(
     at: Sequence[float] = (),
     choices: SnChoices | None = None,
     options: ReadOptions | None = None,
+    units: str | Units = SI,
 ) -> Findings:
-    """`at` holds the stresses to give lives for, in the file's unit: by default, those tested."""
+    """`at` holds the stresses to give lives for, in the file's unit: by default, those tested.
+
+    The results are in the file's unit too, or with `units="us"` in ksi.
+    """
     for name, share in (("confidence", confidence), *(("survival", each) for each in survivals)):
         require_share(name, share)
     if not all(0 < stress < math.inf for stress in at):
         raise InputError("--at takes a stress above zero, in the file's unit.")
     findings = Findings()
-    data = open_lives(path, findings, choices, options)
+    data, factor = in_units(open_lives(path, findings, choices, options), units)
+    at = [factor * each for each in at]
     findings.figures["stress_unit"] = data.unit
     study = partial(_study_lives, data.unit, finite_life, survivals, confidence, at)
     # Where the file holds groups, the fit through them all is kept for programs only.
@@ -251,6 +272,11 @@ def _report_weibull_curve(
     except NotDetermined as reason:
         findings.notes.append(f"Weibull's S-N curve is not determined: {reason}.")
         return None
+    if curve.b > _ENDLESS_SHIFT * cycles.max():
+        findings.notes.append(
+            "In Weibull's S-N curve, B, A and C are not determined: the fit hardly changes while "
+            "they grow together. Use the curve only between the stresses tested."
+        )
     findings.figures["weibull_curve"] = record = asdict(curve) | {
         "misfit": curve.misfit(stress, cycles)
     }
