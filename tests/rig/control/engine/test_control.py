@@ -71,7 +71,9 @@ def test_a_tripped_run_resumes_with_its_changes_logged(cli, tmp_path):
     run = rig.open_run("t.rig")
     assert (resumed.status, len(step_targets(run))) == (0, 400)
     assert "largest force seen was 60.0" in resumed.err
-    assert np.diff(run.cycles["time_s"][run.cycles["step"] == 1][-50:]) == pytest.approx(0.2, abs=0.002)
+    assert np.diff(run.cycles["time_s"][run.cycles["step"] == 1][-50:]) == pytest.approx(
+        0.2, abs=0.002
+    )
     assert resumed.json["crack_length_mm"] == pytest.approx(15.5, abs=0.05)
     assert len(messages(run, "change")) == 2
     assert cli("resume", "t.rig").status == 2
