@@ -28,10 +28,12 @@ ISOLATE = Prompt(
 )
 
 
-def mount(rest_force: float, lowest: float, highest: float, fixture: str) -> Prompt:
+def mount(
+    rest_force: float, lowest: float, highest: float, fixture: str, what: str = "specimen"
+) -> Prompt:
     return Prompt(
         "mount",
-        "Switch the pressure on and mount the specimen. Arm the frame's own travel limits, and its "
+        f"Switch the pressure on and mount the {what}. Arm the frame's own travel limits, and its "
         f"force limits at {lowest / 1000:g} kN and {highest / 1000:g} kN, counting a {fixture} as "
         f"positive. Preload to about {rest_force / 1000:g} kN.",
     )

@@ -47,6 +47,7 @@ class ServedOperator:
             "controller": self._controller or "",
             "read-panel": sign * world.force,
             "read-travel": _JOG_MM,
+            "see-channel": True,
             "see-pressure": world.pressure,
             "see-no-pressure": not world.pressure,
         }

@@ -67,40 +67,38 @@ def watch(
     seconds: Annotated[
         float | None, typer.Option(min=0, help="End after this long. By default, at Ctrl-C.")
     ] = None,
+    no_current: Annotated[
+        bool, typer.Option("--no-current", help="Keep the measuring current off.")
+    ] = False,
     traffic: TrafficOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show force, stroke, potential drop and channels as they change. Nothing is commanded."""
     from rig.control.engine.controls import Controls
     from rig.control.launch.signals import stopping_on_signals
-    from rig.operations.commissioning.inspection import watching_bench
+    from rig.operations.commissioning.watch import BenchWatch
     from rig.plan.testfile.reading import load_test
 
     test, controls, said = load_test(test_file) if test_file else None, Controls(), set[str]()
-    with stopping_on_signals(controls), watching_bench(bench, test, traffic) as look:
-        end, seen = time.monotonic() + (math.inf if seconds is None else seconds), look()
+    watching = BenchWatch(bench, test, current=not no_current, traffic=traffic)
+    with stopping_on_signals(controls), watching:
+        end = time.monotonic() + (math.inf if seconds is None else seconds)
+        seen = watching.look()
         say(_marked(seen, "Watching. The frame is not commanded, and nothing guards it."))
-        if seen["potential_drop"] is not None:
+        if watching.is_current_on:
             say("The measuring current is on. End this with Ctrl-C before you weld a probe.")
-        while True:
-            parts = [*seen["channels"].values(), seen["potential_drop"] or {}]
-            errors = [each["error"] for each in parts if each.get("error")]
+        while not controls.stops:
+            time.sleep(_WATCH_EVERY_S)
+            seen = watching.look()
             if not as_json:
                 show("   ".join(f"{name} {text}" for name, text in _signals(seen)))
-                for error in set(errors) - said:
-                    say(f"warning: {error}")
-                said = set(errors)
-            is_whole = seen["potential_drop"] is None or any(seen["potential_drop"].values())
-            if (
-                controls.stops
-                or time.monotonic() >= end
-                or (as_json and seconds is None and is_whole)
-            ):
+                for warning in set(seen["warnings"]) - said:
+                    say(f"warning: {warning}")
+                said = set(seen["warnings"])
+            if time.monotonic() >= end or (as_json and seconds is None and watching.has_read_all):
                 break
-            time.sleep(_WATCH_EVERY_S)
-            seen = look()
     if as_json:
-        show_json({**seen, "warnings": errors})
+        show_json(seen)
 
 
 def commission(
@@ -116,17 +114,15 @@ def commission(
 ) -> None:
     """Prove interlock, watchdog, signs, scales and insulation, at low load on a dummy."""
     from analysis.units import parse_quantity
-    from rig.control.bench.attendants import AtTerminal
     from rig.operations.commissioning.proofs import commission_bench
     from rig.plan.testfile.reading import load_test
 
     result = commission_bench(
         bench,
-        AtTerminal(),
         test=load_test(test_file) if test_file else None,
         force=None if force is None else parse_quantity(force, "force"),
         confirmed=yes,
-        tell=say,
+        proved=lambda name, message: say(f"proved  {name}: {message}"),
         traffic=traffic,
     )
     if as_json:
@@ -134,6 +130,8 @@ def commission(
     else:
         title = _marked(result, f"{bench} is commissioned.")
         show_table(("Proof", "Result"), result["proofs"].items(), title)
+    for warning in result["warnings"]:
+        say(f"warning: {warning}")
 
 
 def release(
@@ -143,10 +141,9 @@ def release(
     as_json: JsonFlag = False,
 ) -> None:
     """Match the command to the measured force and close the interlock, to mount or reset."""
-    from rig.control.bench.attendants import AtTerminal
     from rig.operations.commissioning.by_hand import release_bench
 
-    result = release_bench(bench, AtTerminal(), confirmed=yes, tell=say, traffic=traffic)
+    result = release_bench(bench, confirmed=yes, tell=say, traffic=traffic)
     if as_json:
         show_json(result)
     else:
@@ -167,7 +164,8 @@ def _signals(found: dict[str, Any]) -> list[tuple[str, str]]:
         for name, key in (("specimen", "voltage_uV"), ("reference", "reference_uV")):
             rows.append((name, "-" if drop[key] is None else f"{drop[key]:.2f} µV"))
     for name, read in found["channels"].items():
-        rows.append((name, "-" if read["error"] else f"{read['value']:.5g} {read['unit']}"))
+        value = read["value"]
+        rows.append((name, "-" if value is None else f"{value:.5g} {read['unit']}"))
     return rows + [(name, "yes" if is_so else "no") for name, is_so in found["lines"].items()]
 
 
@@ -178,4 +176,4 @@ def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:
         in_mm = "" if drop["noise_mm"] is None else f", or {drop['noise_mm']:.4f} mm"
         rows.append(("specimen noise", f"{drop['noise_uV']:.3f} µV{in_mm}"))
         rows.append(("reference noise", f"{drop['reference_noise_uV']:.3f} µV"))
-    return rows
+    return [*rows, ("commissioning", found["commissioning"])]

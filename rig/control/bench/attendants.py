@@ -1,6 +1,7 @@
 """Whoever stands at the frame while it is released or commissioned."""
 
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol
 
 from analysis.errors import InputError
@@ -9,6 +10,16 @@ from rig.core.prompts import Prompt, ask_at_terminal, typed_after
 
 if TYPE_CHECKING:
     from sim.serving.operator import RemoteOperator
+
+PANEL = Prompt(
+    "read-panel", 'What force does the frame\'s own panel show? Tension is positive, as "4.02 kN"'
+)
+TRAVEL = Prompt("read-travel", 'How far did it move, by the panel? Write it as "2.03 mm"')
+
+
+class CalledOff(InputError):
+    def __init__(self, message: str = "Called off by the operator.") -> None:
+        super().__init__(message)
 
 
 class Attendant(Protocol):
@@ -28,11 +39,10 @@ class AtTerminal:
         return ask_at_terminal(prompt)
 
     def read_panel(self) -> float:
-        question = 'What force does the frame\'s own panel show? Tension is positive, as "4.02 kN"'
-        return self._read(question, "force")
+        return self._read(PANEL.text, "force")
 
     def read_travel(self) -> float:
-        return self._read('How far did it move, by the panel? Write it as "2.03 mm"', "length")
+        return self._read(TRAVEL.text, "length")
 
     def _read(self, question: str, kind: str) -> float:
         while line := typed_after(f"{question}: "):
@@ -40,7 +50,7 @@ class AtTerminal:
                 return parse_quantity(line.strip(), kind)
             except InputError as error:
                 print(error, file=sys.stderr)
-        raise InputError("The panel's reading was not given.")
+        raise CalledOff("The panel's reading was not given.")
 
 
 class Simulated:
@@ -51,12 +61,20 @@ class Simulated:
         return prompt.action == "confirm" or bool(self._operator.ask(prompt.action, force))
 
     def read_panel(self) -> float:
-        return float(self._operator.ask("read-panel"))
+        return float(self._operator.ask(PANEL.action))
 
     def read_travel(self) -> float:
-        return float(self._operator.ask("read-travel"))
+        return float(self._operator.ask(TRAVEL.action))
+
+
+ChooseAttendant = Callable[[Simulated | None], Attendant]
+"""It is given the simulated operator, if the bench has one."""
+
+
+def at_terminal(simulated: Simulated | None) -> Attendant:
+    return simulated or AtTerminal()
 
 
 def require(attendant: Attendant, prompt: Prompt, force: float = 0.0) -> None:
     if not attendant.do(prompt, force):
-        raise InputError("Called off by the operator.")
+        raise CalledOff

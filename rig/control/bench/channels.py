@@ -61,15 +61,20 @@ class Channels:
         self._threads: list[threading.Thread] = []
         self._closing = threading.Event()
 
-    def connect(self) -> dict[str, str]:
-        """Start reading, and give the identities. One that does not answer raises its error."""
+    def identify(self) -> dict[str, str]:
+        """The identities. A channel that does not answer raises `InstrumentError`."""
         for name in self._channels:
             try:
                 self._identify(name)
             except Exception as error:
                 raise InstrumentError(_complaint(name, error)) from None
-        self.start()
         return {f"channel.{name}": identity for name, identity in self._identities.items()}
+
+    def connect(self) -> dict[str, str]:
+        """Identify, and start reading."""
+        identities = self.identify()
+        self.start()
+        return identities
 
     def start(self) -> None:
         """Start reading. One that does not answer is tried again at each reading."""
@@ -83,9 +88,21 @@ class Channels:
         """The readings since the last call. It never waits."""
         while self.next_due <= self._clock.now():
             if self._clock.is_virtual:
-                self._waiting += (self._read(name, self.next_due) for name in self._channels)
+                self._waiting += (
+                    self.read(name)._replace(time=self.next_due) for name in self._channels
+                )
             self.next_due += self._period
         return [self._waiting.popleft() for _ in range(len(self._waiting))]
+
+    def read(self, name: str) -> ChannelReading:
+        """One reading, which may wait. It is for use before `start`."""
+        try:
+            self._identify(name)
+            if not math.isfinite(value := float(self._channels[name].read())):
+                raise BadReply("Its reading is not a number. Check its sensor.")
+        except Exception as error:  # A plug-in may raise anything, and must not end a run.
+            return ChannelReading(name, self._clock.now(), math.nan, _complaint(name, error))
+        return ChannelReading(name, self._clock.now(), self._convert[name](value))
 
     def close(self) -> None:
         self._closing.set()
@@ -96,20 +113,11 @@ class Channels:
         due = self._clock.now()
         while not self._closing.wait(max(due - self._clock.now(), 0.0)):
             due = self._clock.now() + self._period
-            self._waiting.append(self._read(name)._replace(time=self._clock.now()))
+            self._waiting.append(self.read(name))
 
     def _identify(self, name: str) -> None:
         if name not in self._identities:
             self._identities[name] = str(self._channels[name].identify())
-
-    def _read(self, name: str, time: float = math.nan) -> ChannelReading:
-        try:
-            self._identify(name)
-            if not math.isfinite(value := float(self._channels[name].read())):
-                raise BadReply("Its reading is not a number. Check its sensor.")
-        except Exception as error:  # A plug-in may raise anything, and must not end a run.
-            return ChannelReading(name, time, math.nan, _complaint(name, error))
-        return ChannelReading(name, time, self._convert[name](value))
 
 
 def _complaint(name: str, error: Exception) -> str:

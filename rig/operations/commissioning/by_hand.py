@@ -1,6 +1,7 @@
 """The frame outside a run: released for mounting, or taken slowly to a low force."""
 
 import contextlib
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from analysis.errors import InputError
 from drivers.frames.frame import Frame
 from drivers.interfaces import EMERGENCY_STOP, InstrumentError
-from rig.control.bench.attendants import Attendant, Simulated, require
+from rig.control.bench.attendants import ChooseAttendant, Simulated, at_terminal, require
 from rig.control.bench.bench import Timing
 from rig.control.bench.connection import Connection, connect, open_traffic, refusing_on_failure
 from rig.control.bench.dcpd.assembly import open_dcpd
@@ -25,8 +26,22 @@ _RAMP_S = 2.0
 _SETTLING_S = 0.5
 
 
-def attendant_for(connection: Connection, person: Attendant) -> Attendant:
-    return person if connection.operator is None else Simulated(connection.operator)
+class MayBeLoaded(InputError):
+    pass
+
+
+def drop_pressure(frame: Frame, watchdog: float) -> None:
+    """If the interlock cannot be written, the watchdog is left to open it."""
+    try:
+        frame.set_interlock(closed=False)
+    except InstrumentError as error:
+        with contextlib.suppress(InstrumentError):
+            frame.daq.arm_watchdog(watchdog)
+        time.sleep(1.2 * watchdog)
+        raise MayBeLoaded(
+            "The frame may still be loaded. Use its own stop, since the interlock could not be "
+            f"opened. {error}"
+        ) from None
 
 
 def ramp(frame: Frame, bounds: Bounds, timing: Timing, force: float) -> None:
@@ -48,15 +63,17 @@ def ramp(frame: Frame, bounds: Bounds, timing: Timing, force: float) -> None:
             if not player.is_settled:
                 end = player.time + _SETTLING_S
     except BaseException:
+        # Stopping disarms the watchdog, so it comes only once the interlock is known to be open.
+        drop_pressure(frame, timing.watchdog)
         guard.open_interlock()
+        guard.stop(0.0)
         raise
-    finally:
-        guard.stop(0.0 if guard.tripped else player.command)
+    guard.stop(player.command)
 
 
 def release_bench(
     path: Path,
-    person: Attendant,
+    choose_attendant: ChooseAttendant = at_terminal,
     *,
     confirmed: bool,
     tell: Callable[[str], None],
@@ -68,7 +85,8 @@ def release_bench(
     with contextlib.ExitStack() as resources, refusing_on_failure("Nothing was released."):
         log = open_traffic(traffic, resources)
         connection = connect(bench, resources, pushes=False, traffic=log)
-        frame, attendant = connection.frame, attendant_for(connection, person)
+        frame = connection.frame
+        attendant = choose_attendant(connection.operator and Simulated(connection.operator))
         if not confirmed:
             text = f"The interlock of {path} will be closed, so that its frame can have pressure."
             require(attendant, prompts.Prompt("confirm", text))

@@ -1,8 +1,10 @@
 """Proves on the device itself what its maker's documents leave open."""
 
 import contextlib
+import os
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -27,12 +29,13 @@ def prove_stream(frame: AnalogFrame, timing: Timing) -> str:
     lead, taken = int(timing.lead * RATE), 0
     try:
         frame.start(RATE, np.full(written := lead, force))
-        end = time.monotonic() + _STREAM_S + timing.lead
-        while time.monotonic() < end:
+        ticks = [time.perf_counter()]
+        while ticks[-1] < ticks[0] + _STREAM_S + timing.lead:
             time.sleep(timing.tick)
             taken += len(frame.read().force)
             frame.write(np.full(count := max(taken + lead - written, 0) | 1, force))
             written += count
+            ticks.append(time.perf_counter())
         taken += len(frame.read().force)
         _, played = frame.cut()
     except InstrumentError as error:
@@ -45,7 +48,13 @@ def prove_stream(frame: AnalogFrame, timing: Timing) -> str:
             f"The DAQ measured {taken} samples and says that it played {played}, of {written}. "
             "Its output and its input must run on one clock."
         )
-    return f"It played {played} samples with no gap, and stopped when its queue was cut."
+    pause = f"The computer paused for up to {np.diff(ticks).max():.3f} s"
+    if np.diff(ticks).max() >= timing.watchdog:
+        raise InputError(f"{pause}, which would trip the watchdog. Lengthen daq.lead.")
+    return (
+        f"It played {played} samples with no gap, and stopped when its queue was cut. "
+        f"{pause}, of the {timing.watchdog:.3g} s that the watchdog allows."
+    )
 
 
 @contextlib.contextmanager
@@ -68,15 +77,16 @@ def feeding_watchdog(bench: Path) -> Iterator[Callable[[], None]]:
 
 
 def _feed_until_killed(path: Path) -> None:
-    import psutil
-
-    bench, parent = load_bench(path)[0], psutil.Process().parent()
+    bench = load_bench(path)[0]
+    # The pipe closes when the first program dies. On Windows the parent may be only a launcher.
+    first_program = threading.Thread(target=os.read, args=(0, 1), daemon=True)
     with contextlib.ExitStack() as resources:
         daq = connect(bench, resources, pushes=False).frame.daq
         daq.disarm_watchdog()
         daq.arm_watchdog(bench.daq.watchdog_time)
         print(_ARMED, flush=True)
-        while parent.is_running():
+        first_program.start()
+        while first_program.is_alive():
             time.sleep(bench.daq.watchdog_time / 10)
             daq.feed_watchdog()
 

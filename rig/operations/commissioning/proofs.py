@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -10,8 +9,17 @@ from analysis.errors import InputError
 from drivers.frames.analog import AnalogFrame
 from drivers.frames.frame import Frame
 from drivers.interfaces import InstrumentError
-from rig.control.bench.attendants import Attendant, Simulated, require
+from rig.control.bench.attendants import (
+    Attendant,
+    CalledOff,
+    ChooseAttendant,
+    Simulated,
+    at_terminal,
+    require,
+)
 from rig.control.bench.bench import Timing
+from rig.control.bench.channels import Channels, open_channels
+from rig.control.bench.commissioned import keep_commissioning
 from rig.control.bench.connection import (
     connect,
     open_traffic,
@@ -28,10 +36,10 @@ from rig.core import prompts
 from rig.core.clock import WallClock
 from rig.core.prompts import Prompt
 from rig.core.trips import Trip
-from rig.operations.commissioning.by_hand import RATE, ramp
+from rig.operations.commissioning.by_hand import RATE, MayBeLoaded, drop_pressure, ramp
 from rig.operations.commissioning.daq_proofs import prove_stream
 from rig.operations.commissioning.dcpd_noise import measure_noise
-from rig.operations.commissioning.stopping import Stopping, prove_crash
+from rig.operations.commissioning.stopping import Proved, Stopping, prove_crash
 from rig.plan.testfile.model import FatigueTest
 
 _USUAL_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.02, 0.005, 0.1  # of the capacity
@@ -57,49 +65,81 @@ _LAY_ASIDE = Prompt(
 )
 
 
+def planned_proofs(bench: BenchFile, test: FatigueTest | None) -> dict[str, str]:
+    """What each proof of this bench shows, in the order in which they are made."""
+    daq, has_dcpd = bench.daq, bench.meter is not None and (test is None or test.dcpd is not None)
+    proofs = {
+        "interlock": (True, "Opening the interlock drops the pressure"),
+        "watchdog": (True, "The watchdog drops the pressure"),
+        "stream": (daq.command, "The DAQ and the computer keep up with the command"),
+        "emergency_stop": (daq.emergency_stop, "The emergency stop is seen"),
+        "channels": (bench.channel, "Each channel agrees with its own display"),
+        "stroke": (daq.stroke, "The stroke monitor agrees with the panel"),
+        "meter": (has_dcpd, "The meter answers in time"),
+        "force": (True, "The force monitor agrees with the panel"),
+        "insulation": (has_dcpd, "No current passes through the fixture"),
+        "command": (True, "The frame gives the force that is asked for"),
+        "connecting": (True, "Connecting to the bench leaves the pressure on"),
+        "crash": (True, "A crash drops the pressure, and it stays off"),
+    }
+    return {name: shows for name, (applies, shows) in proofs.items() if applies}
+
+
 def commission_bench(
     path: Path,
-    person: Attendant,
+    choose_attendant: ChooseAttendant = at_terminal,
     *,
     test: FatigueTest | None = None,
     force: float | None = None,
     confirmed: bool = False,
-    tell: Callable[[str], None] = lambda message: None,
+    proved: Proved = lambda name, message: None,
     traffic: Path | None = None,
 ) -> dict[str, Any]:
     """`force` is as on the panel, so a push is negative. A proof that fails is an `InputError`."""
-    bench, _ = load_bench(path)
-    force = _checked_force(bench, test, force)
+    bench, text = load_bench(path)
+    force = checked_force(bench, test, force)
     require_watchdog(bench)
     with contextlib.ExitStack() as throughout, contextlib.ExitStack() as resources:
         log = open_traffic(traffic, throughout)
         connection = connect(bench, resources, pushes=force < 0, traffic=log)
-        frame = connection.frame
+        frame, mode = connection.frame, connection.mode
         operator = simulated_operator(bench, frame.daq.identity, throughout)
-        attendant = person if operator is None else Simulated(operator)
+        attendant = choose_attendant(operator and Simulated(operator))
         dcpd = open_dcpd(bench, test, connection.connector, WallClock())
         with refusing_on_failure():
+            channels = Channels(open_channels(bench, connection.connector))
+            channels.identify()
             if dcpd is not None:
                 dcpd.connect()
             if not confirmed:
                 verb = "push" if force < 0 else "pull"
-                text = f"The bench {path} will {verb} a dummy with {abs(force) / 1000:g} kN."
-                require(attendant, Prompt("confirm", text))
+                asked = f"The bench {path} will {verb} a dummy with {abs(force) / 1000:g} kN."
+                require(attendant, Prompt("confirm", asked))
             require(attendant, prompts.ISOLATE)
-        commissioning = _Commissioning(bench, frame, dcpd, attendant, force, tell)
+        proving = _Proving(bench, frame, dcpd, attendant, force, proved)
         try:
             with contextlib.ExitStack() as on_failure:
-                on_failure.callback(commissioning.guard.open_interlock)
-                commissioning.carry_out()
+                on_failure.callback(drop_pressure, frame, bench.daq.watchdog_time)
+                proving.carry_out(channels)
                 on_failure.pop_all()
             resources.close()
-            prove_crash(path, bench, attendant, log, commissioning.proved)
+            prove_crash(path, bench, attendant, log, proving.proved)
         except (InputError, InstrumentError, Trip) as error:
+            if not isinstance(error, CalledOff):
+                with contextlib.suppress(InputError):
+                    keep_commissioning(path, text, mode, proving.proofs, str(error))
+            if isinstance(error, MayBeLoaded):
+                raise
             raise InputError(f"Not commissioned. {error} Check that the pressure is off.") from None
-    return {"mode": connection.mode, "force_N": force, "proofs": commissioning.proofs}
+    result = {"mode": mode, "force_N": force, "proofs": proving.proofs}
+    try:
+        date = keep_commissioning(path, text, mode, proving.proofs)
+    except InputError as error:
+        return {**result, "date": None, "warnings": [f"The date was not kept. {error}"]}
+    return {**result, "date": date, "warnings": []}
 
 
-def _checked_force(bench: BenchFile, test: FatigueTest | None, force: float | None) -> float:
+def checked_force(bench: BenchFile, test: FatigueTest | None, force: float | None) -> float:
     capacity = bench.rating.capacity
     sign = -1.0 if test is not None and test.specimen.fixture == "push" else 1.0
     if force is None:
@@ -125,7 +165,7 @@ def _scale_remedy(key: str, gain: float, factor: float) -> str:
     return f"Multiply {key}.full_scale by {factor:.4g}, or correct the frame's span."
 
 
-class _Commissioning:
+class _Proving:
     """Inside, a force is positive in the direction in which the dummy is loaded."""
 
     def __init__(
@@ -135,17 +175,17 @@ class _Commissioning:
         dcpd: PotentialDrop | None,
         attendant: Attendant,
         force: float,
-        tell: Callable[[str], None],
+        proved: Proved,
     ) -> None:
         self._bench, self._frame, self._dcpd, self._attendant = bench, frame, dcpd, attendant
         self._sign, self._force = math.copysign(1.0, force), abs(force)
         self._bounds = Bounds(-_PRELOAD * self._force, _LIMIT * self._force, 0.1)
         self._timing = Timing(bench.daq.lead, bench.daq.watchdog_time)
-        self._clock, self._tell = WallClock(), tell
+        self._clock, self._on_proof = WallClock(), proved
         self.guard = new_player(frame, self._bounds, RATE).guard
         self.proofs: dict[str, str] = {}
 
-    def carry_out(self) -> None:
+    def carry_out(self, channels: Channels) -> None:
         stopping = Stopping(self._bench, self._frame, self._attendant)
         self.proved("interlock", stopping.prove_interlock())
         self.proved("watchdog", stopping.prove_watchdog())
@@ -153,6 +193,8 @@ class _Commissioning:
             self.proved("stream", prove_stream(self._frame, self._timing))
         if self._bench.daq.emergency_stop is not None:
             self.proved("emergency_stop", stopping.prove_emergency_stop())
+        if self._bench.channel:
+            self._prove_channels(channels)
         if self._frame.has_stroke:
             stopping.raise_pressure()
             self._prove_stroke()
@@ -163,12 +205,28 @@ class _Commissioning:
             aside = self._read_drop(self._dcpd)
         bounds, fixture = self._bounds, "push" if self._sign < 0 else "pull"
         preload = _PRELOAD * self._force
-        mount = prompts.mount(preload, bounds.min_force, bounds.max_force, fixture)
-        require(self._attendant, Prompt("mount", mount.text.replace("the specimen", "the dummy")))
+        mount = prompts.mount(preload, bounds.min_force, bounds.max_force, fixture, "dummy")
+        require(self._attendant, mount)
         self._prove_monitors()
         if self._dcpd is not None and aside is not None:
             self._prove_insulation(aside, self._read_drop(self._dcpd))
         self._prove_command()
+
+    def _prove_channels(self, channels: Channels) -> None:
+        """A wrong register, scale or unit still gives a plausible number."""
+        agreed = []
+        for name, unit in channels.units.items():
+            for _ in range(2):  # A spare input gives its mean since it was last read.
+                self._frame.measure()
+                reading = channels.read(name)
+            if reading.error is not None:
+                self._fail(reading.error)
+            read = f"{name} reads {reading.value:.5g} {unit}"
+            text = f"The channel {read}. Answer yes if its own display or a second meter agrees."
+            if not self._attendant.do(Prompt("see-channel", text)):
+                self._fail(f"The channel {read}, which is wrong. Check its unit and its scale.")
+            agreed.append(read)
+        self.proved("channels", f"It was confirmed that {' and '.join(agreed)}.")
 
     def _prove_stroke(self) -> None:
         """With no force, since an input whose cable is off follows the one before it."""
@@ -266,7 +324,7 @@ class _Commissioning:
 
     def proved(self, name: str, message: str) -> None:
         self.proofs[name] = message
-        self._tell(f"proved  {name}: {message}")
+        self._on_proof(name, message)
 
     @staticmethod
     def _fail(message: str) -> NoReturn:

@@ -16,7 +16,7 @@ from rig.control.bench.file import BenchFile
 from rig.control.force.guard import Bounds
 from rig.control.force.players import new_player
 from rig.core.prompts import Prompt
-from rig.operations.commissioning.by_hand import RATE
+from rig.operations.commissioning.by_hand import RATE, drop_pressure
 from rig.operations.commissioning.daq_proofs import feeding_watchdog
 
 Proved = Callable[[str, str], None]
@@ -131,7 +131,7 @@ def prove_crash(
         frame = connect(bench, resources, pushes=False, traffic=traffic).frame
         stopping = Stopping(bench, frame, attendant)
         with contextlib.ExitStack() as on_failure:
-            on_failure.callback(stopping.guard.open_interlock)
+            on_failure.callback(drop_pressure, frame, bench.daq.watchdog_time)
             if failure is not None:
                 raise failure
             if not stayed_on:

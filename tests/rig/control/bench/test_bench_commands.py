@@ -147,13 +147,13 @@ def test_commissioning_finds_a_stroke_cable_that_is_off(tmp_path):
     with served(tmp_path) as bench:
         bench.served.device.unplugged.add("ai1")
         with pytest.raises(InputError, match=r"cable and the channel of daq\.stroke"):
-            commission_bench(bench.bench, AtTerminal())
+            commission_bench(bench.bench)
 
 
 def test_commissioning_finds_a_watchdog_that_dies_with_its_program(tmp_path):
     with served(tmp_path) as bench, contextlib.ExitStack() as resources:
         described, device = load_bench(bench.bench)[0], bench.served.device
-        release_bench(bench.bench, AtTerminal(), confirmed=True, tell=print)
+        release_bench(bench.bench, confirmed=True, tell=print)
         attendant = Simulated(simulated_operator(described, device.daq.identity, resources))
         answer = attendant.do
 
@@ -175,7 +175,7 @@ def test_commissioning_finds_each_mistake_at_low_load(tmp_path_factory):
         with served(folder) as bench:
             edit(bench.bench, lambda data: data["daq"][key].update({field: value}))
             with pytest.raises(InputError, match=words):
-                commission_bench(bench.bench, AtTerminal())
+                commission_bench(bench.bench)
             assert not bench.look("interlock_closed"), words
             assert not bench.look("cycles") or bench.truth()["max_N"].max() < 4.2e3, words
 
