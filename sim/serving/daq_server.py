@@ -13,15 +13,22 @@ from sim.serving.device import Device
 from sim.serving.nidaqmx_service import NiDaqmxService
 from sim.serving.operator import ServedOperator
 from sim.serving.realtime import RealTime
+from sim.user_model import BenchModelError
 
 _TICK_S = 0.05
 
 
 def warm_up(daq: SimulatedDaq) -> None:
-    """Compile the loops now, on a frame with no pressure, and not while a client streams."""
+    """Compile the loops now, on a twin of the served frame, and not while a client waits."""
+    daq.world.set_interlock(True)
+    daq.world.restore_pressure()
     daq.measure()
     daq.start(1000.0, np.zeros(8))
-    daq.world.advance_to(daq.world.now + 0.004)
+    # The served frame has a model of its own, and reports its failure.
+    with contextlib.suppress(BenchModelError):
+        daq.world.advance_to(daq.world.now + 0.004)
+    daq.world.set_interlock(False)
+    daq.world.advance_to(daq.world.now + 0.002)
     daq.read()
     daq.stop()
 

@@ -72,8 +72,10 @@ class Device:
         """The output lines, by terminal."""
         self.wired: dict[str, Callable[[bool], None]] = {}
         """What else is worked by an output line."""
-        self.spare: dict[str, Callable[[float], float]] = {}
-        """The volts at further inputs, against time."""
+        self.spare: dict[str, Callable[[], float]] = {}
+        """The volts at further inputs."""
+        self.streamed = 0.0
+        """The seconds for which streams have run, which is the time that a run records."""
         self.unplugged: set[str] = set()
         """Inputs whose cable is off, and that have no pull-down resistor."""
         self.jogged = 0.0
@@ -149,9 +151,11 @@ class Device:
         wired = dict(zip((INPUTS[name] for name in self.daq.inputs), self.daq.read(), strict=True))
         wired[INPUTS["stroke"]] += self.jogged * FULL_SCALE_VOLTS / self.world.frame.stroke_scale
         fresh = np.zeros((len(task.terminals), len(wired[INPUTS["force"]])))
+        if not task.is_finite:
+            self.streamed += fresh.shape[1] / self.world.rate
         for row, terminal in enumerate(task.terminals):
             if terminal in self.spare:
-                volts = self.spare[terminal](self.world.now)
+                volts = self.spare[terminal]()
                 fresh[row] = min(max(volts, -FULL_SCALE_VOLTS), FULL_SCALE_VOLTS)
             elif terminal in wired and terminal not in self.unplugged:
                 fresh[row] = wired[terminal]

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from sim.user_model import BenchModelError
 from sim.world import World
 
 
@@ -13,6 +14,8 @@ class RealTime:
         self.world = world
         self.before_advance: Callable[[float], None] = lambda seconds: None
         """For a frame with a generator of its own, which must supply that much command."""
+        self.failure: str | None = None
+        """How a user's model of the bench has failed. That drops the pressure."""
         self._lock = threading.RLock()
         self._origin = time.perf_counter() - world.now
 
@@ -25,5 +28,9 @@ class RealTime:
         with self._lock:
             now = self.now()
             self.before_advance(now - self.world.now)
-            self.world.advance_to(now)
+            try:
+                self.world.advance_to(now)
+            except BenchModelError as error:
+                self.failure = str(error)
+                self.world.advance_to(now)
             yield

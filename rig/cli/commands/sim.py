@@ -23,6 +23,13 @@ class Link(enum.StrEnum):
     PTY = "pty"
 
 
+class ChannelType(enum.StrEnum):
+    EUROTHERM = "eurotherm"
+    MODBUS = "modbus"
+    THERMOCOUPLE = "thermocouple"
+    DAQ = "daq"
+
+
 def register(app: typer.Typer) -> None:
     group = typer.Typer(help="Serve the simulated bench.", no_args_is_help=False)
     group.command("serve")(serve)
@@ -31,7 +38,7 @@ def register(app: typer.Typer) -> None:
 
 def serve(
     test_file: Annotated[
-        Path, typer.Argument(metavar="TEST", help="Gives the specimen, the frame and the faults.")
+        Path, typer.Argument(metavar="TEST", help="Gives specimen, frame, channels and faults.")
     ],
     bench_out: Annotated[Path, typer.Option(help="The bench file, written once all listens.")],
     truth: Annotated[
@@ -46,6 +53,10 @@ def serve(
     ] = False,
     lead: Annotated[
         float | None, typer.Option(help="The bench's lead in seconds. Raise it on a busy computer.")
+    ] = None,
+    channel_type: Annotated[
+        ChannelType | None,
+        typer.Option(help="Of all channels. By default, eurotherm for a temperature, else modbus."),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -68,7 +79,8 @@ def serve(
     if was_served(bench_out):
         bench_out.unlink()
     check_output(bench_out, overwrite=False)
-    choices = Choices(frame.value, meter, source, link.value, two_meters, lead)
+    kind = channel_type.value if channel_type else None
+    choices = Choices(frame.value, meter, source, link.value, two_meters, lead, kind)
     controls = Controls()
     with contextlib.ExitStack() as running:
         running.enter_context(stopping_on_signals(controls))
@@ -79,6 +91,9 @@ def serve(
         while not controls.stops:
             time.sleep(_LOOK_EVERY_S)
             served.write_truth()
+            if failure := served.time.failure:
+                served.time.failure = None
+                say(f"warning: {failure} The simulated pressure has dropped.")
     if as_json:
         world = served.time.world
         show_json({"bench": str(bench_out), "cycles": world.cycles, "seconds": world.now})

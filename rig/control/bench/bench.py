@@ -56,7 +56,7 @@ class Bench:
     simulator: Simulator | None = None
     announce: Callable[[Mapping[str, Any]], None] | None = None
     """Given the run's summary once the frame is at rest or tripped. Not in the safety path."""
-    channels: Channels = field(default_factory=Channels)
+    channels: Channels = field(kw_only=True)
     """Those that the test names."""
     resources: ExitStack = field(default_factory=ExitStack)
     """Closed when the run is over."""

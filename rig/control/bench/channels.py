@@ -3,12 +3,13 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from analysis.errors import InputError
 from drivers.interfaces import BadReply, Channel, InstrumentError
 from rig.core.clock import Clock, WallClock
+from rig.plan.testfile.channels import converted
 from rig.plan.toml.errors import field_name
 
 if TYPE_CHECKING:
@@ -19,13 +20,6 @@ CHANNEL_PERIOD_S = 2.0
 
 _MOST_WAITING = 100_000
 _CLOSING_PATIENCE_S = 0.5
-# The size of a degree in K, and the temperature in K at which the scale reads zero.
-_CELSIUS, _FAHRENHEIT, _KELVIN = (1.0, 273.15), (5 / 9, 459.67 * 5 / 9), (1.0, 0.0)
-_TEMPERATURE_SCALES = {
-    **dict.fromkeys(("degC", "°C", "℃"), _CELSIUS),
-    **dict.fromkeys(("degF", "°F"), _FAHRENHEIT),
-    **dict.fromkeys(("K", "kelvin"), _KELVIN),
-}
 
 
 class ChannelReading(NamedTuple):
@@ -50,10 +44,8 @@ class Channels:
         """`units` are those in which readings are wanted. By default, each channel's own."""
         self._channels, self._clock, self._period = channels or {}, clock or WallClock(), period
         self.units = {name: each.unit for name, each in self._channels.items()} | dict(units or {})
-        self._convert = {
-            name: conversion(name, each.unit, self.units[name])
-            for name, each in self._channels.items()
-        }
+        for name, each in self._channels.items():
+            _require_unit(name, each.unit, self.units[name])
         self.next_due = self._clock.now() if self._channels else math.inf
         """When the next reading is taken. On a virtual clock, also the time of one under way."""
         self._identities: dict[str, str] = {}
@@ -102,7 +94,8 @@ class Channels:
                 raise BadReply("Its reading is not a number. Check its sensor.")
         except Exception as error:  # A plug-in may raise anything, and must not end a run.
             return ChannelReading(name, self._clock.now(), math.nan, _complaint(name, error))
-        return ChannelReading(name, self._clock.now(), self._convert[name](value))
+        value = converted(value, self._channels[name].unit, self.units[name])
+        return ChannelReading(name, self._clock.now(), value)
 
     def close(self) -> None:
         self._closing.set()
@@ -126,17 +119,14 @@ def _complaint(name: str, error: Exception) -> str:
     return f"Channel {name!r}: its driver failed ({error!r}). Ask whoever wrote the driver."
 
 
-def conversion(name: str, given: str, wanted: str) -> Callable[[float], float]:
-    """From the bench's unit to the test's. Only temperatures may differ."""
-    old, new = (_TEMPERATURE_SCALES.get(unit.strip()) for unit in (given, wanted))
-    if given.strip() == wanted.strip() or (old and old == new):
-        return float
-    if old is None or new is None:
+def _require_unit(name: str, given: str, wanted: str) -> None:
+    try:
+        converted(0.0, given, wanted)
+    except InputError:
         raise InputError(
             f"The bench gives the channel {name!r} in {given}, and the test wants it in {wanted}. "
             "Give it the same unit in both files."
-        )
-    return lambda value: (value * old[0] + old[1] - new[1]) / new[0]
+        ) from None
 
 
 def require_channels(bench: "BenchFile", units: Mapping[str, str | None]) -> None:
@@ -149,7 +139,7 @@ def require_channels(bench: "BenchFile", units: Mapping[str, str | None]) -> Non
                 "table to the bench file, to say where it is wired."
             )
         if wanted and (given := bench.channel[name].stated_unit):
-            conversion(name, given, wanted)
+            _require_unit(name, given, wanted)
 
 
 def open_channels(

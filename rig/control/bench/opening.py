@@ -7,6 +7,7 @@ from typing import Any
 
 from drivers.interfaces import FrameRating
 from rig.control.bench.bench import Bench, Timing
+from rig.control.bench.channels import Channels, open_channels
 from rig.control.bench.connection import connect, open_traffic, refusing_on_failure
 from rig.control.bench.dcpd.assembly import open_dcpd
 from rig.control.bench.file import load_bench
@@ -47,6 +48,9 @@ def open_bench(test: FatigueTest, bench: Path, out: Path, traffic: Path | None =
         if simulated is not None:
             simulated.ask("mend")
         dcpd = open_dcpd(described, test, connection.connector, clock)
+        units = {name: table.unit for name, table in test.channel.items()}
+        channels = Channels(open_channels(described, connection.connector, units), units, clock)
+        resources.callback(channels.close)
 
         def operate(prompt: Prompt) -> bool:
             return simulated is not None and bool(simulated.ask(prompt.action))
@@ -60,6 +64,7 @@ def open_bench(test: FatigueTest, bench: Path, out: Path, traffic: Path | None =
             frame=connection.frame,
             dcpd=dcpd,
             clock=clock,
+            channels=channels,
             timing=Timing(daq_table.lead, daq_table.watchdog_time),
             text=text,
             max_stroke=described.frame.max_stroke,

@@ -12,6 +12,7 @@ from drivers.interfaces import FrameRating
 from drivers.meters.keysight_34420a import Keysight34420A
 from drivers.sources.kepco_bop import KepcoBop
 from rig.control.bench.bench import Bench
+from rig.control.bench.channels import Channels
 from rig.control.bench.simulated import simulated_scaling
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.sequence import REFERENCE, SPECIMEN, PotentialDrop
@@ -168,7 +169,7 @@ def open_replayed_bench(test: FatigueTest, period: float) -> Bench:
         return True
 
     frame = _StandInFrame(daq, simulated_scaling(settings), rating, pushes=False)
-    bench = Bench("replayed", frame, None, clock, operator=operator)
+    bench = Bench("replayed", frame, None, clock, operator=operator, channels=Channels())
     if test.dcpd is not None:
         specimen = test.cracked_specimen
         circuit = Circuit(

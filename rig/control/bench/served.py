@@ -16,7 +16,12 @@ from drivers.sources import relay
 from rig.control.bench.dcpd.serving import serve_dcpd
 from rig.control.bench.dcpd.simulated import build_circuit
 from rig.control.bench.file import BenchFile, load_bench
-from rig.control.bench.served_channels import ServedChannel, serve_channels
+from rig.control.bench.served_channels import (
+    ChannelType,
+    ServedChannel,
+    channels_of,
+    serve_channels,
+)
 from rig.control.bench.simulated import build_world, simulated_rating
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.validation import validate
@@ -41,7 +46,9 @@ class Choices:
     link: Link = "tcp"
     two_meters: bool = False
     lead: float | None = None
+    channel_type: ChannelType | None = None
     channels: Mapping[str, ServedChannel] = field(default_factory=dict)
+    """Besides the test's, or in the place of those of the same name."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,8 @@ def serving(
         file = resources.enter_context(truth.open("w", encoding="ascii")) if truth else None
         world = build_world(test, TruthLog(file) if file else None, cycles_are_marked=False)
         daq = SimulatedDaq(world, np.random.default_rng([test.simulation.seed, 0]))
-        warm_up(daq)
+        twin = build_world(test, None, cycles_are_marked=False)
+        warm_up(SimulatedDaq(twin, np.random.default_rng(0)))
         time, device = RealTime(world), Device(daq)
         frame: dict[str, Any] = {
             "type": choices.frame,
@@ -99,9 +107,8 @@ def serving(
             "daq": _daq_table(daq, address, choices),
             **dcpd,
         }
-        if choices.channels:
-            served = serve_channels(choices.channels, time, device, resources, choices.link)
-            tables["channel"] = served
+        if channels := channels_of(test, choices.channel_type) | dict(choices.channels):
+            tables["channel"] = serve_channels(channels, time, device, resources, choices.link)
         text = f"{HEADING}\n{tomlkit.dumps(tables)}"
         try:
             validate(BenchFile, tomllib.loads(text))

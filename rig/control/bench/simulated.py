@@ -16,6 +16,7 @@ from rig.control.bench.bench import Bench
 from rig.control.bench.dcpd.simulated import build_circuit as build_circuit
 from rig.control.bench.dcpd.simulated import simulated_dcpd, simulated_specimen
 from rig.control.bench.plugins import load_plugin
+from rig.control.bench.simulated_channels import simulated_channels
 from rig.core.prompts import Prompt
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import located
@@ -172,6 +173,7 @@ def open_simulated_bench(
         ),
         dcpd=None,
         clock=clock,
+        channels=simulated_channels(test, clock),
         seeds={"simulation": test.simulation.seed},
         operator=simulator.operate,
         simulator=simulator,

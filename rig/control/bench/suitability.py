@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from analysis.errors import InputError
 from rig.control.bench.bench import Timing
+from rig.control.bench.channels import require_channels
 from rig.control.bench.file import BenchFile
 from rig.plan.steps.constant import ConstantProgramme
 from rig.plan.testfile.model import FatigueTest
@@ -26,6 +27,7 @@ def require_watchdog(bench: BenchFile) -> None:
 def require_suitable(bench: BenchFile, test: FatigueTest) -> None:
     require_watchdog(bench)
     bench.check_dcpd(test)
+    require_channels(bench, {name: each.unit for name, each in test.channel.items()})
     for objection in _objections(bench, test):
         raise InputError(f"This bench cannot run the test. {objection}")
 

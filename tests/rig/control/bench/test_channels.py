@@ -8,6 +8,7 @@ import struct
 import threading
 
 import pytest
+import tomlkit
 from pymodbus import FramerType
 from pymodbus.client import ModbusTcpClient
 
@@ -16,17 +17,21 @@ from drivers.channels.modbus import Eurotherm, ModbusBus, ModbusRegister, Regist
 from drivers.channels.thermocouple import THERMOCOUPLE_METERS
 from drivers.interfaces import InstrumentError
 from drivers.transports.settings import LinkSettings
-from rig.control.bench.channels import Channels, conversion, open_channels
+from rig.control.bench.channels import Channels, open_channels
 from rig.control.bench.connection import connect
 from rig.control.bench.file import load_bench
+from rig.control.bench.opening import open_bench
 from rig.control.bench.served_channels import ServedChannel
+from rig.control.bench.simulated import open_simulated_bench
+from rig.plan.testfile.reading import load_test, parse_test
 from sim.instruments.eurotherm import SimulatedEurotherm
 from sim.instruments.thermocouple import SimulatedThermocoupleMeter
 from sim.link import DirectLink
 from sim.serving.modbus import ModbusServer
 from tests.kit.dcpd_chain import World
 from tests.kit.served import wait_for
-from tests.rig.control.bench.benches import edit, served
+from tests.rig.control.bench.benches import edit, served, smooth_text
+from tests.rig.control.bench.test_file import write
 
 pytestmark = pytest.mark.realtime
 TYPES = ("eurotherm", "modbus", "thermocouple", "daq")
@@ -162,9 +167,57 @@ def test_a_channel_that_hangs_or_fails_delays_no_other():
     assert "not a number" in last["nan"].error
 
 
+def hot_text(**channels):
+    course = {"times": ["0 s", "10 s", "20 s"], "values": ["572 degF", "572 degF", "644 degF"]}
+    tables = {"oven": {"unit": "degF"}, "pH": {"unit": "pH", "hold_outside": [7, 9]}, **channels}
+    return smooth_text(channel={"oven": course}) + tomlkit.dumps({"channel": tables})
+
+
+def test_a_long_stride_of_the_virtual_clock_loses_no_reading():
+    bench = open_simulated_bench(parse_test(hot_text()))
+    bench.channels.connect()
+    bench.clock.sleep_until(23.0)
+    taken = bench.channels.take()
+    oven = {each.time: each.value for each in taken if each.name == "oven"}
+    assert list(oven) == list(range(0, 23, 2))
+    assert [oven[10], oven[14], oven[22]] == pytest.approx([572, 572 + 0.4 * 72, 644])
+    assert {each.value for each in taken if each.name == "pH"} == {8}
+    assert (bench.channels.take(), bench.channels.next_due) == ([], 24)
+
+
+def test_a_test_s_channels_are_served_on_the_run_s_time_and_come_in_its_units(tmp_path):
+    with served(tmp_path, hot_text()) as rehearsal:
+        tables = load_bench(rehearsal.bench)[0].channel
+        bench = open_bench(load_test(rehearsal.test), rehearsal.bench, rehearsal.out)
+        with bench.resources:
+            bench.frame.measure()
+            assert rehearsal.served.device.streamed == 0
+            rehearsal.served.device.streamed, taken = 15.0, []
+            assert "Eurotherm" in bench.channels.connect()["channel.oven"]
+            wait_for(lambda: taken.extend(bench.channels.take()) or len(taken) >= 2)
+    assert [(each.type, each.unit) for each in tables.values()] == [
+        ("eurotherm", "degC"),
+        ("modbus", "pH"),
+    ]
+    assert {each.name: each.value for each in taken} == pytest.approx({"oven": 608, "pH": 8})
+
+
 @pytest.mark.parametrize(
-    ("given", "wanted", "value", "expected"),
-    [("degC", "degF", -40, -40), ("degF", "K", 32, 273.15), ("K", "°C", 0, -273.15)],
+    ("wired", "words"),
+    [
+        ({"oven": "degC"}, "no channel 'pH'. It has: oven. Add a [channel.pH] table"),
+        ({"oven": "degC", "pH": "mV"}, "'pH' in mV, and the test wants it in pH"),
+    ],
 )
-def test_temperatures_are_converted(given, wanted, value, expected):
-    assert conversion("oven", given, wanted)(value) == pytest.approx(expected)
+def test_a_channel_that_the_bench_cannot_give_gets_one_message(cli, tmp_path, wired, words):
+    (tmp_path / "t.toml").write_text(hot_text())
+    tables = {
+        name: {"type": "daq", "input": f"ai{at}", "unit": unit, "at_10V": 1000}
+        for at, (name, unit) in enumerate(wired.items(), 3)
+    }
+    bench = write(tmp_path, {"channel": tables})
+    for command in (["check"], ["run", "--out", "a.rig", "--yes"]):
+        outcome = cli(*command, "t.toml", "--bench", bench)
+        assert (outcome.status, outcome.err.count("error:")) == (2, 1)
+        assert words in " ".join(outcome.err.split())
+    assert not (tmp_path / "a.rig").exists()

@@ -11,6 +11,7 @@ import numpy as np
 from drivers.frames.counted import CountedFrame
 from drivers.frames.instron import Instron
 from rig.control.bench.bench import Bench, Timing
+from rig.control.bench.channels import Channels
 from rig.control.bench.simulated import build_world, simulated_rating, simulated_scaling
 from rig.control.launch.launching import Launch
 from rig.core.clock import WallClock
@@ -95,7 +96,9 @@ class Lockstep(WallClock):
             operate(self.world, prompt.action)
             return True
 
-        bench = Bench("served", frame, None, self, Timing(tick=0.05), operator=operator)
+        bench = Bench(
+            "served", frame, None, self, Timing(tick=0.05), operator=operator, channels=Channels()
+        )
         return self.launch.start_on(bench, self.test, out, [])
 
     def when(self, condition, action):
