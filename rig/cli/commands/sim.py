@@ -1,6 +1,7 @@
 """`rig sim serve`: the simulated bench in real time, behind real links."""
 
 import contextlib
+import dataclasses
 import enum
 import time
 from pathlib import Path
@@ -79,8 +80,9 @@ def serve(
     if was_served(bench_out):
         bench_out.unlink()
     check_output(bench_out, overwrite=False)
-    kind = channel_type.value if channel_type else None
-    choices = Choices(frame.value, meter, source, link.value, two_meters, lead, kind)
+    choices = Choices(frame.value, meter, source, link.value, two_meters, lead)
+    if channel_type is not None:
+        choices = dataclasses.replace(choices, channel_type=channel_type.value)
     controls = Controls()
     with contextlib.ExitStack() as running:
         running.enter_context(stopping_on_signals(controls))

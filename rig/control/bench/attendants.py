@@ -67,12 +67,12 @@ class Simulated:
         return float(self._operator.ask(TRAVEL.action))
 
 
-ChooseAttendant = Callable[[Simulated | None], Attendant]
+ChooseAttendant = Callable[["RemoteOperator | None"], Attendant]
 """It is given the simulated operator, if the bench has one."""
 
 
-def at_terminal(simulated: Simulated | None) -> Attendant:
-    return simulated or AtTerminal()
+def at_terminal(operator: "RemoteOperator | None") -> Attendant:
+    return AtTerminal() if operator is None else Simulated(operator)
 
 
 def require(attendant: Attendant, prompt: Prompt, force: float = 0.0) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from analysis.errors import InputError
 from drivers.frames.frame import Frame
 from drivers.interfaces import EMERGENCY_STOP, InstrumentError
-from rig.control.bench.attendants import ChooseAttendant, Simulated, at_terminal, require
+from rig.control.bench.attendants import ChooseAttendant, at_terminal, require
 from rig.control.bench.bench import Timing
 from rig.control.bench.connection import Connection, connect, open_traffic, refusing_on_failure
 from rig.control.bench.dcpd.assembly import open_dcpd
@@ -86,7 +86,7 @@ def release_bench(
         log = open_traffic(traffic, resources)
         connection = connect(bench, resources, pushes=False, traffic=log)
         frame = connection.frame
-        attendant = choose_attendant(connection.operator and Simulated(connection.operator))
+        attendant = choose_attendant(connection.operator)
         if not confirmed:
             text = f"The interlock of {path} will be closed, so that its frame can have pressure."
             require(attendant, prompts.Prompt("confirm", text))

@@ -1,13 +1,14 @@
 """Commissioning one question at a time, for a window or a script that must not be kept waiting."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from analysis.errors import InputError
 from analysis.units import parse_quantity
-from rig.control.bench.attendants import PANEL, TRAVEL, Attendant, CalledOff, Simulated
+from rig.control.bench.attendants import PANEL, TRAVEL, CalledOff, Simulated
 from rig.control.bench.file import load_bench
 from rig.core.prompts import Prompt
 from rig.operations.commissioning.proofs import checked_force, commission_bench, planned_proofs
@@ -108,13 +109,10 @@ class Commissioning:
             return self._answer
 
     def _work(self, bench: Path, test: FatigueTest | None, traffic: Path | None) -> None:
-        def attendant(simulated: Simulated | None) -> Attendant:
-            return _Asking(self, simulated)
-
         try:
             self.result = commission_bench(
                 bench,
-                attendant,
+                lambda operator: _Asking(self._ask, Simulated(operator) if operator else None),
                 test=test,
                 force=self.force,
                 proved=self.proofs.__setitem__,
@@ -132,17 +130,17 @@ class Commissioning:
 class _Asking:
     """An `Attendant` whose answers come through a `Commissioning`."""
 
-    def __init__(self, commissioning: Commissioning, simulated: Simulated | None) -> None:
-        self._ask, self._simulated = commissioning._ask, simulated
+    def __init__(self, ask: Callable[[Question], float], simulated: Simulated | None) -> None:
+        self._ask, self._simulated = ask, simulated
 
     def do(self, prompt: Prompt, force: float = 0.0) -> bool:
         is_done = bool(self._ask(Question(prompt.action, prompt.text)))
         return is_done and (self._simulated is None or self._simulated.do(prompt, force))
 
     def read_panel(self) -> float:
-        shown = self._simulated and f"{self._simulated.read_panel() / 1000:.3f} kN"
+        shown = f"{self._simulated.read_panel() / 1000:.3f} kN" if self._simulated else None
         return self._ask(Question(PANEL.action, PANEL.text, "force", shown))
 
     def read_travel(self) -> float:
-        shown = self._simulated and f"{self._simulated.read_travel():.2f} mm"
+        shown = f"{self._simulated.read_travel():.2f} mm" if self._simulated else None
         return self._ask(Question(TRAVEL.action, TRAVEL.text, "length", shown))

@@ -13,7 +13,6 @@ from rig.control.bench.attendants import (
     Attendant,
     CalledOff,
     ChooseAttendant,
-    Simulated,
     at_terminal,
     require,
 )
@@ -104,7 +103,7 @@ def commission_bench(
         connection = connect(bench, resources, pushes=force < 0, traffic=log)
         frame, mode = connection.frame, connection.mode
         operator = simulated_operator(bench, frame.daq.identity, throughout)
-        attendant = choose_attendant(operator and Simulated(operator))
+        attendant = choose_attendant(operator)
         dcpd = open_dcpd(bench, test, connection.connector, WallClock())
         with refusing_on_failure():
             channels = Channels(open_channels(bench, connection.connector))

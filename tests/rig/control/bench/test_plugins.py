@@ -17,8 +17,8 @@ from rig.control.bench.file import load_bench
 from rig.control.bench.served_channels import ServedChannel
 from sim.operator import operate
 from tests.kit.cases import constant
-from tests.kit.served import quick_text
-from tests.rig.control.bench.benches import edit, served
+from tests.kit.served import quick_text, wait_for
+from tests.rig.control.bench.benches import edit, served, smooth_text
 from tests.rig.control.bench.test_file import write
 
 PACKAGE = Path(__file__).with_name("lab_package")
@@ -118,6 +118,19 @@ def test_the_kit_catches_wrong_drivers_and_passes_their_sound_twins(tmp_path):
         watchdog, meter = failures_of_the_kit(bench, names)
     assert "did not expire" in watchdog
     assert "does fetch give volts" in meter
+
+
+@pytest.mark.realtime
+def test_a_lab_s_model_of_its_bench_is_served_and_its_failure_only_drops_the_pressure(tmp_path):
+    with served(tmp_path, smooth_text(model="lab-frame")) as bench:
+        with bench.served.time.present():
+            bench.world.set_interlock(True)
+            bench.world.restore_pressure()
+            bench.world.local_force = 4e3
+        wait_for(lambda: bench.look("force") == 2e3, 10)
+        bench.world.local_force = 6e3
+        wait_for(lambda: not bench.look("pressure"), 10)
+        assert "failed in follow()" in bench.served.time.failure
 
 
 BOX = {"daq.type": "lab-box", "daq.device": None, "daq.terminals": None, "daq.url": "unused"}

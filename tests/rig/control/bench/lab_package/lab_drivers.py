@@ -115,3 +115,11 @@ class CarelessSettings(BoxSettings):
 
 class UnguardedSettings(BoxSettings):
     has_watchdog = False
+
+
+class HalfFrame:
+    """A model of a bench that gives half of what it is asked for, and fails above 5 kN."""
+
+    def follow(self, command, dt, compliance):
+        assert command.max() < 5e3
+        return command / 2
