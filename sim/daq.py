@@ -17,7 +17,8 @@ from drivers.interfaces import (
     Underflow,
     WatchdogExpired,
 )
-from sim.loading import CRACK, FORCE, STROKE
+from sim.clip_gauge import SimulatedClipGauge
+from sim.loading import FORCE, STROKE
 from sim.monitor import ForceMonitor
 from sim.world import VOLTS_PER_BIT, World
 
@@ -59,6 +60,7 @@ class SimulatedDaq:
         self.inputs = ("force", "stroke", "clip_gauge")[: 3 if world.specimen.has_gauge else 2]
         self.lines: dict[str, bool] = {}
         self._noise = noise
+        self._clip_gauge = SimulatedClipGauge(world, noise)
         self._written = 0
         self._watchdog_seconds: float | None = None
         faults = world.frame.monitor
@@ -97,7 +99,7 @@ class SimulatedDaq:
             for first, value in gains:
                 gain[first:] = value
             force = force * gain
-        return self._digitised(force, signals)
+        return self._digitised(force, signals, gains[-1][0])
 
     def cut(self) -> Cut:
         self.write(np.empty(0))  # An underflow is still reported.
@@ -144,7 +146,7 @@ class SimulatedDaq:
             raise InstrumentError("The DAQ was asked for more than ±10 V.")
         return _convert_output(volts)
 
-    def _digitised(self, force: Floats, signals: Floats) -> Floats:
+    def _digitised(self, force: Floats, signals: Floats, changed_at: int = 0) -> Floats:
         world = self.world
         volts = np.empty((len(self.inputs), len(force)))
         self._noise.standard_normal(out=volts[0])
@@ -152,9 +154,6 @@ class SimulatedDaq:
         per_newton = 1 / world.newtons_per_volt
         _convert_inputs(force, signals[STROKE], per_newton, per_mm, world.frame.force_noise, volts)
         if world.specimen.has_gauge:
-            opening = world.specimen.gauge_opening(
-                signals[FORCE], signals[CRACK], world.opening_force
-            )
-            opening += world.frame.gauge_noise * self._noise.standard_normal(len(force))
+            opening = self._clip_gauge.read(signals, changed_at)
             volts[2] = _convert_output(opening * (FULL_SCALE_VOLTS / world.frame.gauge_scale))
         return volts

@@ -117,7 +117,7 @@ def widen_readings(database: sqlite3.Connection) -> None:
     found = database.execute("SELECT columns FROM stream WHERE name = 'crack'").fetchone()
     stored = parse_columns(found[0]) if found else READING_COLUMNS
     missing = [each for each in READING_COLUMNS.descr if each[0] not in (stored.names or ())]
-    if missing:
+    if missing and "conversion_s" in (stored.names or ()):  # Only the potential drop has that.
         spans = select_chunks(database, "NULL", "crack", "cycle", 0, stream_end(database, "crack"))
         for first, count, _ in spans.fetchall():
             rows = np.zeros(count, missing)

@@ -24,6 +24,8 @@ REFERENCE_VOLTS = [f"reference_{number}_V" for number in (1, 2, 3, 4)]
 CURRENTS = [f"current_{number}_A" for number in (1, 2, 3)]
 LOAD_EFFECTS = [f"load_effect_{number}" for number in (1, 2, 3, 4)]
 
+LOOP_FIT = ["compliance_mm_per_N", "compliance_error_mm_per_N", "zero_mm", "scatter_mm"]
+
 READING_COLUMNS = np.dtype(
     [
         ("cycle", "<i8"),
@@ -46,6 +48,23 @@ READING_COLUMNS = np.dtype(
         ("uncertainty_mm", "<f4"),
         ("doubtful", "u1"),
         *((name, "<f4") for name in ("force_N", *LOAD_EFFECTS, "load_doubt")),
+    ]
+)
+"""Those of the potential drop."""
+_OF_ANY = (
+    *(READING_COLUMNS.names or ())[:9],
+    "duration_s",
+    "below_gate",
+    "uncertainty_mm",
+    "doubtful",
+)
+ANY_READING_COLUMNS = np.dtype([(name, READING_COLUMNS[name]) for name in _OF_ANY])
+"""Those that every way of measuring has. Optical readings have no others."""
+CLIP_GAUGE_READING_COLUMNS = np.dtype(
+    [
+        *ANY_READING_COLUMNS.descr,
+        *((name, "<f8") for name in ("min_N", "max_N", *LOOP_FIT)),
+        ("clipped", "u1"),
     ]
 )
 UNKNOWN_IN_OLD_READINGS = ("uncertainty_mm", "force_N")

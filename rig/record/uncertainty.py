@@ -9,6 +9,8 @@ _NAMES = {
     "temperature": "Temperature of the specimen against its reference",
     "load": "Load: strain, and faces that touch",
     "shortening": "A shortening that did not come back",
+    "optical": "Optical reading",
+    "front": "Difference between the faces",
 }
 
 

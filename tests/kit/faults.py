@@ -10,7 +10,7 @@ from rig.plan.testfile.simulation import FaultName
 from tests.kit.cases import bend_test, constant, spectrum
 from tests.kit.truth import crack_errors, read_truth
 
-FAULTS = get_args(FaultName)
+FAULTS = tuple(name for name in get_args(FaultName) if "clip-gauge" not in name)
 METER_FAULTS = FAULTS[:8]
 CYCLES = 5000
 # A shortening before the first reading is part of the baseline, and no one can see it.

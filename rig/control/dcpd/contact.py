@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from analysis.crack.shortening import DANGEROUS
 from rig.control.dcpd.channel import Contrasts
-from rig.control.dcpd.shortening import DANGEROUS
 from rig.control.dcpd.wiring import LEAST_DROP
 
 _TOUCHING = 0.08  # mm; strain alone gives less

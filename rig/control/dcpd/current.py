@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Generator
 
 from drivers.interfaces import CurrentSource, InstrumentError, Voltmeter
-from rig.control.dcpd import faults
+from rig.record import crack_faults as faults
 
 _TOLERANCE = 0.02
 _READBACK_OFFSET = 0.02  # amperes

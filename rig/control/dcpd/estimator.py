@@ -5,14 +5,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from analysis.crack.calibration import Calibration
+from analysis.crack.shortening import ShorteningWatch
 from analysis.errors import InputError
-from rig.control.dcpd import faults, unreversed, wiring
+from rig.control.dcpd import unreversed, wiring
 from rig.control.dcpd.baseline import Baseline
 from rig.control.dcpd.channel import Channel, Contrasts, SmoothedReference, contrasts
 from rig.control.dcpd.contact import Contact
 from rig.control.dcpd.middle import Middle
 from rig.control.dcpd.readings import POLARITIES, CrackReading, RawReading
-from rig.control.dcpd.shortening import ShorteningWatch
+from rig.record import crack_faults as faults
 
 _DISAGREEMENT = 0.02
 """mm by which conversions may contradict each other, beyond their noise."""

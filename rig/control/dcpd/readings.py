@@ -53,7 +53,6 @@ class CrackReading(NamedTuple):
     baseline: bool = False
     doubtful: bool = False
     """It read a little short, and has no length; or it follows a shortening that stayed."""
-    uncertainty: float = math.nan
 
     @property
     def trusted(self) -> bool:

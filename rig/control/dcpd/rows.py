@@ -1,14 +1,20 @@
 """A reading as a row of the record's "crack" stream, and back."""
 
+import math
 from typing import Any
 
-from rig.control.dcpd.faults import FAULT_CODES, FAULT_NAMES
 from rig.control.dcpd.readings import CrackReading, RawReading
+from rig.record.crack_faults import FAULT_CODES, FAULT_NAMES
 from rig.record.layout import CURRENTS, LOAD_EFFECTS, REFERENCE_VOLTS, SPECIMEN_VOLTS
 
 
 def reading_row(
-    raw: RawReading, reading: CrackReading, cycle: int, time_s: float, step: int
+    raw: RawReading,
+    reading: CrackReading,
+    cycle: int,
+    time_s: float,
+    step: int,
+    uncertainty: float = math.nan,
 ) -> tuple[float, ...]:
     """The values of `READING_COLUMNS`. Faults are coded by their place in `FAULT_NAMES`."""
     return (
@@ -30,7 +36,7 @@ def reading_row(
         raw.source_volts,
         raw.uncancelled_emf,
         raw.below_gate,
-        reading.uncertainty,
+        uncertainty,
         reading.doubtful,
         raw.force,
         *raw.load_effects,

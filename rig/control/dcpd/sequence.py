@@ -7,10 +7,10 @@ from contextlib import suppress
 from functools import partial
 
 from drivers.interfaces import BadReply, CurrentSource, InstrumentError, LinkTimeout, Voltmeter
-from rig.control.dcpd import faults
 from rig.control.dcpd.current import Current, Fault, SwitchedOff, Waits, identify_again
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.settling import Settling
+from rig.record import crack_faults as faults
 
 SPECIMEN, REFERENCE = 1, 2
 

@@ -3,9 +3,9 @@
 import math
 from statistics import fmean
 
-from rig.control.dcpd import faults
 from rig.control.dcpd.readings import POLARITIES, RawReading
 from rig.control.dcpd.wiring import Finding
+from rig.record import crack_faults as faults
 
 _DRIFT_AN_HOUR = 0.2
 """As a share of the EMF's size. An assumption: it is that of the reference simulated bench."""

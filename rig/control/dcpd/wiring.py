@@ -2,9 +2,9 @@
 
 import math
 
-from rig.control.dcpd import faults
 from rig.control.dcpd.channel import Channel, contrasts
 from rig.control.dcpd.readings import POLARITIES, RawReading
+from rig.record import crack_faults as faults
 
 LEAST_DROP = 1e-6
 """Volts below which a channel is taken not to follow the current."""

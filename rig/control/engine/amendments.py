@@ -68,6 +68,7 @@ def amend(
     if changes.get("crack_length") is not None:
         faces = optical_faces(test, changes["crack_length"])
         length = fmean(faces)
+    if length is not None and test.dcpd is not None:
         shortest, longest = test.calibration().valid_range
         if not shortest < length < longest:
             raise InputError(

@@ -138,7 +138,7 @@ class Engine:
                 self._journal.event("rest", f"{how}. The force reads {round(force.mean())} N.")
         finally:
             guard.stop(0.0 if guard.tripped else self._player.command)
-            session.stop_gauge()
+            session.crack.stop()
 
     def _follow_the_trip(self) -> None:
         """Account for the cycles that were under way, and keep what the monitors show next."""
@@ -148,7 +148,7 @@ class Engine:
         self._journal.add_cycles(rows)
         session.checkpoint.rewind(undone)
         session.checkpoint.break_off(session.test, self._player.seconds_cut)
-        session.stop_gauge()
+        session.crack.stop()
         self._journal.commit()
         end = clock.now() + _TRACE_AFTER_S
         while clock.now() < end:

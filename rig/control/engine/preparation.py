@@ -2,6 +2,7 @@
 
 from rig.control.engine import startup
 from rig.control.engine.session import Session
+from rig.control.force.low_loads import coming_peak, low_loads_before
 
 _TO_REST_S = 0.6
 _PROVEN_UP_TO = 2.5  # times the peak for which the frame was prepared
@@ -23,14 +24,12 @@ def prepare_step(session: Session) -> None:
 
 
 def _coming_peak(session: Session) -> float:
-    return session.control_loop.in_background(
-        lambda: startup.coming_peak(session.test, session.checkpoint)
-    )
+    return session.control_loop.in_background(lambda: coming_peak(session.test, session.checkpoint))
 
 
 def _prove_and_tune(session: Session, peak: float) -> None:
     player, loop, journal = session.player, session.control_loop, session.journal
-    low = startup.LowLoads.before(peak, session.test)
+    low = low_loads_before(peak, session.test)
     coming = session.test.programmes()[session.checkpoint.step - 1 :]
     loop.settle()
     player.forget()

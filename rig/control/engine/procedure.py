@@ -1,13 +1,11 @@
 """What a run does between take-over and its end: checks, baseline, steps and holds."""
 
-from rig.control.engine import startup
 from rig.control.engine.amendments import Amendment
-from rig.control.engine.crack import CrackWatch
-from rig.control.engine.crack_routines import CrackRoutines, DcpdRoutines, NoCrackSensing
 from rig.control.engine.feed import StepFeed
 from rig.control.engine.journal import DiskStalled
 from rig.control.engine.preparation import prepare_frame, prepare_step
 from rig.control.engine.session import Session
+from rig.control.force.low_loads import leaves_room, load_to
 from rig.core.states import State
 from rig.plan.steps.pause import PauseProgramme
 
@@ -19,11 +17,7 @@ class Procedure:
         self._session = session
         self._checkpoint, self._player = session.checkpoint, session.player
         self._control_loop, self._journal = session.control_loop, session.journal
-        crack = session.crack
-        self._crack = NoCrackSensing(session) if crack is None else self.dcpd_routines(crack)
-
-    def dcpd_routines(self, crack: CrackWatch) -> CrackRoutines:
-        return DcpdRoutines(self._session, crack, self.hold)
+        self._crack = session.crack
 
     def carry_out(self, amendment: Amendment | None) -> str:
         """Gives the reason why the last step ended."""
@@ -31,10 +25,11 @@ class Procedure:
         amendment = amendment or Amendment(session.test)
         self._warn_of(amendment)
         prepare_frame(session)
-        self._crack.start(amendment)
+        self._crack.start(amendment.faces)
+        self._after_optical(amendment)
         while True:
             reason = self._run_step()
-            if startup.leaves_room(self._player.target, session.test):
+            if leaves_room(self._player.target, session.test):
                 checkpoint.last_peak = self._player.target
             if checkpoint.step == len(session.test.steps):
                 break
@@ -52,7 +47,7 @@ class Procedure:
         prepare_step(session)
         session.is_preparing = False
         if session.prepared_peak != proven:
-            self._crack.go_on(Amendment(session.test))
+            self._crack.go_on(())
 
     def _run_step(self) -> str:
         session, checkpoint, progress = self._session, self._checkpoint, self._checkpoint.progress
@@ -79,8 +74,14 @@ class Procedure:
         feed = StepFeed(
             test.programmes()[index], test.steps[index].until, checkpoint, player, session.controls
         )
+        feed.gate = self._crack.peak_to_wait_at
         try:
-            self._crack.play(feed)
+            self._crack.begin_step()
+            self._control_loop.play(feed)
+            while feed.is_at_gate:
+                self._crack.read_at_gate()
+                feed.start_again()
+                self._control_loop.play(feed)
         except DiskStalled as stalled:
             if session.clock.is_virtual:
                 raise
@@ -94,7 +95,7 @@ class Procedure:
         session = self._session
         simulator = session.bench.simulator
         force = session.rest_force if pause.force is None else pause.force
-        startup.load_to(force, self._player.target, self._player, self._control_loop)
+        load_to(force, self._player.target, self._player, self._control_loop)
         message = pause.message + ("." if pause.message[-1:].isalnum() else "")
         if session.clock.is_virtual and (simulator is None or simulator.speed is None):
             self._journal.event("pause", f"{message} The rehearsal goes straight on.")
@@ -117,8 +118,15 @@ class Procedure:
         controls.go_on = None
         session.adopt(amendment)
         self._warn_of(amendment)
-        self._crack.go_on(amendment)
+        self._crack.go_on(amendment.faces)
+        self._after_optical(amendment)
         return amendment
+
+    def _after_optical(self, amendment: Amendment) -> None:
+        if amendment.faces:
+            self._session.renew_outlook()
+        if not self._crack.is_ready:
+            self.hold()
 
     def _warn_of(self, amendment: Amendment) -> None:
         for warning in amendment.warnings:

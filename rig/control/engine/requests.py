@@ -131,6 +131,7 @@ class Requests:
         if len(faces) > 1:
             message += f", the mean of {' and '.join(f'{each:g} mm' for each in faces)}"
         self._log("optical", message, crack_length_mm=length, faces_mm=faces)
+        self._controls.errands.append(lambda: session.crack.note_optical(faces))
         for warning in warnings:
             self._log("warning", warning)
         if session.reason == "pause":

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 from rig.control.bench.bench import Bench
+from rig.control.crack.choice import crack_sensing
+from rig.control.crack.sensing import CrackSensing
 from rig.control.engine.amendments import Amendment
-from rig.control.engine.compliance import ComplianceWatch
 from rig.control.engine.control_loop import ControlLoop
 from rig.control.engine.controls import Controls
-from rig.control.engine.crack import CrackWatch
 from rig.control.engine.journal import DiskStalled, Journal
 from rig.control.force.guard import Bounds
 from rig.control.force.player import Player
@@ -56,7 +56,6 @@ class Session:
         self.reader: str | None = None
         """At a pause, the client that has given the optical length."""
         self.is_ending = False
-        self.is_reading = False
         self.is_preparing = False
         self.prepared_peak = math.inf
         """The peak for which the frame was last proved and tuned."""
@@ -81,15 +80,17 @@ class Session:
             self.journal.accuracy.sums += open_run(writer.path).value("accuracy") or 0.0
         self.control_loop = ControlLoop(self.player, self.journal, self.clock, bench.timing)
         self.live_forecast = LiveForecast(test)
-        self.crack: CrackWatch | None = None
-        self.compliance: ComplianceWatch | None = None
-        parts = (self.player, self.journal, checkpoint)
-        if test.dcpd is not None and bench.dcpd is not None:
-            self.crack = CrackWatch(test, test.dcpd, bench.dcpd, *parts)
-        if test.clip_gauge is not None:
-            self.compliance = ComplianceWatch(test, test.clip_gauge, *parts)
+        self.crack = self._new_crack_sensing()
+        self.control_loop.next_reading_due = self.crack.next_reading_due
         self.journal.before_commit = self.publish
         self.control_loop.attend = self._attend
+
+    def _new_crack_sensing(self) -> CrackSensing:
+        return crack_sensing(self, self.bench.dcpd)
+
+    @property
+    def hold_requested(self) -> bool:
+        return self.controls.hold_requested
 
     @property
     def rest_force(self) -> float:
@@ -124,32 +125,17 @@ class Session:
     def renew_outlook(self) -> None:
         self.live_forecast = self.control_loop.in_background(lambda: LiveForecast(self.test))
 
-    def start_gauge(self) -> None:
-        if self.crack is not None:
-            self.crack.wait_afresh(self.clock.now())
-            self.clock.start_beside(self.crack.dcpd.steps())
-            self.is_reading = True
-
-    def stop_gauge(self) -> None:
-        self.clock.stop_beside()
-        if self.crack is not None and self.is_reading:
-            self.crack.update(self.clock.now(), self.live_forecast)
-        self.is_reading = False
-
     def _attend(self) -> None:
-        controls, now = self.controls, self.clock.now()
-        if self.crack is not None and self.is_reading:
-            self.crack.update(now, self.live_forecast)
-        if self.compliance is not None:
-            self.compliance.add(self.player.monitors)
+        controls = self.controls
+        for length in self.crack.attend():
+            self.live_forecast.observe(*length)
         while controls.errands:
             controls.errands.popleft()()
         if self.is_ending:
             return
         controls.raise_if_stopped()
-        is_cycling = self.state is State.RUNNING and not self.is_preparing
-        if self.crack is not None and self.is_reading and is_cycling:
-            self.crack.raise_if_blind(now)
+        if self.state is State.RUNNING and not self.is_preparing:
+            self.crack.raise_if_blind()
         if self.clock.is_virtual and self.journal.writer.failure:
             raise DiskStalled(self.journal.writer.failure)
         if (frequency := self.player.take_slowing()) is not None:
@@ -169,8 +155,7 @@ class Session:
 
     def publish(self) -> None:
         writer = self.journal.writer
-        if self.crack is not None:
-            self.checkpoint.estimator = self.crack.estimator.state()
+        self.crack.keep()
         if self.bench.simulator is not None:
             writer.put("simulator", self.bench.simulator.snapshot())
         writer.put("accuracy", self.journal.accuracy.sums.tolist())

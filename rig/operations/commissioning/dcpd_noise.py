@@ -7,12 +7,13 @@ from statistics import fmean
 
 from drivers.interfaces import InstrumentError
 from rig.control.bench.dcpd.assembly import Time
-from rig.control.dcpd import faults, wiring
+from rig.control.dcpd import wiring
 from rig.control.dcpd.channel import Contrasts, contrasts
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.sequence import PotentialDrop
 from rig.control.dcpd.unreversed import as_if_reversed, lost_current
 from rig.plan.testfile.model import FatigueTest
+from rig.record import crack_faults as faults
 
 
 @dataclass(frozen=True)

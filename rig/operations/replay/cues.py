@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from rig.control.dcpd.readings import RawReading
 from rig.record.run import Run
 
@@ -21,7 +23,8 @@ class Cue:
 class Reading(Cue):
     """Its time and cycle are those of its end."""
 
-    raw: RawReading
+    raw: RawReading | np.void
+    """The potential drop's conversions, or another instrument's row."""
     middle: tuple[int, int | None]
     """The cycle and the step under which it is filed."""
 

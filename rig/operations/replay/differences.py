@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.control.dcpd.faults import FAULT_NAMES
 from rig.operations.replay.cycles import RecordedCycles
 from rig.plan.steps.programme import Cycles
+from rig.record.crack_faults import FAULT_NAMES
 from rig.record.run import Run
 
 SAME_LENGTH_MM = 1e-6

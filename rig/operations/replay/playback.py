@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import cast
 
-from rig.control.bench.replayed import RecordedDcpd, ReplayClock
+from rig.control.bench.replayed import ReplayClock
 from rig.control.engine.session import Session
 from rig.control.force.cycle_queue import Rows
 from rig.core.states import State
@@ -209,16 +209,13 @@ class Playback:
         self._next = next(self._others, None)
         if isinstance(cue, cues.Remark):
             session.journal.writer.event(cue.cycle, cue.time, cue.kind, cue.message)
-        elif cue is not None and session.is_reading:
+        elif cue is not None:
             cycle, step = cue.middle
             self.reading_place = (
                 cycle,
                 (session.checkpoint.step if cycle else 0) if step is None else step,
             )
-            middle = self.time if math.isnan(cue.raw.time) else cue.raw.time
-            # The engine will take this from its clock to the stand-in frame's time.
-            middle += self._clock.time - session.player.time
-            cast(RecordedDcpd, session.bench.dcpd).take(cue.raw._replace(time=middle))
+            session.crack.take_recorded(cue.raw)
 
     def _wind_up(self) -> None:
         """If the engine ends where the run did, the cycles and readings of the unloading follow."""

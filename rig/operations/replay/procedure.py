@@ -4,11 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from analysis.errors import InputError
-from rig.control.dcpd.faults import ADVICE
 from rig.control.engine.amendments import Amendment, amend
 from rig.control.engine.controls import Stopped
-from rig.control.engine.crack import CrackWatch
-from rig.control.engine.crack_routines import CrackRoutines
 from rig.control.engine.feed import StepFeed
 from rig.control.engine.procedure import Procedure
 from rig.control.engine.session import Session
@@ -18,11 +15,11 @@ from rig.operations.replay import cues
 from rig.operations.replay.cues import END_OF_RECORDING
 from rig.operations.replay.differences import Difference, first_other_force
 from rig.operations.replay.playback import Motion, Playback
-from rig.operations.replay.routines import ReplayRoutines
 from rig.plan.steps.pause import PauseProgramme
 from rig.plan.steps.programme import Cycles, Envelope, Programme, Progress
 from rig.plan.steps.ramp import RampProgramme
 from rig.plan.testfile.model import FatigueTest
+from rig.record.crack_faults import ADVICE
 
 # How long before a step's last cycle the engine may decide to end it: by a reading, with cycles
 # already in the frame's queue; or by the step's own rule, with more of them planned.
@@ -55,7 +52,10 @@ class Comparison:
     @property
     def reads_the_same(self) -> bool:
         tests = (self.original, self.changed)
-        was, now = (each.model_dump(include={"dcpd", "specimen"}, warnings=False) for each in tests)
+        was, now = (
+            each.model_dump(include={"dcpd", "clip_gauge", "specimen"}, warnings=False)
+            for each in tests
+        )
         return was == now
 
 
@@ -99,9 +99,6 @@ class ReplayProcedure(Procedure):
         except _RecordingIsOver:
             return END_OF_RECORDING
 
-    def dcpd_routines(self, crack: CrackWatch) -> CrackRoutines:
-        return ReplayRoutines(self._playback, self._session, crack, self.hold)
-
     def prepare_step(self) -> None:
         """If the frame was tuned again, the recording has those cycles."""
 
@@ -110,7 +107,7 @@ class ReplayProcedure(Procedure):
 
     def finish(self) -> None:
         """Where the replay ends sooner than the run, the specimen was never read at rest."""
-        if self._session.crack is not None and not self._has_left:
+        if self._session.test.is_cracked and not self._has_left:
             self._playback.roll_to_break()
             end = self._playback.end
             if self._playback.next_break is end and end.status not in ("finished", ""):
@@ -155,8 +152,7 @@ class ReplayProcedure(Procedure):
         session, checkpoint, playback = self._session, self._checkpoint, self._playback
         programme = session.test.programmes()[checkpoint.step - 1]
         origin = playback.written - checkpoint.progress.cycles
-        if session.crack is not None:
-            session.crack.step_origin = origin
+        session.crack.tracker.begin_step(origin)
         is_same = self._comparison.has_same(checkpoint.step, apart_from={"until", "frequency"})
         reach = int(_PLANNED_S * programme.envelope.frequency) + 2 if is_same else 0
         is_ramp = isinstance(programme, RampProgramme)

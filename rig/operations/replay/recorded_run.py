@@ -11,13 +11,16 @@ import numpy as np
 
 from analysis.arrays import Floats, Ints
 from analysis.errors import InputError
-from rig.control.dcpd.faults import ADVICE
+from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.rows import raw_reading
 from rig.operations.replay import cues
 from rig.operations.replay.cycles import as_rows
 from rig.operations.replay.events import ENDINGS, Event, spells_of_events
+from rig.record.chunks import Rows
+from rig.record.crack_faults import ADVICE
 from rig.record.layout import READING_COLUMNS
 from rig.record.run import Run
+from rig.record.tables import Columns
 
 _REMARKS = (
     "note",
@@ -69,6 +72,7 @@ def _drop_undone_step_ends(spells: list[cues.Spell]) -> None:
 class _Readings:
     def __init__(self, run: Run) -> None:
         self._table = run.crack
+        self._is_of_dcpd = "conversion_s" in run.crack.columns
         self.middles, durations = self._table["time_s"], self._table["duration_s"]
         self.ends: Floats = self.middles + durations / 2
         self.starts: Floats = self.middles - durations / 2
@@ -92,14 +96,24 @@ class _Readings:
 
     def cues(self, first: int, stop: int) -> Iterator[cues.Reading]:
         for chunk in self._table.chunks(start=first, stop=stop):
-            chunk.setdefault("force_N", np.full(len(chunk["time_s"]), np.nan))
-            for row in as_rows(chunk, READING_COLUMNS):
-                raw = raw_reading(row)
-                if raw.fault is not None:
-                    raw = raw._replace(message=f"As recorded. {ADVICE[raw.fault]}")
+            for row in self._rows(chunk):
+                raw = _conversions(row) if self._is_of_dcpd else row
                 middle = int(row["cycle"]), int(row["step"])
-                yield cues.Reading(raw.end, max(int(self._cycles[first]), middle[0]), raw, middle)
+                cycle = max(int(self._cycles[first]), middle[0])
+                yield cues.Reading(float(self.ends[first]), cycle, raw, middle)
                 first += 1
+
+    def _rows(self, chunk: Columns) -> Rows:
+        if self._is_of_dcpd:
+            chunk.setdefault("force_N", np.full(len(chunk["time_s"]), np.nan))
+        own = [(name, each.dtype) for name, each in chunk.items()]
+        lacking = [each for each in READING_COLUMNS.descr if each[0] not in chunk]
+        return as_rows(chunk, np.dtype(own + lacking))
+
+
+def _conversions(row: np.void) -> RawReading:
+    raw = raw_reading(row)
+    return raw._replace(message=f"As recorded. {ADVICE[raw.fault]}") if raw.fault else raw
 
 
 def _spell(

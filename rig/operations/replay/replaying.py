@@ -139,6 +139,8 @@ def _check_fits(test: FatigueTest, original: FatigueTest) -> None:
     if (test.dcpd is None) != (original.dcpd is None):
         has = "no" if original.dcpd is None else "a"
         raise InputError(f"The run's test has {has} [dcpd] table. Give a test that is the same.")
+    if test.crack_source != original.crack_source:
+        raise InputError("The run measured its crack another way. Give a test that is the same.")
     if len(test.steps) > len(original.steps):
         raise InputError(
             f"The test has {len(test.steps)} steps, and the run had {len(original.steps)}. "

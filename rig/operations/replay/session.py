@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from rig.control.bench.bench import Bench
+from rig.control.crack.sensing import CrackSensing
 from rig.control.engine.controls import Controls
 from rig.control.engine.journal import Journal
 from rig.control.engine.session import Session
@@ -12,13 +13,14 @@ from rig.control.force.cycle_queue import Rows
 from rig.control.force.player import Player
 from rig.core.clock import Clock
 from rig.operations.replay.playback import Playback
+from rig.operations.replay.routines import replayed_sensing
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
 from rig.record.writer import RecordWriter
 
 _OF_THE_STAND_IN = frozenset(
     {"take-over", "force-check", "tuning", "frequency", "unloading", "rest", "current", "hand-back"}
-)
+) | {"compliance"}  # The recorded tuning of the modulus is copied.
 
 
 class ReplayJournal(Journal):
@@ -60,12 +62,14 @@ class ReplaySession(Session):
         controls: Controls,
         checkpoint: Checkpoint,
     ) -> None:
+        self._playback = playback
         super().__init__(
             test, bench, writer, controls, checkpoint, partial(ReplayJournal, playback)
         )
-        self._playback = playback
-        self.compliance = None
         playback.attach(self)
+
+    def _new_crack_sensing(self) -> CrackSensing:
+        return replayed_sensing(self._playback, self, self.bench.dcpd)
 
     def publish(self) -> None:
         self.checkpoint.seconds = self._playback.time

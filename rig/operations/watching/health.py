@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rig.control.dcpd.faults import FAULT_NAMES
 from rig.core.states import State
+from rig.record.crack_faults import FAULT_NAMES
 from rig.record.run import Run
 
 _SOURCE_FAULTS = frozenset({"current-lead-open", "polarity-stuck", "source-failed"})

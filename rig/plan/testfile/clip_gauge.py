@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from analysis.crack.compliance import ComplianceFit
 from analysis.crack.specimens import Geometry
 from rig.plan.toml.errors import located, refusal
-from rig.plan.toml.fields import Count, Distance, Flag, Length, Number, Table
+from rig.plan.toml.fields import Count, Distance, Duration, Flag, Length, Number, Table
 
 Share = Annotated[Number, Field(ge=0, le=1)]
 
@@ -17,6 +17,17 @@ class _Cracked(Protocol):
     def crack_length(self) -> float: ...
 
     def geometry(self) -> Geometry: ...
+
+
+class ClipGaugeUncertainty(Table):
+    """What the readings cannot show of themselves. Each is one standard uncertainty."""
+
+    first_length: Annotated[Distance, Field(le=100)] = 0.02
+    """Of the first crack length, and of an optical length that the reading is tied to."""
+    calibration: Share = 0.01
+    """Of the growth, as a share of it."""
+    load: Annotated[Distance, Field(le=100)] = 0.02
+    """For effects of the load and its frequency, such as faces that touch."""
 
 
 class ClipGauge(Table):
@@ -38,13 +49,26 @@ class ClipGauge(Table):
     """For the adjusted compliance ratio. Default: the crack length at the start."""
     loop_every: Count = 1000
     """Cycles between the force-displacement loops that are kept."""
+    timeout: Duration = 60.0
+    """With no [dcpd], the run trips after cycling this long with no good reading."""
+    uncertainty: ClipGaugeUncertainty = Field(default_factory=ClipGaugeUncertainty)
+    """With no [dcpd], the parts of uncertainty_mm, such as { load = "0.1 mm" }."""
 
     def fit_for(self, geometry: Geometry) -> ComplianceFit:
         if self.coefficients is not None:
             return ComplianceFit(tuple(self.coefficients))
         return ComplianceFit.of(geometry.type, self.position, self.gauge_length / geometry.width)
 
-    def check_against(self, specimen: _Cracked) -> None:
+    def require_readable(self, geometry: Geometry, length: float) -> None:
+        shortest, longest = (geometry.full_length * x for x in self.fit_for(geometry).valid_range)
+        if not shortest - 1e-6 <= length <= longest + 1e-6:
+            raise refusal(
+                (),
+                f"the compliance formula covers {shortest:.5g} to {longest:.5g} mm, and cannot "
+                f"read a crack of {length:g} mm. Give coefficients that cover the whole test.",
+            )
+
+    def check_against(self, specimen: _Cracked, *, is_alone: bool) -> None:
         geometry = specimen.geometry()
         with located("position"):
             fit = self.fit_for(geometry)
@@ -55,6 +79,8 @@ class ClipGauge(Table):
                 f"this compliance formula never gives a crack of {specimen.crack_length:g} mm. "
                 "Check the coefficients, which start with the constant.",
             )
+        if is_alone:
+            self.require_readable(geometry, specimen.crack_length)
         if self.notch_length is not None and self.notch_length > specimen.crack_length:
             raise refusal("notch_length", "is longer than the crack. Give the notch as machined.")
 

@@ -247,7 +247,7 @@ class FatigueTest(Table):
             raise refusal(("material", "toughness"), 'missing. Add it, such as "200 MPa*m^0.5".')
         if self.clip_gauge is not None:
             with located("clip_gauge"):
-                self.clip_gauge.check_against(self.cracked_specimen)
+                self.clip_gauge.check_against(self.cracked_specimen, is_alone=self.dcpd is None)
         self._check_calibration()
 
     def _check_needs_no_reading(self) -> None:
@@ -323,6 +323,8 @@ class FatigueTest(Table):
                 "range, or at fracture = true.",
             )
         self._require_readable(final)
+        if self.clip_gauge is not None and self.dcpd is None:
+            self.clip_gauge.require_readable(self.geometry(), final)
 
     def _check_forces(self) -> None:
         for index, step in enumerate(self.steps):

@@ -38,6 +38,8 @@ FaultName = Literal[
     "daq-underflow",
     "emergency-stop",
     "specimen-breaks",
+    "clip-gauge-slipped",
+    "clip-gauge-lost",
 ]
 
 

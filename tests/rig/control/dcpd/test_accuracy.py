@@ -6,8 +6,8 @@ import pytest
 from analysis.crack.calibration import Johnson, PolynomialCalibration, TableCalibration
 from analysis.errors import InputError
 from rig.control.dcpd.estimator import CrackEstimator
-from rig.control.dcpd.faults import FAULT_NAMES
 from rig.control.dcpd.rows import raw_reading, reading_row
+from rig.record.crack_faults import FAULT_NAMES
 from rig.record.layout import READING_COLUMNS
 from tests.kit.dcpd_chain import Chain
 from tests.kit.dcpd_trials import BENCHES, accuracy

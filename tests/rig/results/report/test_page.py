@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from rig.control.engine.compliance import COMPLIANCE_COLUMNS, LOOP_COLUMNS
+from rig.control.crack.compliance import COMPLIANCE_COLUMNS, LOOP_COLUMNS
 from rig.plan.catalogue import example_text
 from rig.record.writer import RecordWriter
 from tests.rig.record.examples import FINISHED, INFO, cycles, readings, write_record

@@ -11,6 +11,8 @@ CRACK_READS_SHORT = "crack-reads-short"
 SOURCE_FAILED = "source-failed"
 SIGNAL_UNSTEADY = "signal-unsteady"
 BEYOND_CALIBRATION = "beyond-calibration"
+CLIP_GAUGE_SLIPPED = "clip-gauge-slipped"
+CLIP_GAUGE_LOST = "clip-gauge-lost"
 
 # A fault's place here is its code in the record, so new ones go at the end.
 ADVICE = {
@@ -28,6 +30,14 @@ ADVICE = {
     SOURCE_FAILED: "Check the current source's power, cable and front panel.",
     SIGNAL_UNSTEADY: "Check for loose wires, electrical noise, draughts and a running crack.",
     BEYOND_CALIBRATION: "Check the calibration's range, and measure the crack optically.",
+    CLIP_GAUGE_SLIPPED: (
+        "The clip gauge may have slipped: seat it again. If the length then differs, measure the "
+        "crack optically, and give that length when going on (--crack-length)."
+    ),
+    CLIP_GAUGE_LOST: (
+        "Check that the clip gauge has not fallen off, and check its cable, its range, and the "
+        "size and sign of its scale in the bench file."
+    ),
 }
 FAULT_NAMES: tuple[str | None, ...] = (None, *ADVICE)
 FAULT_CODES = {name: code for code, name in enumerate(FAULT_NAMES)}

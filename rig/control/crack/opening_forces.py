@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from rig.control.engine import startup
+from rig.control.force.low_loads import LOW_SHARE, coming_peak
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
 
@@ -31,7 +31,7 @@ class OpeningForces:
 
     @classmethod
     def of(cls, test: FatigueTest, checkpoint: Checkpoint) -> Self:
-        peak = startup.coming_peak(test, checkpoint)
+        peak = coming_peak(test, checkpoint)
         if not repeats_its_loads(test, checkpoint):
             return cls(peak, peak, 0.0)
         programme = test.programmes()[checkpoint.step - 1]
@@ -46,7 +46,7 @@ class OpeningForces:
     def usual(self) -> float:
         """A crack that is open at the valleys, or in most of a cycle, is open here."""
         return max(
-            startup.LOW_SHARE * self.peak,
+            LOW_SHARE * self.peak,
             self.valley + _ABOVE_THE_VALLEYS * (self.peak - self.valley),
         )
 
