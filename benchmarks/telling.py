@@ -4,6 +4,7 @@ It takes about three minutes, on Linux. Run from the checkout: python -m benchma
 """
 
 import contextlib
+import json
 import subprocess
 import sys
 import tempfile
@@ -45,7 +46,8 @@ def trial(folder, mishap):
     files, seen = SimpleNamespace(bench=bench), {}
 
     def is_known():
-        seen.update(standing(run))
+        asked = subprocess.run([*RIG, "status", run, "--json"], capture_output=True, check=False)
+        seen.update(json.loads(asked.stdout))
         return (seen["status"], seen["reason"]) != ("running", None)
 
     with started("sim", "serve", test, "--bench-out", bench, "--lead", "2") as server:
@@ -54,11 +56,12 @@ def trial(folder, mishap):
         with started("run", test, "--bench", bench, "--out", run, "--yes") as engine:
             wait_for(lambda: run.exists() and standing(run).get("step"), every=0.5)
             (watcher,) = engine.children()
-            began = time.perf_counter()
+            began = time.time()
             mishap(engine, server)
             known = wait_for(is_known, every=0.05)
             wait_for(lambda: told(files))
-            notified, notice = time.perf_counter() - began, told(files)[0]
+            notified = min(each.stat().st_mtime for each in folder.glob("*.told")) - began
+            notice = told(files)[0]
         watcher.wait(60)
     return (
         f"{seen['status']} ({seen['reason']}) after {known:.1f} s; "

@@ -54,7 +54,8 @@ class Transport(Protocol):
     def advice(self) -> str:
         """A sentence on what to check when the link fails."""
 
-    def write(self, line: str) -> None: ...
+    def write(self, line: str) -> None:
+        """Send one line. The terminator is added."""
 
     def read(self) -> str:
         """One whole reply without its terminator, or `LinkTimeout`."""
@@ -85,7 +86,8 @@ class Voltmeter(Protocol):
     def set_up(self, nplc: float, range_volts: float) -> None:
         """Set both channels, unfiltered, and read the settings back."""
 
-    def set_range(self, volts: float) -> None: ...
+    def set_range(self, volts: float) -> None:
+        """One of `ranges`, for both channels."""
 
     def start(self, channel: int) -> None:
         """Begin one conversion."""
@@ -99,7 +101,8 @@ class Voltmeter(Protocol):
     def drop_late_reply(self) -> bool:
         """After a time-out, listen once more. True if something came; it is thrown away."""
 
-    def resynchronise(self) -> None: ...
+    def resynchronise(self) -> None:
+        """After a failure, discard whatever is under way. `identify` and `set_up` follow."""
 
     def close(self) -> None: ...
 
@@ -129,7 +132,8 @@ class CurrentSource(Protocol):
     def set_up(self, amperes: float) -> None:
         """Check that it can give this current, and leave it ready with the output off."""
 
-    def switch_on(self) -> None: ...
+    def switch_on(self) -> None:
+        """Switch the output on, at zero current."""
 
     def prepare(self, polarity: float) -> Iterable[float]:
         """Get ready for a current of this sign, giving the seconds to wait on the way."""
@@ -140,11 +144,14 @@ class CurrentSource(Protocol):
     def measure_current(self) -> float:
         """nan if it cannot measure."""
 
-    def measure_voltage(self) -> float: ...
+    def measure_voltage(self) -> float:
+        """At its own terminals, to tell an open lead. nan if it cannot measure."""
 
-    def switch_off(self) -> None: ...
+    def switch_off(self) -> None:
+        """Bring the current to zero, and switch the output off."""
 
-    def resynchronise(self) -> None: ...
+    def resynchronise(self) -> None:
+        """After a failure, discard whatever is under way. `identify` and `set_up` follow."""
 
     def close(self) -> None: ...
 
@@ -178,7 +185,8 @@ class Daq(Protocol):
     """One analogue output and several inputs on one sample clock, with lines and a watchdog."""
 
     @property
-    def identity(self) -> str: ...
+    def identity(self) -> str:
+        """The model and its serial number, for the record."""
 
     @property
     def inputs(self) -> tuple[str, ...]:

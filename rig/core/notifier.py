@@ -1,12 +1,11 @@
 """Gives a run's summary to the program that a bench file names."""
 
-import contextlib
 import json
-import math
 import os
 import shutil
 import subprocess
 import sys
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,18 +30,22 @@ class Notifier:
         process = subprocess.Popen(
             self.program, stdin=pipe, stdout=silent, stderr=silent, cwd=self.folder, **on_its_own()
         )
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.communicate(as_json(summary).encode(), _WATCHED_S)
-            if status := process.returncode:
-                raise OSError(f"{self.program[0]}, the bench's notify, ended with status {status}.")
+        # On Windows, writing to a program that does not read waits, whatever the time-out.
+        data = as_json(summary).encode()
+        feeding = threading.Thread(target=process.communicate, args=(data,), daemon=True)
+        feeding.start()
+        feeding.join(_WATCHED_S)
+        if status := process.returncode:
+            raise OSError(f"{self.program[0]}, the bench's notify, ended with status {status}.")
 
 
 def as_json(summary: Mapping[str, Any]) -> str:
-    known = {
-        key: None if isinstance(value, float) and not math.isfinite(value) else value
-        for key, value in summary.items()
-    }
-    return json.dumps(known)
+    return json.dumps(without_nan(summary))
+
+
+def without_nan(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """JSON has no such numbers, at any depth."""
+    return dict(json.loads(json.dumps(dict(summary)), parse_constant=lambda _: None))
 
 
 def on_its_own() -> dict[str, Any]:

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from rig.core.units import CHOSEN
+
 
 @dataclass(frozen=True)
 class Prompt:
@@ -80,7 +82,7 @@ def typed_after(question: str) -> str:
     """One line. What was typed before the question was shown does not answer it."""
     if sys.stdin.isatty():
         _drop_waiting_keys()
-    print(f"\n{question}", end="", file=sys.stderr, flush=True)
+    print(f"\n{CHOSEN.shown.words(question)}", end="", file=sys.stderr, flush=True)
     # Unbuffered, since a thread left waiting in a buffered read blocks the program's exit.
     source = getattr(getattr(sys.stdin, "buffer", None), "raw", None)
     return str(source.readline().decode(errors="replace") if source else sys.stdin.readline())

@@ -43,13 +43,23 @@ def refusing_on_failure(state: str = "Nothing has moved.") -> Iterator[None]:
         yield
     except InstrumentError as error:
         raise InputError(f"{error} {state}") from None
+    except InputError:
+        raise
+    except Exception as error:  # A plug-in may raise anything.
+        raise InputError(
+            f"A driver failed ({error!r}). {state} Check its table in the bench file, or ask "
+            "whoever wrote the driver."
+        ) from error
 
 
 def open_traffic(path: Path | None, resources: contextlib.ExitStack) -> Traffic | None:
     if path is None:
         return None
     check_output(path, overwrite=False)
-    return resources.enter_context(contextlib.closing(Traffic(path)))
+    try:
+        return resources.enter_context(contextlib.closing(Traffic(path)))
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
 
 
 def connect(

@@ -22,6 +22,11 @@ def plugin_name(kind: str, given: object, advice: str = "") -> str:
     for name in names:
         if isinstance(given, str) and given.strip().lower() == name.lower():
             return name
+    if not any(each.value.startswith("rig.") for each in _offered("daqs")):
+        raise InputError(
+            "no driver is registered, since fatigue-rig was copied or updated without being "
+            "installed. In its folder, run: pip install -e ."
+        )
     installed = f"Installed are: {', '.join(names)}." if names else "None is installed."
     raise InputError(
         f"not known. {installed} {advice}Another needs a plug-in: install the package that "

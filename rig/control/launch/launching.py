@@ -229,7 +229,9 @@ class Launch:
             warnings += running.enter_context(keeping_awake())
         if (telling := self._telling) is not None:
             warnings += telling.warnings()
-            warnings += running.enter_context(watched(run, telling.notifier, telling.status_folder))
+            warnings += running.enter_context(
+                watched(run, telling.notifier, telling.status_folder, lambda: self.controls.summary)
+            )
         return warnings
 
 

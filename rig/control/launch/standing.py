@@ -5,6 +5,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from rig.control.engine.channel import Message, NoAnswer, NotLive, send
+from rig.core.notifier import without_nan
 from rig.record.run import open_run
 
 UNRESPONSIVE = "unresponsive"
@@ -39,7 +40,7 @@ def ask_engine(run: Path, patience: float = _PATIENCE_S) -> Message | None:
     if (failure := known.pop("record_failure", None)) and known.get("reason") != "disk":
         known["message"] = f"{known.get('message', '')} {failure}. Make room on the disk."
         known["reason"] = known.get("reason") or "disk"
-    return {key: value if value == value else None for key, value in known.items()}
+    return without_nan(known)
 
 
 def standing(run: Path) -> Message:

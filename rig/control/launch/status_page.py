@@ -14,6 +14,7 @@ from typing import Any
 from rig.core.files import replacing
 from rig.core.notifier import as_json
 from rig.core.text import outcome, simulation_notice, summary_figures
+from rig.core.units import CHOSEN
 
 EVERY_S = 60
 _STALE_AFTER_S = 3 * EVERY_S
@@ -54,13 +55,13 @@ def write_status(folder: Path, run: Path, summary: Mapping[str, Any], *, is_fina
         "notice": ". ".join(simulation_notice(summary.get("mode")) or ()),
         "role": "" if summary["status"] in ("idle", "running", "finished") else "trouble",
         "status": outcome(summary),
-        "message": summary.get("message") or "",
+        "message": CHOSEN.shown.words(summary.get("message") or ""),
         "written": written.replace("T", " "),
         "computer": computer,
         "run": run,
         "promise": promise,
     }
-    figures = summary_figures(summary)
+    _, figures = CHOSEN.shown.table(("", ""), summary_figures(summary))
     page = _PAGE.substitute(
         {key: _text(value) for key, value in texts.items()},
         rows="".join(f"<tr><th>{_text(label)}<td>{_text(value)}" for label, value in figures),

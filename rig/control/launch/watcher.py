@@ -9,22 +9,24 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from analysis.errors import InputError
 from rig.control.engine.channel import Message
 from rig.control.launch.standing import UNRESPONSIVE, ask_engine, unresponsive
 from rig.control.launch.status_page import EVERY_S, write_status
-from rig.core.notifier import Notifier, on_its_own
+from rig.core.notifier import Notifier, as_json, on_its_own
+from rig.core.units import CHOSEN, SYSTEMS
 from rig.record.run import open_run
 
 _LOOK_EVERY_S = 0.5
 _SILENCE_S = 2.0
 _FROZEN_AFTER_S = 4.0  # of being unresponsive, which a stall that is ridden out never reaches
 _LAST_PAGE_PATIENCE_S = 30.0
-_FAREWELL = b"ended\n"
+_ENDED = ("finished", "stopped", "tripped")
 _DIED = {
     "status": "interrupted",
     "reason": "interrupted",
@@ -35,14 +37,27 @@ _DIED = {
 
 
 @contextlib.contextmanager
-def watched(run: Path, notifier: Notifier, status_folder: Path | None) -> Iterator[list[str]]:
-    """Gives a warning if there can be no watcher. It learns of a death by its pipe closing."""
+def watched(
+    run: Path,
+    notifier: Notifier,
+    status_folder: Path | None,
+    summary: Callable[[], Mapping[str, Any]],
+) -> Iterator[list[str]]:
+    """Gives a warning if there can be no watcher.
+
+    The run's last `summary` is its farewell. A pipe that closes without one means a death.
+    """
     if status_folder is None and not (
         notifier.program and {"hold", "crash"} & {*notifier.occasions}
     ):
         yield []
         return
-    orders = [str(run), asdict(notifier), status_folder and str(status_folder)]
+    orders = [
+        str(run),
+        asdict(notifier),
+        status_folder and str(status_folder),
+        SYSTEMS.index(CHOSEN.shown),
+    ]
     silent = subprocess.DEVNULL
     try:
         process = subprocess.Popen(
@@ -55,15 +70,14 @@ def watched(run: Path, notifier: Notifier, status_folder: Path | None) -> Iterat
     except OSError as error:
         yield [f"Nobody will be told of a crash, since the watcher did not start: {error}."]
         return
-    assert process.stdin is not None
+    farewell = b""
     try:
         yield []
-        with contextlib.suppress(OSError):
-            process.stdin.write(_FAREWELL)
+        farewell = as_json(summary()).encode()
     finally:
-        with contextlib.suppress(OSError):
-            process.stdin.close()
-        threading.Thread(target=process.wait, daemon=True).start()
+        parting = threading.Thread(target=process.communicate, args=(farewell,), daemon=True)
+        parting.start()
+        parting.join(_LOOK_EVERY_S)
 
 
 class Watcher:
@@ -85,15 +99,16 @@ class Watcher:
         while not engine_has_gone.wait(_LOOK_EVERY_S):
             self._look()
         self._summary |= self._heard[1]
-        has_died = farewell != [_FAREWELL]
-        recorded = self._recorded()
-        if recorded.get("status") in ("finished", "stopped", "tripped"):
+        recorded, last = self._recorded(), _parsed(farewell[0])
+        if recorded.get("status") in _ENDED:
             self._summary |= recorded
-        elif has_died or self._summary["status"] not in ("finished", "stopped", "tripped"):
+        elif last.get("status") in _ENDED:  # The record was renamed, or could not be written.
+            self._summary |= {key: last[key] for key in last.keys() & self._summary.keys()}
+        else:
             self._summary |= recorded | _DIED
         self._is_over = True
         self._page_is_due.set()
-        if has_died and self._summary["status"] == "interrupted":
+        if self._summary["status"] == _DIED["status"]:
             self._tell("crash", self._summary)
         pages.join(_LAST_PAGE_PATIENCE_S)
 
@@ -144,8 +159,16 @@ class Watcher:
                 write_status(self._folder, self._run, self._summary, is_final=was_over)
 
 
+def _parsed(farewell: bytes) -> Message:
+    try:
+        return dict(json.loads(farewell))
+    except ValueError:
+        return {}
+
+
 def _main(orders: str) -> None:
-    run, notifier, folder = json.loads(orders)
+    run, notifier, folder, units = json.loads(orders)
+    CHOSEN.shown = SYSTEMS[units]
     has_gone, farewell = threading.Event(), list[bytes]()
 
     def listen() -> None:

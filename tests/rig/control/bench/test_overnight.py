@@ -39,6 +39,14 @@ def test_who_is_told_of_what(tmp_path, status, alarms, notifies):
     assert told.exists() == notifies
 
 
+def test_a_program_that_never_reads_a_long_summary_is_not_waited_for(tmp_path, monkeypatch):
+    monkeypatch.setattr("rig.core.notifier._WATCHED_S", 0.1)
+    wait = "import os, time\nwhile not os.path.exists('go'): time.sleep(0.05)\nos.remove('go')"
+    Notifier([sys.executable, "-c", wait], str(tmp_path), ["trip"])("trip", {"name": "x" * 10**6})
+    (tmp_path / "go").touch()
+    wait_for(lambda: not (tmp_path / "go").exists(), 30)
+
+
 def test_a_program_that_is_missing_is_refused_beforehand(tmp_path):
     with pytest.raises(InputError, match="No shell is used"):
         find_program(["no-such-program --to me"], tmp_path)

@@ -18,6 +18,7 @@ from rig.control.launch.standing import standing
 from rig.control.launch.status_page import write_status
 from rig.control.launch.vitals import Vitals
 from rig.control.launch.watcher import Watcher
+from rig.core.units import CHOSEN, US
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import constant
 from tests.kit.served import telling, told, wait_for
@@ -72,8 +73,32 @@ def test_a_run_that_ends_in_order_is_no_crash_and_leaves_its_last_page(tmp_path)
     assert (calls, page["status"], page["final"]) == ([], "finished", True)
 
 
+@pytest.mark.parametrize(
+    ("farewell", "status", "occasions"),
+    [(b'{"status": "stopped"}', "stopped", []), (b'{"status": "st', "interrupted", ["crash"])],
+)
+def test_with_its_record_gone_a_run_is_judged_by_its_farewell(
+    tmp_path, farewell, status, occasions
+):
+    calls, gone = [], threading.Event()
+    gone.set()
+    Watcher(tmp_path / "a.rig", lambda why, _: calls.append(why), tmp_path).watch(gone, [farewell])
+    page = json.loads(next(tmp_path.glob("a-*.json")).read_text())
+    assert (page["status"], calls) == (status, occasions)
+
+
+def test_the_page_follows_the_chosen_units_and_its_json_does_not(tmp_path, monkeypatch):
+    monkeypatch.setattr(CHOSEN, "shown", US)
+    summary = RUNNING | {"message": "It saw 44.48 kN.", "crack_length_mm": 25.4}
+    write_status(tmp_path, tmp_path / "a.rig", summary, is_final=False)
+    page = next(tmp_path.glob("*.html")).read_text(encoding="utf-8")
+    assert "It saw 10.00 kip." in page
+    assert " mm" not in page
+    assert json.loads(next(tmp_path.glob("*.json")).read_text()).items() >= summary.items()
+
+
 def test_the_page_keeps_text_as_text_and_needs_nothing_else(tmp_path):
-    summary = RUNNING | {"name": "</h1><script>$x\x00", "force_max_N": float("nan")}
+    summary = RUNNING | {"name": "</h1><script>$x\x00", "channels": {"oven": float("nan")}}
     write_status(tmp_path, tmp_path / "a.rig", summary, is_final=False)
     page = next(tmp_path.glob("*.html")).read_text(encoding="utf-8")
     assert "&lt;/h1&gt;&lt;script&gt;$x\ufffd" in page
