@@ -16,7 +16,7 @@ FAILED, RUNOUT, INVALID, UNKNOWN = range(4)
 _BREAK = r"fail|broke|break|fractur|ruptur|crack|bruch|gebrochen|ausfall|ausgefallen|rompu|cass[ée]"
 _BROKE = rf"(?<!un)(?:{_BREAK})"
 _RAN_OUT = rf"r[ua]n ?outs?|censor|surviv|un(?:{_BREAK})|intact|durchl(?:ä|ae|a)ufer"
-_STOPPED = rf"{_RAN_OUT}|cens\b|suspen|stopped|discontinued"
+_STOPPED = rf"{_RAN_OUT}|cens\b|zensiert|suspen|stopped|discontinued"
 _NOT = r"\b(?:no|not|non|never|didn t|without|keine?n?|nicht|ohne|pas de|sans)"
 _HEDGE = r"(?: (?:a|any|yet|visible|visibly|detectable|fatigue|(?:signs?|evidence) of))*"
 # Tried in order on a cell's words.
@@ -37,6 +37,7 @@ _BLANK = ("", "-", "–")
 _OUTCOME = r"outcome|status|result|state|event|ergebnis|flag|indicator|^delta$"
 _COMMENT = r"comment|remark|note|bemerkung|kommentar|mode|site|origin|location"
 _NOT_A_FLAG = r"cycle|life|time|mode|site|location|origin|length|stress|strength|prob|^n\b|hours"
+_OVERRUN = 0.002  # A machine stops a little after its limit.
 _REMEDY = "Write failure or runout, or name the run-outs' mark with --runout."
 
 
@@ -63,6 +64,20 @@ def outcome_column(table: DataTable, others: Sequence[Column]) -> Column | None:
 
     best = max(others, key=likelihood, default=None)
     return best if best is not None and likelihood(best) else None
+
+
+def at_the_limit(cycles: Floats) -> Flags:
+    """The longest lives, which are alike if a limit stopped them."""
+    return np.asarray(cycles >= (1 - _OVERRUN) * np.fmax.reduce(cycles))
+
+
+def mark_of_the_limit(table: DataTable, column: Column, cycles: Floats) -> str | None:
+    """Of a column with two marks: the one that several lives at one limit have, and no other."""
+    known = np.isfinite(cycles)
+    cells, stopped = np.array(_cells(table, column))[known], at_the_limit(cycles)[known]
+    marks, others = set(cells[stopped]), set(cells[~stopped])
+    is_settled = len(marks) == len(others) == 1 and marks != others and stopped.sum() > 1
+    return str(marks.pop()) if is_settled else None
 
 
 def read_outcomes(
@@ -98,12 +113,8 @@ def read_outcomes(
         codes[blank] = FAILED
     elif yes is not None and 1 - yes not in codes:
         codes[blank] = 1 - yes
-    for row in map(int, np.flatnonzero((codes == UNKNOWN) & np.isfinite(cycles))):
-        found = f'holds "{shortened(column.cell(row))}"' if cells[row] else "is empty"
-        raise InputError(
-            f'{table.place(row)}: "{column.name}" {found}, which could be a failure or a run-out. '
-            + _REMEDY
-        )
+    if ((codes == UNKNOWN) & np.isfinite(cycles)).any():
+        return _by_the_limit(table, column, codes, cycles)
     if not _is_backwards(codes, cycles):
         return Outcomes(codes, note)
     if all(len(cell) < 2 or _YES.fullmatch(cell) or _NO.fullmatch(cell) for cell in cells):
@@ -113,11 +124,31 @@ def read_outcomes(
     )
 
 
+def _by_the_limit(table: DataTable, column: Column, codes: Ints, cycles: Floats) -> Outcomes:
+    """Marks that are not known, such as 1 and 2, are refused unless the lives settle them."""
+    mark = mark_of_the_limit(table, column, cycles)
+    by_mark = np.where([cell == mark for cell in _cells(table, column)], RUNOUT, FAILED)
+    if mark and ((codes == UNKNOWN) | (codes == by_mark)).all():
+        warning = (
+            f'In "{column.name}", "{mark}" is taken as a run-out, since it marks the longest '
+            "lives and no others. If that is wrong, give --runout."
+        )
+        return Outcomes(by_mark, warning=warning)
+    row = int(np.argmax((codes == UNKNOWN) & np.isfinite(cycles)))
+    found = f'holds "{shortened(column.cell(row))}"' if column.cell(row) else "is empty"
+    raise InputError(
+        f'{table.place(row)}: "{column.name}" {found}, which could be a failure or a run-out. '
+        + _REMEDY
+    )
+
+
 def _is_backwards(codes: Ints, cycles: Floats) -> bool:
     """Whether the failures outlast the run-outs, as they do when a flag means the opposite."""
     failed, stopped = (cycles[(codes == x) & np.isfinite(cycles)] for x in (FAILED, RUNOUT))
     if not (len(failed) and len(stopped)):
         return len(stopped) > 3 and len(np.unique(stopped)) > 0.7 * len(stopped)
+    if len(failed) > 1 and at_the_limit(failed).all() and failed.min() > stopped.max():
+        return True
     lives, ties = np.unique(failed, return_counts=True)
     are_scattered = len(np.unique(stopped)) > 0.7 * len(stopped) > 1
     if ties.max() > 1 and ties.max() >= len(failed) / 2:
@@ -134,8 +165,8 @@ def _turned_round(table: DataTable, column: Column, codes: Ints, cycles: Floats)
     failed, stopped = (cycles[(codes == x) & np.isfinite(cycles)] for x in (FAILED, RUNOUT))
     cells = [column.cell(int(row)) for row in np.flatnonzero(codes == FAILED)[:1]]
     mark, other = (cells or ["0"])[0], column.cell(int(np.argmax(codes == RUNOUT)))
-    is_two_way = re.search(r"\bcens", words_of(column)) and {mark, other} == {"0", "1"}
-    if is_two_way and len(failed) and failed.min() >= stopped.max() and np.ptp(failed) == 0:
+    is_two_way = re.search(r"\b[cz]ens", words_of(column)) and {mark, other} == {"0", "1"}
+    if is_two_way and len(failed) and failed.min() >= stopped.max() and at_the_limit(failed).all():
         warning = (
             f'In "{column.name}", {mark} is taken as a run-out and {other} as a failure, since '
             f"every {mark} has the longest life. If that is wrong, give --runout {other}."

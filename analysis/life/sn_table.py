@@ -11,7 +11,14 @@ from numpy.typing import NDArray
 from analysis.arrays import Flags, Floats, Ints
 from analysis.errors import InputError
 from analysis.life.lives import Lives
-from analysis.life.outcomes import INVALID, RUNOUT, outcome_column, read_outcomes
+from analysis.life.outcomes import (
+    INVALID,
+    RUNOUT,
+    at_the_limit,
+    mark_of_the_limit,
+    outcome_column,
+    read_outcomes,
+)
 from analysis.tables.meaning import conditions
 from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.codes import coded_rows, describe
@@ -58,6 +65,7 @@ _LIFE = replace(
 )
 _QUANTITY = re.compile(
     r"^(?:quantity|qty|count|anzahl|replicates?|replications?|repeats|multiplicity|specimens"
+    r"|st(?:ü|ue)ck(?:zahl)?|pcs|pieces|(?:specimen|sample) count|number in group"
     r"|(?:n|no|nr|num|number|anzahl)(?: of| der)? "
     r"(?:specimens|samples|units|tests|proben|in state))$"
 )
@@ -116,6 +124,7 @@ def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
 
     chosen = choices.outcome_column
     column = table.column(chosen) if chosen else outcome_column(table, account.unused)
+    column = column or _unnamed_flag(account, cycles)
     runout, kept = at_least, np.isfinite(cycles)
     if not kept.all():
         warnings.append(f"Left out for want of a life: {table.lines_of(np.flatnonzero(~kept))}.")
@@ -148,11 +157,12 @@ def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
     rows = np.flatnonzero(kept)
     specimens = rows.repeat(_quantities(account, rows))
     lives = Lives.of(stress[specimens], cycles[specimens], runout[specimens])
-    longest = lives.cycles == lives.cycles.max()
+    longest = at_the_limit(lives.cycles)
     if np.count_nonzero(longest & ~lives.runout) > 1 and not lives.runout[longest].any():
         remedy = "correct their outcome" if column else "add a column that says so"
+        how = "about" if np.ptp(lives.cycles[longest]) else "exactly"
         warnings.append(
-            f"Several lives are exactly {lives.cycles.max():,.0f} cycles, and all are taken as "
+            f"Several lives are {how} {lives.cycles.max():,.0f} cycles, and all are taken as "
             f"failures. If they are run-outs, {remedy}."
         )
     for line, text in [] if column or runout.any() else table.preamble:
@@ -165,6 +175,18 @@ def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
         if name and len(own := specimens[names == name])
     }
     return SnData(lives, stress_column.name, _unit(stress_column), account.notes, warnings, groups)
+
+
+def _unnamed_flag(account: Account, cycles: Floats) -> Column | None:
+    """Zeros and ones, under any heading, that tell the lives at the limit from the others."""
+    for column in [each for each in account.unused if set(each.values) == {0, 1}]:
+        if mark := mark_of_the_limit(account.table, column, cycles):
+            account.warn(
+                f'in "{column.name}", {mark} is taken as a run-out, since it marks the longest '
+                f"lives. If that is wrong, give {heading_option(account.table, column, '')}."
+            )
+            return column
+    return None
 
 
 def _quantities(account: Account, rows: Ints) -> Ints:
@@ -186,7 +208,9 @@ def _quantities(account: Account, rows: Ints) -> Ints:
                 f'"{column.name}" makes {values.sum():,.0f} specimens of {len(rows):,} rows.'
             )
             return values.astype(np.int64)
-        if _MAY_BE_A_QUANTITY.search(words) and values.min() == 1 and len(set(values)) < len(rows):
+        is_mostly_one = np.mean(values == 1) > 0.6 and not condition_of(column)
+        is_named = _MAY_BE_A_QUANTITY.search(words) and len(set(values)) < len(rows)
+        if is_mostly_one or (is_named and values.min() == 1):
             account.pass_over(column)
             account.warn(
                 f'"{column.name}" is not used. If it is the number of specimens in each row, give '

@@ -25,11 +25,13 @@ from analysis.tables.table import DataTable
 
 _EXCEL_HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t]*(?=\n)', re.IGNORECASE)
 _MTS_HINT = re.compile(r"MTS793\|[^|\n]*\|[^|\n]*\|[^|\n]*\|[^|\n]*\|([.,])\|[^\n]*")
+# Line noise in a logger's row of numbers, which would swallow the rows below it.
+_LONE_QUOTE = re.compile(r'(?m)^([-+\d.,;\t eE]*+)"(?=[-+\d.,;\t eE]*+$)')
 
 
 def read_text(file: BinaryIO, name: str, options: ReadOptions) -> list[DataTable]:
     encoding, warnings = find_encoding(file, name, options.encoding)
-    text = _Text(file, name, encoding, options.skip_lines)
+    text = _Text(file, name, encoding, options)
     with closing(text.pieces()) as pieces:
         head = next(pieces, (0, ""))[1]
     if is_labview(head):
@@ -66,10 +68,11 @@ def read_text(file: BinaryIO, name: str, options: ReadOptions) -> list[DataTable
 class _Text:
     """The file's text, which can be gone through more than once."""
 
-    def __init__(self, file: BinaryIO, name: str, encoding: str, skip_lines: int) -> None:
+    def __init__(self, file: BinaryIO, name: str, encoding: str, options: ReadOptions) -> None:
         self.name = name
-        self._source = file, name, encoding, skip_lines
-        self._first_line = skip_lines + 1
+        self._source = file, name, encoding, options.skip_lines
+        self._first_line = options.skip_lines + 1
+        self._forgives = options.keeps_spoilt_rows
         self.declared_separator: str | None = None
         self.declared_decimal: str | None = None
 
@@ -77,7 +80,8 @@ class _Text:
         """Each piece with the number of its first line."""
         line = self._first_line
         with closing(text_pieces(*self._source)) as pieces:
-            for piece in pieces:
+            for whole in pieces:
+                piece = _LONE_QUOTE.sub(r"\1?", whole) if self._forgives and '"' in whole else whole
                 yield line, self._without_hint(piece) if line == self._first_line else piece
                 line += piece.count("\n")
 

@@ -14,7 +14,7 @@ _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*
 _AFTER_A_MARK = re.compile(r"(.+?)\s*(?:,|\s/|/(?=[a-zµ]{2}$|k?N$|s$)|\sin\s)\s*(\S.*)")
 # After a bare space or underscore, only units that cannot be part of a name: "Cycles N", "P_min".
 _SUFFIX = re.compile(
-    r"(.+?)(?<![_ ]per)(?<!sqrt)"
+    r"(.+?)(?<![_ ]per)(?<!sqrt)(?<![_ ]rad)"
     r"(?:[_ ]((?i:mm|kn|[mg]pa|[kp]si|lbf|lbs|kgf|kips?|k?hz|inch(?:es)?|in\.|m?sec|hours|hrs)"
     r"|[uµμn][mV]|[uµμm]s|mV|cm)|_([NVsm]|in))"
 )

@@ -86,7 +86,7 @@ SPECIMEN = Role(
 )
 
 _LOCAL_UNITS = {"мм": "mm", "Н": "N", "кН": "kN", "МПа": "MPa", "с": "s", "lb": "lbf", "lbs": "lbf"}
-_LOCAL_UNITS |= {"in.": "in", '"': "in"}
+_LOCAL_UNITS |= {"in.": "in", '"': "in", "VDC": "V", "Vdc": "V", "mVDC": "mV", "mVdc": "mV"}
 
 # Not the "X2" of a channel, the "20 x 5" of a size, the "3/10" of a series or "at 10^7 cycles".
 _MULTIPLIER = re.compile(

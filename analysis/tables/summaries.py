@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,28 +15,43 @@ from analysis.tables.table import Column, DataTable, shortened
 _STATISTIC = (
     r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt|somme|suma|итого|σ|∑|averages?|avg|ave"
     r"|(?:geo\w*\.? |arithmetic |log[ -]?|overall )mean|geomean|mittelwert|durchschnitt|moyenne"
+    r"|gemiddelde|totaal|totale|média|平均值?|合[計计]|总计"
     r"|promedio|среднее|median|st(?:an)?d(?:ard)?\.? ?(?:dev\w*|err\w*)|stdev|std|s\.?d|variance"
     r"|standardabweichung|écart[- ]type|coefficient of variation|cov"
 )
 # These may as well name the points of a load, so they need the support of the numbers.
 _LEVEL = r"(?P<level>mean|mittel|(?:max|min)(?:imum)?|count)"
-_TAIL = r"\.?(?:[ _](?:\(.*\)|(?:of|at|for|all)\b.*|value|life|cycles|[\d.,]+ ?\w*))? ?[:=]?"
+_TAIL = (
+    r"\.?(?:[ _](?:\(.*\)|(?:of|at|for|all)\b.*|value|life|cycles(?: \w+)?|[\d.,]+ ?\w*))? ?[:=]?"
+)
 SUMMARY = re.compile(rf"(?i)(?:{_STATISTIC}|{_LEVEL}){_TAIL}")
 
+_ANY_STATISTIC = "any"
 _STATISTICS: dict[str, tuple[Callable[[Floats], Any], ...]] = {
     "max": (np.max,),
     "min": (np.min,),
     "cou": (len,),
+    _ANY_STATISTIC: (
+        np.mean,
+        np.sum,
+        np.median,
+        np.max,
+        np.min,
+        len,
+        np.std,
+        partial(np.std, ddof=1),
+    ),
 }
 _TYPED_ROWS = 100_000  # A longer table comes from a machine, with any totals at its end.
 _LAST_ROWS = 20
 _FEWEST_SUMMED = 4
+_MOST_STATISTICS = 6
 
 
 def without_summaries(table: DataTable) -> DataTable:
     rows = _labelled(table)
-    if not rows and _last_sums_up(table):
-        rows = {table.rows - 1: ""}
+    is_guess = not rows
+    rows = rows or dict.fromkeys(_unlabelled(table), "")
     if not rows:
         return table
     kept = np.ones(table.rows, bool)
@@ -45,7 +61,11 @@ def without_summaries(table: DataTable) -> DataTable:
         f"{table.source}, {table.lines_of(np.flatnonzero(~kept))}: left out as a total or a mean "
         f"of other rows{labels and f' ({labels})'}."
     )
-    return replace(table.only(np.flatnonzero(kept)), warnings=[*table.warnings, warning])
+    return replace(
+        table.only(np.flatnonzero(kept)),
+        warnings=[*table.warnings, warning],
+        doubts=table.doubts + [f"{warning} If it is one, delete it."] * is_guess,
+    )
 
 
 def _labelled(table: DataTable) -> dict[int, str]:
@@ -96,22 +116,39 @@ def _is_statistic(table: DataTable, row: int, above: slice, level: str) -> bool:
     )
 
 
-def _last_sums_up(table: DataTable) -> bool:
-    """With no label that is known: the sum or the mean of the rows above, in every column."""
-    if not _FEWEST_SUMMED < table.rows <= _TYPED_ROWS:
+def _unlabelled(table: DataTable) -> list[int]:
+    """With no label that is known: the last few rows, or the first, if they sum up the others."""
+    if table.rows > _TYPED_ROWS:
+        return []
+    for first in range(max(table.rows - _MOST_STATISTICS, _FEWEST_SUMMED), table.rows):
+        data, rows = slice(first), list(range(first, table.rows))
+        if _sums_up(table, first, data) and all(
+            _is_statistic(table, row, data, _ANY_STATISTIC) for row in rows[1:]
+        ):
+            return rows
+    return [0] if table.rows > _FEWEST_SUMMED and _sums_up(table, 0, slice(1, None)) else []
+
+
+def _sums_up(table: DataTable, row: int, data: slice) -> bool:
+    """Whether the row holds the sum or the mean of the data, in every column."""
+    filled = [(x.values[row], _numbers(x, data)) for x in table.columns]
+    filled = [(own, rest) for own, rest in filled if len(rest) >= _FEWEST_SUMMED]
+    columns = [(x, rest) for x, rest in filled if not np.isnan(x) and 0 <= rest.min() < rest.max()]
+    if not columns:
         return False
-    columns = [
-        (column.values[-1], above)
-        for column in table.columns
-        if len(above := _numbers(column, slice(-1))) >= _FEWEST_SUMMED
-        and not np.isnan(column.values[-1])
-        and 0 <= above.min() < above.max()
-    ]
-    is_sum = all(np.isclose(last, above.sum(), 1e-4, 0) for last, above in columns)
+    if all(abs(own - rest.sum()) <= 1e-4 * own for own, rest in columns):
+        return len(columns) > 1 or any(np.isnan(own) for own, _ in filled)
     # Among many rows, or between round levels, a reading may lie at the mean by chance.
-    is_mean = all(abs(last - above.mean()) < 1e-3 * above.std() for last, above in columns)
-    is_mean = is_mean and not all(last in above or last % 5 == 0 for last, above in columns)
-    return len(columns) > 1 and (is_sum or (is_mean and table.rows < 1000))
+    are_round = all(x in rest or x % 5 == 0 or (x < 100 and x % 1 == 0) for x, rest in columns)
+    if len(columns) < 2 or are_round or table.rows >= 1000 or row == 0:
+        return False
+    return all(abs(x - rest.mean()) < _rounding(x, rest) for x, rest in columns)
+
+
+def _rounding(mean: float, values: Floats) -> float:
+    """By how much a mean, as it is written down, may differ from the true one."""
+    last_digit = 0.5 if mean % 1 == 0 else 0.05
+    return float(np.clip(last_digit, 1e-3 * values.std(), 0.02 * values.std()))
 
 
 def _numbers(column: Column, rows: slice) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Floats, Ints
+from analysis.tables.sequences import alternates
 
 _OVERLOAD = 1e19  # Meters send 9.9e37 or 1e38, and programs fill gaps with 1e20 or more.
 _NINES = [10.0**digits - rest for digits in range(3, 10) for rest in (1, 0.1, 0.01, 0.001)]
@@ -37,9 +38,24 @@ def describe(code: float) -> str:
 
 
 def outlying_rows(values: Floats) -> Ints:
-    """A few values far beyond all the others, as from a glitch or a number of the header."""
+    """Values far beyond all the others: a glitch, a number of the header or an unknown code."""
     if len(values) < 12:
         return np.empty(0, np.int64)
+    rows = _few_and_far(values)
+    return rows if len(rows) else _alike_and_far(values)
+
+
+def _alike_and_far(values: Floats) -> Ints:
+    """One value, however often it comes, that is several times the size of any other."""
+    least, most = values.min(), values.max()
+    largest = most if most > -least else least
+    is_other = values != largest
+    low, high = (x(values, where=is_other, initial=y) for x, y in ((np.min, most), (np.max, least)))
+    is_far = low < high and abs(largest) > _APART * max(high, -low) and is_other.mean() > 0.6
+    return np.flatnonzero(~is_other) if is_far else np.empty(0, np.int64)
+
+
+def _few_and_far(values: Floats) -> Ints:
     sample = np.sort(values[:: len(values) // _LOOKED_AT * 6 + 1])
     spare = max(len(sample) // 50, 2)
     low, high = sample[spare], sample[-spare - 1]
@@ -57,5 +73,7 @@ def _stands_apart(code: float, row: np.intp, values: Floats, rest: Floats) -> bo
     """Far beyond the other values, or reached by a jump that the signal makes nowhere else."""
     if (rest.max() < code / _APART) if code > 0 else (rest.min() > code / _APART):
         return True
+    if alternates(values[max(int(row) - 20, 0) : row + 20]):
+        return False  # Among peaks and valleys, an overload or an underload is such a jump.
     jump = abs(code - values[row - 1]) if row else abs(code - rest[0])
     return bool(len(rest) > 20 and jump > _APART * np.abs(np.diff(rest)).max())

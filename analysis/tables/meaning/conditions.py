@@ -16,14 +16,24 @@ RATIO = Role(
     "load ratios",
     (
         r"^(?:(?:stress|load|force|r|test|nominal) ?)?ratio(?: r)?$|^r(?: value| wert|σ| σ)?$"
-        r"|(?:spannungs|last)verh(?:ä|ae)ltnis|rapport de charge|^[pfk]? ?min [pfk]? ?max$",
+        r"|(?:spannungs|last|kraft)verh(?:ä|ae)ltnis|rapport de charge|^[pfk]? ?min [pfk]? ?max$"
+        r"|^r (?:load|force|stress)$|^(?:load|force|stress) r$",
     ),
 )
 THICKNESS = Role(
-    "thicknesses", (r"thick|\bthk\b|dicke|[ée]paisseur|espesor|толщина|^b$", "^t$"), unless=r"\bnet"
+    "thicknesses",
+    (
+        r"thick|\bthk\b|dicke|[ée]paisseur|espesor|spessore|толщина|^(?:specimen )?b(?: ?eff)?$",
+        "^t$",
+    ),
+    unless=r"\bnet",
 )
 NET_THICKNESS = Role("net thicknesses", (r"\bnet thick|^b ?n(?:et)?$",))
-WIDTH = Role("widths", (r"\bwidth|breite$|largeur|ширина|^w$",), unless=r"notch|slot|band|schwing")
+WIDTH = Role(
+    "widths",
+    (r"\bwidth|breite$|largeur|ширина|^(?:specimen )?w$",),
+    unless=r"notch|slot|band|schwing",
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,7 @@ _CONDITIONS = (
     Condition("treatment", r"treat|finish|coat|peen|rough|^surface$|^condition$", share=0.3),
     Condition("notch", r"\bnotch|^k ?[tf]$|kerb|stress concentration", share=0.1),
     Condition("frequency", r"^(?:test |load(?:ing)? )?fre[qc]", share=0.3),
+    Condition("hold time", r"\b(?:hold|dwell|exposure|age?ing|soak)\b|haltezeit", share=0.3),
     Condition(
         "mean stress",
         r"mean (?:stress|load|force)|(?:stress|load) mean|^[sσ] ?m(?:ean)?$|mittelsp",
@@ -107,13 +118,14 @@ def labels_of(column: Column, rows: Ints) -> list[str]:
 
 
 def _are_settings(labels: Collection[str]) -> bool:
-    """A few round numbers that lie well apart. Readings repeat too, where they are rounded."""
+    """A few numbers that lie well apart. Readings repeat too, where they are rounded."""
     numbers = [x.value for label in labels if (x := FORMATS["."].read(label))]
     if not 0 < len(numbers) <= _MOST_GROUPS / 2:
         return False
     are_round = all(each % 1 == 0 or each == float(f"{each:.3g}") for each in numbers)
     are_counted = all(each % 1 == 0 for each in numbers)
-    return are_round and (are_counted or max(numbers) - min(numbers) > 0.1 * max(map(abs, numbers)))
+    are_apart = max(numbers) - min(numbers) > 0.1 * max(map(abs, numbers))
+    return are_counted or (are_apart and (are_round or len(numbers) <= 3))
 
 
 def splits(column: Column, labels: list[str]) -> bool:

@@ -14,6 +14,7 @@ from analysis.tables.table import Column, DataTable
 _CUMULATIVE = re.compile(r"\bcum|accum|exceed|summenh")
 _OCCURRENCES = re.compile(
     r"occur|repe[at]|häufigkeit|^anzahl$|^counts?$|^(?:qty|quantity|n ?i)$|applied cycles"
+    r"|^nombre(?: de cycles)?$|^reversals$"
     r"|cycles (?:applied|per (?:block|level|step|flight|pass|year))"
 )
 _RUNNING = re.compile(
@@ -108,7 +109,11 @@ def unread_counts(table: DataTable) -> Column | None:
 
 def missing_cycles(table: DataTable, counter: Column) -> str | None:
     """A sentence on the cycles that a running count passes over, if any."""
-    if not re.search(r"cyc|zykl|segment|spiel", f"{words_of(counter)} {counter.unit}"):
+    is_named = re.search(
+        r"cyc|zykl|segment|spiel|wechsel|ciclo", f"{words_of(counter)} {counter.unit}"
+    )
+    # A bare N or count may number the samples, but then it never stands still.
+    if not (is_named or np.mean(np.diff(counter.values[:1000], prepend=np.nan) == 0) > 0.3):
         return None
     try:
         steps = np.diff(counter.values) * cycles_in_one(counter, "")

@@ -7,18 +7,28 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.counting.counted import Counted
 from analysis.errors import InputError
+from analysis.tables.cells import is_number
 from analysis.tables.cycle_units import cycles_in_one
 from analysis.tables.meaning import codes, conditions, extremes, signal
 from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.counts import Counting, cycle_columns, missing_cycles, unread_counts
 from analysis.tables.meaning.extremes import AMPLITUDE, MEAN, PEAK, RANGE, RATIO, VALLEY, Stated
 from analysis.tables.meaning.loading import Loading
-from analysis.tables.roles import find_columns, heading_option, words_of
+from analysis.tables.roles import (
+    CYCLES,
+    TIME,
+    factor_if_any,
+    find_columns,
+    heading_option,
+    words_of,
+)
 from analysis.tables.table import Column, DataTable, listed
 
 _LABEL = re.compile(
     r"^(?:level|step|schritt|block|stufe|segment|flight|id|seq\w*)(?: no| nr| number)?$"
 )
+_WHOLE_OR_HALF = re.compile(r"(?:full|whole|closed|half)(?: cycles)?")
+_GAP = 20  # times the short intervals
 
 
 def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:
@@ -49,7 +59,8 @@ def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:
             "minimum and maximum."
         )
     doubts += _disagreements(table, [x for x in columns if x is not parts.get(RATIO)], sizes)
-    counts = _occurrences(account, np.abs(sizes), doubts)
+    counts = _counts_across(account, columns)
+    counts = _occurrences(account, np.abs(sizes), doubts) if counts is None else counts
     doubts += _unknown_columns(account, may_be_counts=counts is None and not solved)
     loading = Loading(
         account, columns, ends[kept].ravel(), table.lines[kept].repeat(2), doubts=doubts
@@ -58,6 +69,7 @@ def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:
     signal.pass_over_channels(account)
     if loading.has_extremes and (counts is None or (counts == 1).all()):
         account.warn_of_groups("all rows are taken as one history")
+        doubts += _thinned_in_time(account)
     else:
         counts = np.ones(table.rows) if counts is None else counts
         loading.counted = Counted(np.abs(sizes[kept]), means[kept], counts[kept])
@@ -102,6 +114,39 @@ def _unknown_columns(account: Account, may_be_counts: bool) -> list[str]:
     return [doubt]
 
 
+def _thinned_in_time(account: Account) -> list[str]:
+    """With no count of cycles, the times may show that the logger left some out."""
+    table, details = account.table, account.details.table
+    times = [each for each in find_columns(table, TIME) if each.is_numeric]
+    if not times or table.rows < 3 or find_columns(table, CYCLES):
+        return []
+    steps = np.diff(times[0].values) * (factor_if_any(times[0].unit, "time") or 1.0)
+    if not (steps >= 0).all() or not steps.any() or conditions.condition_of(times[0]):
+        return []
+    stated = [x.values[0] for x in (*table.columns, *details.columns) if x.unit == "Hz"]
+    is_sparse = times[0].unit and stated and np.median(steps) * min(stated) > 1.8
+    if not (is_sparse or steps.max() > _GAP * np.quantile(steps[steps > 0], 0.1)):
+        return []
+    return [f'{table.source}: "{times[0].name}" has gaps between rows, so cycles may be missing.']
+
+
+def _counts_across(account: Account, loads: list[Column]) -> Floats | None:
+    """Where a row's cycles stand in several columns: whole and half ones, or one for each mean."""
+    table = account.table
+    columns = [x for x in account.unused if _WHOLE_OR_HALF.fullmatch(words_of(x))]
+    if table.columns[:1] == loads and re.match("range|ampl", words_of(loads[0])):
+        columns = columns or account.unused * all(is_number(x.heading) for x in account.unused)
+    if len(columns) < 2:
+        return None
+    counts = np.zeros(table.rows)
+    for column in columns:
+        cells = table.numbers(account.use(column, "how often each row occurs"), allow_empty=True)
+        if (cells < 0).any():
+            raise InputError(f'{table.source}: "{column.name}" has a negative count. Correct it.')
+        counts += np.nan_to_num(cells) * (0.5 if "half" in words_of(column) else 1.0)
+    return counts
+
+
 def _occurrences(account: Account, sizes: Floats, doubts: list[str]) -> Floats | None:
     """How often each row occurs, if the table says."""
     table = account.table
@@ -142,6 +187,8 @@ def _occurrences(account: Account, sizes: Floats, doubts: list[str]) -> Floats |
             f"it says how often each row occurs, {number} if it runs with the test, or {curve} "
             "if it includes all larger cycles."
         )
+    is_share = re.search("percent|fraction|probab|share", words_of(column))
+    doubts += [f'{table.source}: "{column.name}" holds shares, not whole counts.'] * bool(is_share)
     counts = table.numbers(column) * cycles_in_one(
         column, f'{table.source}, column "{column.name}"'
     )

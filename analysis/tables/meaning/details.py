@@ -9,15 +9,21 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.tables.cells import is_unit
 from analysis.tables.headings import read_headings
+from analysis.tables.meaning.extremes import NOT_APPLIED
 from analysis.tables.table import Column, DataTable, shortened
 from analysis.units import parse_number
 
 _NUMBER = re.compile(
-    r"(?<![^\s:=])(?P<number>[-−+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)"
-    r"(?![-/:.,]?\d|-\w)[ \t]?(?P<unit>[^\s,;)]*)"
+    r"(?:(?<![^\s:=;])|(?<=\bR)(?=-?0[.,]\d|-1\b))(?P<number>[-−+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)"
+    r"(?![-/:.,]?\d|-\w)(?=[ \t]?(?P<unit>[^\s,;)]*))"
 )
-_SYMBOL = re.compile(r"(?:^|\s)\(?([RWBT]|[PF]_?(?:max|min)|Δ[PF])\)?( ?[(\[].*)?$")
+_SPAN = re.compile(
+    r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?(?:[-–/]|to|bis|\.{2,3}) ?\d[\d.,]* ?(k?N|kips?|lbf)\b"
+)
+_SYMBOL = re.compile(r"(?:^|[\s_])\(?([RWBT]|[PF]_?(?:max|min)|Δ[PF])\)?( ?[(\[].*)?$")
 _NAMED_TEXT = re.compile(r"([^\W\d][^\t:=,;]*?) ?(?:[:=]\s*|\t)([^\t:=,;]+)(?![^\t,;]*[:=])")
+_TYPED_ROWS = 100_000
+_MOST_BESIDE = 50
 
 
 class Details:
@@ -27,8 +33,8 @@ class Details:
         self._source = table.source
         self._lines: dict[Column, tuple[int, str]] = {}
         newest: dict[str, Column] = {}
-        for line, text in table.preamble:
-            for column in (*_texts(text), *_numbers(text)):
+        for line, text in (*table.preamble, *_beside_the_data(table)):
+            for column in (*_texts(text), *_numbers(_SPAN.sub("", text)), *_spans(text)):
                 self._lines[column] = line, text
                 newest[column.name] = column
         self.table = DataTable(table.source, list(newest.values()), np.zeros(1, np.int64))
@@ -43,13 +49,34 @@ def line_named(line: int, text: str) -> str:
     return f'line {line} ("{words}")' if line else f'the property "{words}"'
 
 
+def _beside_the_data(table: DataTable) -> Iterator[tuple[int, str]]:
+    """A spreadsheet may list names and values to the right of its first rows."""
+    if table.rows > _TYPED_ROWS:
+        return
+    for place, names in enumerate(table.columns[2:-1], 2):
+        rows = [row for row, word in enumerate(names.words or ()) if word]
+        if not names.is_numeric and len(rows) <= min(table.rows / 2, _MOST_BESIDE):
+            for row in rows:
+                cells = [each.cell(row) for each in table.columns[place : place + 3]]
+                if np.isnan(table.columns[place + 1].values).mean() >= 0.5 and cells[1]:
+                    yield table.line_of(row), "\t".join(cells).strip()
+
+
+def _spans(text: str) -> Iterator[Column]:
+    """Such as "4-8 kN". It may as well be a load cell's, so it is never taken for the extremes."""
+    for found in _SPAN.finditer(text):
+        if not re.search(NOT_APPLIED, text[: found.start()].lower()):
+            lowest = np.array([float(found[1].replace(",", "."))])
+            yield Column("span of forces", found[2], lowest, "span of forces")
+
+
 def _numbers(text: str) -> Iterator[Column]:
     start = 0
     for found in _NUMBER.finditer(text):
-        key = re.split(r"[\t,;]", text[start : found.start()].rstrip("\t :="))[-1].strip()
+        key = re.split(r"[\t,;]", text[start : found.start()].rstrip("\t :=;"))[-1].strip()
         unit = found["unit"].strip("([]").removesuffix(".")
         unit = unit if is_unit(unit) or unit in ("C", "F") else ""
-        start = found.end() if unit else found.end("number")
+        start = found.end("unit") if unit else found.end("number")
         if not unit and text[start : start + 1].isalpha():
             continue
         symbol = _SYMBOL.search(key)

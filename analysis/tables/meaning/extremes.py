@@ -21,11 +21,12 @@ PEAK, VALLEY, RANGE, AMPLITUDE, MEAN, RATIO = (
 )
 _SYMBOL = r"(?:\b|(?<=\b[pfsσkε]))"
 _PARTS = {
-    RANGE: r"peak to (?:peak|valley)|\bp(?:k pk| p)\b|\branges?\b|\bdelta\b|\bδ|^d(?= ?[pfs]$)"
-    r"|schwingbreite|[ée]tendue",
-    PEAK: rf"{_SYMBOL}max(?:im\w+|i\b)?|\b(?:peaks?|upper|high|hi|crest)\b|\bober|(?<=^f) ?o$",
+    RANGE: r"peak to (?:peak|valley)|\bp(?:k pk| p)\b|\branges?\b|\brng\b|\bdelta\b|\bδ"
+    r"|^d(?= ?[pfs]$)|schwingbreite|[ée]tendue",
+    PEAK: rf"{_SYMBOL}max(?:im\w+|i\b)?|\b(?:peaks?|upper|high|hi|crest)\b|\bober|(?<=^[fσ]) ?o$"
+    r"|\bmáx\w*|\bmassim\w*",
     VALLEY: rf"{_SYMBOL}min(?:im\w+|i\b|\b|(?=load|force|stress))"
-    r"|\b(?:valleys?|troughs?|lower|low|lo)\b|\bunter|(?<=^f) ?u$",
+    r"|\b(?:valleys?|troughs?|lower|low|lo)\b|\bunter|(?<=^[fσ]) ?u$|\bmín\w*",
     AMPLITUDE: r"ampl\w*|\bamp\b|\balt(?:ernating)?\b|(?<=^[pfsσ]) ?a$|(?<=^sigma) a$",
     MEAN: rf"{_SYMBOL}mean\b|\bmittel(?:wert)?|(?<=^[pfsσ]) ?m$|(?<=^sigma) m$",
 }

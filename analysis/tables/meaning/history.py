@@ -18,6 +18,7 @@ _ONE_SIDED = re.compile(
     r"\b[pfsσ]?(?:max|min)(?:im\w+)?\b|\b(?:peaks?|valleys?|troughs?|mean|ranges?|delta)\b"
     r"|ampl|δ|(?:ober|unter|mittel)(?:last|kraft|spannung)|schwingbreite"
 )
+_FLAT = 0.02
 
 
 def read_history(account: Account, column: Column, is_chosen: bool, to_play: bool) -> Loading:
@@ -53,7 +54,12 @@ def read_history(account: Account, column: Column, is_chosen: bool, to_play: boo
             f'"{column.name}" hardly changes direction, so it may be no history. If it holds '
             f"counts, give {heading_option(table, column, 'count')}, and head the ranges likewise."
         )
-    elif is_chosen and (options := signal.unheaded_extremes(table)):
+    elif not to_play and table.rows > 4 and 0 < np.ptp(values) < _FLAT * abs(values[0]):
+        account.warn(
+            f'"{column.name}" stays within {_FLAT:.0%} of its level. If it holds only the maxima '
+            "or the means of cycles, it is no history."
+        )
+    elif is_chosen and not table.has_headings and (options := signal.unheaded_extremes(table)):
         account.warn(
             f"if each row is a cycle's minimum and maximum, give {options} in place of --column."
         )
@@ -64,7 +70,7 @@ def read_history(account: Account, column: Column, is_chosen: bool, to_play: boo
     gaps = [each for counter in counters[:1] if (each := missing_cycles(table, counter))]
     for sentence in gaps or signal.breaks_in(table, column):
         account.warn(sentence)
-    _take_out_strays(loading, to_play)
+    _take_out_strays(loading, to_play, is_chosen)
     signal.pass_over_channels(account)
     if not (len(account.unused) == 1 and _names_turns(account.unused[0])):
         account.warn_of_groups("all rows are taken as one history")
@@ -87,18 +93,19 @@ def _is_one_sided(table: DataTable, column: Column, to_play: bool) -> bool:
     return to_play or not (named[0] == AMPLITUDE and is_sampled)
 
 
-def _take_out_strays(loading: Loading, to_play: bool) -> None:
+def _take_out_strays(loading: Loading, to_play: bool, is_chosen: bool) -> None:
     account, values = loading.account, loading.values
     table, strays = account.table, codes.coded_rows(values)
-    said = [(strays, codes.describe(values[strays[0]]), "Delete the line")] if len(strays) else []
+    delete = "Delete the line. If it is a true load, change its last digit"
+    said = [(strays, codes.describe(values[strays[0]]), delete)] if len(strays) else []
     if len(table.columns) == 1 and (size := signal.header_values(values)):
         first = np.arange(size)
         words = (
             f"{values[first].max():g} is also the number of values after it, so it may be a count"
         )
         skip = f"If so, give --skip-lines {table.line_of(size - 1)}"
-        if values[first].max() > values[size:].max():
-            said.append((first, words, skip))
+        if values[first].max() > values[size:].max() and not (to_play and is_chosen):
+            said.append((first, words, f"{skip}. If it is a load, give --column = 1"))
         else:
             account.warn(f"{words}. {skip}.", first)
     for rows, words, remedy in said:

@@ -13,7 +13,7 @@ from analysis.tables.roles import values_in, words_of
 from analysis.tables.table import Column
 
 _OVER_WIDTH = re.compile(
-    r"(?i)(?<![a-z])(2? ?)a ?(?:/|_?over_?) ?w\b|^(?:alpha|α)$|(?:normali[sz]ed|relative) crack"
+    r"(?i)(?<![a-z])(2? ?)a ?(?:/|_?over_?|_) ?w\b|^(?:alpha|α)$|(?:normali[sz]ed|relative) crack"
 )
 _SMALLEST_SHARE = 0.05
 """Of the width. Lengths with no unit that all lie below it are hardly millimetres."""
@@ -85,7 +85,7 @@ def _of_column(
     least = min(1.0, least) if column.unit else max(1.0, least, _SMALLEST_SHARE * geometry.width)
     is_short = longest < least
     if is_short and not (unit or share) and longest > 0:
-        remedy = "--length-unit with a/W, in, m or mm"
+        remedy = "--length-unit with a/W, in, m, cm or mm"
         raise InputError(
             f'{table.source}: "{column.name}" is at most {longest:.3g} mm, in a width of '
             f"{geometry.width:g} mm. It may be a/W, or in another unit. Give "

@@ -22,7 +22,12 @@ _MOST_CYCLES = 10**9
 _MOST_BAD = 0.3
 _LEAST_VOLTS = 1e-9
 _CLOCK = re.compile(r"(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?")
-_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y")
+_DATES = [
+    form.replace("Y", year)
+    for year in "Yy"
+    for form in ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y")
+]
+_UNITS_AS_HEADINGS = {"seconds": "s", "sec": "s", "minutes": "min", "hours": "h", "unix time": "s"}
 _DAY = 86_400.0
 
 
@@ -63,6 +68,11 @@ def read_cycles(
         "counted as cycles too."
     )
     good = np.flatnonzero(np.abs(seconds) < 1e12)
+    if len(good) < (1 - _MOST_BAD) * table.rows:
+        raise InputError(
+            f"{table.source}: its times cannot be read. Give them as seconds, or as stamps such "
+            "as 2024-01-31 14:05:00."
+        )
     good = good[~spikes.out_of_order(seconds[good])]
     cycles = np.full(table.rows, np.nan)
     if len(good) < (1 - _MOST_BAD) * table.rows:
@@ -171,8 +181,10 @@ def _seconds(account: Account, chosen: Column | None) -> Floats:
     table = account.table
     in_seconds = [each for each in table.columns if factor_if_any(each.unit, "time")]
     times = [chosen] if chosen else in_seconds or find_columns(table, roles.TIME)
+    times = times or [each for each in table.columns if words_of(each) in _UNITS_AS_HEADINGS]
     for column in [each for each in times if each.is_numeric][:1]:
-        return values_in(table, bare(account.use(column, "the time")), "time", allow_empty=True)
+        unit = _UNITS_AS_HEADINGS.get(words_of(account.use(column, "the time")))
+        return values_in(table, bare(column), "time", default=unit, allow_empty=True)
     clocks = [x for x in table.columns if x.words and _CLOCK.search(x.words[len(x.words) // 2])]
     if not clocks:
         raise InputError(
@@ -215,6 +227,6 @@ def _of_stamps(stamps: list[str]) -> Floats:
 
 def _day_number(day: str, form: str) -> float:
     try:
-        return datetime.strptime(day, form).toordinal()
+        return datetime.strptime(" ".join(re.findall(r"\w+", day)), form).toordinal()
     except ValueError:
         return np.nan

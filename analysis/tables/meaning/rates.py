@@ -27,7 +27,10 @@ RATE = Role(
 )
 DELTA_K = Role(
     "ranges of K",
-    (r"\b(?:δ|d|del|delta) ?k(?:\b|app|i\b)|\bk range|intensity (?:factor )?range|range of k",),
+    (
+        r"\b(?:δ|d|del|delta) ?(?:k(?:\b|app|i\b)|sif)|\b(?:k|sif) range|range of k"
+        r"|intensity (?:factor )?range",
+    ),
     unless=r"eff|\bth\b|acr|\bop\b",
 )
 MAX_K = Role("maxima of K", (r"\bk ?max|\bmax\w* k\b",))
@@ -60,7 +63,8 @@ def read_curves(account: Account, ratio: float | None) -> list[Curve]:
             f"{table.source}: {listed(rates)} do not pair with {listed(ranges)}. Leave out those "
             f"that are not wanted, as with {heading_option(table, rates[-1], '')}."
         )
-    for columns, use in ((ranges, "ΔK"), (rates, "da/dN")):
+    are_peaks = not find_columns(table, DELTA_K) and ranges == find_columns(table, MAX_K)
+    for columns, use in ((ranges, "Kmax" if are_peaks else "ΔK"), (rates, "da/dN")):
         for column in columns:
             account.use(column, use)
     for column in (*find_columns(table, CYCLES), *length_columns(table)):
@@ -82,6 +86,9 @@ def read_curves(account: Account, ratio: float | None) -> list[Curve]:
         ratios = (
             np.full(table.rows, own) if own is not None else default if stated is None else stated
         )
+        if are_peaks and np.isnan(ratios).all():
+            raise InputError(f'{table.source} gives "{k.name}" and no load ratio. Give --ratio.')
+        delta_k = delta_k * (1 - np.maximum(ratios, 0)) if are_peaks else delta_k
         for name, rows in groups.items():
             kept = rows[np.isfinite(speeds + delta_k)[rows]]
             if len(kept) and len(
@@ -122,7 +129,8 @@ def _in_title(table: DataTable, unit: re.Pattern[str]) -> str:
 def _k_columns(table: DataTable, rates: list[Column]) -> list[Column]:
     others = [each for each in table.columns if each not in rates]
     by_ratio = all(ratio_in_heading(each) is not None for each in others)
-    return [x for x in find_columns(table, DELTA_K) if x in others] or others * by_ratio
+    ranges = [x for x in find_columns(table, DELTA_K) if x in others]
+    return ranges or find_columns(table, MAX_K) or others * by_ratio
 
 
 def _in_mm_a_cycle(account: Account, column: Column) -> tuple[Floats, str]:
@@ -151,7 +159,7 @@ def _in_si(account: Account, column: Column, is_imperial: bool) -> Floats:
 def _ratios(account: Account, delta_k: Column) -> Floats | None:
     ratios = FileForces(account).ratios()
     peaks = [each for each in find_columns(account.table, MAX_K) if each.unit == delta_k.unit]
-    if ratios is None and len(peaks) == 1:
+    if ratios is None and len(peaks) == 1 and peaks[0] is not delta_k:
         peak = account.use(peaks[0], "Kmax").values
         return 1 - delta_k.values / np.where(peak > 0, peak, np.nan)
     return ratios

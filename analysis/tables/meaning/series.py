@@ -69,7 +69,10 @@ def find_series(
             account.use(column, "crack length" + ", by their mean" * (len(faces) > 1))
     if len(cycles) == len(cracks) == 1:
         (faces,) = cracks.values()
-        return [Series(x, cycles[0], faces, rows) for x, rows in rows_by_specimen(account).items()]
+        return [
+            Series(name, cycles[0], faces, _with_faces_together(account, cycles[0], rows))
+            for name, rows in rows_by_specimen(account).items()
+        ]
     return _side_by_side(table, cycles, cracks)
 
 
@@ -102,6 +105,19 @@ def rows_by_specimen(account: Account) -> dict[str, Ints]:
         name = label or name
         rows.setdefault(name, []).append(row)
     return {name: np.array(own) for name, own in rows.items()}
+
+
+def _with_faces_together(account: Account, cycles: Column, rows: Ints) -> Ints:
+    """A column may name each row's face. Rows of one cycle count are averaged later."""
+    for column in [each for each in account.table.columns if each.words]:
+        if not _FACE.fullmatch(column.cell(int(rows[0])).lower()):
+            continue
+        faces = np.array([column.cell(int(row)).lower() for row in rows])
+        one, other = (cycles.values[rows[x]] for x in (faces == faces[0], faces != faces[0]))
+        if np.array_equal(one, other) and (np.diff(one) > 0).all():
+            account.use(column, "the face of the crack")
+            return rows[np.argsort(cycles.values[rows], kind="stable")]
+    return rows
 
 
 def _cracks(

@@ -10,6 +10,7 @@ from analysis.counting.turning_points import turning_points
 from analysis.errors import InputError
 from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.conditions import condition_of
+from analysis.tables.meaning.extremes import part_of
 from analysis.tables.reading import only_table
 from analysis.tables.roles import (
     CYCLES,
@@ -84,8 +85,11 @@ def is_axis(table: DataTable, column: Column) -> bool:
 
 
 def unheaded_extremes(table: DataTable) -> str | None:
-    """The options for columns with no headings that look like minima, maxima and counts."""
-    found = [] if table.has_headings else candidates(table)
+    """The options for columns that look like minima, maxima and counts, and do not say so."""
+    found = candidates(table)
+    is_other = len({x.unit for x in found[:2]}) > 1 or any(map(part_of, found))
+    if table.has_headings and (is_other or find_columns(table, TIME)):
+        return None
     if len(found) not in (2, 3):
         return None
     counts = [each for each in found if not (each.values % 1).any() and each.values.min() > 0]

@@ -29,6 +29,7 @@ _TYPES = {
     "bend": r"\bSEN?\(B\)|\bSENB\b",
     "eset": r"\bESE\(T\)",
 }
+_SECTION = re.compile(r"(?i)(?:\d+(?:[.,]\d+)? ?(?:mm)? ?[x×] ?)+\d+(?:[.,]\d+)? ?mm\b")
 _APART = ("temperature", "material", "environment", "orientation", "treatment", "batch")
 _SAME = 0.01
 
@@ -52,6 +53,13 @@ def read_dimensions(
         named = [kind for kind, pattern in _TYPES.items() if re.search(pattern, text)]
         if named and specimen and not specimen.startswith(tuple(named)):
             account.warn(f"{line_named(line, text)} names another specimen than {specimen}.")
+        if (section := _SECTION.search(text)) and "thickness" in found:
+            sizes = [float(x.replace(",", ".")) for x in re.findall(r"[\d.,]+", section[0])]
+            if not np.isclose(sizes, used := found["thickness"][0], _SAME).any():
+                account.warn(
+                    f"{line_named(line, text)} gives dimensions, and is not used. None of them is "
+                    f"the thickness of {used:.4g} mm."
+                )
     return found
 
 

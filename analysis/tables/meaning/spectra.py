@@ -17,7 +17,7 @@ from analysis.tables.roles import (
 )
 from analysis.tables.table import Column, DataTable
 
-_ANGULAR = r"omega|ω|^w$|angular|circular|kreisfreq|pulsation|\brad(?:ians?)? ?(?:per )?s"
+_ANGULAR = r"omega|ω|^w$|angular|circular|kreisfreq|pulsation|\brad(?:ians?)?(?:\b| ?(?:per )?s)"
 FREQUENCY = Role("frequencies", (r"freq|^f$|^hz$", _ANGULAR), kind="frequency")
 _DENSITY = Role("densities", (r"psd|dens|^g\b",))
 _RADIANS = re.compile(r"(?i)\brad(?:ians?)? ?(?:/|per |[ *·]) ?s")

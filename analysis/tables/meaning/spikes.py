@@ -10,7 +10,8 @@ from analysis.arrays import Flags, Floats
 LONGEST_BURST = 5
 _LEAST_ROWS_FOR_NOISE = 8
 _LEAST_SPIKE = 3e-4  # Of the signal: about 0.01 mm of crack.
-_END_JUMP = 8.0  # times the change from row to row beside it
+# Times the change from row to row beside it. A crack may well speed up at its end.
+_FIRST_JUMP, _LAST_JUMP = 3.0, 8.0
 
 
 def noise_of(signal: Floats) -> float:
@@ -52,10 +53,10 @@ def spikes(cycles: Floats, signal: Floats) -> Flags:
         if not wrong[fall : fall + 2].any():
             wrong[_burst_at(fall, cycles, level, wrong, slack)] = True
     good = np.flatnonzero(~wrong)
-    for rows in (good[:4], good[:-5:-1]) if len(good) > 5 else ():
+    for rows, jump in ((good[:4], _FIRST_JUMP), (good[:-5:-1], _LAST_JUMP)) * (len(good) > 5):
         rises, spans = np.abs(np.diff(level[rows])), np.maximum(np.abs(np.diff(cycles[rows])), 1)
         usual = (rises[1:] / spans[1:]).max() * max(spans[0], spans[1])
-        wrong[rows[0]] = rises[0] > _END_JUMP * usual + 3 * slack
+        wrong[rows[0]] = rises[0] > jump * usual + 3 * slack
     return wrong
 
 

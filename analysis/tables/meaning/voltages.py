@@ -18,9 +18,11 @@ from analysis.tables.table import Column, DataTable, listed
 VOLTS_OF_ONE = 1e-3
 """A ratio has no size of its own, so it is given one that a meter could read."""
 _RATIO = re.compile(
-    r"(?i)^(?:v|u|(?:dc)?pd)\w* ?/ ?(?:v|u|(?:dc)?pd)|normali[sz]|normiert|\b[vu]_? ?norm"
-    r"|(?:volt\w*|potential|pd|drop|\b[vu])[ _]ratio"
+    r"(?i)^\(?(?:v|u|(?:dc)?pd)\w* ?(?:/|[ _]over[ _]) ?(?:v|u|(?:dc)?pd)|normali[sz]|normiert"
+    r"|\b[vu]_? ?norm(?!al\b)|^npd$"
+    r"|(?:volt\w*|potential|pd|drop|\b[vu])[ _]ratio|^(?:d|δ|delta[ _]?)[vu] ?/ ?[vu]"
 )
+_CHANGE = re.compile(r"(?i)(?:d|δ|delta[ _]?)[vu] ?/")
 _NO_VOLTAGE = re.compile(
     r"temp|supply|source|shunt|batter|excit|force|load|stroke|current$|noise|std"
 )
@@ -63,14 +65,14 @@ def read_drops(
     references = [table.column(reference)] if reference else references
     active = [table.column(voltage)] if voltage else [x for x in active if x not in references]
     references = [each for each in references if each not in active]
-    if (
-        len(active) == 1
-        and _RATIO.search(active[0].heading)
-        and not factor_if_any(active[0].unit, "voltage")
-    ):
+    active = active or [x for x in account.unused if _begins_at_one(x)]
+    if len(active) == 1 and _is_ratio(active[0], unit):
         ratio = _without_codes(account.use(active[0], "a ratio of potential drops"))
         account.note(f"the record holds a ratio of 1 as {VOLTS_OF_ONE * 1e3:g} mV.")
         ratio = ratio / (100 if active[0].unit == "%" else 1)
+        if _CHANGE.match(active[0].heading) and np.fmin.reduce(np.abs(ratio)) < 0.5:
+            account.note(f'"{active[0].name}" is the change of the ratio, so 1 is added.')
+            ratio = ratio + 1
         twin = _channel(account, references, "reference", unit) if reference else None
         is_compensated = bool(reference or re.search(r"(?i)ref|/ ?[vu]_?r\b", active[0].heading))
         return Drops(ratio * VOLTS_OF_ONE, twin, is_compensated, np.zeros(table.rows, bool))
@@ -91,6 +93,20 @@ def read_drops(
     return Drops(
         _upright(volts), twin if twin is None else _upright(twin), is_compensated, is_second
     )
+
+
+def _is_ratio(column: Column, unit: str | None) -> bool:
+    if factor_if_any(column.unit, "voltage"):
+        return False
+    return bool(_RATIO.search(column.heading)) or (not unit and _begins_at_one(column))
+
+
+def _begins_at_one(column: Column) -> bool:
+    """And rises from there, as a drop over its first value does."""
+    values = column.values[np.abs(column.values) < 100]
+    if column.unit or len(values) < 5 or not (values % 1).any():
+        return False
+    return bool(abs(values[0] - 1) < 0.005 and values[0] < np.median(values) < 5)
 
 
 def _channel(account: Account, columns: list[Column], what: str, unit: str | None) -> Floats:
@@ -132,7 +148,9 @@ def _polarity(column: Column) -> str:
     name, words = f"{column.name} {column.heading}", words_of(column)
     if found := re.search(r"\b(on|off)\b", words):
         return found[1]
-    if "+" in name or re.search(r"\b[vu]?(?:pos\w*|plus|f(?:or)?w(?:ar)?d)\b|^[vu] ?p$", words):
+    if "+" in name or re.search(
+        r"\b[vu]?(?:pos\w*|plus|normal|f(?:or)?w(?:ar)?d)\b|^[vu] ?p$", words
+    ):
         return "+"
     is_minus = re.search(r"[-−–](?:\W|$|I\b)", name)
     return (

@@ -53,6 +53,10 @@ SELF_CONTAINED = {
     "title": '"M(T) plate, Pmax = 30 kN, R = 0.1"\n' + PLAIN,
     "comments": "# Maximum load: 30 kN\n# Load ratio: 0.1\n" + PLAIN,
     "details": "Max force (N),30000\nMin force (N),3000\n\n" + PLAIN,
+    "beside the data": text(
+        f"{HEAD},,,", N, A, "", ["R", "Pmax (kN)"] + [""] * 39, ["0.1", "30"] + [""] * 39
+    ),
+    "in a name": "MT3_R=0.1 Pmax=30kN\n" + PLAIN,
     "two rows": text("Total,Crack,Max,Min\ncycles,length,load,load\n,mm,kN,kN", N, A, 30, 3),
     "spanning": text(",,Force (kN),\nCycles,a (mm),Max,Min", N, A, 30, 3),
 }
@@ -114,12 +118,15 @@ def test_an_option_that_fits_one_specimen_gives_way_to_the_file(reduce, heading,
         (text(f"{HEAD},Valid", N, A, np.where(A < 30, "Y", "N")), '"Valid" varies'),
         (text(f"{HEAD},Delta K", N, A, 2 * DK), '"Delta K" is 2 times'),
         ("Tested at 12 kN\n" + PLAIN, "names a force"),
+        ("Load range 15-30 kN\n" + PLAIN, "names a force"),
+        ("Test 4; R0.5; 10Hz\n" + PLAIN, "a load ratio of 0.5"),
+        ("Plate 100 x 8 mm\n" + PLAIN, "None of them is the thickness"),
         ("Compact tension specimen 4\n" + PLAIN, "names another specimen"),
         ("Cycles are in thousands\n" + PLAIN, "may scale the values"),
         (text(HEAD, N_SHED, A), "falls as ΔK rises"),
         (text(HEAD, (N / 1000).round(), A), "thousands or millions"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_what_could_change_the_answer_is_named(reduce, content, words):
     assert words in said(reduce(content, *ALL))
@@ -130,7 +137,11 @@ def test_readings_that_change_nothing_draw_no_warning(reduce):
     content = text(
         f"No,Time (s),{HEAD},Temp (C),Pmax (kN),Note", range(41), N / 9, N, A, room, 30.1, ""
     )
-    result = reduce("Load cell: 100 kN\nFrequency: 9 Hz\nMaterial: 2024-T3\n" + content, *ALL)
+    result = reduce(
+        "Load cell: 100 kN\nLoad cell 0-100 kN\nPlate 100 x 5 mm\n"
+        "Frequency: 9 Hz\nMaterial: 2024-T3\n" + content,
+        *ALL,
+    )
     assert only_ligament(result), result["warnings"]
     assert '"Cycles" as cycles; "Crack length" as crack length' in result["notes"][0]
 
@@ -184,6 +195,8 @@ def test_faces_beside_their_mean_or_of_two_specimens(reduce):
     assert len(result["specimens"]) == 2
     twice = text("N,a left (mm),N,a right (mm)", N, A + 0.5, N, A - 0.5)
     assert reduce(twice, *ALL)["rate_count"] == 40
+    stacked = text(f"Side,{HEAD}", np.repeat(["front", "back"], 41), [*N, *N], [*A + 1, *A - 1])
+    assert_law(reduce(stacked, *ALL))
     apart = text("N,a1 (mm),a2 (mm)", N, A, 10 + 0.7 * (A - 10))
     assert "--lengths mean" in said(reduce(apart, *ALL))
 
@@ -209,9 +222,10 @@ def test_a_length_that_is_no_reading_costs_its_row(reduce, cell):
             DK,
             DK / 0.9,
         ),
+        text("Kmax (MPa√m),R,FCGR (µm/cycle)", DK / 0.6, 0.4, C * DK**M * 1000),
         text("# Units: dadn (m)\n   0.1  0.5", C * DK**M / 1000, DK, DK, separator="\t\t"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_table_of_rates(reduce, content):
     assert_law(reduce(content))

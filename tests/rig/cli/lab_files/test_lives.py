@@ -11,6 +11,7 @@ from tests.rig.cli.lab_files.writing import text
 STRESS = np.repeat([400, 340, 290, 250], 3)
 LIFE = np.array([91, 130, 160, 420, 510, 770, 1900, 2400, 3100, 6200, 10000, 10000]) * 1000
 RAN_OUT = LIFE == 1e7
+SCATTERED = LIFE + 30_000 * np.arange(12)
 NAMES = [f"S{number}" for number in range(12)]
 
 
@@ -51,6 +52,18 @@ def test_flags_that_the_lives_contradict_are_refused(heading, failed, stopped, l
     assert runouts(read(content, runout_marks=stopped)) == sorted(life[-2:], key=abs)
 
 
+@pytest.mark.parametrize(
+    ("heading", "failed", "stopped"),
+    [("status", "2", "1"), ("Censor", "0", "-1"), ("d", "1", "0"), ("zensiert", "1", "0")],
+)
+def test_a_mark_that_only_the_lives_at_the_limit_have(heading, failed, stopped):
+    overrun = np.r_[LIFE[:-2], 10_000_212, 10_000_037]
+    data = read(flagged(heading, failed, stopped, overrun))
+    assert runouts(data) == [10_000_037, 10_000_212]
+    assert "is taken as a run-out" in data.warnings[0]
+    assert "If they are run-outs" in read(text("S,N", STRESS, overrun)).warnings[0]
+
+
 def test_an_early_suspension_and_a_staircase_are_sound():
     early = text("S,N,Runout", STRESS, [*LIFE[:-1], 9e6], [1] + [0] * 11)
     staircase = text("S,N,Runout", [200, 210, 200, 190], [1e7, 4e6, 1e7, 1e7], [1, 0, 1, 1])
@@ -65,34 +78,35 @@ def test_an_early_suspension_and_a_staircase_are_sound():
         ("Kt", [1, 3], ["Kt = 1", "Kt = 3"]),
         ("Surface", ["ground", "peened"], ["Surface = ground", "Surface = peened"]),
         ("Mean stress", [0, 100], ["Mean stress = 0", "Mean stress = 100"]),
+        ("Hold time (s)", [0, 120], ["Hold time = 0", "Hold time = 120"]),
         ("Lab", ["north", "south"], ["Lab = north", "Lab = south"]),
     ],
 )
 def test_a_column_that_splits_the_specimens_is_named(heading, values, names):
-    content = text(f"Stress amplitude,Life,{heading}", STRESS, LIFE + np.arange(12), values * 6)
+    content = text(f"Stress amplitude,Life,{heading}", STRESS, SCATTERED, values * 6)
     data = read(content)
-    assert f'"{heading.split(" [")[0]}" varies' in " ".join(data.warnings)
+    assert f'"{names[0].split(" =")[0]}" varies' in " ".join(data.warnings)
     assert {name: len(lives) for name, lives in data.groups.items()} == dict.fromkeys(names, 6)
 
 
 def test_a_minimum_stress_shows_whether_the_ratio_varies():
     def with_minima(ratios):
-        return read(
-            text("Max stress,Min stress,Life", STRESS, STRESS * ratios, LIFE + np.arange(12))
-        )
+        return read(text("Max stress,Min stress,Life", STRESS, STRESS * ratios, SCATTERED))
 
     assert with_minima(0.1).warnings == []
     assert list(with_minima(np.tile([0.1, -1], 6)).groups) == ["R = 0.1", "R = -1"]
 
 
 def test_columns_that_change_nothing_draw_no_warning():
-    columns = (NAMES, STRESS, LIFE + np.arange(12), 22 + np.arange(12) % 3 / 2, 0.1, STRESS / 20)
+    columns = (NAMES, STRESS, SCATTERED, 22 + np.arange(12) % 3 / 2, 0.1, STRESS / 20)
     data = read(text("ID,Stress,Life,Temperature,R,Force (kN)", *columns))
     assert (data.warnings, data.groups) == ([], {})
     assert 'Not used: "ID", "Temperature", "R", "Force"' in data.notes[0]
 
 
-@pytest.mark.parametrize("heading", ["Number of specimens", "Qty", "Count", "No. of samples"])
+@pytest.mark.parametrize(
+    "heading", ["Number of specimens", "Qty", "Count", "No. of samples", "Stück"]
+)
 def test_a_row_stands_for_its_quantity(heading):
     content = text(
         f"S,Cycles,State,{heading}", STRESS[:-1], LIFE[:-1], [*"F" * 10, "S"], [1] * 10 + [4]
@@ -109,12 +123,19 @@ def test_a_row_stands_for_its_quantity(heading):
         f"Yhteensä,{STRESS.sum()},{LIFE.sum()}\n",
         f",{STRESS.mean()},{LIFE.mean():.0f}\n",
         "Mean life,,2975083\n",
+        f"x̄,{STRESS.mean()},{LIFE.mean():.0f}\ns,{STRESS.std(ddof=1):.1f},{LIFE.std(ddof=1):.0f}\n",
+        f"Series A,{STRESS.sum()},{LIFE.sum()}\nTests,12,12\n",
     ],
 )
 def test_totals_below_the_data_are_left_out(rows):
     data = read(text("Specimen,Stress,Cycles", NAMES, STRESS, LIFE) + rows)
     assert len(data.lives) == 12
     assert "left out" in data.warnings[0]
+
+
+def test_a_total_above_the_data_is_left_out():
+    columns = ["All", *NAMES], [STRESS.sum(), *STRESS], [LIFE.sum(), *LIFE]
+    assert sorted(read(text("Specimen,Stress,Cycles", *columns)).lives.cycles) == LIFE.tolist()
 
 
 @pytest.mark.parametrize("has_names", [True, False])

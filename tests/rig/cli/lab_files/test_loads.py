@@ -89,6 +89,9 @@ COUNTED = {
     "with both": text("range,n_cycles,cum_n_cycles", SIZES, COUNTS, COUNTS.cumsum()),
     "levels": text("Max (kN),Min (kN),Cycles", SIZES + 2, 2, COUNTS),
     "from and to": text("From,To,Count", [38, 2, 24, 2], [2, 32, 2, 14], COUNTS),
+    "a bare total": text("Range,Count", SIZES, COUNTS) + ",5432\n",
+    "whole and half": text("Range,Full cycles,Half cycles", SIZES, COUNTS - 1, 2),
+    "a matrix": text("Range/Mean,-10,0,10", SIZES, 1, COUNTS - 2, 1),
     "with a total": text("Level,Range,Cycles", list("abcd"), SIZES, COUNTS) + "Total,,5432\n",
 }
 
@@ -135,8 +138,10 @@ def test_levels_are_played_and_counted_in_order(count, play):
         (text("Time,Max,Min,Count", range(4), SIZES, 2, COUNTS), "taken as a running number"),
         (text("Max,Min,Total cycles", SIZES, 2, COUNTS[MIXED]), "not clear what"),
         (text("", [46, 0.05, *POINTS / 40]), "load.skip_lines = 2"),
+        (text("Time,Min,Max", [*range(9), *range(100, 1500, 100)], LOW, HIGH), "has gaps"),
+        (text("Min,Max", [*LOW, LOW.sum()], [*HIGH, HIGH.sum()]), "line 25: left out as a total"),
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_doubt_about_a_load_is_a_refusal(play, content, words):
     with pytest.raises(rig.InputError, match=words):
@@ -149,6 +154,12 @@ def test_doubt_about_a_load_is_a_refusal(play, content, words):
 def test_a_history_under_an_unusual_heading_still_plays(play, heading):
     columns = [POINTS, np.arange(46) // 2 + 1][: heading.count(",") + 1]
     assert play(text(heading, *columns)) == POINTS.tolist()
+
+
+def test_true_loads_that_look_like_a_code_or_a_count_still_play(play):
+    underload = [5000, 6000] * 20 + [999, 6000]
+    assert play(text("Load", underload), scale="1 N")[-2:] == [0.999, 6]
+    assert max(play(text("", [20] + [1, 10] * 10), column=1)) == 20
 
 
 def with_row(value):
@@ -174,6 +185,9 @@ CYCLE = np.arange(200) // 20 + 1
     ("content", "words"),
     [
         (with_row(5e6), "outlier"),
+        (text("Time,Load", TIME, np.where(CYCLE == 3, -99, WAVE)), "-99 lies far beyond"),
+        (text("N,Load", CYCLE**3, WAVE), "10 of 1,000 cycles"),
+        (text("Time,Load", TIME, 20 + WAVE / 1000), "only the maxima"),
         (text("Cycle count,Load", CYCLE**3, WAVE), "10 of 1,000 cycles"),
         (text("Count (segments),Load", CYCLE * 200, WAVE), "are missing"),
         (text("Time,Load", TIME + 60 * (TIME > 2), WAVE), "has gaps"),
@@ -187,7 +201,7 @@ CYCLE = np.arange(200) // 20 + 1
         (text("Points\n23", POINTS / 40), "may be a count"),
         (text("Stress range,Cycles to failure", SIZES, COUNTS), "holds lives"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_what_is_no_whole_history_is_named(count, content, words):
     assert words in said(count(content))
@@ -214,6 +228,7 @@ def test_a_sound_history_draws_no_doubt(count, content):
         ("ω (rad/s),PSD (MPa^2 s/rad)", 2 * np.pi, 0.5 / np.pi),
         ("Angular frequency,S (MPa²/(rad/s))", 2 * np.pi, 0.5 / np.pi),
         ("Frequency [rad/sec],PSD (MPa^2/Hz)", 2 * np.pi, 1),
+        ("freq_rad,PSD (MPa^2/Hz)", 2 * np.pi, 1),
         ("f (kHz),PSD (MPa^2/Hz)", 1e-3, 1),
     ],
 )

@@ -45,6 +45,10 @@ LAYOUTS = {
         *(N, EMF + V * DRIFT, EMF - V * DRIFT, 300 * DRIFT - 5, -300 * DRIFT - 5),
     ),
     "no sign": text("Cycle,Vpos [mV],Vneg [mV]", N, (V + EMF) / 1e3, (V - EMF) / 1e3),
+    "normal and reversed": text("Cycle,V normal (uV),V reversed (uV)", N, EMF + V, EMF - V),
+    "a bare ratio": text("Hours,Ratio", SECONDS / 3600, V / V[0]),
+    "a change of the ratio": text("Cycles,dV/V0", N, V / V[0] - 1),
+    "a month's name": text("Time,PD (VDC)", [f"{x:%d-%b-%y %H:%M:%S.%f}" for x in STAMPS], V / 1e6),
     "on and off": text("Cycle,V on (uV),V off (uV)", N, V + EMF, EMF),
     "row by row": text(
         "Cycles,Current (A),Voltage (uV)",
@@ -93,7 +97,9 @@ def test_every_layout_gives_the_lengths(replay, name):
         (20, "77777,{v},300"),
         (20, "{n},{v},300,{n},{v}"),
         (20, "ERROR: timeout"),
+        (20, '{n},"4'),
         (0, "{n},{half},300"),
+        (0, "{n},{v},309"),
         (0, "{n},+9.9E+37,300"),
         (1, "{n},9000,300"),
         (38, "{n},{half},300"),
@@ -138,6 +144,17 @@ def test_logged_forces_take_the_place_of_the_tests(replay, cli):
     warnings = " ".join(run.summary["warnings"])
     assert all(x in warnings for x in ("line 8", "another thickness", "The file's are used"))
     assert cli("report", "r.rig", "--out", "r.html").status == 0
+
+
+@pytest.mark.parametrize("name", ["four columns", "minutes"])
+def test_a_log_gives_the_rates_of_its_crack(replay, cli, name):
+    replay(LAYOUTS[name])
+    assert cli("reduce", "r.rig", "--out", "r.csv").status == 0
+    rates = np.genfromtxt("r.csv", delimiter=",", names=True, encoding="utf-8-sig")
+    # The slope of the parabola that A follows.
+    slopes = np.sqrt(9 + 8 * (rates["crack_length_mm"] - 15)) / N[-1]
+    assert len(rates) > 10
+    np.testing.assert_allclose(rates["rate_mm_per_cycle"], slopes, rtol=0.02)
 
 
 def test_one_polarity_alone_is_warned_of(replay):
