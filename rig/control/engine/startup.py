@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from analysis.arrays import Floats
 from rig.control.engine.control_loop import ControlLoop
 from rig.control.engine.journal import Journal
 from rig.control.force.history import FORCE
@@ -16,6 +17,7 @@ _AVERAGING_S = 0.3
 _GAIN_TOLERANCE = 0.015
 _LONGEST_SETTLING_S = 6.0
 _TAIL_DOUBT, _DEAD_BAND = 0.0002, 0.005  # of the capacity
+_LEAST_HUNTING = 0.0002  # of the capacity
 
 
 def _noise_of_mean(player: Player) -> float:
@@ -37,28 +39,51 @@ def _steady_force(player: Player, control_loop: ControlLoop) -> tuple[float, flo
         control_loop.settle(_AVERAGING_S)
 
 
+def _hunting(player: Player, waited: float) -> float:
+    """How far the force went each way, leaving out the first second and any slow tail."""
+    if waited < _LONGEST_SETTLING_S / 2:
+        return 0.0
+    force = player.guard.history.latest(waited - 1.0)[FORCE]
+    means = np.array([part.mean() for part in np.array_split(force, int(10 * waited - 10))])
+    rise, fall = means - np.minimum.accumulate(means), np.maximum.accumulate(means) - means
+    return float(min(rise.max(), fall.max()) / 2)
+
+
+def _read_at(
+    asked: Floats, bottom: float, player: Player, control_loop: ControlLoop
+) -> tuple[Floats, float, float]:
+    """What the monitor reads for each force, how far it still moves, and the valve's hunting."""
+    read, unsteady, hunting = np.zeros((3, len(asked)))
+    for index, force in enumerate(asked):
+        load_to(bottom, bottom, player, control_loop)
+        load_to(force, bottom, player, control_loop)
+        began = player.time
+        read[index], unsteady[index] = _steady_force(player, control_loop)
+        hunting[index] = _hunting(player, player.time - began)
+    return read, float(unsteady.sum()), float(hunting.max())
+
+
 def prove_force_signal(
     low: LowLoads, player: Player, control_loop: ControlLoop, journal: Journal
 ) -> None:
     """A monitor that reads low would be made up for with an overload, recorded as perfect."""
     guard = player.guard
-    guard.static.gain, guard.static.offset = 1.0, 0.0
+    guard.static.gain, guard.static.offset, guard.static.hunting = 1.0, 0.0, 0.0
     asked = np.array([low.bottom + low.span / 3, low.top])
-    read, unsteady = np.empty((2, 2))
-    noise = _noise_of_mean(player)
-    for index, force in enumerate(asked):
-        load_to(low.bottom, low.bottom, player, control_loop)
-        load_to(force, low.bottom, player, control_loop)
-        read[index], unsteady[index] = _steady_force(player, control_loop)
-    doubt = noise + float(unsteady.sum())
+    noise, capacity = _noise_of_mean(player), guard.rating.capacity
+    read, unsteady, hunting = _read_at(asked, low.bottom, player, control_loop)
+    if hunting > 2 * noise + _LEAST_HUNTING * capacity:
+        guard.static.hunting = min(hunting, _DEAD_BAND * capacity)  # It is dithered from now on.
+        read, unsteady, _ = _read_at(asked, low.bottom, player, control_loop)
+    doubt = noise + unsteady
     apart = asked[1] - asked[0]
-    if low.top < _DEAD_BAND * guard.rating.capacity:
-        doubt += _DEAD_BAND * guard.rating.capacity  # A worn valve may not move at all.
+    if low.top < _DEAD_BAND * capacity:
+        doubt += _DEAD_BAND * capacity  # A worn valve may not move at all.
     gain = float(read[1] - read[0]) / apart
     seen = (
         f"It read {read[0]:.0f} N for {asked[0]:.0f} N, and {read[1]:.0f} N for {asked[1]:.0f} N."
     )
-    allowed = _GAIN_TOLERANCE * asked + OFFSET_TOLERANCE * guard.rating.capacity + doubt
+    allowed = _GAIN_TOLERANCE * asked + OFFSET_TOLERANCE * capacity + doubt
     if abs(gain - 1) > _GAIN_TOLERANCE + doubt / apart or (abs(read - asked) > allowed).any():
         reads_low = (read - asked).sum() < 0
         guard.fail("force-signal-low" if reads_low else "force-signal-high", seen)
@@ -69,6 +94,11 @@ def prove_force_signal(
     guard.static.offset = offset if gain != 1.0 or abs(offset) > doubt else 0.0
     if doubt / apart > 0.05:
         seen += " These forces are too small for this frame to prove the scale."
+    if guard.static.hunting:
+        seen += (
+            f" Under a steady command the force wandered by {guard.static.hunting:.0f} N each way, "
+            "as it does with a worn valve. A fast dither is added to the command."
+        )
     journal.event("force-check", f"The force monitor agrees with the command. {seen}")
 
 

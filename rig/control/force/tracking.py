@@ -26,6 +26,8 @@ _IN_PLAY_S = 1.0
 _CATCHING_UP_S = 0.15
 _BEHIND_S = 0.012  # at the speed of a swing that is faster than any proven
 _SMOOTHING = 0.3
+_TAIL_S, _TAIL_SHARE = (0.15, 0.6), 0.08
+_HUNTING_UP_TO = 6.0  # times its size. At greater forces the tolerance of the gain covers it.
 
 WATCH = np.dtype(
     [
@@ -47,6 +49,11 @@ WATCH = np.dtype(
         ("dead_band", "f8"),
         ("unloaded", "f8"),
         ("since_unloaded", "i8"),
+        # A worn valve lets a small force wander by this much.
+        ("hunting", "f8"),
+        # A change of level leaves a tail, up to this share of the gap between two fading means.
+        ("tail_share", "f8"),
+        ("levels", "f8", 2),
         # The fastest that the frame has followed, in N a sample.
         ("proven_speed", "f8"),
         # The error that play or a faster swing excuses. It fades as the frame catches up.
@@ -68,6 +75,9 @@ class Following(NamedTuple):
     """In samples."""
     slack: float
     """N rms that could not be explained, beyond the noise."""
+    is_linear: bool
+    may_hunt: bool
+    """Whether its valve is worn, or the tuning cycles were too small to show that it is not."""
 
 
 def set_tolerances(
@@ -75,6 +85,8 @@ def set_tolerances(
 ) -> None:
     watch["dead_band"] = _DEAD_BAND * capacity
     watch["unloaded"] = noise + OFFSET_TOLERANCE * capacity
+    watch["hunting"] = _DEAD_BAND * capacity * (following is None or following.may_hunt)
+    watch["tail_share"] = _TAIL_SHARE * (following is not None and not following.is_linear)
     if following is None:
         floor = noise + (OFFSET_TOLERANCE + _DEAD_BAND / 2) * capacity
         watch["latency"], watch["proven_speed"], watch["most_usual"] = 0, math.inf, 0.0
@@ -109,6 +121,9 @@ def watch(watches: Rows, rings: Floats, first: int, last: int) -> tuple[int, int
     cross, power, doubtful = state["cross"], state["power"], state["doubtful"]
     proven_speed, excused = state["proven_speed"], state["excused"]
     catching_up, behind = 1 - 1 / (_CATCHING_UP_S * rate), _BEHIND_S * rate
+    hunting, tail_share = state["hunting"], state["tail_share"]
+    quick_level, slow_level = state["levels"]
+    quickly, slowly = 1 / (_TAIL_S[0] * rate), 1 / (_TAIL_S[1] * rate)
     finding, at = SOUND, last
     for n in range(first, last):
         measured, expected = force[n & mask], reference[(n - latency) & mask]
@@ -122,7 +137,11 @@ def watch(watches: Rows, rings: Floats, first: int, last: int) -> tuple[int, int
         if abs(expected - before) > 1.05 * proven_speed:
             excused = max(excused, abs(expected - before) * behind)
         excused += 1e-20
-        error -= min(max(error, -excused), excused)
+        quick_level += quickly * (expected - quick_level + 1e-20)
+        slow_level += slowly * (expected - slow_level + 1e-20)
+        harmless = max(excused, hunting - abs(expected) * (1 / _HUNTING_UP_TO))
+        harmless = max(harmless, tail_share * abs(quick_level - slow_level))
+        error -= min(max(error, -harmless), harmless)
         smooth += _SMOOTHING * (measured - smooth + 1e-20)
         smooth_error += _SMOOTHING * (error - smooth_error + 1e-20)
         cross += fade * (error * expected - cross + 1e-20)
@@ -145,5 +164,5 @@ def watch(watches: Rows, rings: Floats, first: int, last: int) -> tuple[int, int
     state["usual_square"], state["since_unloaded"] = usual_square, since_unloaded
     state["force"], state["error"] = smooth, smooth_error
     state["cross"], state["power"], state["doubtful"] = cross, power, doubtful
-    state["excused"] = excused
+    state["excused"], state["levels"][0], state["levels"][1] = excused, quick_level, slow_level
     return finding, at

@@ -24,8 +24,11 @@ _LONGEST_BATCH_S = 8.0
 _SATURATION = 0.001  # of the capacity, as a sudden difference of mean force and mean command
 _UNSETTLED, _SETTLING_CYCLES = 0.01, 100
 _TELLING_SWING, _UNSEEN_SLACK = 0.03, 0.002  # of the capacity
+_LEAST_SWING = 0.003  # of the capacity: smaller tuning cycles show nothing at all
+_DITHER = 2.0  # times the hunting
 _VENTURE = 1.25
 _RECOVERY_S = 1.0
+_VARIED, _VARIETY_MEMORY = 0.05, 8.0
 _CORNER_LAGS, _SHORTEST_CORNER_S = 2.0, 0.01
 
 
@@ -57,6 +60,8 @@ def _learn_rows(
     for row in rows:
         if row["step"] <= 0 or not row["latency"] or row["length"] < row["fall"] + row["rise"]:
             continue
+        change = abs(row["peak"] - row["previous"]) / max(row["peak"] - row["valley"], 1e-9)
+        plan["variety"] += (min(change, 0.3) - plan["variety"]) / _VARIETY_MEMORY
         for end in (VALLEY, PEAK):
             if end == PEAK:
                 target, aim, measured = row["peak"], row["high"], row["max"]
@@ -124,6 +129,7 @@ class Compensator:
     def adopt_static_gain(self) -> None:
         static = self._guard.static
         self.inverse["gain"], self.inverse["offset"] = static.gain, static.offset
+        self.inverse["dither"] = _DITHER * static.hunting
 
     def warm_up(self, no_rows: Rows) -> None:
         rings = self._guard.history.rings
@@ -154,8 +160,10 @@ class Compensator:
         self.points[:] = np.nan
         self._solve_corrections()
         # Tuning within a worn valve's dead band shows nothing of how wide that is.
-        unseen = _UNSEEN_SLACK * capacity if swing < _TELLING_SWING * capacity else 0.0
-        guard.follow(Following(found.latency, max(slack, unseen * (not self.is_linear))))
+        is_unseen = swing < _TELLING_SWING * capacity and not self.is_linear
+        slack = max(slack, _UNSEEN_SLACK * capacity * is_unseen)
+        may_hunt = is_unseen or swing < _LEAST_SWING * capacity or guard.static.hunting > 0
+        guard.follow(Following(found.latency, slack, self.is_linear, may_hunt))
         guard.prove_speed(speed)
 
     def expect(self, envelope: Envelope, block_length: int | None) -> None:
@@ -187,13 +195,17 @@ class Compensator:
             return
         self._drift.follow(first, last, found.latency, is_linear=self.is_linear)
         self._drift.require_small(model["slack"])
-        self.inverse["weights"] = found.renew(model["slack"])
+        self.inverse["weights"] = found.renew(model["slack"], is_varied=self._is_varied)
         self.plan["known_swing"] = self.plan["seen_swing"]
         if fresh := int(model["fresh"]):
             model["cycles"], model["fresh"] = model["cycles"] + fresh, 0
             self._solve_corrections()
             memory = min(max(model["cycles"] / 2, _CYCLE_MEMORY[0]), _CYCLE_MEMORY[1])
             self._fade(math.exp(-fresh / memory))
+
+    @property
+    def _is_varied(self) -> bool:
+        return bool(self.plan["variety"][0] > _VARIED)
 
     def _note_change_of_pace(self) -> None:
         if (

@@ -15,6 +15,7 @@ _POINTS_A_CYCLE, _WIDEST_SPACING_S = 40, 0.004
 _MEMORY_S = 100.0
 _RIDGE = 3e-5  # times the capacity squared
 _WEIGHT_OF_SWEEP = 0.1
+_WORTH_OF_REPEATS_S = 0.1
 _TELLING_AMPLITUDE = 0.01  # of the capacity
 _NOTCH_WIDTH_HZ = 2.0
 _LINEAR_WITHIN = (5e-5, 5e-4)  # of the capacity, and of the sweep's range
@@ -58,6 +59,7 @@ class Identification:
         weights = self._solve(rows.T @ rows)
         self.inverse["weights"] = weights[:-1]
         self._normal = self._of_sweep = _WEIGHT_OF_SWEEP * rows.T @ rows
+        self._of_repeats, self._repeated_s = 0 * self._normal, 0.0
         self.unexplained = _lasting(rows[:, -1] - rows[:, :-1] @ weights)
 
     @property
@@ -70,8 +72,11 @@ class Identification:
         model = self.inverse[0]
         return float(model["delay"] + self._spacing * model["weights"][SPEED]) / self._history.rate
 
-    def renew(self, slack: float) -> Floats:
-        """Take in the samples since the last call, and give the weights."""
+    def renew(self, slack: float, *, is_varied: bool) -> Floats:
+        """Take in the samples since the last call, and give the weights.
+
+        One cycle, however often it is repeated, must not outvote what is known of other swings.
+        """
         self._smooth(self._history.read)
         every, first = _EVERY * self._spacing, self._next
         self._next += (self.smoothed_to - self.latency - first) // every * every
@@ -84,10 +89,19 @@ class Identification:
             moving = abs(rows[:, BEND]) + 0.1 * self._turn * abs(rows[:, SPEED])
             faint = self._telling_bend / (moving + 1e-9)
             rows /= ((1 + odd**2) * (1 + faint**2))[:, np.newaxis]
-            fading = math.exp(-len(rows) * every / self._history.rate / _MEMORY_S)
-            self._normal = fading * self._normal + (1 - fading) * self._of_sweep
-            self._normal += _EVERY * (rows.T @ rows)
-            weights[0] = self._solve(self._normal)[:-1]
+            seconds, normal = len(rows) * every / self._history.rate, _EVERY * (rows.T @ rows)
+            fading = math.exp(-seconds / _MEMORY_S)
+            self._of_repeats, self._repeated_s = (
+                fading * self._of_repeats,
+                fading * self._repeated_s,
+            )
+            if is_varied:
+                self._normal = fading * self._normal + (1 - fading) * self._of_sweep + normal
+            else:
+                self._of_repeats += normal
+                self._repeated_s += seconds
+            worth = _WORTH_OF_REPEATS_S / max(self._repeated_s, _WORTH_OF_REPEATS_S)
+            weights[0] = self._solve(self._normal + worth * self._of_repeats)[:-1]
         return np.asarray(weights[0])
 
     def _with_fewest_terms(self) -> Floats:

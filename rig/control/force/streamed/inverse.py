@@ -20,9 +20,8 @@ from rig.control.force.history import COMMAND, FORCE, REFERENCE
 # Speeds in capacities a second, at which a term saturates.
 _CENTRE, _OVERLAP, _FLOW = 0.25, 1.2, 6.0
 _SEATED = 0.03  # of the capacity
-_SPOOL_UNIT, _WORN = 1e-3, 1.5e-3  # of the capacity
-_STILL = 3.0  # capacities a second squared
-_DITHER_HZ = 21.0
+_SPOOL_UNIT = 1e-3  # of the capacity
+_DITHER_HZ = 250.0
 _TAIL_S = (0.08, 0.3, 1.0)
 
 SPEED, BEND, JERK, SNAP = range(4)
@@ -43,6 +42,8 @@ INVERSE = np.dtype(
         ("spacing", "i8"),
         # Samples by which the force follows the middle one of those points.
         ("delay", "i8"),
+        # N each way, far too fast for the force to follow. It keeps a worn valve from sticking.
+        ("dither", "f8"),
         ("weights", "f8", TERMS),
         ("sent_means", "f8", 9),
         ("seen_means", "f8", 9),
@@ -140,21 +141,15 @@ def shape(
     reference, spacing, capacity = rings[REFERENCE], inverse["spacing"], inverse["capacity"]
     dt, per_force, offset = 1 / inverse["rate"], 1 / inverse["gain"], inverse["offset"]
     weights, means = inverse["weights"].copy(), _unpacked(inverse["sent_means"])
-    # A worn valve sticks unless it is kept moving, and the force would then hunt about its level.
-    is_worn = weights[HYSTERESIS] * _SPOOL_UNIT > _WORN
-    still, half_dither = (
-        is_worn * _STILL * capacity * (spacing * dt) ** 2,
-        int(0.5 / (_DITHER_HZ * dt)),
-    )
+    dither, half_dither = inverse["dither"], max(int(0.5 / (_DITHER_HZ * dt) + 0.5), 1)
     for i in range(len(out)):
         centre = first + i - 2 * spacing
         bend = _bend(reference, centre, spacing)
-        if abs(bend) < still:
-            bend = 1.0 if (centre // half_dither) & 1 else -1.0
         terms, means = _terms(
             reference, centre, spacing, bend, capacity * spacing * dt, capacity, dt, means
         )
         force = reference[centre & (len(reference) - 1)] + _weighted(weights, terms)
+        force += dither if (first + i) // half_dither & 1 else -dither
         out[i] = min(max((force - offset) * per_force, floor), ceiling)
     for j in range(len(means)):
         inverse["sent_means"][j] = means[j]

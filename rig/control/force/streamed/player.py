@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _PRESSURE_LINGERS_S = 0.1
 _TAIL_S = 2.0
 _SHORT_OF_ZERO = 0.04
 _TURN_S = 0.05
+_STEADY_REACH = 0.2
 
 
 class StreamPlayer:
@@ -124,6 +126,8 @@ class StreamPlayer:
         return found
 
     def allow(self, envelope: Envelope, block_length: int | None = None) -> None:
+        if not envelope.largest_range:  # Even a steady force needs some room for its command.
+            envelope = replace(envelope, largest_range=_STEADY_REACH * abs(envelope.highest))
         self._envelope = envelope
         self._bound(envelope)
         self.compensator.expect(envelope, block_length)
@@ -272,7 +276,9 @@ class StreamPlayer:
         move = Cycles(row[0], row[1], row[2], row[3], row[4])
         here, envelope = self.target, self._envelope
         distance = abs(force - here)
-        reach = max(distance, envelope.largest_range, 20 * self.guard.resolution, 0.2 * abs(force))
+        reach = max(
+            distance, envelope.largest_range, 20 * self.guard.resolution, _STEADY_REACH * abs(force)
+        )
         self._bound(Envelope(min(here, force), max(here, force), reach, 1.0))
         self.expect(max(distance, self._span))
         try:

@@ -40,6 +40,8 @@ PLAN = np.dtype(
         # The largest swing that has been measured, and that the inverse has learnt from.
         ("seen_swing", "f8"),
         ("known_swing", "f8"),
+        # How much a peak has lately differed from the one before, as a share of its range.
+        ("variety", "f8"),
         # No valley is aimed nearer to zero than this, lest the load train lose contact.
         ("seating", "f8"),
         ("block_length", "i8"),
@@ -170,7 +172,13 @@ def _aim(
         fall, rise = _sharpness(row["falling"], row), _sharpness(row["rise"], row)
         waits = row["fall"] > row["falling"]
         onward = rising = (peak - valley) * model["usual_samples"] / rise
-        if row["dwell"]:
+        # Where the cycling stops, the force has the time to reach whatever it is aimed at.
+        stops = (
+            rows[index + 1]["step"] <= 0
+            if index + 1 < planned
+            else row["length"] < plan["rate"] / 2
+        )
+        if row["dwell"] or stops:
             onward = 0.0
         elif index + 1 < planned:
             after = rows[index + 1]
@@ -197,7 +205,8 @@ def _aim(
                 row["low"] = aim
             # Where both would learn from a new swing, the inverse and this would each mend it all.
             row["teaches"][end] = swing <= _NOVEL * plan["known_swing"]
-        row["teaches"][PEAK] &= not row["dwell"]
+        if row["dwell"] or stops:
+            row["high"], row["teaches"][PEAK] = min(row["high"], peak), False
         if waits:
             row["low"], row["teaches"][VALLEY] = valley, False
     # In a dwell the frame comes to its steady force, which needs no correction.
