@@ -5,7 +5,6 @@ from rig.control.engine.session import Session
 from rig.control.force.low_loads import coming_peak, low_loads_before
 
 _TO_REST_S = 0.6
-_TROUBLESOME = 0.07  # of a step's peak: hunting that the command's margin leaves no room to dither
 _PROVEN_UP_TO = 2.5  # times the peak for which the frame was prepared
 
 
@@ -22,14 +21,6 @@ def prepare_step(session: Session) -> None:
     proven = _PROVEN_UP_TO * session.prepared_peak
     if forces.highest > proven and (peak := _coming_peak(session)) > proven:
         _prove_and_tune(session, peak)
-    hunting = session.guard.static.hunting
-    if hunting > _TROUBLESOME * forces.highest > 0:
-        session.journal.event(
-            "warning",
-            f"Step {session.checkpoint.step} has peaks of {forces.highest:.0f} N, and this frame's "
-            f"valve lets so small a force wander by about {hunting:.0f} N each way. Expect poor "
-            "peaks. Have the valve serviced, turn the controller's dither on, or use a smaller frame.",
-        )
 
 
 def _coming_peak(session: Session) -> float:

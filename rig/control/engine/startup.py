@@ -68,12 +68,12 @@ def prove_force_signal(
 ) -> None:
     """A monitor that reads low would be made up for with an overload, recorded as perfect."""
     guard = player.guard
-    guard.static.gain, guard.static.offset, guard.static.hunting = 1.0, 0.0, 0.0
+    guard.static.gain, guard.static.offset, guard.static.dither = 1.0, 0.0, 0.0
     asked = np.array([low.bottom + low.span / 3, low.top])
     noise, capacity = _noise_of_mean(player), guard.rating.capacity
     read, unsteady, hunting = _read_at(asked, low.bottom, player, control_loop)
-    if hunting > 2 * noise + _LEAST_HUNTING * capacity:
-        guard.static.hunting = min(hunting, _DEAD_BAND * capacity)  # It is dithered from now on.
+    if player.can_dither and hunting > 2 * noise + _LEAST_HUNTING * capacity:
+        guard.static.dither = 2 * min(hunting, _DEAD_BAND * capacity)
         read, unsteady, _ = _read_at(asked, low.bottom, player, control_loop)
     doubt = noise + unsteady
     apart = asked[1] - asked[0]
@@ -94,10 +94,10 @@ def prove_force_signal(
     guard.static.offset = offset if gain != 1.0 or abs(offset) > doubt else 0.0
     if doubt / apart > 0.05:
         seen += " These forces are too small for this frame to prove the scale."
-    if guard.static.hunting:
+    if guard.static.dither:
         seen += (
-            f" Under a steady command the force wandered by {guard.static.hunting:.0f} N each way, "
-            "as it does with a worn valve. A fast dither is added to the command."
+            f" Under a steady command the force wandered by {hunting:.0f} N each way, as it does "
+            f"with a worn valve. The command now has a fast dither of {guard.static.dither:.0f} N."
         )
     journal.event("force-check", f"The force monitor agrees with the command. {seen}")
 

@@ -147,6 +147,7 @@ class Guard:
         least, most = min(bounds.min_force, self._matched), max(bounds.max_force, self._matched)
         largest_range = min(envelope.largest_range, most - least)
         margin = max(max(bounds.command_margin, _LEAST_MARGIN) * largest_range, 1e-3)
+        margin = max(margin, margin / 2 + self.static.dither)  # No force can follow the dither.
         self._band = Band(
             max(envelope.lowest, bounds.min_force),
             min(envelope.highest, bounds.max_force),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import ClassVar, Protocol, TypeVar
 
 from analysis.arrays import Ints
 from drivers.frames.analog import Monitors
@@ -47,6 +47,7 @@ class Player(Protocol):
     Times are those of the run, in seconds. A sample is counted from the start of the stream.
     """
 
+    can_dither: ClassVar[bool]
     rate: float
     epoch: float
     """The run's time at the first sample."""

@@ -13,8 +13,8 @@ class StaticGain:
 
     gain: float = 1.0
     offset: float = 0.0
-    hunting: float = 0.0
-    """N by which the force wandered each way under a steady command, as with a worn valve."""
+    dither: float = 0.0
+    """N each way on the command, for a valve that would otherwise stick and let the force hunt."""
 
     def command(self, force: float) -> float:
         return (force - self.offset) / self.gain

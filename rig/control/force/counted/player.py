@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import NoReturn
+from typing import ClassVar, NoReturn
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class BlockPlayer:
     A step hands over a whole block. `rewind` keeps its count at the cycles that are in the log.
     """
 
+    can_dither: ClassVar[bool] = False
     learns_within = math.inf
 
     def __init__(
@@ -158,7 +159,8 @@ class BlockPlayer:
         shapes = np.array(
             [cycles.valley, cycles.peak, cycles.fall_s, cycles.rise_s, cycles.dwell_s]
         )
-        if np.not_equal(shapes.T, (valley, peak, half, half, 0.0)).any():
+        is_plain = not (cycles.is_straight or cycles.valley_dwell_s)
+        if not is_plain or np.not_equal(shapes.T, (valley, peak, half, half, 0.0)).any():
             raise Trip("limit", "This frame gives only sine blocks of one amplitude.")
         if PEAK_BEGINS * (peak - valley) / 2 < self.guard.noise_floor:
             raise Trip(

@@ -25,7 +25,6 @@ _SATURATION = 0.001  # of the capacity, as a sudden difference of mean force and
 _UNSETTLED, _SETTLING_CYCLES = 0.01, 100
 _TELLING_SWING, _UNSEEN_SLACK = 0.03, 0.002  # of the capacity
 _LEAST_SWING = 0.003  # of the capacity: smaller tuning cycles show nothing at all
-_DITHER = 2.0  # times the hunting
 _VENTURE = 1.25
 _RECOVERY_S = 1.0
 _VARIED, _VARIETY_MEMORY = 0.05, 8.0
@@ -129,7 +128,7 @@ class Compensator:
     def adopt_static_gain(self) -> None:
         static = self._guard.static
         self.inverse["gain"], self.inverse["offset"] = static.gain, static.offset
-        self.inverse["dither"] = _DITHER * static.hunting
+        self.inverse["dither"] = static.dither
 
     def warm_up(self, no_rows: Rows) -> None:
         rings = self._guard.history.rings
@@ -162,7 +161,7 @@ class Compensator:
         # Tuning within a worn valve's dead band shows nothing of how wide that is.
         is_unseen = swing < _TELLING_SWING * capacity and not self.is_linear
         slack = max(slack, _UNSEEN_SLACK * capacity * is_unseen)
-        may_hunt = is_unseen or swing < _LEAST_SWING * capacity or guard.static.hunting > 0
+        may_hunt = is_unseen or swing < _LEAST_SWING * capacity or guard.static.dither > 0
         guard.follow(Following(found.latency, slack, self.is_linear, may_hunt))
         guard.prove_speed(speed)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -30,6 +31,8 @@ _STEADY_REACH = 0.2
 
 class StreamPlayer:
     """A `Player`."""
+
+    can_dither: ClassVar[bool] = True
 
     def __init__(
         self,
