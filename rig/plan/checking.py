@@ -12,12 +12,9 @@ from analysis.errors import InputError
 from drivers.interfaces import FrameRating
 from rig.core.trips import Trip
 from rig.plan.forecast.life import Forecast, forecast
-from rig.plan.forecast.outcome import NO_GROWTH
+from rig.plan.forecast.outcome import NO_GROWTH, SKIPPED
 from rig.plan.forecast.precrack_warnings import practice_warnings
-from rig.plan.steps.programme import Envelope, Programme, Progress
-from rig.plan.steps.script import ScriptProgramme
-from rig.plan.steps.spectrum import SpectrumProgramme
-from rig.plan.testfile.cyclic import CyclicStep
+from rig.plan.steps.programme import Programme, Progress
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import WHAT
 from rig.plan.toml.document import parse_toml
@@ -48,14 +45,14 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
     forces = test.expected_forces()
     of_steps = [
         (index, warning)
-        for index, step in enumerate(test.steps)
-        if isinstance(step, CyclicStep)
+        for index, programme in enumerate(test.programmes())
+        if not programme.is_static and expected.steps[index].reason != SKIPPED
         for warning in (
-            *_frame_warnings(test, step, forces[index], rating),
-            *_load_warnings(test, forces[index], test.programmes()[index]),
-            *_file_warnings(step),
+            *_frame_warnings(test, programme, rating),
+            *_load_warnings(test, programme),
         )
     ]
+    of_steps += [(index, text) for index, load in test.loads().items() for text in load.warnings()]
     of_steps += practice_warnings(test, expected)
     # Each turn of a group would say the same.
     first_turns = {(test.location_of(index), text): index for index, text in reversed(of_steps)}
@@ -74,7 +71,7 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
 def check_rehearsal(test: FatigueTest) -> None:
     """Refuse a simulated run that would go on for ever, because its specimen cannot crack."""
     true_growth = test.simulation.growth
-    if not any(step.until.needs_growth for step in test.steps):
+    if not any(until.needs_growth for _, until in test.stated_ends()):
         return
     with _quoting_values(test):
         if not test.is_cracked:
@@ -107,7 +104,7 @@ def _quoting_values(test: FatigueTest) -> Iterator[None]:
 def _try_scripts(test: FatigueTest) -> None:
     length = test.specimen.crack_length or None
     for index, programme in enumerate(test.programmes()):
-        if isinstance(programme, ScriptProgramme):
+        if not programme.is_regular:
             first = Progress(start_crack_length=length, crack_length=length, crack_is_fresh=True)
             with located(*test.location_of(index)):
                 try:
@@ -137,11 +134,10 @@ def _require_growth(test: FatigueTest, expected: Forecast, law: str) -> None:
             )
 
 
-def _frame_warnings(
-    test: FatigueTest, step: CyclicStep, envelope: Envelope, rating: FrameRating
-) -> Iterator[str]:
-    mean_rate = min(2 * envelope.frequency * envelope.largest_range, step.force_rate or math.inf)
-    needed = math.pi / 2 * mean_rate
+def _frame_warnings(test: FatigueTest, programme: Programme, rating: FrameRating) -> Iterator[str]:
+    envelope, shape = programme.expected, programme.cycle_shape
+    mean_rate = min(2 * envelope.frequency * envelope.largest_range, shape.force_rate or math.inf)
+    needed = shape.steepness * mean_rate
     if rating.max_force_rate is not None and needed > rating.max_force_rate:
         possible = rating.max_force_rate / (math.pi * envelope.largest_range)
         yield (
@@ -164,7 +160,8 @@ def _frame_warnings(
             )
 
 
-def _load_warnings(test: FatigueTest, envelope: Envelope, programme: Programme) -> Iterator[str]:
+def _load_warnings(test: FatigueTest, programme: Programme) -> Iterator[str]:
+    envelope = programme.expected
     lowest = envelope.lowest
     if envelope.highest <= 0 and lowest < 0:
         yield (
@@ -178,7 +175,7 @@ def _load_warnings(test: FatigueTest, envelope: Envelope, programme: Programme) 
             "bar is loose and walks on its rollers. Keep a seating force on it, with base_force "
             'or a ratio above zero, as in the example "seated".'
         )
-    if isinstance(programme, SpectrumProgramme):
+    if programme.spectrum is not None and programme.has_fixed_forces:
         block = programme.spectrum.first_block
         merged = int(np.count_nonzero(block.valley[1:] > block.peak[:-1]))
         if merged:
@@ -187,11 +184,6 @@ def _load_warnings(test: FatigueTest, envelope: Envelope, programme: Programme) 
                 "them, so the force does not turn there and the specimen sees fewer, larger "
                 "cycles. Use base_force in place of ratio to keep every cycle."
             )
-
-
-def _file_warnings(step: CyclicStep) -> list[str]:
-    load = getattr(step, "load", None)
-    return [] if load is None else list(load.warnings())
 
 
 def _comma_warnings(source: str) -> Iterator[str]:
@@ -243,7 +235,7 @@ def _specimen_warnings(test: FatigueTest, expected: Forecast) -> Iterator[str]:
         end = outcome.end_crack_length
         if outcome.problem:
             yield f"Step {number}: {outcome.problem}"
-        elif outcome.cycles == 0 and outcome.reason != "pause":
+        elif outcome.cycles == 0 and outcome.reason not in ("pause", SKIPPED):
             yield (
                 f"Step {number}: the crack is expected to be past this step's end already, so it "
                 "would apply no cycle. End the steps before it sooner."

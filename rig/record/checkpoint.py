@@ -7,7 +7,6 @@ from typing import Any, Self
 from analysis.errors import InputError
 from rig.core.states import State
 from rig.plan.steps.programme import Progress
-from rig.plan.steps.ramp import RampProgramme
 from rig.plan.testfile.model import FatigueTest
 from rig.record.run import Run
 
@@ -64,7 +63,7 @@ class Checkpoint:
 
     def __post_init__(self) -> None:
         # A step ends once its last cycle is queued, which a trip may yet keep from being applied.
-        self._ended: deque[dict[str, Any]] = deque(maxlen=100)
+        self._ended: deque[tuple[int, dict[str, Any]]] = deque(maxlen=100)
 
     def to_json(self) -> dict[str, Any]:
         progress = {key: getattr(self.progress, name) for key, name in _STORED_PROGRESS.items()}
@@ -93,26 +92,24 @@ class Checkpoint:
     def break_off(self, test: FatigueTest, seconds_left: float) -> None:
         """A ramp or a dwell is a single row, and one that was broken off has not been done."""
         if seconds_left and self.progress.cycles:
-            programme = test.programmes()[self.step - 1]
-            if isinstance(programme, RampProgramme):
-                programme.take_up_again(self.progress, seconds_left)
+            test.programmes()[self.step - 1].break_off(self.progress, seconds_left)
 
     def rewind(self, undone: tuple[int, float]) -> None:
         """Cycles were handed out, and then not applied."""
         progress, (cycles, seconds) = self.progress, undone
         while cycles > progress.cycles and self._ended:
             cycles, seconds = cycles - progress.cycles, seconds - progress.seconds
-            self.step -= 1
-            for name, value in self._ended.pop().items():
+            self.step, of_that_step = self._ended.pop()
+            for name, value in of_that_step.items():
                 setattr(progress, name, value)
         progress.cycles = max(progress.cycles - cycles, 0)
         progress.seconds = max(progress.seconds - seconds, 0.0)
 
-    def next_step(self) -> None:
+    def next_step(self, number: int, memory: dict[str, Any]) -> None:
         progress = self.progress
-        self._ended.append({name: getattr(progress, name) for name in _OF_ONE_STEP})
-        self.step += 1
+        self._ended.append((self.step, {name: getattr(progress, name) for name in _OF_ONE_STEP}))
+        self.step = number
         progress.cycles = progress.cycles_at_reading = 0
         progress.seconds = 0.0
         progress.rate = progress.start_crack_length = None
-        progress.memory = {}
+        progress.memory = memory

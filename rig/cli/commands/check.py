@@ -43,7 +43,7 @@ def check(
         show_json(_as_json(result))
     else:
         _show(test, result)
-    loads = filter(None, (getattr(step, "load", None) for step in test.steps))
+    loads = test.loads().values()
     for note in dict.fromkeys(note for load in loads for note in load.notes()):
         say(f"note: {note}")
     for warning in result.warnings:
@@ -65,6 +65,7 @@ def _as_json(result: "CheckResult") -> dict[str, Any]:
 
 
 def _show(test: "FatigueTest", result: "CheckResult") -> None:
+    from rig.plan.forecast.outcome import SKIPPED
     from rig.plan.toml.errors import kilonewtons
 
     expected = result.forecast
@@ -80,6 +81,7 @@ def _show(test: "FatigueTest", result: "CheckResult") -> None:
         for number, (step, forces, outcome) in enumerate(
             zip(test.steps, test.expected_forces(), expected.steps, strict=True), 1
         )
+        if outcome.reason != SKIPPED
     ]
     show(f"{test.name}: the test file is valid.")
     show_table(("Step", "Force, kN", "Cycles", "Hours", "Crack, mm", "Ends by"), rows)

@@ -116,11 +116,8 @@ def _chosen_load(
 ) -> "tuple[Load, float, list[str]]":
     """The load, the factor that its step puts on its forces, and the warnings."""
     from analysis.errors import InputError
-    from rig.plan.steps.k_control import KProgramme
 
-    loads = {
-        n: load for n, step in enumerate(test.steps, 1) if (load := getattr(step, "load", None))
-    }
+    loads = {n: load for n, step in enumerate(test.steps, 1) if (load := step.traits.load)}
     if not loads:
         raise InputError(f'{path} has no step of type = "spectrum". Add one, or use rig check.')
     number = min(loads) if number is None else number
@@ -128,10 +125,10 @@ def _chosen_load(
         choices = ", ".join(map(str, list(loads)[:20]))
         raise InputError(f"Step {number} has no load. Choose from {choices}.")
     load, programme = loads[number], test.programmes()[number - 1]
-    if not isinstance(programme, KProgramme):
+    if programme.k_control is None:
         return load, 1.0, load.warnings()
     note = (
         f"step {number} scales its load to max_k. These are the forces at a crack of "
-        f"{programme.bounds.first_length:g} mm, and they change as it grows."
+        f"{programme.k_control.bounds.first_length:g} mm, and they change as it grows."
     )
     return load, programme.first_scale(), [*load.warnings(), note]

@@ -8,7 +8,6 @@ from analysis.errors import InputError
 from rig.control.bench.bench import Timing
 from rig.control.bench.channels import require_channels
 from rig.control.bench.file import BenchFile
-from rig.plan.steps.constant import ConstantProgramme
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import field_name, kilonewtons
 
@@ -59,8 +58,8 @@ def _counted_objections(bench: BenchFile, test: FatigueTest) -> Iterator[str]:
     if test.dcpd is not None and test.dcpd.gate is not None:
         yield f"A counted block cannot wait at a peak, as dcpd.gate needs. {remedy}"
     for number, (step, programme) in enumerate(zip(test.steps, test.programmes(), strict=True), 1):
-        beyond = None if step.type == "pause" else f"is a {step.type} step"
-        if isinstance(programme, ConstantProgramme):
+        beyond = None if programme.pause else f"is a {step.type} step"
+        if programme.has_fixed_forces and programme.spectrum is None:
             feature = programme.cycle_shape.beyond_plain_sine
             beyond = feature and f"has {feature}"
         if beyond:

@@ -14,7 +14,6 @@ from rig.control.crack.sensing import CrackSensing, Faces
 from rig.control.crack.tracker import Length
 from rig.control.dcpd.readings import CrackReading
 from rig.core.trips import Trip
-from rig.plan.steps.k_control import KProgramme
 from rig.record.crack_faults import CLIP_GAUGE_LOST, FAULT_CODES
 from rig.record.layout import CLIP_GAUGE_READING_COLUMNS, LOOP_FIT
 
@@ -69,7 +68,8 @@ class ByClipGauge(CrackSensing):
         if fault is not None:
             raise Trip(fault.name, f"{blind} {fault.message}")
         test, index = self._host.test, self._checkpoint.step - 1
-        if test.steps[index].until.crack_ends or isinstance(test.programmes()[index], KProgramme):
+        ends = test.programmes()[index].ends  # Those of K-control always need readings.
+        if ends.needs_readings or math.isfinite(ends.crack_length):
             raise Trip(CLIP_GAUGE_LOST, f"{blind} {self._seen} Use a wider range of force.")
         self._blind.clear()
 

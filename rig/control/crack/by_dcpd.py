@@ -25,13 +25,9 @@ _OF_A_READING = ("sigma", "uncertainty", "uncertainty_parts", "cycle_at_reading"
 
 def _blind_until(test: FatigueTest, number: int) -> float | None:
     """The crack length up to which a step's cycles owe nothing to any reading, if there is one."""
-    step = test.steps[number - 1]
-    if (
-        step.type in ("constant", "spectrum")
-        and set(step.until.crack_ends) <= {"crack_length"}
-        and test.clip_gauge is None
-    ):
-        return step.until.crack_length or math.inf
+    programme = test.programmes()[number - 1]
+    if programme.has_fixed_forces and not programme.ends.needs_readings and test.clip_gauge is None:
+        return programme.ends.crack_length
     return None
 
 
@@ -81,7 +77,7 @@ class ByDcpd(CrackSensing):
         self._watch.begin_step(self._now())
         self.set_gate()
         self._final_length = None if self._gate.force else _blind_until(test, number)
-        self._can_wait = test.steps[number - 1].type not in ("ramp", "dwell")
+        self._can_wait = not test.programmes()[number - 1].is_static
 
     def next_reading_due(self) -> float:
         return self._watch.next_reading_due(self._final_length) if self._is_reading else math.inf

@@ -17,7 +17,8 @@ _MOST_CYCLES = 100_000
 
 def repeats_its_loads(test: FatigueTest, checkpoint: Checkpoint) -> bool:
     """Whether the present step's coming cycles are like those that it has applied."""
-    return test.steps[checkpoint.step - 1].type not in ("script", "pause", "ramp", "dwell")
+    programme = test.programmes()[checkpoint.step - 1]
+    return programme.is_regular and not programme.is_static
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ class Engine:
         if (
             trip.reason == "specimen-breaks"
             and step
-            and session.test.steps[step - 1].until.fracture
+            and session.test.programmes()[step - 1].ends.fracture
         ):
             self._outcome = Outcome(State.FINISHED, "fracture", "The specimen has broken.")
         else:

@@ -9,7 +9,6 @@ from rig.control.engine.controls import Controls
 from rig.control.force.player import Player
 from rig.core.trips import Trip
 from rig.plan.steps.programme import Cycles, Programme
-from rig.plan.testfile.until import Until
 from rig.record.checkpoint import Checkpoint
 
 _LEAD_IN_S = 0.5
@@ -20,7 +19,6 @@ class StepFeed:
     def __init__(
         self,
         programme: Programme,
-        until: Until,
         checkpoint: Checkpoint,
         player: Player,
         controls: Controls,
@@ -30,12 +28,9 @@ class StepFeed:
         self.gate: Callable[[], float | None] = lambda: None
         """While a crack reading is due, the least peak at which the load can wait for it."""
         self.is_at_gate = False
-        self._programme, self._until = programme, until
+        self._programme, self._ends = programme, programme.ends.in_force(checkpoint.progress)
         self._checkpoint, self._player, self._controls = checkpoint, player, controls
         self._frequency = programme.envelope.frequency
-        in_blocks = (until.blocks or 0) * (programme.block_length or 0)
-        self._last_cycle = min(until.cycles or math.inf, in_blocks or math.inf)
-        self._counted_by = "cycles" if self._last_cycle == until.cycles else "blocks"
         self._needs_lead_in = True
 
     def top_up(self, time: float) -> bool:
@@ -58,8 +53,7 @@ class StepFeed:
         self.reason, self.is_at_gate, self._needs_lead_in = None, False, True
 
     def _must_break_off(self) -> bool:
-        progress, final = self._checkpoint.progress, self._until.crack_length
-        if final is not None and (progress.crack_length or 0.0) >= final:
+        if self._ends.breaks_off(self._checkpoint.progress):
             self.reason = "crack_length"
             return True
         if self._controls.hold_requested:
@@ -70,12 +64,10 @@ class StepFeed:
     def _plan(self, wanted: float) -> None:
         progress, player = self._checkpoint.progress, self._player
         self.reason = self._programme.finished(progress)
-        if progress.cycles >= self._last_cycle:
-            self.reason = self._counted_by
         if self.reason is not None:
             return
         count = min(math.ceil(wanted * self._frequency), _MOST_AT_ONCE)
-        count = int(min(count, self._last_cycle - progress.cycles))
+        count = int(min(count, self._ends.last_cycle - progress.cycles))
         progress.force = player.target
         cycles = self._due(self._programme.cycles(progress, count), count, wanted)
         if not len(cycles):
@@ -92,7 +84,7 @@ class StepFeed:
         player.allow(envelope, self._programme.block_length)
         player.guard.admit(cycles)
         start = float(cycles.valley[0])
-        if getattr(self._programme, "leads_in", False):
+        if self._programme.is_static:
             start = min(max(player.target, envelope.lowest), envelope.highest)
         player.lead_in(start, _LEAD_IN_S)
         self._needs_lead_in = False
@@ -101,13 +93,9 @@ class StepFeed:
         """Those that begin within the time wanted, and of which most lies within the step's."""
         if not len(cycles):
             raise Trip("error", f"Step {self._checkpoint.step} gave no cycles, and has not ended.")
-        durations = cycles.seconds
-        ends = durations.cumsum()
-        keep = min(int(ends.searchsorted(wanted)) + 1, count)
-        progress = self._checkpoint.progress
-        if self._until.time is not None:
-            within = int(np.searchsorted(ends - durations / 2, self._until.time - progress.seconds))
-            keep = min(keep, max(within, int(progress.cycles == 0)))
+        elapsed, progress = np.append(0.0, cycles.seconds.cumsum()), self._checkpoint.progress
+        in_time = self._ends.cycles_in_time(elapsed, progress.cycles, progress.seconds)
+        keep = int(min(int(elapsed.searchsorted(wanted)), count, in_time))
         if (gate := self.gate()) is not None and (above := cycles.peak[:keep] >= gate).any():
             keep, self.is_at_gate = int(above.argmax()) + 1, True
         return cycles.first(keep)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rig.control.engine.accuracy import Accuracy
 from rig.control.engine.controls import Controls
+from rig.control.engine.overload_log import OverloadLog
 from rig.control.force.cycle_queue import NOT_LOGGED, Rows
 from rig.control.force.history import COMMAND, FORCE, STROKE
 from rig.control.force.player import Player
@@ -41,6 +42,7 @@ class Journal:
         self.writer = writer
         self.before_commit: Callable[[], None] = lambda: None
         self.accuracy = Accuracy()
+        self.overloads = OverloadLog(writer, checkpoint)
         self.newest: Rows | None = None
         self._player, self._clock, self._controls, self._checkpoint = (
             player,
@@ -66,6 +68,7 @@ class Journal:
         if not len(rows):
             return
         self.writer.append("cycles", rows)
+        self.overloads.add(rows)
         steps, is_rest = rows["step"].tolist(), rows["target_min_N"] == rows["target_max_N"]
         if not is_rest.all():
             self.newest = rows[~is_rest][-1:] if is_rest[-1] else rows

@@ -7,7 +7,7 @@ from rig.control.engine.preparation import prepare_frame, prepare_step
 from rig.control.engine.session import Session
 from rig.control.force.low_loads import leaves_room, load_to
 from rig.core.states import State
-from rig.plan.steps.pause import PauseProgramme
+from rig.plan.steps.programme import Pause
 
 _UNLOAD_S = 0.6
 
@@ -31,9 +31,10 @@ class Procedure:
             reason = self._run_step()
             if leaves_room(self._player.target, session.test):
                 checkpoint.last_peak = self._player.target
-            if checkpoint.step == len(session.test.steps):
+            following = session.test.step_after(checkpoint.step, checkpoint.progress, reason)
+            if following is None:
                 break
-            checkpoint.next_step()
+            checkpoint.next_step(*following)
         self.finish()
         return reason
 
@@ -57,9 +58,8 @@ class Procedure:
         verb = "goes on" if progress.cycles else "begins"
         kind = session.test.steps[checkpoint.step - 1].type
         self._journal.coming_event("step", f"Step {checkpoint.step} ({kind}) {verb}.")
-        programme = session.test.programmes()[checkpoint.step - 1]
-        if isinstance(programme, PauseProgramme):
-            self.pause(programme)
+        if pause := session.test.programmes()[checkpoint.step - 1].pause:
+            self.pause(pause)
         while (reason := self.play_step()) is None:
             self.hold()
         count = "1 cycle" if progress.cycles == 1 else f"{progress.cycles} cycles"
@@ -70,10 +70,8 @@ class Procedure:
     def play_step(self) -> str | None:
         """None if it was broken off for a hold."""
         session, checkpoint, player = self._session, self._checkpoint, self._player
-        test, index = session.test, checkpoint.step - 1
-        feed = StepFeed(
-            test.programmes()[index], test.steps[index].until, checkpoint, player, session.controls
-        )
+        programme = session.test.programmes()[checkpoint.step - 1]
+        feed = StepFeed(programme, checkpoint, player, session.controls)
         feed.gate = self._crack.peak_to_wait_at
         try:
             self._crack.begin_step()
@@ -91,7 +89,7 @@ class Procedure:
             return None
         return feed.reason
 
-    def pause(self, pause: PauseProgramme) -> None:
+    def pause(self, pause: Pause) -> None:
         session = self._session
         simulator = session.bench.simulator
         force = session.rest_force if pause.force is None else pause.force

@@ -76,6 +76,7 @@ class Session:
         self.guard = self.player.guard
         self.journal = new_journal(writer, self.player, self.clock, controls, checkpoint)
         self.journal.accuracy.adopt(test)
+        self.journal.overloads.adopt(test)
         if writer.cycles:
             self.journal.accuracy.sums += open_run(writer.path).value("accuracy") or 0.0
         self.control_loop = ControlLoop(self.player, self.journal, self.clock, bench.timing)
@@ -97,11 +98,7 @@ class Session:
         """After loads have been shed, the file's rest force might be an overload."""
         test, checkpoint = self.test, self.checkpoint
         forces = test.expected_forces()[checkpoint.step - 1]
-        peak = (
-            checkpoint.progress.memory.get("peak", forces.highest)
-            if test.steps[checkpoint.step - 1].type != "script"
-            else forces.highest
-        )
+        peak = checkpoint.progress.memory.get("peak", forces.highest)
         if not forces.largest_range:
             peak = max(peak, checkpoint.last_peak or math.inf)
         is_loaded = peak > max(test.limits.min_force, 0.0)
@@ -120,6 +117,7 @@ class Session:
             self.test = amendment.test
             self.journal.writer.put("test", self.test.source)
             self.journal.accuracy.adopt(self.test)
+            self.journal.overloads.adopt(self.test)
             self.renew_outlook()
 
     def renew_outlook(self) -> None:

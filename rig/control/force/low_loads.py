@@ -1,14 +1,12 @@
 """The run's own loads, which are sized by the peak that the test is about to apply."""
 
 import copy
-import math
-from dataclasses import replace
 
 import numpy as np
 
 from rig.control.force.player import LowLoads, Player, Waiting
 from rig.core.trips import Trip
-from rig.plan.steps.programme import Cycles, Envelope, Programme, Progress
+from rig.plan.steps.programme import Cycles, Envelope, Progress
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
 
@@ -33,12 +31,11 @@ def coming_peak(test: FatigueTest, checkpoint: Checkpoint) -> float:
     progress = copy.deepcopy(checkpoint.progress)
     length = progress.crack_length = progress.crack_length or test.specimen.crack_length
     progress.start_crack_length = progress.start_crack_length or length
-    for step, programme in list(zip(test.steps, test.programmes(), strict=True))[
-        checkpoint.step - 1 :
-    ]:
-        count = min(programme.block_length or 1, step.until.cycles or math.inf, 100_000)
-        peak = float(_without_inserts(programme).cycles(progress, int(count)).peak.max(initial=0))
-        if step.type == "ramp" and step.until.fracture:
+    for programme in test.programmes()[checkpoint.step - 1 :]:
+        count = min(programme.block_length or 1, programme.ends.last_cycle, 100_000)
+        plain = programme.without_overloads()  # An overload must not size the loads around it.
+        peak = float(plain.cycles(progress, int(count)).peak.max(initial=0))
+        if programme.is_static and programme.ends.fracture and not programme.cycle_shape.dwell:
             peak *= _OF_A_RAMP_TO_FRACTURE
         if leaves_room(peak, test):
             return peak
@@ -46,16 +43,6 @@ def coming_peak(test: FatigueTest, checkpoint: Checkpoint) -> float:
     if checkpoint.last_peak is None:
         raise Trip("limit", "No step rises above limits.min_force. Lower it, or raise the forces.")
     return checkpoint.last_peak
-
-
-def _without_inserts(programme: Programme) -> Programme:
-    """An overload must not size the loads around it."""
-    cycle_shape = getattr(programme, "cycle_shape", None)
-    if cycle_shape is None or not cycle_shape.inserts:
-        return programme
-    plain = copy.copy(programme)
-    vars(plain)["cycle_shape"] = replace(cycle_shape, inserts=())
-    return plain
 
 
 def low_loads_before(peak: float, test: FatigueTest) -> LowLoads:

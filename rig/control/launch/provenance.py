@@ -24,9 +24,9 @@ def _now() -> str:
 
 def run_info(test: FatigueTest, bench: Bench, identities: dict[str, str]) -> dict[str, Any]:
     seeds = {
-        f"step {number}": seed
-        for number, step in enumerate(test.steps, 1)
-        if (seed := getattr(getattr(step, "load", None), "seed", None)) is not None
+        f"step {index + 1}": seed
+        for index, load in test.loads().items()
+        if (seed := getattr(load, "seed", None)) is not None
     }
     return {
         "name": test.name,
@@ -50,7 +50,7 @@ def attach_loads(writer: RecordWriter, test: FatigueTest) -> None:
         if test.location_of(number - 1) in attached:
             continue
         attached.add(test.location_of(number - 1))
-        if (spectrum := getattr(programme, "spectrum", None)) is not None:
+        if (spectrum := programme.spectrum) is not None:
             block, file = spectrum.first_block, io.BytesIO()
             np.save(file, np.array([block.valley, block.peak]))
             writer.attach(f"step-{number}-block.npy", file.getvalue())

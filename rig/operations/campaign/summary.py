@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from rig.operations.campaign.queue import Queue, brief
+from rig.plan.steps.programme import Progress
 from rig.record.run import Run
 from rig.results.exporting.tables import write_csv
 
@@ -44,9 +45,10 @@ def _predicted(run: Run, life: int) -> dict[str, Any]:
 def _stress_amplitude(run: Run) -> float | None:
     """Of the last constant step's ordinary cycles."""
     test = run.test
-    for step in reversed(test.steps):
-        if step.type == "constant" and test.specimen.type == "smooth":
-            return step.max_force * (1 - step.ratio) / 2 / test.specimen.area
+    for each in reversed(test.programmes()):
+        if each.has_fixed_forces and each.spectrum is None and test.specimen.type == "smooth":
+            cycle = each.without_overloads().cycles(Progress(), 1)
+            return float(cycle.peak[0] - cycle.valley[0]) / 2 / test.specimen.area
     return None
 
 

@@ -23,7 +23,6 @@ from analysis.tables.reading import read_tables
 from rig.control.dcpd.readings import RawReading
 from rig.operations.replay import cues
 from rig.operations.replay.logged_forces import LoggedForces
-from rig.plan.testfile.cyclic import CyclicStep
 from rig.plan.testfile.model import FatigueTest
 
 # A row has no duration. The estimator is told that of a usual reading.
@@ -104,12 +103,8 @@ class LoggersFile:
 
 def _frequency_of(test: FatigueTest) -> float | None:
     """The cycles a second, if all steps have the same."""
-    steps = [step for step in test.steps if isinstance(step, CyclicStep)]
-    periods = {
-        1 / programme.envelope.frequency + step.dwell + getattr(step, "valley_dwell", 0.0)
-        for step, programme in zip(test.steps, test.programmes(), strict=True)
-        if isinstance(step, CyclicStep)
-    }
+    steps = [each.cycle_shape for each in test.programmes() if not each.is_static]
+    periods = {each.period for each in steps}
     return 1 / periods.pop() if len(periods) == 1 and not any(x.force_rate for x in steps) else None
 
 

@@ -17,7 +17,6 @@ from rig.plan.testfile.model import FatigueTest
 from rig.results.reduction.of_files import force_steps
 
 _SAME = 0.02
-_VARYING = ("load", "overload", "underload", "marker")
 
 
 class LoggedForces:
@@ -30,8 +29,8 @@ class LoggedForces:
         self._cycles = 0
         self.last_range: float | None = None
         is_steady = not any(
-            step.type == "script" or any(getattr(step, key, None) for key in _VARYING)
-            for step in test.steps
+            not each.is_regular or each.spectrum or each.cycle_shape.inserts
+            for each in test.programmes()
         )
         for stated in self._forces.stated:
             values = stated.values[log.rows]

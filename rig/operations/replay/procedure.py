@@ -15,9 +15,7 @@ from rig.operations.replay import cues
 from rig.operations.replay.cues import END_OF_RECORDING
 from rig.operations.replay.differences import Difference, first_other_force
 from rig.operations.replay.playback import Motion, Playback
-from rig.plan.steps.pause import PauseProgramme
-from rig.plan.steps.programme import Cycles, Envelope, Programme, Progress
-from rig.plan.steps.ramp import RampProgramme
+from rig.plan.steps.programme import Cycles, Pause, Programme, Progress
 from rig.plan.testfile.model import FatigueTest
 from rig.record.crack_faults import ADVICE
 
@@ -63,25 +61,27 @@ class _RecordingIsOver(Exception):
     """The engine would go on, and there is nothing more to give it."""
 
 
-class _UpToTheBreak:
+class _UpToTheBreak(Programme):
     """A step's programme, which gives no more cycles than the recording has."""
 
     def __init__(
         self, programme: Programme, last: int, seen: Callable[[Cycles, int], None]
     ) -> None:
         self._programme, self._last, self._seen = programme, last, seen
-        self.envelope: Envelope = programme.envelope
-        self.block_length = programme.block_length
-        self.leads_in = getattr(programme, "leads_in", False)
+        self.envelope, self.expected = programme.envelope, programme.expected
+        self.cycle_shape, self.ends = programme.cycle_shape, programme.ends
+        self.is_static, self.is_regular = programme.is_static, programme.is_regular
+        self.spectrum, self.k_control = programme.spectrum, programme.k_control
+        self.pause = programme.pause
 
     def cycles(self, progress: Progress, count: int) -> Cycles:
         cycles = self._programme.cycles(progress, min(count, self._last - progress.cycles))
         self._seen(cycles, progress.cycles)
         return cycles
 
-    def finished(self, progress: Progress) -> str | None:
+    def own_end(self, progress: Progress) -> str | None:
         is_at_break = progress.cycles >= self._last
-        return self._programme.finished(progress) or (END_OF_RECORDING if is_at_break else None)
+        return self._programme.own_end(progress) or (END_OF_RECORDING if is_at_break else None)
 
 
 class ReplayProcedure(Procedure):
@@ -102,7 +102,7 @@ class ReplayProcedure(Procedure):
     def prepare_step(self) -> None:
         """If the frame was tuned again, the recording has those cycles."""
 
-    def pause(self, pause: PauseProgramme) -> None:
+    def pause(self, pause: Pause) -> None:
         """If the run waited here, the recording has a hold."""
 
     def finish(self) -> None:
@@ -141,7 +141,8 @@ class ReplayProcedure(Procedure):
         else:
             is_early = early > (_QUEUED_S if reason == "crack_length" else _PLANNED_S)
         if reason != END_OF_RECORDING and (is_early or playback.cycles is None):
-            self._has_left = step == len(self._session.test.steps)
+            following = self._session.test.step_after(step, self._checkpoint.progress, reason)
+            self._has_left = following is None
             if self._has_left or playback.cycles is None:
                 return reason
             self._note_step(cycle, f"ends here ({reason}), where the run went on with it")
@@ -155,7 +156,7 @@ class ReplayProcedure(Procedure):
         session.crack.tracker.begin_step(origin)
         is_same = self._comparison.has_same(checkpoint.step, apart_from={"until", "frequency"})
         reach = int(_PLANNED_S * programme.envelope.frequency) + 2 if is_same else 0
-        is_ramp = isinstance(programme, RampProgramme)
+        is_ramp = programme.is_static
 
         def compare(cycles: Cycles, before: int) -> None:
             if playback.cycles is not None and "force" not in self._comparison.differences:
@@ -163,8 +164,7 @@ class ReplayProcedure(Procedure):
                 self._comparison.note(found)
 
         limited = _UpToTheBreak(programme, playback.next_break.cycle - origin, compare)
-        until = session.test.steps[checkpoint.step - 1].until
-        return StepFeed(limited, until, checkpoint, self._player, session.controls)
+        return StepFeed(limited, checkpoint, self._player, session.controls)
 
     def _at_break(self, feed: StepFeed) -> str | None:
         """Why the step ends, now that the engine has seen all that it had seen by then."""

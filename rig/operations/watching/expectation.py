@@ -60,7 +60,8 @@ def expect(path: Path) -> Expectation:
         [each.envelope.frequency for each in test.programmes()],
         test.is_cracked,
         forecast(test).curve,
-        test.steps[-1].until.needs_growth,
+        not (test.programmes()[-1].ends.group or test.programmes()[-1].ends).is_counted
+        and not test.programmes()[-1].pause,
         get_args(FaultName),
     )
 

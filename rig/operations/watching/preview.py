@@ -11,11 +11,7 @@ from rig.control.bench.opening import frame_rating
 from rig.plan.checking import CheckResult, check_test
 from rig.plan.forecast.life import Forecast
 from rig.plan.loads.removed import removed_by_editing
-from rig.plan.loads.spectrum import ScaledSpectrum, Spectrum
-from rig.plan.steps.k_control import KProgramme
-from rig.plan.steps.programme import Programme, Progress
-from rig.plan.steps.script import ScriptProgramme
-from rig.plan.steps.spectrum import SpectrumProgramme
+from rig.plan.steps.programme import Progress
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import parse_test
 
@@ -52,7 +48,7 @@ def preview(text: str, folder: Path | None, bench: Path | None, entry: int | Non
     checked = check_test(test, frame_rating(test, bench))
     programmes = test.programmes()
     chosen = [index for index in range(len(programmes)) if test.location_of(index)[1] == entry]
-    spectra = [index for index, each in enumerate(programmes) if _spectrum_of(each) is not None]
+    spectra = [index for index, each in enumerate(programmes) if each.spectrum is not None]
     index = (chosen or spectra or [0])[0]
     lowest = min(force for _, _, force in test.forces_asked_for())
     forces = (test.limits.min_force, lowest, checked.peak_force, test.limits.max_force)
@@ -69,11 +65,11 @@ def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPr
     programme = test.programmes()[index]
     length = checked.forecast.steps[index].start_crack_length or test.specimen.crack_length
     start = Progress(start_crack_length=length, crack_length=length, crack_is_fresh=True)
-    if isinstance(programme, ScriptProgramme):
+    if not programme.is_regular:
         return StepPreview(index + 1, np.empty(0))
     cycles = programme.cycles(start, _CYCLES_SHOWN)
     turns = np.column_stack([cycles.valley, cycles.peak]).ravel()
-    if (spectrum := _spectrum_of(programme)) is None:
+    if (spectrum := programme.first_spectrum()) is None:
         return StepPreview(index + 1, turns)
     law = test.expected_law()
     exponent = law.m if law else _EXPONENT_WITHOUT_A_LAW
@@ -89,13 +85,6 @@ def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPr
     unedited = _exceedance(editing.unedited) if removed else None
     words = " ".join(removed) or "Nothing is clipped or omitted."
     return StepPreview(index + 1, turns, _exceedance(editing.applied), unedited, words)
-
-
-def _spectrum_of(programme: Programme) -> Spectrum | None:
-    """One that K-control scales is given as it is where its step begins."""
-    if isinstance(programme, KProgramme) and programme.spectrum is not None:
-        return ScaledSpectrum(programme.spectrum, programme.first_scale())
-    return programme.spectrum if isinstance(programme, SpectrumProgramme) else None
 
 
 def _exceedance(counted: Counted) -> Exceedance:

@@ -9,12 +9,10 @@ from analysis.crack.laws import GrowthLaw, breaking_k, opening_range
 from rig.plan.forecast.controlled import ControlledLoads
 from rig.plan.forecast.fixed import FixedStep
 from rig.plan.forecast.life import fixed_by_law, usual_step
-from rig.plan.forecast.loads import LoadSample, ends_of
+from rig.plan.forecast.loads import LoadSample
 from rig.plan.forecast.outcome import StepForecast
 from rig.plan.loads.spectrum import RangeSpectrum
-from rig.plan.steps.k_control import KProgramme
 from rig.plan.steps.programme import Programme
-from rig.plan.steps.script import ScriptProgramme
 from rig.plan.testfile.loads.random import LognormalLoad, WeibullLoad
 from rig.plan.testfile.model import FatigueTest
 
@@ -27,24 +25,26 @@ _RAREST_DEVIATIONS = 8.0
 
 
 def averaged_step(
-    test: FatigueTest, law: GrowthLaw, is_equivalent: bool, index: int, start: float
+    test: FatigueTest,
+    law: GrowthLaw,
+    is_equivalent: bool,
+    index: int,
+    programme: Programme,
+    start: float,
 ) -> StepForecast:
-    step, programme = test.steps[index], test.programmes()[index]
-    if not hasattr(programme, "cycle_shape") or isinstance(programme, ScriptProgramme):
-        return usual_step(test, index, start)
+    if programme.is_static or not programme.is_regular:
+        return usual_step(test, programme, start)
     sample = LoadSample.of(programme, start)
-    classes = _of_distribution(getattr(step, "load", None), programme, sample) or sample.classes()
+    classes = _of_distribution(test.steps[index].traits.load, programme, sample) or sample.classes()
     if is_equivalent:
         law, classes = law.without_threshold(), _equivalent(classes, law.m)
     toughness = breaking_k(law, test.material.toughness)
-    if isinstance(programme, KProgramme):
-        return _Controlled(programme, start, classes).by_law(step.until, toughness, law)
+    if programme.k_control:
+        return _Controlled(programme, start, classes).by_law(toughness, law)
     opening = np.full(len(sample), classes[0].max())
     alike = replace(sample, opening=opening, ratio=np.zeros(len(sample)))
     loads = _Unordered(**vars(alike), given=classes)
-    fixed = FixedStep(
-        test.geometry(), toughness, loads, programme.envelope, step.until, ends_of(programme)
-    )
+    fixed = FixedStep(test.geometry(), toughness, loads, programme.envelope, programme.ends)
     return fixed_by_law(fixed, law, start)
 
 
@@ -59,7 +59,7 @@ class _Unordered(LoadSample):
 
 
 class _Controlled(ControlledLoads):
-    def __init__(self, programme: KProgramme, start: float, classes: Classes) -> None:
+    def __init__(self, programme: Programme, start: float, classes: Classes) -> None:
         super().__init__(programme, start)
         self._classes = classes
 
@@ -74,11 +74,8 @@ class _Given:
 
 def _of_distribution(load: object, programme: Programme, sample: LoadSample) -> Classes | None:
     """None for a load that is its own block."""
-    spectrum, cycle_shape = (
-        getattr(programme, "spectrum", None),
-        getattr(programme, "cycle_shape", None),
-    )
-    if not isinstance(spectrum, RangeSpectrum) or cycle_shape is None or cycle_shape.inserts:
+    spectrum = programme.spectrum
+    if not isinstance(spectrum, RangeSpectrum) or programme.cycle_shape.inserts:
         return None
     if isinstance(load, WeibullLoad):
         distribution = load.distribution()

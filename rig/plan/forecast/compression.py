@@ -23,7 +23,7 @@ def compression_warnings(test: FatigueTest) -> Iterator[tuple[int, str]]:
         if forces.lowest >= 0:
             continue
         # A rare underload does not make the pins knock.
-        ratio = getattr(test.steps[index], "ratio", None)
+        ratio = test.steps[index].traits.ratio
         if specimen.type in _PIN_LOADED and (ratio is None or ratio < 0):
             yield (
                 index,

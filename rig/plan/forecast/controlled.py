@@ -12,9 +12,7 @@ from rig.plan.forecast.curve import GrowthCurve, bounded_rate, final_lengths, fi
 from rig.plan.forecast.loads import LoadSample
 from rig.plan.forecast.outcome import StepForecast, ending, never
 from rig.plan.steps.ends import RATE_SPAN
-from rig.plan.steps.k_control import KProgramme
-from rig.plan.steps.programme import Progress
-from rig.plan.testfile.until import Until
+from rig.plan.steps.programme import Programme, Progress
 
 _NODES = 4001
 _MOST_VALUES = 400_000
@@ -25,32 +23,33 @@ _SWING_CLASSES = 64
 class ControlledLoads:
     """The loads against crack length, in a step that begins at `start`."""
 
-    def __init__(self, programme: KProgramme, start: float) -> None:
-        self.start, self._programme = start, programme
+    def __init__(self, programme: Programme, start: float) -> None:
+        assert programme.k_control is not None
+        self.start, self._programme, self._control = start, programme, programme.k_control
         self.sample = LoadSample.of(programme, start)
         self._classes = self.sample.classes()
-        self._geometry = programme.plan.geometry
+        self._geometry = self._control.plan.geometry
         nodes = min(max(_MOST_VALUES // len(self._classes[0]), _FEWEST_NODES), _NODES)
         self.lengths = np.linspace(start, max(self._geometry.valid_range[1], start), nodes)
-        peak, ratio = programme.plan.at(np.array([start]), start)
-        self._first_peak = min(float(peak[0]), programme.bounds.ceiling)
+        peak, ratio = self._control.plan.at(np.array([start]), start)
+        self._first_peak = min(float(peak[0]), self._control.bounds.ceiling)
         self._first_ratio = float(ratio[0])
         self._first_range = self._first_peak * (1 - max(self._first_ratio, 0.0)) or 1.0
 
     def highest(self, lengths: Floats) -> Floats:
         """The largest force that recurs."""
-        peak = self._programme.plan.at(lengths, self.start)[0]
+        peak = self._control.plan.at(lengths, self.start)[0]
         return np.asarray(peak / self._first_peak * self.sample.peak.max())
 
     def scale(self, lengths: Floats) -> Floats:
         """The force range over that of the sample."""
-        peak, ratio = self._programme.plan.at(lengths, self.start)
+        peak, ratio = self._control.plan.at(lengths, self.start)
         return np.asarray(opening_range(ratio * peak, peak) / self._first_range)
 
     def scale_applied(self, length: float, progress: Progress) -> float:
         """The same in a run, where the force may be held below the plan."""
         start = progress.start_crack_length or length
-        peak, ratio = self._programme.plan.at(np.array([length]), start)
+        peak, ratio = self._control.plan.at(np.array([length]), start)
         applied = progress.memory.get("peak", peak[0])
         return float(opening_range(ratio[0] * applied, applied)) / self._first_range
 
@@ -58,14 +57,14 @@ class ControlledLoads:
         lengths = self.lengths
         opening, ratio, share = self._classes
         delta_k = np.outer(self._geometry.k_per_force(lengths) * self.scale(lengths), opening)
-        shift = self._programme.plan.at(lengths, self.start)[1] - self._first_ratio
+        shift = self._control.plan.at(lengths, self.start)[1] - self._first_ratio
         ratios = np.minimum(np.add.outer(shift, ratio), 1 - 1e-9)
         return GrowthCurve(lengths, bounded_rate(self._geometry, law, delta_k, ratios) @ share)
 
     def own_ends(self, toughness: float) -> dict[str, float]:
         """The lengths at which the force leaves its bounds, and K the toughness."""
-        lengths, programme = self.lengths, self._programme
-        passed = programme.out_of_bounds(*programme.plan.at(lengths, self.start))
+        lengths = self.lengths
+        passed = self._control.out_of_bounds(*self._control.plan.at(lengths, self.start))
         passed["fracture"] = (
             self.highest(lengths) * self._geometry.k_per_force(lengths) >= toughness
         )
@@ -94,14 +93,14 @@ class ControlledLoads:
         lengths = curve.length_after(self.start, (np.arange(64) + 0.5) / 64 * cycles)
         return cycles * float(self.seconds_per_cycle(lengths).mean())
 
-    def by_law(self, until: Until, toughness: float, law: GrowthLaw) -> StepForecast:
-        start, curve, own = self.start, self.curve(law), self._programme.cycle_shape.ends
-        finals = final_lengths(until, own, start, curve) | self.own_ends(toughness)
+    def by_law(self, toughness: float, law: GrowthLaw) -> StepForecast:
+        start, curve, own = self.start, self.curve(law), self._programme.ends
+        finals = final_lengths(own, start, curve) | self.own_ends(toughness)
         ends = {reason: curve.cycles_between(start, final) for reason, final in finals.items()}
-        ends |= self.sample.counted_ends(until)
-        if until.time is not None and self._programme.cycle_shape.force_rate:
+        ends |= self.sample.counted_ends(own)
+        if "time" in ends and self._programme.cycle_shape.force_rate:
             for _ in range(8):
-                ends["time"] *= until.time / self.elapsed(curve, ends["time"])
+                ends["time"] *= own.seconds / self.elapsed(curve, ends["time"])
         if own.falling_rate is not None:
             ends["rate"] = curve.cycles_to_slow(start, own.falling_rate, RATE_SPAN)
         reason = min(ends, key=ends.__getitem__)
@@ -114,18 +113,19 @@ class ControlledLoads:
                 "check the law, add a rate to until",
             )
         end = max(finals.get(reason) or float(curve.length_after(start, cycles)), start)
-        outcome = ending(until, reason, cycles, self.elapsed(curve, cycles), (start, end))
+        outcome = ending(own, reason, cycles, self.elapsed(curve, cycles), (start, end))
         return replace(outcome, course=curve.course(start, end, cycles))
 
-    def without_law(self, until: Until, toughness: float, start: float | None) -> StepForecast:
+    def without_law(self, toughness: float, start: float | None) -> StepForecast:
         """With no rate, a counted end is taken to come before any that needs growth."""
-        if counted := self.sample.counted_ends(until):
+        ends = self._programme.ends
+        if counted := self.sample.counted_ends(ends):
             reason = min(counted, key=counted.__getitem__)
             cycles = counted[reason]
-            return ending(until, reason, cycles, self.sample.seconds(cycles), (start, None))
-        if until.rate is not None:
-            return ending(until, "rate", None, None, (start, None))
-        finals = final_lengths(until, self._programme.cycle_shape.ends, self.start)
+            return ending(ends, reason, cycles, self.sample.seconds(cycles), (start, None))
+        if ends.has_rate:
+            return ending(ends, "rate", None, None, (start, None))
+        finals = final_lengths(ends, self.start)
         finals |= self.own_ends(toughness)
         reason = min(finals, key=finals.__getitem__)
-        return ending(until, reason, None, None, (start, max(finals[reason], self.start)))
+        return ending(ends, reason, None, None, (start, max(finals[reason], self.start)))

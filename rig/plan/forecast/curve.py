@@ -10,7 +10,6 @@ from analysis.crack.laws import GrowthLaw
 from analysis.crack.specimens import Geometry
 from rig.plan.forecast.loads import LoadSample
 from rig.plan.steps.ends import Ends
-from rig.plan.testfile.until import Until
 
 _NODES = 600
 _COURSE_POINTS = 40
@@ -97,12 +96,9 @@ class GrowthCurve:
         return np.array([counts, lengths])
 
 
-def final_lengths(
-    until: Until, ends: Ends, start: float, curve: GrowthCurve | None = None
-) -> dict[str, float]:
+def final_lengths(ends: Ends, start: float, curve: GrowthCurve | None = None) -> dict[str, float]:
     """The crack length at which each of a step's ends falls that is not counted."""
-    finals = {"crack_length": until.crack_length} if until.crack_length else {}
-    finals |= ends.final_lengths(start)
+    finals = ends.final_lengths(start)
     if ends.rising_rate is not None and curve is not None:
         finals["rate"] = curve.length_at_rate(ends.rising_rate)
     return finals

@@ -11,15 +11,11 @@ from analysis.crack import kernels
 from analysis.crack.laws import GrowthLaw, block_powers
 from analysis.errors import InputError
 from rig.core.trips import Trip
-from rig.plan.forecast.loads import cycles_to_total, ends_of
 from rig.plan.forecast.outcome import StepForecast, ending, never
-from rig.plan.forecast.stretches import Stretch, next_stretch, repetition
+from rig.plan.forecast.stretches import Stretch, next_stretch
 from rig.plan.steps.ends import RATE_SPAN
-from rig.plan.steps.k_control import KProgramme
 from rig.plan.steps.programme import Programme, Progress
-from rig.plan.steps.script import ScriptProgramme
 from rig.plan.testfile.model import FatigueTest
-from rig.plan.testfile.until import Until
 
 MOST_DRAWN = 20_000_000
 """Cycles of a spectrum that never repeats. After them, the last million stand for the rest."""
@@ -43,35 +39,31 @@ class Crack:
         self.force = test.limits.rest_force
         self.warnings: list[str] = []
 
-    def play(self, until: Until, programme: Programme, start: float) -> StepForecast:
+    def play(self, programme: Programme, start: float) -> StepForecast:
         try:
-            return _Step(self, until, programme, start).play()
+            return _Step(self, programme, start).play()
         except Trip as trip:
             raise InputError(str(trip)) from None
 
 
 class _Step:
-    def __init__(self, crack: Crack, until: Until, programme: Programme, start: float) -> None:
-        self._crack, self._until, self._programme = crack, until, programme
+    def __init__(self, crack: Crack, programme: Programme, start: float) -> None:
+        self._crack, self._programme = crack, programme
         self._start = self._length = start
         self._progress = Progress(
             force=crack.force, start_crack_length=start, crack_length=start, crack_is_fresh=True
         )
-        self._ends = ends_of(programme)
+        self._ends = programme.ends
         self._finals = self._ends.final_lengths(start)
-        if until.crack_length:
-            self._finals["crack_length"] = until.crack_length
-        blocks = (until.blocks or 0) * (programme.block_length or 0)
-        self._counts = {"blocks": blocks or math.inf, "cycles": until.cycles or math.inf}
-        self._follows_crack = isinstance(programme, KProgramme | ScriptProgramme)
-        self._stride = _READING_MM if self._follows_crack or until.rate else _COURSE_MM
+        self._follows_crack = programme.k_control is not None or not programme.is_regular
+        self._stride = _READING_MM if self._follows_crack or self._ends.has_rate else _COURSE_MM
         self._course_cycles, self._course_lengths = [0], [start]
         self._batch, self._drawn, self._last_growth = _FIRST_BATCH, 0, 0
         self._stretch: Stretch | None = None
         self._powers: Floats | None = None
 
     def play(self) -> StepForecast:
-        while (reason := self._reached()) is None:
+        while (reason := self._programme.finished(self._progress)) is None:
             reason = self._advance()
             if reason == "never":
                 cause = (
@@ -84,27 +76,20 @@ class _Step:
         progress = self._progress
         self._crack.force = progress.force
         lengths = (self._start, self._length)
-        outcome = ending(self._until, reason, progress.cycles, progress.seconds, lengths)
+        outcome = ending(self._ends, reason, progress.cycles, progress.seconds, lengths)
         cycles, passed = self._course_cycles, self._course_lengths
         course = np.array([[*cycles, progress.cycles], [*passed, self._length]], dtype=np.float64)
         is_last_of_its_cycle = np.diff(course[0], append=math.inf) > 0
         return replace(outcome, course=course[:, is_last_of_its_cycle])
 
-    def _reached(self) -> str | None:
-        progress = self._progress
-        reached = [key for key, final in self._finals.items() if self._length >= final]
-        reached += [key for key, count in self._counts.items() if progress.cycles >= count]
-        if self._until.time and progress.seconds >= self._until.time * (1 - 1e-9):
-            reached.append("time")
-        return reached[-1] if reached else self._programme.finished(progress)
-
     def _advance(self) -> str | None:
-        """As far as the next reading. Gives "fracture" or "never" if the step cannot go on."""
+        """As far as the next reading. Gives "time", "fracture" or "never" if the step is over."""
         crack, progress, before = self._crack, self._progress, self._length
         marks = math.floor((before - self._start) / self._stride + 1e-9) + 1
         final = min([self._start + marks * self._stride * (1 + 1e-12), *self._finals.values()])
         stretch = self._stretch_ahead(middle=self._start + (marks - 0.5) * self._stride)
-        most = self._most_cycles(stretch)
+        if not (most := self._most_cycles(stretch)):
+            return "time"
         outcome, played, self._length = kernels.play_block(
             crack.packed,
             crack.memory,
@@ -137,13 +122,13 @@ class _Step:
         if held is not None and progress.cycles < held.last and not self._follows_crack:
             return held
         # A K-controlled force is set for the middle of the growth that it will be held over.
-        is_k = isinstance(self._programme, KProgramme)
+        is_k = self._programme.k_control is not None
         asking = replace(progress, crack_length=middle, rate=None) if is_k else progress
-        period, last = repetition(self._programme, progress.cycles)
+        period, last = self._programme.repetition(progress.cycles)
         wanted = self._batch
         if period and (not self._follows_crack or wanted == _LARGEST_BATCH):
             wanted = _LONGEST_BLOCK
-        is_random = period is None and getattr(self._programme, "spectrum", None) is not None
+        is_random = period is None and self._programme.spectrum is not None
         stands_in = is_random and (self._drawn >= MOST_DRAWN or not self._can_grow())
         stretch = next_stretch(self._programme, asking, max(wanted, _LARGEST_BATCH * stands_in))
         if stands_in:
@@ -159,7 +144,7 @@ class _Step:
 
     def _can_grow(self) -> bool:
         """Whether any cycle within the step's bounds would grow the crack as it is."""
-        bounds = getattr(self._programme, "expected", self._programme.envelope)
+        bounds = self._programme.expected
         k = self._crack.geometry.k_per_force(self._length)
         ratios = np.linspace(-2, 0.99, 300)
         ranges = np.minimum(bounds.highest * (1 - np.maximum(ratios, 0)), bounds.largest_range)
@@ -167,23 +152,20 @@ class _Step:
 
     def _is_given_up(self) -> bool:
         """For cycles that keep changing, yet have long stopped growing the crack."""
-        if self._until.is_counted or self._ends.falling_rate is not None:
+        if self._ends.is_counted or self._ends.falling_rate is not None:
             return False
         patience = _SCRIPT_PATIENCE
-        if (cycle_shape := getattr(self._programme, "cycle_shape", None)) and cycle_shape.inserts:
-            patience += max(
-                each.after + each.cycles + 2 * (each.every or 0) for each in cycle_shape.inserts
-            )
-        elif not isinstance(self._programme, ScriptProgramme):
+        if inserts := self._programme.cycle_shape.inserts:
+            patience += max(each.after + each.cycles + 2 * (each.every or 0) for each in inserts)
+        elif self._programme.is_regular:
             return False
         return self._progress.cycles - self._last_growth > patience
 
     def _most_cycles(self, stretch: Stretch) -> float:
         done = self._progress.cycles
-        lasts = [stretch.last, *self._counts.values()]
-        if self._until.time:
-            total = stretch.seconds_to(done) + self._until.time - self._progress.seconds
-            lasts.append(max(stretch.first + cycles_to_total(stretch.elapsed, total), done + 1))
+        at_its_start = self._progress.seconds - stretch.seconds_to(done)
+        in_time = self._ends.cycles_in_time(stretch.elapsed, stretch.first, at_its_start)
+        lasts = [stretch.last, self._ends.last_cycle, max(stretch.first + in_time, done)]
         if slowest := self._ends.falling_rate:
             lasts.append(done + math.ceil(RATE_SPAN / slowest / _LOOKS_IN_A_RATE_SPAN))
         return float(min(lasts) - done)
@@ -202,7 +184,7 @@ class _Step:
     def _note_course(self) -> None:
         cycles, lengths, progress = self._course_cycles, self._course_lengths, self._progress
         # Under a varying load, the rate is that over as much growth as a run takes for it.
-        window = _RATE_WINDOW_MM if repetition(self._programme, progress.cycles)[0] != 1 else 0.0
+        window = _RATE_WINDOW_MM if self._programme.repetition(progress.cycles)[0] != 1 else 0.0
         if (back := bisect.bisect(lengths, self._length - window) - 1) >= 0:
             progress.rate = (self._length - lengths[back]) / max(progress.cycles - cycles[back], 1)
         cycles.append(progress.cycles)

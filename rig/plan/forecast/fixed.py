@@ -19,7 +19,6 @@ from rig.plan.forecast.loads import LoadSample, cycles_to_total
 from rig.plan.forecast.outcome import StepForecast, ending, never
 from rig.plan.steps.ends import Ends
 from rig.plan.steps.programme import Envelope
-from rig.plan.testfile.until import Until
 
 
 @dataclass(frozen=True)
@@ -28,14 +27,13 @@ class FixedStep:
     toughness: float | None
     loads: LoadSample
     envelope: Envelope
-    until: Until
     ends: Ends
 
     def by_law(self, law: GrowthLaw, start: float) -> StepForecast:
         curve = GrowthCurve.under(self.geometry, law, self.loads, start)
         growth = _OrderedGrowth(self.geometry, law, self.loads, curve, start)
-        ends = self.loads.counted_ends(self.until)
-        finals = final_lengths(self.until, self.ends, start, curve)
+        ends = self.loads.counted_ends(self.ends)
+        finals = final_lengths(self.ends, start, curve)
         ends |= {reason: growth.cycles_to(final) for reason, final in finals.items()}
         fracture = self._cycles_to_fracture(growth, min(ends.values(), default=math.inf))
         # First in the table, so that it wins a tie: the cycle that breaks it is one too many.
@@ -54,8 +52,8 @@ class FixedStep:
     def without_law(self, start: float | None, at_least: float) -> StepForecast:
         """With no rate, a counted end is taken to come before any that needs growth."""
         critical = self._critical_length()
-        ends = self.loads.counted_ends(self.until)
-        finals = final_lengths(self.until, self.ends, at_least)
+        ends = self.loads.counted_ends(self.ends)
+        finals = final_lengths(self.ends, at_least)
         nearest = min(finals, key=finals.__getitem__, default="rate")
         target = finals.get(nearest)
         if target is not None and target <= at_least:
@@ -70,7 +68,7 @@ class FixedStep:
             return never(start, "No cycle opens the crack. Raise the peak force above zero")
         if target is not None and target <= critical:
             return self._ending(None, start, target, nearest)
-        if self.until.rate is not None:
+        if self.ends.has_rate:
             return self._ending(None, start, None, "rate")
         return self._ending(None, start, critical, "fracture")
 
@@ -108,7 +106,7 @@ class FixedStep:
         self, cycles: float | None, start: float | None, end: float | None, reason: str
     ) -> StepForecast:
         seconds = None if cycles is None else self.loads.seconds(cycles)
-        return ending(self.until, reason, cycles, seconds, (start, end))
+        return ending(self.ends, reason, cycles, seconds, (start, end))
 
 
 @dataclass(frozen=True)

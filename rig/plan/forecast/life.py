@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,15 +14,11 @@ from analysis.crack.retardation import Retarded
 from rig.plan.forecast.controlled import ControlledLoads
 from rig.plan.forecast.curve import critical_length, final_lengths, first_true
 from rig.plan.forecast.fixed import FixedStep
-from rig.plan.forecast.loads import LoadSample, ends_of
-from rig.plan.forecast.outcome import NO_GROWTH, NOT_STARTED, StepForecast, ending
-from rig.plan.steps.k_control import KProgramme
-from rig.plan.steps.pause import PauseProgramme
-from rig.plan.steps.programme import Programme
-from rig.plan.steps.ramp import RampProgramme
-from rig.plan.steps.script import ScriptProgramme
+from rig.plan.forecast.loads import LoadSample
+from rig.plan.forecast.outcome import NO_GROWTH, NOT_STARTED, SKIPPED, StepForecast, ending
+from rig.plan.steps.ends import Ends
+from rig.plan.steps.programme import Programme, Progress
 from rig.plan.testfile.model import FatigueTest
-from rig.plan.testfile.until import Until
 
 if TYPE_CHECKING:
     from rig.plan.forecast.cycle_by_cycle import Crack
@@ -53,8 +49,8 @@ class Forecast:
         return cycles, lengths
 
 
-StepMethod = Callable[[int, float], StepForecast]
-"""From a step's place in `test.steps`, and the crack length at which it begins."""
+StepMethod = Callable[[int, Programme, float], StepForecast]
+"""From a step's place in `test.steps`, its programme, and the crack length at which it begins."""
 
 
 def forecast(test: FatigueTest, method: StepMethod | None = None) -> Forecast:
@@ -70,19 +66,28 @@ def forecast(test: FatigueTest, method: StepMethod | None = None) -> Forecast:
     steps: list[StepForecast] = []
     at_least = test.specimen.crack_length
     length = at_least if test.is_cracked else None
-    ligament_fails_at = None
+    ligament_fails_at, is_over = None, False
+    following: tuple[int, dict[str, Any]] | None = (1, {})
     for index, programme in enumerate(test.programmes()):
-        if steps and steps[-1].reason in ("fracture", NO_GROWTH, NOT_STARTED):
+        if following is None or following[0] > index + 1:
+            steps.append(StepForecast(0, 0.0, length, length, SKIPPED))
+            continue
+        if is_over:
             steps.append(_not_started(steps[-1]))
             continue
+        progress = Progress(start_crack_length=length, memory=following[1])
+        in_force = programme.ending(programme.ends.in_force(progress))
         if method is None or length is None:
-            steps.append(_of_step(test, test.steps[index].until, programme, length, at_least))
+            outcome = _of_step(test, in_force, length, at_least)
         else:
-            steps.append(method(index, length))
+            outcome = method(index, in_force, length)
+        outcome, following = _with_what_follows(test, index, outcome, progress)
+        steps.append(outcome)
+        is_over = outcome.reason in ("fracture", NO_GROWTH)
         length = steps[-1].end_crack_length
         if ligament_fails_at is None and test.is_cracked:
             passed = np.linspace(at_least, length or at_least, 4001)
-            forces = largest_forces(programme, passed, at_least)
+            forces = programme.largest_forces(passed, at_least)
             valid = test.geometry().ligament_valid(passed, forces, test.material.yield_strength)
             ligament_fails_at = None if (row := first_true(~valid)) is None else float(passed[row])
         at_least = length or at_least
@@ -96,49 +101,55 @@ def forecast(test: FatigueTest, method: StepMethod | None = None) -> Forecast:
     )
 
 
-def largest_forces(programme: Programme, lengths: Floats, start: float) -> Floats:
-    """At each crack length of a step that began at `start`, with its overloads."""
-    if isinstance(programme, KProgramme):
-        return programme.planned_peaks(lengths, start) * programme.cycle_shape.overload
-    return np.full(len(lengths), getattr(programme, "expected", programme.envelope).highest)
+def _with_what_follows(
+    test: FatigueTest, index: int, outcome: StepForecast, begun: Progress
+) -> tuple[StepForecast, tuple[int, dict[str, Any]] | None]:
+    group, end = test.programmes()[index].ends.group, outcome.end_crack_length
+    if group is not None and not (group.is_counted or end):
+        outcome = replace(outcome, cycles=None, seconds=None)
+    if group is not None and (outcome.cycles is None or outcome.reason == "fracture"):
+        # There is no telling how many turns it takes, or there are no more.
+        return outcome, (test.after_group(index) + 1, {})
+    done = replace(begun, cycles=outcome.cycles or 0, seconds=outcome.seconds or 0.0)
+    done.crack_length = end and end + 1e-9  # Rounding must not hide an end by growth.
+    return outcome, test.step_after(index + 1, done, outcome.reason)
 
 
-def usual_step(test: FatigueTest, index: int, start: float) -> StepForecast:
+def usual_step(test: FatigueTest, programme: Programme, start: float) -> StepForecast:
     """By the mean rate of its block, with no retardation."""
-    return _of_step(test, test.steps[index].until, test.programmes()[index], start, start)
+    return _of_step(test, programme, start, start)
 
 
-def _with_retardation(test: FatigueTest, crack: "Crack", index: int, start: float) -> StepForecast:
+def _with_retardation(
+    test: FatigueTest, crack: "Crack", index: int, programme: Programme, start: float
+) -> StepForecast:
     """Retardation needs every cycle in its order, which takes too long for a long spectrum."""
-    usual, programme = usual_step(test, index, start), test.programmes()[index]
+    usual = usual_step(test, programme, start)
     is_long = programme.block_length is not None and (usual.cycles or 0) > _MOST_RETARDED_CYCLES
-    if is_long or isinstance(programme, ScriptProgramme):
-        return usual
-    return crack.play(test.steps[index].until, programme, start)
+    return usual if is_long or not programme.is_regular else crack.play(programme, start)
 
 
 def _of_step(
-    test: FatigueTest, until: Until, programme: Programme, length: float | None, at_least: float
+    test: FatigueTest, programme: Programme, length: float | None, at_least: float
 ) -> StepForecast:
-    if isinstance(programme, PauseProgramme):
+    if programme.pause:
         return StepForecast(0, 0.0, length, length, "pause")
-    law = test.expected_law()
+    law, ends = test.expected_law(), programme.ends
     toughness = breaking_k(law, test.material.toughness)
-    if isinstance(programme, RampProgramme):
-        peak = programme.expected.highest
+    if programme.is_static:
+        peak, shape = programme.expected.highest, programme.cycle_shape
         breaks = test.is_cracked and test.geometry().k_per_force(at_least) * peak >= toughness
-        return ending(until, "fracture" if breaks else "time", 1, until.time, (length, length))
-    if isinstance(programme, KProgramme):
+        seconds = shape.rise_s + shape.dwell
+        return ending(ends, "fracture" if breaks else "time", 1, seconds, (length, length))
+    if programme.k_control and programme.is_regular:
         controlled = ControlledLoads(programme, at_least)
         if law is None or length is None:
-            return controlled.without_law(until, toughness, length)
-        return controlled.by_law(until, toughness, law)
+            return controlled.without_law(toughness, length)
+        return controlled.by_law(toughness, law)
     loads = LoadSample.of(programme, at_least)
-    if not test.is_cracked or isinstance(programme, ScriptProgramme):
-        return _by_count_alone(until, programme, loads, length)
-    step = FixedStep(
-        test.geometry(), toughness, loads, programme.envelope, until, ends_of(programme)
-    )
+    if not test.is_cracked or not programme.is_regular:
+        return _by_count_alone(ends, loads, length)
+    step = FixedStep(test.geometry(), toughness, loads, programme.envelope, ends)
     if law is None or length is None:
         return step.without_law(length, at_least)
     return fixed_by_law(step, law, length)
@@ -152,20 +163,18 @@ def fixed_by_law(step: FixedStep, law: GrowthLaw, start: float) -> StepForecast:
     critical = critical_length(step.geometry, float(step.loads.peak.max()), own_limit)
     end = max(min(outcome.end_crack_length or start, critical), start)
     course = np.minimum(outcome.course, [[math.inf], [end]])
-    held = ending(step.until, "fracture", outcome.cycles, outcome.seconds, (start, end))
+    held = ending(step.ends, "fracture", outcome.cycles, outcome.seconds, (start, end))
     return replace(held, course=course)
 
 
-def _by_count_alone(
-    until: Until, programme: Programme, loads: LoadSample, start: float | None
-) -> StepForecast:
+def _by_count_alone(ends: Ends, loads: LoadSample, start: float | None) -> StepForecast:
     """For a smooth specimen, whose life is not known, or a script, whose cycles are not."""
-    if counted := loads.counted_ends(until):
+    if counted := loads.counted_ends(ends):
         reason = min(counted, key=counted.__getitem__)
-        return ending(until, reason, counted[reason], loads.seconds(counted[reason]), (start, None))
-    finals = final_lengths(until, ends_of(programme), start) if start else {}
-    reason = min(finals, key=finals.__getitem__, default=[*until.crack_ends, "fracture"][0])
-    return ending(until, reason, None, None, (start, finals.get(reason)))
+        return ending(ends, reason, counted[reason], loads.seconds(counted[reason]), (start, None))
+    finals = final_lengths(ends, start) if start else ends.final_lengths(math.nan)
+    reason = min(finals, key=finals.__getitem__, default="rate" if ends.has_rate else "fracture")
+    return ending(ends, reason, None, None, (start, finals.get(reason) if start else None))
 
 
 def _not_started(before: StepForecast) -> StepForecast:

@@ -1,7 +1,7 @@
 """The figures shown while a test runs: ΔK, growth rate, and what is left of the whole test."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.crack.laws import GrowthLaw, Paris
 from analysis.crack.trend import Trend
@@ -34,10 +34,9 @@ class LiveForecast:
         self._first_length = test.specimen.crack_length
         expected = test.expected_law()
         laws: list[GrowthLaw] = [expected, _STAND_IN] if expected else [_STAND_IN]
-        self._plans = [
-            StepRemaining(test, step.until, programme, laws)
-            for step, programme in zip(test.steps, test.programmes(), strict=True)
-        ]
+        # The turns of a group may share their programmes.
+        plans = {each: StepRemaining(test, each, laws) for each in dict.fromkeys(test.programmes())}
+        self._test, self._plans = test, [plans[each] for each in test.programmes()]
         self._start: float | None = None
         self._step = 0
         self._trend: Trend | None = None
@@ -69,8 +68,11 @@ class LiveForecast:
         curve, pace = self._learn(), 1.0
         if curve is None or step != self._step:
             curve, pace = plan.curve(self._law), self._pace
-        cycles, seconds, end = plan.left(length, progress if step else Progress(), curve, pace)
-        later_cycles, later_seconds = self._steps_after(index, end)
+        done = progress if step else Progress()
+        cycles, seconds, end = plan.left(length, done, curve, pace)
+        later_cycles, later_seconds = self._steps_after(
+            index, _at_its_end(done, length, cycles, seconds, end)
+        )
         known = math.isfinite(cycles + later_cycles)
         return LiveFigures(
             delta_k=plan.delta_k(length, progress) if step else None,
@@ -113,17 +115,34 @@ class LiveForecast:
             if 0 < expected < math.inf:
                 self._pace = min(self._pace, expected / cycles)
 
-    def _steps_after(self, index: int, length: float) -> tuple[float, float]:
+    def _steps_after(self, index: int, done: Progress) -> tuple[float, float]:
+        """`done` is the progress with which the step under way is expected to end."""
+        length = done.crack_length or 0.0
         # Kept until the outlook has moved a little, since a test may have hundreds of steps.
         key = (index, self._law, round(length, 2), round(math.log(self._pace), 2))
         if key != self._later[0]:
             total_cycles = total_seconds = 0.0
-            for before, plan in zip(self._plans[index:], self._plans[index + 1 :], strict=False):
-                if length >= before.critical:
+            while length < self._plans[index].critical and math.isfinite(total_cycles):
+                if (following := self._test.step_after(index + 1, done, "")) is None:
                     break
-                curve = plan.curve(self._law)
-                cycles, seconds, length = plan.left(length, Progress(), curve, self._pace)
+                index, begun = following[0] - 1, Progress(memory=following[1])
+                plan = self._plans[index]
+                cycles, seconds, end = plan.left(length, begun, plan.curve(self._law), self._pace)
+                done, length = _at_its_end(begun, length, cycles, seconds, end), end
                 total_cycles += cycles
                 total_seconds += seconds
             self._later = (key, (total_cycles, total_seconds))
         return self._later[1]
+
+
+def _at_its_end(
+    progress: Progress, length: float, cycles: float, seconds: float, end: float
+) -> Progress:
+    """Rounding must not hide that an end was reached."""
+    return replace(
+        progress,
+        cycles=progress.cycles + round(min(cycles, 1e18)),
+        seconds=progress.seconds + seconds + 1e-9,
+        start_crack_length=progress.start_crack_length or length,
+        crack_length=end + 1e-9,
+    )

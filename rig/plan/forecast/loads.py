@@ -9,14 +9,11 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.crack.laws import opening_range
 from rig.plan.steps.constant import ConstantProgramme
-from rig.plan.steps.cycle_shape import CycleShape
 from rig.plan.steps.ends import Ends
 from rig.plan.steps.programme import Programme, Progress
-from rig.plan.steps.script import ScriptProgramme
-from rig.plan.testfile.until import Until
 
 MAX_SAMPLE = 1_000_000
-SAMPLE_WITHOUT_BLOCKS = 1024
+_SAMPLE_OF_LIKE_CYCLES = 1024
 
 _RANGE_CLASS = 0.01  # Relative width; a Paris rate from class means is then good to 0.01 %.
 _RANGE_CLASSES = 700  # Down to a thousandth of the largest range; smaller ones share a class.
@@ -35,23 +32,22 @@ class LoadSample:
     ratio: Floats
     elapsed: Floats
     """Seconds after 0, 1, 2 ... cycles."""
-    block_length: int | None
 
     @classmethod
     def of(cls, programme: Programme, crack_length: float) -> Self:
-        if isinstance(programme, ScriptProgramme):
+        cycle_shape = programme.cycle_shape
+        if not programme.is_regular:
             # A script's first cycles say nothing of the rest. Its bounds stand in, for the timing.
             bounds = programme.envelope
-            programme = ConstantProgramme(bounds.lowest, bounds.highest, programme.cycle_shape)
-        cycle_shape: CycleShape | None = getattr(programme, "cycle_shape", None)
-        first, period = (
-            cycle_shape.steady_stretch() if cycle_shape else (0, 1)
-        )  # A ramp is one cycle.
-        wanted = first + min(programme.block_length or period or SAMPLE_WITHOUT_BLOCKS, MAX_SAMPLE)
+            programme = ConstantProgramme(bounds.lowest, bounds.highest, cycle_shape, Ends())
+        first, period = cycle_shape.inserts.steady_stretch(programme.block_length or 1)
+        if period == 1 and not programme.is_static and programme.spectrum is None:
+            period = _SAMPLE_OF_LIKE_CYCLES
+        wanted = first + min(period, MAX_SAMPLE)
         progress = Progress(
             first, start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
         )
-        if cycle_shape and cycle_shape.force_rate:
+        if cycle_shape.force_rate:
             # The first fall is from the last peak of the turn before.
             progress.force = float(
                 programme.cycles(replace(progress, cycles=wanted - 1), 1).peak[0]
@@ -69,7 +65,7 @@ class LoadSample:
         ratio = np.divide(valley, peak, out=np.zeros(len(peak)), where=peak > 0)
         elapsed = np.concatenate([[0.0], np.cumsum(np.concatenate(periods))])
         opening = opening_range(valley, peak)
-        return cls(valley, peak, opening, ratio, elapsed, programme.block_length)
+        return cls(valley, peak, opening, ratio, elapsed)
 
     def __len__(self) -> int:
         return len(self.peak)
@@ -79,16 +75,10 @@ class LoadSample:
         repeats, rest = divmod(cycles, len(self))
         return float(repeats * self.elapsed[-1] + self.elapsed[int(rest)])
 
-    def counted_ends(self, until: Until) -> dict[str, float]:
+    def counted_ends(self, ends: Ends) -> dict[str, float]:
         """The cycle of the step at which each end falls that does not depend on the crack."""
-        ends: dict[str, float] = {}
-        if until.cycles is not None:
-            ends["cycles"] = until.cycles
-        if until.blocks is not None and self.block_length is not None:
-            ends["blocks"] = until.blocks * self.block_length
-        if until.time is not None:
-            ends["time"] = cycles_to_total(self.elapsed, until.time)
-        return ends
+        counts = {**ends.counts, "time": ends.cycles_in_time(self.elapsed)}
+        return {reason: count for reason, count in counts.items() if math.isfinite(count)}
 
     def classes(self) -> tuple[Floats, Floats, Floats]:
         """Mean opening range, mean ratio and share of the cycles, for classes of like cycles."""
@@ -106,11 +96,6 @@ class LoadSample:
             np.bincount(key, values)[used] / counts[used] for values in (self.opening, self.ratio)
         )
         return opening, ratio, counts[used] / len(self)
-
-
-def ends_of(programme: Programme) -> Ends:
-    cycle_shape: CycleShape | None = getattr(programme, "cycle_shape", None)
-    return cycle_shape.ends if cycle_shape else Ends()
 
 
 def cycles_to_total(running_total: Floats, total: float) -> float:

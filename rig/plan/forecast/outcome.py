@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.arrays import Floats
-from rig.plan.testfile.until import Until
+from rig.plan.steps.ends import Ends
 
 NO_GROWTH = "no-growth"
 NOT_STARTED = "not-started"
+SKIPPED = "skipped"
+"""Of a turn that is not needed, because its group has ended."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class StepForecast:
     start_crack_length: float | None
     end_crack_length: float | None
     reason: str
-    """The `until` key reached first, the step's own reason, "no-growth" or "not-started"."""
+    """The `until` key reached first, the step's own reason, or one of those above."""
     problem: str | None = None
     """Why the step cannot reach its end, with the remedy."""
     course: Floats = field(default_factory=lambda: np.empty((2, 0)), compare=False, repr=False)
@@ -29,7 +31,7 @@ class StepForecast:
 
 
 def ending(
-    until: Until,
+    ends: Ends,
     reason: str,
     cycles: float | None,
     seconds: float | None,
@@ -37,7 +39,7 @@ def ending(
 ) -> StepForecast:
     problem, end = None, lengths[1]
     where = "" if end is None else f" at a crack length of {end:.4g} mm"
-    if reason == "fracture" and not until.fracture:
+    if reason == "fracture" and not ends.fracture:
         when = "" if cycles is None else f" in cycle {cycles:,.0f} of the step"
         problem = (
             f"The specimen is expected to break{where}{when}, before the step's end. "

@@ -7,13 +7,12 @@ import numpy as np
 
 from rig.core.text import without_numbers
 from rig.plan.forecast.compression import compression_warnings
-from rig.plan.forecast.life import Forecast, largest_forces
-from rig.plan.forecast.outcome import NOT_STARTED
-from rig.plan.steps.k_control import SHEDDING_SHARE, KProgramme
+from rig.plan.forecast.life import Forecast
+from rig.plan.forecast.outcome import NOT_STARTED, SKIPPED
+from rig.plan.steps.k_control import SHEDDING_SHARE, KControl, Precrack
 from rig.plan.steps.programme import Programme
-from rig.plan.testfile.k_steps import KControlStep, PrecrackStep, ThresholdStep
+from rig.plan.testfile.cyclic import Traits
 from rig.plan.testfile.model import FatigueTest
-from rig.plan.testfile.steps import ConstantStep, StaticStep
 
 STEEPEST_GRADIENT = -0.08  # /mm
 _LARGEST_DROP = 0.1  # of the force, from one level to the next
@@ -40,13 +39,17 @@ def _of_each_turn(test: FatigueTest, expected: Forecast) -> Iterator[tuple[int, 
     for index, (step, outcome) in enumerate(zip(test.steps, expected.steps, strict=True)):
         if outcome.reason == NOT_STARTED:
             return
+        if outcome.reason == SKIPPED:
+            continue
         end, programme = outcome.end_crack_length or start, test.programmes()[index]
         found = list(_ends_too_high(test, index, start, end))
-        if isinstance(step, PrecrackStep):
-            found += _precrack_warnings(test, step, start)
-        if isinstance(step, KControlStep | ThresholdStep) and isinstance(programme, KProgramme):
-            found += _shedding_warnings(test, step, programme, start)
-        if isinstance(programme, KProgramme) and outcome.course.size and outcome.cycles:
+        if precrack := step.traits.precrack:
+            found += _precrack_warnings(test, precrack, start)
+        if control := programme.k_control:
+            found += _shedding_warnings(step.traits, control, start)
+        if control and programme.ends.falling_rate and programme.spectrum is None:
+            found += _threshold_warnings(test, step.traits, control, start)
+        if control and outcome.course.size and outcome.cycles:
             cycles, lengths = outcome.course
             fastest = (np.diff(lengths) / np.diff(cycles)).max() * outcome.cycles
             if (growth := fastest / (outcome.seconds or 1) * _READING_S) > _MOST_GROWTH_A_READING:
@@ -59,14 +62,16 @@ def _of_each_turn(test: FatigueTest, expected: Forecast) -> Iterator[tuple[int, 
 
 
 def _ends_too_high(test: FatigueTest, index: int, start: float, end: float) -> Iterator[str]:
-    steps, programmes = test.steps, test.programmes()
-    cyclic = (at for at, step in enumerate(steps) if not isinstance(step, StaticStep))
-    may_be_precrack = (
-        isinstance(steps[index], ConstantStep | KControlStep) and next(cyclic) == index
+    programmes = test.programmes()
+    own, cyclic = (
+        programmes[index],
+        (at for at, each in enumerate(programmes) if not each.is_static),
     )
-    if not (may_be_precrack or isinstance(steps[index], PrecrackStep)):
+    is_even = own.is_regular and not own.is_static and not own.ends.falling_rate
+    may_be_precrack = is_even and (own.k_control or not own.spectrum) and next(cyclic) == index
+    if not (may_be_precrack or test.steps[index].traits.precrack):
         return
-    later = (at for at in range(index + 1, len(steps)) if not isinstance(steps[at], StaticStep))
+    later = (at for at in range(index + 1, len(programmes)) if not programmes[at].is_static)
     if (following := next(later, None)) is None:
         return
     k_per_force = test.geometry().k_per_force(end)
@@ -81,13 +86,11 @@ def _ends_too_high(test: FatigueTest, index: int, start: float, end: float) -> I
 
 
 def _ordinary_peak(programme: Programme, length: float, start: float) -> float:
-    cycle_shape = getattr(programme, "cycle_shape", None)
-    largest = float(largest_forces(programme, np.array([length]), start)[0])
-    return largest / cycle_shape.overload if cycle_shape else largest
+    largest = float(programme.largest_forces(np.array([length]), start)[0])
+    return largest / programme.cycle_shape.inserts.factor
 
 
-def _precrack_warnings(test: FatigueTest, step: PrecrackStep, start: float) -> Iterator[str]:
-    course = step.course()
+def _precrack_warnings(test: FatigueTest, course: Precrack, start: float) -> Iterator[str]:
     span, least = course.span(start), max(0.1 * test.geometry().thickness, 1.0)
     if span < least * (1 - 1e-9):
         yield (
@@ -103,11 +106,9 @@ def _precrack_warnings(test: FatigueTest, step: PrecrackStep, start: float) -> I
         )
 
 
-def _shedding_warnings(
-    test: FatigueTest, step: KControlStep | ThresholdStep, programme: KProgramme, start: float
-) -> Iterator[str]:
+def _shedding_warnings(step: Traits, control: KControl, start: float) -> Iterator[str]:
     # At a constant Kmax the plastic zone does not shrink, and the limits on shedding do not apply.
-    if step.gradient >= 0 or (step.max_k and step.load is None):
+    if step.gradient >= 0 or step.holds_max_k:
         return
     if step.gradient < STEEPEST_GRADIENT * (1 + 1e-9):
         yield (
@@ -115,7 +116,7 @@ def _shedding_warnings(
             f"{STEEPEST_GRADIENT} /mm. The crack may stop early, for a threshold that is too high."
         )
     if step.step_length:
-        before, after = programme.plan.at(np.array([start, start + step.step_length]), start)[0]
+        before, after = control.plan.at(np.array([start, start + step.step_length]), start)[0]
         drop = 1 - after / before
         too_short = drop > _CONTINUOUS_DROP and step.step_length < _SHORTEST_LEVEL * (1 - 1e-9)
         if drop > _LARGEST_DROP or too_short:
@@ -124,9 +125,14 @@ def _shedding_warnings(
                 f"at most {_LARGEST_DROP:.0%}, at least {_SHORTEST_LEVEL} mm apart. Change "
                 "step_length or the gradient."
             )
-    law = test.expected_law()
-    if isinstance(step, ThresholdStep) and law is not None and step.delta_k:
-        rate = float(law.rate(step.delta_k, step.ratio or 0.0))
+
+
+def _threshold_warnings(
+    test: FatigueTest, step: Traits, control: KControl, start: float
+) -> Iterator[str]:
+    if (law := test.expected_law()) is not None and not step.holds_max_k:
+        (max_k,), (ratio,) = control.plan.course.at(np.array([start]), start)
+        rate = float(law.rate(max_k * (1 - max(ratio, 0.0)), ratio))
         if rate > _FASTEST_START:
             yield (
                 f"the shedding starts at about {rate:.2g} mm/cycle. Usual practice is to start "

@@ -13,8 +13,8 @@ from analysis.crack.retardation import Retarded
 from analysis.errors import InputError
 from rig.core.text import once_each
 from rig.plan.forecast.compression import compression_warnings, ignores_compression
-from rig.plan.forecast.life import Forecast, forecast, largest_forces
-from rig.plan.forecast.outcome import NOT_STARTED
+from rig.plan.forecast.life import Forecast, forecast
+from rig.plan.forecast.outcome import NOT_STARTED, SKIPPED
 from rig.plan.testfile.growth import FileGrowth
 from rig.plan.testfile.model import FatigueTest
 
@@ -38,7 +38,7 @@ class Prediction(Forecast):
     @property
     def reason(self) -> str:
         """What ends the last step that begins: a key of its `until`, or "no-growth"."""
-        return [step.reason for step in self.steps if step.reason != NOT_STARTED][-1]
+        return [x.reason for x in self.steps if x.reason not in (NOT_STARTED, SKIPPED)][-1]
 
     @property
     def message(self) -> str:
@@ -92,10 +92,8 @@ def predict(test: FatigueTest, method: str = "cycle") -> Prediction:
     if method == "cycle":
         from rig.plan.forecast.cycle_by_cycle import Crack
 
-        crack, programmes = Crack(test, law), test.programmes()
-        found = forecast(
-            test, lambda i, start: crack.play(test.steps[i].until, programmes[i], start)
-        )
+        crack = Crack(test, law)
+        found = forecast(test, lambda _, programme, start: crack.play(programme, start))
         warnings += dict.fromkeys(crack.warnings)
     else:
         from rig.plan.forecast.averaged import averaged_step
@@ -140,7 +138,7 @@ def law_remarks(
             f"law was fitted from {low:.3g} to {high:.3g} MPa√m. Beyond that it is extrapolated."
         )
     tested = growth.fit.ratios
-    for ratio in dict.fromkeys(getattr(step, "ratio", None) for step in test.steps):
+    for ratio in dict.fromkeys(step.traits.ratio for step in test.steps):
         if ratio is not None and tested and not min(tested) - 0.05 <= ratio <= max(tested) + 0.05:
             remarks.append(
                 f"R = {ratio:g} lies outside the load ratios that the law was fitted to."
@@ -155,7 +153,7 @@ def _delta_k_span(test: FatigueTest, found: Forecast) -> tuple[float, float]:
     ):
         if step.cycles and step.start_crack_length and step.end_crack_length and forces.highest > 0:
             lengths = np.array([step.start_crack_length, step.end_crack_length])
-            max_k = largest_forces(programme, lengths, lengths[0]) * test.geometry().k_per_force(
+            max_k = programme.largest_forces(lengths, lengths[0]) * test.geometry().k_per_force(
                 lengths
             )
             met += list(max_k * min(forces.largest_range / forces.highest, 1.0))

@@ -8,43 +8,35 @@ from analysis.crack.laws import GrowthLaw
 from analysis.weibull import equivalent_range
 from rig.plan.forecast.controlled import ControlledLoads
 from rig.plan.forecast.curve import GrowthCurve, critical_length, final_lengths
-from rig.plan.forecast.loads import LoadSample, ends_of
+from rig.plan.forecast.loads import LoadSample
 from rig.plan.steps.ends import RATE_SPAN
-from rig.plan.steps.k_control import KProgramme
-from rig.plan.steps.pause import PauseProgramme
 from rig.plan.steps.programme import Programme, Progress
-from rig.plan.steps.ramp import RampProgramme
-from rig.plan.steps.script import ScriptProgramme
 from rig.plan.testfile.model import FatigueTest
-from rig.plan.testfile.until import Until
 
 
 class StepRemaining:
     """The first of `laws` gives the exponent of the equivalent range."""
 
-    def __init__(
-        self, test: FatigueTest, until: Until, programme: Programme, laws: list[GrowthLaw]
-    ) -> None:
+    def __init__(self, test: FatigueTest, programme: Programme, laws: list[GrowthLaw]) -> None:
         self.curves: dict[GrowthLaw, GrowthCurve] = {}
         self.critical = math.inf
-        self._until, self._ends = until, ends_of(programme)
+        self._ends = programme.ends
         self._geometry = test.geometry() if test.is_cracked else None
         self._controlled: ControlledLoads | None = None
         self._own_ends: dict[str, float] = {}
         self._range: float | None = None
         self._last_cycle, self._seconds_per_cycle = 0.0, 1.0
-        if isinstance(programme, PauseProgramme):
+        if programme.pause:
             return
         first_length = test.specimen.crack_length
-        if isinstance(programme, KProgramme):
-            self._controlled = ControlledLoads(programme, programme.bounds.first_length)
+        if (control := programme.k_control) and programme.is_regular:
+            self._controlled = ControlledLoads(programme, control.bounds.first_length)
         loads = (
             self._controlled.sample if self._controlled else LoadSample.of(programme, first_length)
         )
         self._seconds_per_cycle = float(loads.elapsed[-1]) / len(loads)
-        counted = loads.counted_ends(until)
-        self._last_cycle = min(counted.get(key, math.inf) for key in ("cycles", "blocks"))
-        if self._geometry is None or isinstance(programme, RampProgramme | ScriptProgramme):
+        self._last_cycle = math.inf
+        if self._geometry is None or programme.is_static or not programme.is_regular:
             return
         self._range, toughness = equivalent_range(loads.opening, laws[0].m), test.material.toughness
         if self._controlled is not None:
@@ -79,12 +71,12 @@ class StepRemaining:
         shift, period = self.shift(start), self._seconds_per_cycle
         if self._controlled is not None:
             period = float(self._controlled.seconds_per_cycle(np.array([length - shift]))[0])
-        in_time = ((self._until.time or math.inf) - done.seconds) / period
-        cycles = max(min(self._last_cycle - done.cycles, in_time), 0.0)
+        ends, here = self._ends.in_force(done), length - shift
+        in_time = (ends.seconds - done.seconds) / period
+        cycles = max(min(min(self._last_cycle, ends.last_cycle) - done.cycles, in_time), 0.0)
         if curve is None:
             return cycles, cycles * period, length
-        ends, here = self._ends, length - shift
-        finals = [self.critical, *final_lengths(self._until, ends, start).values()]
+        finals = [self.critical, *final_lengths(ends, start).values()]
         finals += [each + shift for each in self._own_ends.values()]
         if ends.rising_rate is not None:
             finals.append(curve.length_at_rate(ends.rising_rate / pace) + shift)

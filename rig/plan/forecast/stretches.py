@@ -6,11 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.arrays import Floats
-from rig.plan.steps.cycle_shape import CycleShape, Overload
 from rig.plan.steps.programme import Programme, Progress
-from rig.plan.steps.script import ScriptProgramme
-
-_LONGEST_PERIOD = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -38,14 +34,14 @@ class Stretch:
 
 def next_stretch(programme: Programme, progress: Progress, wanted: int) -> Stretch:
     """One whole period if it is no longer than `wanted`; otherwise up to so many cycles."""
-    period, last = repetition(programme, progress.cycles)
+    period, last = programme.repetition(progress.cycles)
     count = int(min(period or math.inf, wanted, last - progress.cycles))
     ahead, parts = replace(progress), []
     while (missing := progress.cycles + count - ahead.cycles) > 0:
         cycles = programme.cycles(ahead, missing)
         parts.append([cycles.valley, cycles.peak, cycles.seconds])
         ahead.cycles += len(cycles)
-        if not len(cycles) or not hasattr(programme, "spectrum"):
+        if not len(cycles) or programme.spectrum is None:
             break
         ahead.force = float(cycles.peak[-1])
     valley, peak, seconds = (np.concatenate(each) for each in zip(*parts, strict=True))
@@ -55,36 +51,7 @@ def next_stretch(programme: Programme, progress: Progress, wanted: int) -> Stret
     return Stretch(valley, peak, np.append(0.0, np.cumsum(seconds)), progress.cycles, last)
 
 
-def repetition(programme: Programme, cycle: int) -> tuple[int | None, float]:
-    """The period of the cycles from this one on, if any, and the cycle at which it ends."""
-    cycle_shape: CycleShape | None = getattr(programme, "cycle_shape", None)
-    spectrum = getattr(programme, "spectrum", None)
-    if cycle_shape is None or isinstance(programme, ScriptProgramme):
-        return None, math.inf
-    period, last = programme.block_length or 1, math.inf
-    for insert in cycle_shape.inserts:
-        if insert.every and cycle >= insert.after:
-            together = math.lcm(period, insert.every)
-            if together <= _LONGEST_PERIOD:
-                period = together
-                continue
-        last = min(last, _next_change(insert, cycle))
-    return period if spectrum is None or spectrum.repeat else None, last
-
-
-def _next_change(insert: Overload, cycle: int) -> float:
-    if cycle < insert.after:
-        return insert.after
-    since = (cycle - insert.after) % (insert.every or math.inf)
-    return cycle - since + (insert.cycles if since < insert.cycles else insert.every or math.inf)
-
-
 def _depends_on_force_before(programme: Programme, progress: Progress, peak: Floats) -> bool:
     """At a constant force rate, the step's first fall takes a time of its own."""
-    cycle_shape: CycleShape | None = getattr(programme, "cycle_shape", None)
-    return bool(
-        cycle_shape
-        and cycle_shape.force_rate
-        and not progress.cycles
-        and progress.force != peak[-1]
-    )
+    is_first = not progress.cycles
+    return bool(programme.cycle_shape.force_rate and is_first and progress.force != peak[-1])

@@ -1,28 +1,13 @@
-"""What any cyclic step may add to its forces: timing, overloads and marker bands, and its ends."""
+"""What any cyclic step may add to its forces: its timing, and overloads and marker bands."""
 
 import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.arrays import Flags, Floats
-from rig.plan.steps.ends import Ends
+from analysis.arrays import Floats
+from rig.plan.steps.overloads import Overloads
 from rig.plan.steps.programme import Cycles, Envelope, Progress
-
-
-@dataclass(frozen=True)
-class Overload:
-    """Cycles that take the place of ordinary ones. Its forces are multiples of their peak."""
-
-    after: int
-    cycles: int
-    every: int | None
-    valley: float | None = None
-    peak: float | None = None
-
-    def covers(self, first: int, count: int) -> Flags:
-        since = np.arange(first, first + count) - self.after
-        return (since >= 0) & ((since % self.every if self.every else since) < self.cycles)
 
 
 @dataclass(frozen=True)
@@ -36,8 +21,7 @@ class CycleShape:
     valley_dwell: float = 0.0
     is_straight: bool = False
     """Whether it rises and falls in straight lines, and not in halves of a cosine."""
-    inserts: tuple[Overload, ...] = ()
-    ends: Ends = field(default_factory=Ends)
+    inserts: Overloads = field(default_factory=Overloads)
 
     @property
     def period(self) -> float:
@@ -66,19 +50,14 @@ class CycleShape:
         }
         return next((words for words, has in features.items() if has), None)
 
-    @property
-    def overload(self) -> float:
-        """The highest peak over the ordinary one."""
-        return max((each.peak or 1.0 for each in self.inserts), default=1.0)
-
     def cycles(self, valley: Floats, peak: Floats, progress: Progress) -> Cycles:
-        ordinary = peak
-        for insert in self.inserts:
-            covered = insert.covers(progress.cycles, len(peak))
-            if insert.valley is not None:
-                valley = np.where(covered, insert.valley * ordinary, valley)
-            if insert.peak is not None:
-                peak = np.where(covered, insert.peak * ordinary, peak)
+        """From ordinary cycles that are all alike."""
+        if self.inserts:
+            covered = self.inserts.places(progress.cycles, len(peak))[1]
+            valley, peak = self.inserts.applied(valley, peak, peak, covered)
+        return self.timed(valley, peak, progress)
+
+    def timed(self, valley: Floats, peak: Floats, progress: Progress) -> Cycles:
         fall, rise = np.full(len(peak), self.fall_s), np.full(len(peak), self.rise_s)
         if self.force_rate is not None:
             before = np.append(progress.force, peak)[:-1]
@@ -91,12 +70,6 @@ class CycleShape:
         """From the bounds of the ordinary cycles."""
         if self.inserts:
             valleys = (each.valley * highest for each in self.inserts if each.valley is not None)
-            lowest, highest = min([lowest, *valleys]), self.overload * highest
+            lowest, highest = min([lowest, *valleys]), self.inserts.factor * highest
             largest_range = highest - lowest
         return Envelope(lowest, highest, largest_range, self.frequency)
-
-    def steady_stretch(self) -> tuple[int, int | None]:
-        """The cycle from which the inserts only repeat, and their period if they do."""
-        periods = [each.every for each in self.inserts if each.every]
-        firsts = (each.after + (0 if each.every else each.cycles) for each in self.inserts)
-        return max(firsts, default=0), math.lcm(*periods) if periods else None

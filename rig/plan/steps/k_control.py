@@ -10,8 +10,9 @@ from analysis.arrays import Flags, Floats
 from analysis.crack.specimens import Geometry
 from rig.plan.steps import governor
 from rig.plan.steps.cycle_shape import CycleShape
-from rig.plan.steps.programme import Cycles, Envelope, Progress
-from rig.plan.steps.spectrum import SpectrumProgramme
+from rig.plan.steps.ends import Ends
+from rig.plan.steps.programme import Cycles, Envelope, Programme, Progress
+from rig.plan.steps.spectrum import SpectrumForces
 
 SHEDDING_SHARE = 2 / 3
 """Of a precrack. The rest is grown at the final Kmax."""
@@ -95,54 +96,14 @@ class ForceBounds:
     """The test's limit, which a falling valley may come to if it is above zero."""
 
 
-class KProgramme:
-    """A spectrum, if there is one, is scaled so that its largest peak is the plan's."""
-
-    def __init__(
-        self,
-        plan: ForcePlan,
-        cycle_shape: CycleShape,
-        bounds: ForceBounds,
-        pattern: SpectrumProgramme | None,
-    ) -> None:
-        self.plan, self.cycle_shape, self.bounds, self._pattern = plan, cycle_shape, bounds, pattern
-        self.block_length = pattern.block_length if pattern else None
-        self.spectrum = pattern.spectrum if pattern else None
-        """As the file gives it, before scaling."""
-        self.envelope = self._envelope(min(bounds.lowest_ratio, 0) * bounds.ceiling, bounds.ceiling)
-        self.expected = self._envelope(*bounds.expected)
-
-    def cycles(self, progress: Progress, count: int) -> Cycles:
-        forces = self._pattern.forces(progress.cycles, count) if self._pattern else None
-        wanted, ratio = self._wanted(progress, len(forces[0]) if forces else count)
-        peak = governor.governed(wanted, self.bounds.ceiling, progress)
-        valley = ratio * peak
-        if self._pattern and forces:
-            scale = peak / self._pattern.envelope.highest
-            valley, peak = scale * forces[0], scale * forces[1]
-        if self.bounds.floor > 0:
-            valley, peak = np.maximum([valley, peak], self.bounds.floor)
-        return self.cycle_shape.cycles(valley, peak, progress)
-
-    def finished(self, progress: Progress) -> str | None:
-        if reason := self.cycle_shape.ends.reached(progress):
-            return reason
-        at_ceiling = progress.memory.get("peak", math.inf) >= self.bounds.ceiling
-        if not progress.crack_is_fresh or not (at_ceiling or self.bounds.floor > 0):
-            return None
-        passed = self.out_of_bounds(*self._wanted(progress, 1))
-        return next((reason for reason, flags in passed.items() if flags[0]), None)
+@dataclass(frozen=True)
+class KControl:
+    plan: ForcePlan
+    bounds: ForceBounds
 
     def planned_peaks(self, lengths: Floats, start: float) -> Floats:
         """The ordinary peak at each crack length, in a step that began at `start`."""
         return np.minimum(self.plan.at(lengths, start)[0], self.bounds.ceiling)
-
-    def first_scale(self) -> float:
-        """What its spectrum's forces are multiplied by, where the step should begin."""
-        assert self._pattern is not None
-        start = self.bounds.first_length
-        peak = self.planned_peaks(np.array([start]), start)[0]
-        return float(peak) / self._pattern.envelope.highest
 
     def out_of_bounds(self, peak: Floats, ratio: Floats) -> dict[str, Flags]:
         """Where the plan cannot be followed, by the reason with which the step then ends."""
@@ -153,17 +114,57 @@ class KProgramme:
             "min_force": too_low & (bounds.floor > 0),
         }
 
+
+class KProgramme(Programme):
+    """A spectrum, if there is one, is scaled so that its largest peak is the plan's."""
+
+    is_static = False
+    is_regular = True
+    pause = None
+
+    def __init__(
+        self, control: KControl, cycle_shape: CycleShape, ends: Ends, pattern: SpectrumForces | None
+    ) -> None:
+        self.k_control = self._control = control
+        self.cycle_shape, self.ends, self._pattern = cycle_shape, ends, pattern
+        self.spectrum = pattern.spectrum if pattern else None
+        bounds = control.bounds
+        self.envelope = self._envelope(min(bounds.lowest_ratio, 0) * bounds.ceiling, bounds.ceiling)
+        self.expected = self._envelope(*bounds.expected)
+
+    def cycles(self, progress: Progress, count: int) -> Cycles:
+        shape, pattern, bounds = self.cycle_shape, self._pattern, self._control.bounds
+        forces = pattern.at(progress.cycles, count, shape.inserts) if pattern else None
+        wanted, ratio = self._wanted(progress, len(forces[0]) if forces else count)
+        peak = governor.governed(wanted, bounds.ceiling, progress)
+        valley = ratio * peak
+        if pattern and forces:
+            scale = peak / pattern.highest
+            valley, peak = scale * forces[0], scale * forces[1]
+        if bounds.floor > 0:
+            valley, peak = np.maximum([valley, peak], bounds.floor)
+        return (shape.timed if pattern else shape.cycles)(valley, peak, progress)
+
+    def own_end(self, progress: Progress) -> str | None:
+        bounds = self._control.bounds
+        at_ceiling = progress.memory.get("peak", math.inf) >= bounds.ceiling
+        if not progress.crack_is_fresh or not (at_ceiling or bounds.floor > 0):
+            return None
+        passed = self._control.out_of_bounds(*self._wanted(progress, 1))
+        return next((reason for reason, flags in passed.items() if flags[0]), None)
+
     def _wanted(self, progress: Progress, count: int) -> tuple[Floats, Floats]:
-        start = progress.start_crack_length or self.bounds.first_length
-        if self.plan.step_length:
+        plan = self._control.plan
+        start = progress.start_crack_length or self._control.bounds.first_length
+        if plan.step_length:
             # Noise must not take a level back.
-            return self.plan.at(np.full(count, governor.longest_length(progress, start)), start)
-        return self.plan.at(governor.coming_lengths(progress, start, count), start)
+            return plan.at(np.full(count, governor.longest_length(progress, start)), start)
+        return plan.at(governor.coming_lengths(progress, start, count), start)
 
     def _envelope(self, lowest: float, highest: float) -> Envelope:
-        share = 1 - self.bounds.lowest_ratio
+        share = 1 - self._control.bounds.lowest_ratio
         if self._pattern is not None:
-            share = self._pattern.envelope.largest_range / self._pattern.envelope.highest
+            share = self._pattern.largest_range / self._pattern.highest
         return self.cycle_shape.envelope(lowest, highest, share * highest)
 
 

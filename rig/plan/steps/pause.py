@@ -2,20 +2,23 @@
 
 import numpy as np
 
-from rig.plan.steps.programme import Cycles, Envelope, Progress
+from rig.plan.steps.cycle_shape import CycleShape
+from rig.plan.steps.ends import Ends
+from rig.plan.steps.programme import Cycles, Pause, Programme, Progress
 
 
-class PauseProgramme:
-    block_length = None
+class PauseProgramme(Programme):
+    is_static = True
+    is_regular = True
+    spectrum = k_control = None
 
-    def __init__(self, force: float | None, message: str) -> None:
-        self.force = force
-        """What is held meanwhile; None for the rest force."""
-        self.message = message
-        self.envelope = Envelope(force or 0.0, force or 0.0, 0.0, 1.0)
+    def __init__(self, pause: Pause, ends: Ends) -> None:
+        self.pause, self.cycle_shape, self.ends = pause, CycleShape(0.5, 0.5), ends
+        force = pause.force or 0.0
+        self.envelope = self.expected = self.cycle_shape.envelope(force, force, 0.0)
 
     def cycles(self, progress: Progress, count: int) -> Cycles:
-        return Cycles.at_frequency(np.empty(0), np.empty(0), self.envelope.frequency)
+        return self.cycle_shape.cycles(np.empty(0), np.empty(0), progress)
 
-    def finished(self, progress: Progress) -> str | None:
+    def own_end(self, progress: Progress) -> str | None:
         return "pause"

@@ -1,11 +1,21 @@
 """What passes between a step and the engine."""
 
+import copy
+import math
+from abc import abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 
 from analysis.arrays import Floats
+from rig.plan.loads.spectrum import ScaledSpectrum, Spectrum
+from rig.plan.steps.overloads import Overloads
+
+if TYPE_CHECKING:
+    from rig.plan.steps.cycle_shape import CycleShape
+    from rig.plan.steps.ends import Ends
+    from rig.plan.steps.k_control import KControl
 
 MOST_SLOWING = 10.0
 """A swing that would need too wide a command even when slowed this much falls short instead."""
@@ -87,21 +97,95 @@ class Progress:
     """The step's own JSON data, kept in the record and given back on resuming."""
 
 
-class Programme(Protocol):
-    """The cycles of one step. The engine counts `until` cycles, blocks, time and crack length.
+@dataclass(frozen=True, slots=True)
+class Pause:
+    force: float | None
+    """What is held meanwhile; None for the rest force."""
+    message: str
 
-    The engine takes the force to the first valley, unless the programme has `leads_in = True`.
+
+class Programme(Protocol):
+    """The cycles of one step, and all that the rest of the program may ask about them.
+
+    A subclass must give every attribute, or the type checker refuses it.
     """
 
-    @property
-    def envelope(self) -> Envelope: ...
+    envelope: Envelope
+    expected: Envelope
+    """What it should ask for. The envelope may leave room for more."""
+    cycle_shape: "CycleShape"
+    ends: "Ends"
+    is_static: bool
+    """It is one move or none, from wherever the force is. It does not cycle."""
+    is_regular: bool
+    """Its ordinary cycles are all alike, or are those of its spectrum, but for K-control.
+
+    If not, as in a script, nothing is assumed of its cycles but their envelope.
+    """
+    spectrum: Spectrum | None
+    """As the file gives it, before K-control scales it."""
+    k_control: "KControl | None"
+    """How its force follows the crack, if it does."""
+    pause: Pause | None
+    """What the operator is asked before it, if the engine is to wait."""
+
+    @abstractmethod
+    def cycles(self, progress: Progress, count: int) -> Cycles:
+        """From one to `count` cycles, starting with number `progress.cycles` (from 0)."""
+
+    def own_end(self, progress: Progress) -> str | None:
+        """The one-word reason, once the step has reached an end that is not among its `ends`."""
+        return None
+
+    def break_off(self, progress: Progress, seconds_left: float) -> None:
+        """The run ended with so much of the last cycle still to come. A cycle counts as done."""
+        return
+
+    def finished(self, progress: Progress) -> str | None:
+        """Why the step has ended, if it has."""
+        return self.ends.in_force(progress).reached(progress) or self.own_end(progress)
 
     @property
     def block_length(self) -> int | None:
         """Cycles in a block, for a step that has blocks."""
+        return None if self.spectrum is None else len(self.spectrum.first_block)
 
-    def cycles(self, progress: Progress, count: int) -> Cycles:
-        """From one to `count` cycles, starting with number `progress.cycles` (from 0)."""
+    @property
+    def has_fixed_forces(self) -> bool:
+        """Whether it cycles, with forces that are all known beforehand."""
+        return self.is_regular and not self.is_static and self.k_control is None
 
-    def finished(self, progress: Progress) -> str | None:
-        """The one-word reason, once the step has reached an end of its own."""
+    def repetition(self, cycle: int) -> tuple[int | None, float]:
+        """The period of the cycles from this one on, if any, and the cycle at which it ends."""
+        if self.is_static or not self.is_regular:
+            return None, math.inf
+        period, last = self.cycle_shape.inserts.repetition(cycle, self.block_length or 1)
+        return period if self.spectrum is None or self.spectrum.repeat else None, last
+
+    def without_overloads(self) -> Self:
+        plain = copy.copy(self)
+        plain.cycle_shape = replace(self.cycle_shape, inserts=Overloads())
+        return plain
+
+    def ending(self, ends: "Ends") -> Self:
+        """The same, with other ends."""
+        changed = copy.copy(self)
+        changed.ends = ends
+        return changed
+
+    def largest_forces(self, lengths: Floats, start: float) -> Floats:
+        """At each crack length of a step that began at `start`, with its overloads."""
+        if self.k_control is None:
+            return np.full(len(lengths), self.expected.highest)
+        return self.k_control.planned_peaks(lengths, start) * self.cycle_shape.inserts.factor
+
+    def first_scale(self) -> float:
+        """What its spectrum's forces are multiplied by, where the step should begin."""
+        if self.spectrum is None or self.k_control is None:
+            return 1.0
+        start = self.k_control.bounds.first_length
+        peak = self.k_control.planned_peaks(np.array([start]), start)[0]
+        return float(peak / self.spectrum.extremes().peak.max())
+
+    def first_spectrum(self) -> Spectrum | None:
+        return None if self.spectrum is None else ScaledSpectrum(self.spectrum, self.first_scale())

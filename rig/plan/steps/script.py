@@ -10,7 +10,8 @@ import numpy as np
 from analysis.errors import InputError
 from rig.core.trips import Trip
 from rig.plan.steps.cycle_shape import CycleShape
-from rig.plan.steps.programme import Cycles, Progress
+from rig.plan.steps.ends import Ends
+from rig.plan.steps.programme import Cycles, Programme, Progress
 
 Result = TypeVar("Result")
 
@@ -28,8 +29,10 @@ Script = Callable[[Progress, int], Any] | OwnProgramme
 """A function gives (valleys, peaks) in N from cycle `progress.cycles` on, or None at its end."""
 
 
-class ScriptProgramme:
-    block_length = None
+class ScriptProgramme(Programme):
+    is_static = False
+    is_regular = False
+    spectrum = k_control = pause = None
 
     def __init__(
         self,
@@ -38,9 +41,10 @@ class ScriptProgramme:
         lowest: float,
         highest: float,
         cycle_shape: CycleShape,
+        ends: Ends,
     ) -> None:
-        self.name, self.cycle_shape, self._script = name, cycle_shape, script
-        self.envelope = cycle_shape.envelope(lowest, highest, highest - lowest)
+        self.name, self._script, self.cycle_shape, self.ends = name, script, cycle_shape, ends
+        self.envelope = self.expected = cycle_shape.envelope(lowest, highest, highest - lowest)
 
     def cycles(self, progress: Progress, count: int) -> Cycles:
         script = self._bound_script()
@@ -61,9 +65,7 @@ class ScriptProgramme:
         self._require_within_bounds(cycles, progress.cycles)
         return cycles
 
-    def finished(self, progress: Progress) -> str | None:
-        if reason := self.cycle_shape.ends.reached(progress):
-            return reason
+    def own_end(self, progress: Progress) -> str | None:
         script = self._bound_script()
         if callable(script):
             probe = dataclasses.replace(progress, memory=dict(progress.memory))

@@ -2,17 +2,21 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from analysis.crack.specimens import Geometry
-from rig.plan.steps.cycle_shape import CycleShape, Overload
+from rig.plan.steps.cycle_shape import CycleShape
 from rig.plan.steps.ends import Ends
+from rig.plan.steps.k_control import Precrack
+from rig.plan.steps.overloads import Kind, Overload, Overloads, SpectrumOverloads
 from rig.plan.steps.programme import Envelope, Programme
 from rig.plan.steps.script import Script
+from rig.plan.steps.spectrum import SpectrumForces
 from rig.plan.testfile.limits import Limits
+from rig.plan.testfile.loads.choice import Load
 from rig.plan.testfile.until import Until
 from rig.plan.toml.errors import Location, refusal
 from rig.plan.toml.fields import (
@@ -45,6 +49,8 @@ class Setting:
     before: Envelope | None = None
     baseline_force: float | None = None
     scripts: Mapping[str, Script] = field(default_factory=dict)
+    group: Ends | None = None
+    """Those of the group that the step is in, if that has an until."""
 
     def cracked(self) -> Geometry:
         if self.geometry is None:
@@ -52,7 +58,30 @@ class Setting:
         return self.geometry
 
 
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """What checks and reports may ask of any step's table. No trait has a default."""
+
+    load: Load | None
+    ratio: float | None
+    """The load ratio, if the step states one."""
+    script: str | None
+    """The name of the user's script that gives its cycles."""
+    precrack: Precrack | None
+    """Its course of K, if it only starts the crack."""
+    gradient: float
+    """(1/K)·dK/da, as it is stated."""
+    step_length: float | None
+    """The growth between changes of force, if it is shed in steps."""
+    holds_max_k: bool
+    """Whether Kmax stays while ΔK changes."""
+
+
 class BaseStep(Table):
+    @property
+    @abstractmethod
+    def traits(self) -> Traits: ...
+
     @abstractmethod
     def programme(self, setting: Setting) -> Programme: ...
 
@@ -79,10 +108,10 @@ class CyclicStep(BaseStep):
     valley_dwell: Annotated[Time, Field(le=LONGEST_MOVE_S)] = 0.0
     """Added at every valley, such as "5 s"."""
 
-    def inserts(self) -> tuple[Overload, ...]:
-        return ()
+    def inserts(self) -> Overloads:
+        return Overloads()
 
-    def cycle_shape(self, ends: Ends) -> CycleShape:
+    def cycle_shape(self) -> CycleShape:
         half = 0.5 / (self.frequency or 1.0)
         return CycleShape(
             rise_s=self.rise_time or half,
@@ -92,10 +121,15 @@ class CyclicStep(BaseStep):
             valley_dwell=self.valley_dwell,
             is_straight=self.waveform == "triangle",
             inserts=self.inserts(),
-            ends=ends,
         )
 
-    def force_ends(self, setting: Setting, opening_range: float) -> Ends:
+    def stated_ends(self, setting: Setting, forces: SpectrumForces | None = None) -> Ends:
+        ordinary = (self.until.blocks or 0) * (forces.block_length if forces else 0)
+        return self.until.ends(self.inserts().cycles_for(ordinary)).in_group(setting.group)
+
+    def force_ends(
+        self, setting: Setting, opening_range: float, forces: SpectrumForces | None = None
+    ) -> Ends:
         """Under forces that stay as they are, ΔK and the rate can only rise."""
         until, lengths = self.until, {}
         if until.delta_k is not None and opening_range > 0:
@@ -107,7 +141,7 @@ class CyclicStep(BaseStep):
                     f"ΔK is {first:.4g} MPa·m^0.5 already, and rises in this step. Give more.",
                 )
             lengths["delta_k"] = geometry.length_at(until.delta_k / opening_range)
-        return Ends({"growth": until.growth} if until.growth else {}, lengths, until.rate)
+        return replace(self.stated_ends(setting, forces), lengths=lengths, rising_rate=until.rate)
 
     @model_validator(mode="after")
     def _check_timing(self) -> Self:
@@ -125,7 +159,7 @@ class CyclicStep(BaseStep):
 
     @model_validator(mode="after")
     def _check_blocks(self) -> Self:
-        if self.until.blocks and getattr(self, "load", None) is None:
+        if self.until.blocks and self.traits.load is None:
             raise refusal(("until", "blocks"), "this step has no blocks. Count cycles.")
         return self
 
@@ -138,10 +172,12 @@ class _Interruption(Table):
     after: Annotated[WholeNumber, Field(ge=0, le=10**12)] | None = None
     """Cycles of the step before the first. Default: the rest of a period, or none."""
 
-    def insert(self, *, valley: float | None = None, peak: float | None = None) -> Overload:
+    def insert(
+        self, kind: Kind, *, valley: float | None = None, peak: float | None = None
+    ) -> Overload:
         usual = self.every - self.cycles if self.every else 0
         after = usual if self.after is None else self.after
-        return Overload(after, self.cycles, self.every, valley, peak)
+        return Overload(kind, after, self.cycles, self.every, valley, peak)
 
     @model_validator(mode="after")
     def _check_period(self) -> Self:
@@ -168,20 +204,38 @@ class InterruptedStep(CyclicStep):
     marker: ValleyChange | None = None
     """Bands of another ratio, such as { ratio = 0.7, cycles = 2000, every = 12000 }."""
 
-    def inserts(self) -> tuple[Overload, ...]:
-        valleys = [each.insert(valley=each.ratio) for each in (self.marker, self.underload) if each]
-        peaks = [self.overload.insert(peak=self.overload.factor)] if self.overload else []
-        return (*valleys, *peaks)
+    def inserts(self) -> Overloads:
+        has_load, each = self.traits.load is not None, []
+        if self.marker:
+            # Among cycles of many sizes, a band has a peak of its own too.
+            peak = 1.0 if has_load else None
+            each.append(self.marker.insert("marker", valley=self.marker.ratio, peak=peak))
+        if self.underload:
+            each.append(self.underload.insert("underload", valley=self.underload.ratio))
+        if self.overload:
+            each.append(self.overload.insert("overload", peak=self.overload.factor))
+        return (SpectrumOverloads if has_load else Overloads)(tuple(each))
 
-    def fields_or_inserts(self, lowest: str, highest: str) -> tuple[Location, Location]:
-        ratios: dict[Location, float] = {(lowest,): getattr(self, "ratio", None) or 0.0}
+    def spectrum_forces(self, load: Load) -> SpectrumForces:
+        spectrum = load.spectrum()
+        if not len(spectrum.first_block):
+            raise refusal(("load", "omit_below"), "leaves no cycle in the block. Lower it.")
+        forces = SpectrumForces(spectrum)
+        if self.inserts():
+            if forces.highest <= 0:
+                raise refusal("load", "has no peak above zero to set an overload or a marker by.")
+            self.require_underload_below(forces.lowest / forces.highest)
+        return forces
+
+    def fields_or_inserts(self, lowest: Location, highest: Location) -> tuple[Location, Location]:
+        ratios: dict[Location, float] = {lowest: self.traits.ratio or 0.0}
         if self.underload:
             ratios = {("underload", "ratio"): self.underload.ratio}
         if self.marker:
             ratios["marker", "ratio"] = self.marker.ratio
         return (
             min(ratios, key=ratios.__getitem__),
-            ("overload", "factor") if self.overload else (highest,),
+            ("overload", "factor") if self.overload else highest,
         )
 
     def require_underload_below(self, ratio: float) -> None:

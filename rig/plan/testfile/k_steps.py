@@ -1,6 +1,7 @@
 """The [[step]] tables whose force follows the crack."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -15,12 +16,13 @@ from rig.plan.steps.k_control import (
     Course,
     ForceBounds,
     ForcePlan,
+    KControl,
     KProgramme,
     Precrack,
 )
 from rig.plan.steps.programme import Programme
-from rig.plan.steps.spectrum import SpectrumProgramme
-from rig.plan.testfile.cyclic import CyclicStep, InterruptedStep, Setting
+from rig.plan.steps.spectrum import SpectrumForces
+from rig.plan.testfile.cyclic import CyclicStep, InterruptedStep, Setting, Traits
 from rig.plan.testfile.loads.choice import Load
 from rig.plan.toml.errors import Location, kilonewtons, refusal
 from rig.plan.toml.fields import Length, LoadRatio, PositiveForce, PositiveK, Quantity
@@ -42,10 +44,10 @@ class _KStep(CyclicStep):
         setting: Setting,
         plan: ForcePlan,
         ends: Ends,
-        pattern: SpectrumProgramme | None = None,
+        pattern: SpectrumForces | None = None,
     ) -> KProgramme:
-        start, cycle_shape = setting.shortest, self.cycle_shape(ends)
-        stated = [self.until.crack_length or math.inf, *ends.final_lengths(start).values()]
+        start, cycle_shape = setting.shortest, self.cycle_shape()
+        stated, overload = ends.final_lengths(start).values(), cycle_shape.inserts.factor
         lengths = np.linspace(start, max(min(stated), start), _NODES)
         peak, ratio = plan.at(lengths, start)
         room = self._room(setting, cycle_shape, float(ratio.min()))
@@ -53,11 +55,11 @@ class _KStep(CyclicStep):
         # There is no telling how far such a step will get, so it may end at the limits.
         is_open = self.until.is_counted or self.until.crack_ends in ([], ["rate"])
         if self.max_force is not None:
-            ceiling = self.max_force / cycle_shape.overload
+            ceiling = self.max_force / overload
             if setting.is_exact and first > ceiling * (1 + 1e-9):
                 raise refusal(
                     "max_force",
-                    f"the step begins with {kilonewtons(first * cycle_shape.overload)}, "
+                    f"the step begins with {kilonewtons(first * overload)}, "
                     "at a crack of "
                     f"{start:g} mm. Allow that, or ask for less K.",
                 )
@@ -71,7 +73,7 @@ class _KStep(CyclicStep):
         bounds = ForceBounds(
             start, float(ratio.min()), (lowest, most), ceiling, setting.limits.min_force
         )
-        return KProgramme(plan, cycle_shape, bounds, pattern)
+        return KProgramme(KControl(plan, bounds), cycle_shape, ends, pattern)
 
     @staticmethod
     def _room(setting: Setting, cycle_shape: CycleShape, ratio: float) -> float:
@@ -80,9 +82,9 @@ class _KStep(CyclicStep):
         below = limits.min_force / unit.lowest if unit.lowest < 0 else math.inf
         return min(limits.max_force / unit.highest, below)
 
-    def _ends(self, setting: Setting) -> Ends:
-        growths = {"growth": self.until.growth} if self.until.growth else {}
-        return Ends(growths, {"valid_range": setting.cracked().valid_range[1]})
+    def _ends(self, setting: Setting, pattern: SpectrumForces | None = None) -> Ends:
+        longest = setting.cracked().valid_range[1]
+        return replace(self.stated_ends(setting, pattern), lengths={"valid_range": longest})
 
 
 class PrecrackStep(_KStep):
@@ -94,6 +96,18 @@ class PrecrackStep(_KStep):
     """The Kmax at the start. Default: 1.4 times the final."""
     ratio: LoadRatio
     """The valley over the peak, such as 0.1."""
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(
+            load=None,
+            ratio=self.ratio,
+            script=None,
+            precrack=self.course(),
+            gradient=0.0,
+            step_length=None,
+            holds_max_k=False,
+        )
 
     def course(self) -> Precrack:
         return Precrack(
@@ -137,19 +151,31 @@ class _GradientStep(_KStep, InterruptedStep):
     step_length: Length | None = None
     """Changes the force only after each such growth, such as "0.5 mm". Default: continuously."""
 
+    @property
+    def traits(self) -> Traits:
+        return Traits(
+            load=self.load,
+            ratio=self.ratio,
+            script=None,
+            precrack=None,
+            gradient=self.gradient,
+            step_length=self.step_length,
+            holds_max_k=self.max_k is not None and self.load is None,
+        )
+
     @cached_property
-    def _pattern(self) -> SpectrumProgramme | None:
+    def _pattern(self) -> SpectrumForces | None:
         if self.load is None:
             return None
-        pattern = spectrum_programme(self.load, self.cycle_shape(Ends()))
-        if pattern.envelope.highest <= 0:
+        pattern = self.spectrum_forces(self.load)
+        if pattern.highest <= 0:
             raise refusal("load", "has no peak above zero, so it cannot be scaled to max_k.")
         return pattern
 
     def course(self) -> Course:
         if self._pattern is not None:
             assert self.max_k
-            bounds = self._pattern.envelope
+            bounds = self._pattern
             return ConstantRatio(self.max_k, bounds.lowest / bounds.highest, self.gradient)
         assert self.delta_k
         if self.ratio is None:
@@ -159,10 +185,10 @@ class _GradientStep(_KStep, InterruptedStep):
 
     def programme(self, setting: Setting) -> Programme:
         plan = ForcePlan(setting.cracked(), self.course(), self.step_length)
-        ends, rate = self._ends(setting), self.until.rate
-        ends = Ends(
-            {**ends.growths, **self._growth_to_delta_k()},
-            ends.lengths,
+        ends, rate = self._ends(setting, self._pattern), self.until.rate
+        ends = replace(
+            ends,
+            growths={**ends.growths, **self._growth_to_delta_k()},
             rising_rate=rate if self.gradient > 0 else None,
             falling_rate=rate if self.gradient < 0 else None,
         )
@@ -170,7 +196,7 @@ class _GradientStep(_KStep, InterruptedStep):
 
     def force_fields(self) -> tuple[Location, Location]:
         highest = "max_k" if self.max_k else "delta_k"
-        return self.fields_or_inserts(highest if self.ratio is None else "ratio", highest)
+        return self.fields_or_inserts((highest if self.ratio is None else "ratio",), (highest,))
 
     def _growth_to_delta_k(self) -> dict[str, float]:
         if self.until.delta_k is None:
@@ -192,7 +218,7 @@ class _GradientStep(_KStep, InterruptedStep):
     @model_validator(mode="after")
     def _check_course(self) -> Self:
         if self.load is not None:
-            for key in ("delta_k", "ratio", "overload", "underload", "marker"):
+            for key in ("delta_k", "ratio"):
                 if getattr(self, key) is not None:
                     raise refusal(key, "the load gives every cycle, scaled to max_k. Remove it.")
             if self.max_k is None:
@@ -235,10 +261,3 @@ class ThresholdStep(_GradientStep):
         if isinstance(data, dict) and isinstance(until := data.get("until", {}), dict):
             return {**data, "until": {"rate": THRESHOLD_RATE, **until}}
         return data
-
-
-def spectrum_programme(load: Load, cycle_shape: CycleShape) -> SpectrumProgramme:
-    spectrum = load.spectrum()
-    if not len(spectrum.first_block):
-        raise refusal(("load", "omit_below"), "leaves no cycle in the block. Lower it.")
-    return SpectrumProgramme(spectrum, cycle_shape)

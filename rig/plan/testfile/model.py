@@ -12,8 +12,7 @@ from analysis.crack.calibration import END_MARGIN, Calibration, TableCalibration
 from analysis.crack.laws import GrowthLaw
 from analysis.crack.specimens import Geometry
 from analysis.errors import InputError
-from rig.plan.steps.k_control import KProgramme
-from rig.plan.steps.programme import Envelope, Programme
+from rig.plan.steps.programme import Envelope, Programme, Progress
 from rig.plan.steps.script import Script
 from rig.plan.testfile.channels import (
     MOST_CHANNELS,
@@ -25,12 +24,14 @@ from rig.plan.testfile.clip_gauge import ClipGauge
 from rig.plan.testfile.cyclic import Setting
 from rig.plan.testfile.dcpd import Dcpd
 from rig.plan.testfile.limits import Limits
+from rig.plan.testfile.loads.choice import Load
 from rig.plan.testfile.material import Material
 from rig.plan.testfile.report import ReportFacts
-from rig.plan.testfile.sequence import MAX_STEPS, planned, written_out
+from rig.plan.testfile.sequence import Played, planned, written_out
 from rig.plan.testfile.simulation import Simulation
 from rig.plan.testfile.specimen import AnySpecimen, Specimen
-from rig.plan.testfile.steps import Entry, PauseStep, ScriptStep, SpectrumStep, StaticStep, Step
+from rig.plan.testfile.steps import MAX_STEPS, Entry, Step
+from rig.plan.testfile.until import Until
 from rig.plan.toml.errors import Location, field_name, located, located_by_name, refusal, suggestion
 from rig.plan.toml.fields import Table
 from rig.plan.toml.inputs import Inputs
@@ -95,7 +96,7 @@ class FatigueTest(Table):
         """The same test, with a function or a programme for each script step, by its name."""
         if not scripts:
             return self
-        names = [step.name for step in self.steps if isinstance(step, ScriptStep)]
+        names = [name for step in self.steps if (name := step.traits.script)]
         for name, script in scripts.items():
             if name not in names:
                 remedy = suggestion(name, names) if names else 'Add a step of type "script".'
@@ -112,11 +113,38 @@ class FatigueTest(Table):
     @property
     def steps(self) -> list[Step]:
         """As they are played, with every group written out."""
-        return self._played[0]
+        return self._steps
 
     def location_of(self, index: int) -> Location:
         """Where `steps[index]` stands in the file."""
-        return self._played[1][index]
+        return self._played[index].location
+
+    def after_group(self, index: int) -> int:
+        """The index of the step after the last turn of this one's group; 0 if it is in none."""
+        return self._played[index].after_group
+
+    def step_after(
+        self, number: int, progress: Progress, reason: str
+    ) -> tuple[int, dict[str, Any]] | None:
+        """Once step `number` (from 1) has ended: the next one's number, and its first memory.
+
+        None if the test is over.
+        """
+        after_group, ends = self.after_group(number - 1), self.programmes()[number - 1].ends
+        if ends.ends_its_group(progress, reason):
+            number = after_group
+        if number == len(self.steps):
+            return None
+        return number + 1, ends.handed_on(progress) if number < after_group else {}
+
+    def stated_ends(self) -> Iterator[tuple[Location, Until]]:
+        """Every `until` in the file, those of groups included, with the place of its table."""
+        found: dict[Location, Until] = {}
+        for each in self._played:
+            found[each.location] = each.step.until
+            if each.group_until:
+                found[each.location[:2]] = each.group_until
+        yield from found.items()
 
     @property
     def is_cracked(self) -> bool:
@@ -157,18 +185,21 @@ class FatigueTest(Table):
         """One for each step."""
         return self._programmes
 
+    def loads(self) -> dict[int, Load]:
+        """Each `load` table once, by the index of the first step that plays it."""
+        firsts = ((index, each) for index, each in enumerate(self._played) if not each.turn)
+        return {index: load for index, each in firsts if (load := each.step.traits.load)}
+
     def expected_forces(self) -> list[Envelope]:
         """What each step should ask for. Its programme's envelope may leave room for more."""
-        return [getattr(each, "expected", each.envelope) for each in self.programmes()]
+        return [each.expected for each in self.programmes()]
 
     def forces_asked_for(self) -> Iterator[tuple[Location, str, float]]:
         """Every extreme force of the test: the field that sets it, what it is, and its value."""
-        for index, (step, forces) in enumerate(
-            zip(self.steps, self.expected_forces(), strict=True)
-        ):
-            if isinstance(step, PauseStep) and step.force is None:
+        for index, (step, programme) in enumerate(zip(self.steps, self.programmes(), strict=True)):
+            if programme.pause and programme.pause.force is None:
                 continue
-            lowest, highest = step.force_fields()
+            forces, (lowest, highest) = programme.expected, step.force_fields()
             yield (*self.location_of(index), *highest), "the peak", forces.highest
             yield (*self.location_of(index), *lowest), "the valley", forces.lowest
         yield ("limits", "rest_force"), "the rest force", self.limits.rest_force
@@ -178,13 +209,17 @@ class FatigueTest(Table):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
         # The copy may have other steps.
-        copy.__dict__.pop("_programmes", None)
-        copy.__dict__.pop("_played", None)
+        for name in ("_programmes", "_played", "_steps"):
+            copy.__dict__.pop(name, None)
         return copy
 
     @cached_property
-    def _played(self) -> tuple[list[Step], list[Location]]:
+    def _played(self) -> list[Played]:
         return written_out(self.entries)
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        return [each.step for each in self._played]
 
     @cached_property
     def _programmes(self) -> list[Programme]:
@@ -195,7 +230,7 @@ class FatigueTest(Table):
             baseline_force=self.dcpd.baseline_force if self.dcpd else None,
             scripts=self._scripts,
         )
-        return planned(*self._played, setting)
+        return planned(self._played, setting)
 
     @model_validator(mode="before")
     @classmethod
@@ -224,15 +259,12 @@ class FatigueTest(Table):
         for key in ("dcpd", "clip_gauge"):
             if getattr(self, key) is not None:
                 raise refusal(key, reason)
-        for index, step in enumerate(self.steps):
-            if ends := step.until.crack_ends:
-                raise refusal((*self.location_of(index), "until", ends[0]), reason)
+        for location, until in self.stated_ends():
+            if until.crack_ends:
+                raise refusal((*location, "until", until.crack_ends[0]), reason)
 
     def _check_block_sizes(self) -> None:
-        total = sum(
-            getattr(getattr(step, "load", None), "block", None) or 0
-            for step in dict(zip(self._played[1], self.steps, strict=True)).values()
-        )
+        total = sum(load.block for load in self.loads().values())
         if total > MAX_CYCLES_IN_ALL_BLOCKS:
             raise refusal(
                 "step",
@@ -252,18 +284,22 @@ class FatigueTest(Table):
 
     def _check_needs_no_reading(self) -> None:
         """Optical readings come only when the test waits. This also catches a forgotten [dcpd]."""
-        for index, step in enumerate(self.steps):
-            ends = [*step.until.crack_ends, *["fracture"] * step.until.fracture]
-            follows_crack = isinstance(self.programmes()[index], KProgramme)
-            if follows_crack or ends:
-                need = "controls K" if follows_crack else f"ends by {ends[0]}"
-                raise refusal(
-                    "dcpd",
-                    f"missing, and {field_name(self.location_of(index))} {need}, which needs the "
-                    "crack to be measured while it grows. Add a [dcpd] or a [clip_gauge] table. "
-                    "With optical readings alone, state the forces, and end each step by cycles, "
-                    "blocks or time.",
-                )
+        needs = [
+            (self.location_of(index), "controls K")
+            for index, programme in enumerate(self.programmes())
+            if programme.k_control
+        ] + [
+            (location, f"ends by {[*until.crack_ends, 'fracture'][0]}")
+            for location, until in self.stated_ends()
+            if until.crack_ends or until.fracture
+        ]
+        for location, need in needs:
+            raise refusal(
+                "dcpd",
+                f"missing, and {field_name(location)} {need}, which needs the crack to be "
+                "measured while it grows. Add a [dcpd] or a [clip_gauge] table. With optical "
+                "readings alone, state the forces, and end each step by cycles, blocks or time.",
+            )
 
     def _check_calibration(self) -> None:
         if self.dcpd is None:
@@ -294,11 +330,15 @@ class FatigueTest(Table):
 
     def _check_ends(self) -> None:
         reached, set_by = self.specimen.crack_length, "specimen.crack_length"
-        for index, step in enumerate(self.steps):
-            until = step.until
-            if until.crack_length is not None:
-                with located(*self.location_of(index), "until", "crack_length"):
-                    self._check_final_length(until.crack_length, reached, set_by)
+        for index, each in enumerate(self._played):
+            until = each.step.until
+            stated = {each.location: until}
+            if each.group_until and not each.turn and each.location[-1] == 0:
+                stated[each.location[:2]] = each.group_until
+            for location, end in stated.items():
+                if end.crack_length is not None:
+                    with located(*location, "until", "crack_length"):
+                        self._check_final_length(end.crack_length, reached, set_by)
             if not until.needs_growth:
                 continue
             if until.crack_length is not None and len(until.crack_ends) == 1:
@@ -327,14 +367,14 @@ class FatigueTest(Table):
             self.clip_gauge.require_readable(self.geometry(), final)
 
     def _check_forces(self) -> None:
-        for index, step in enumerate(self.steps):
-            if isinstance(step, SpectrumStep) and hasattr(step.load, "require_within"):
+        for index, load in self.loads().items():
+            if self.programmes()[index].has_fixed_forces:
                 with located(*self.location_of(index), "load"):
-                    step.load.require_within(self.limits)
+                    load.require_within(self.limits)
         for location, what, force in self.forces_asked_for():
             self.limits.require_within(location, what, force)
         for index, programme in enumerate(self.programmes()):
-            if isinstance(self.steps[index], StaticStep) or not self.is_cracked:
+            if programme.is_static or not self.is_cracked:
                 continue
             if programme.envelope.highest <= 0 or programme.envelope.largest_range <= 0:
                 raise refusal(

@@ -18,7 +18,7 @@ def with_load(test: FatigueTest, step: int, forces: ArrayLike) -> FatigueTest:
     They become a load file that the test carries with it. So they are held against the limits
     now, and the record can be resumed and replayed without the script.
     """
-    if not 1 <= step <= len(test.steps) or not hasattr(test.steps[step - 1], "load"):
+    if not 1 <= step <= len(test.steps) or test.steps[step - 1].traits.load is None:
         raise InputError(f'Step {step} has no load. Give the number of a "spectrum" step, from 1.')
     values = as_signal(forces)
     require_finite(values)

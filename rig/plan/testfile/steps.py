@@ -1,26 +1,28 @@
 """The [[step]] tables that state forces, and the choice among all steps."""
 
-from dataclasses import replace
+from functools import cached_property
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from analysis.crack.laws import opening_range
 from rig.plan.steps.constant import ConstantProgramme
-from rig.plan.steps.ends import Ends
+from rig.plan.steps.cycle_shape import CycleShape
 from rig.plan.steps.pause import PauseProgramme
-from rig.plan.steps.programme import Programme
+from rig.plan.steps.programme import Pause, Programme
 from rig.plan.steps.ramp import RampProgramme
 from rig.plan.steps.script import ScriptProgramme
+from rig.plan.steps.spectrum import SpectrumForces, SpectrumProgramme
 from rig.plan.testfile.cyclic import (
     LONGEST_MOVE_S,
     BaseStep,
     CyclicStep,
     InterruptedStep,
     Setting,
+    Traits,
     Waveform,
 )
-from rig.plan.testfile.k_steps import KControlStep, PrecrackStep, ThresholdStep, spectrum_programme
+from rig.plan.testfile.k_steps import KControlStep, PrecrackStep, ThresholdStep
 from rig.plan.testfile.loads.choice import Load
 from rig.plan.testfile.until import Until
 from rig.plan.toml.errors import Location, kilonewtons, refusal
@@ -35,6 +37,8 @@ from rig.plan.toml.fields import (
     by_type,
 )
 
+MAX_STEPS = 1000
+
 _WAY_TO_DWELL_S = 1.0
 
 
@@ -46,13 +50,25 @@ class ConstantStep(InterruptedStep):
     ratio: LoadRatio
     """The valley over the peak, such as 0.1."""
 
+    @property
+    def traits(self) -> Traits:
+        return Traits(
+            load=None,
+            ratio=self.ratio,
+            script=None,
+            precrack=None,
+            gradient=0.0,
+            step_length=None,
+            holds_max_k=False,
+        )
+
     def programme(self, setting: Setting) -> Programme:
         valley = self.ratio * self.max_force
         ends = self.force_ends(setting, float(opening_range(valley, self.max_force)))
-        return ConstantProgramme(valley, self.max_force, self.cycle_shape(ends))
+        return ConstantProgramme(valley, self.max_force, self.cycle_shape(), ends)
 
     def force_fields(self) -> tuple[Location, Location]:
-        return self.fields_or_inserts("ratio", "max_force")
+        return self.fields_or_inserts(("ratio",), ("max_force",))
 
     @model_validator(mode="after")
     def _check_underload(self) -> Self:
@@ -60,23 +76,39 @@ class ConstantStep(InterruptedStep):
         return self
 
 
-class SpectrumStep(CyclicStep):
+class SpectrumStep(InterruptedStep):
     type: Literal["spectrum"]
     """Blocks of cycles of many ranges."""
     load: Load
     """The spectrum, such as { type = "weibull", shape = 1, ... }."""
 
-    def programme(self, setting: Setting) -> Programme:
-        programme = spectrum_programme(self.load, self.cycle_shape(Ends()))
-        overall = float(opening_range(programme.envelope.lowest, programme.envelope.highest))
-        programme.cycle_shape = replace(
-            programme.cycle_shape, ends=self.force_ends(setting, overall)
+    @property
+    def traits(self) -> Traits:
+        return Traits(
+            load=self.load,
+            ratio=None,
+            script=None,
+            precrack=None,
+            gradient=0.0,
+            step_length=None,
+            holds_max_k=False,
         )
-        return programme
+
+    def programme(self, setting: Setting) -> Programme:
+        forces = self._forces
+        overall = float(opening_range(forces.lowest, forces.highest))
+        return SpectrumProgramme(
+            forces, self.cycle_shape(), self.force_ends(setting, overall, forces)
+        )
+
+    @cached_property
+    def _forces(self) -> SpectrumForces:
+        """A spectrum is costly to draw, and the same in every turn of a group."""
+        return self.spectrum_forces(self.load)
 
     def force_fields(self) -> tuple[Location, Location]:
         lowest, highest = self.load.force_fields()
-        return ("load", *lowest), ("load", *highest)
+        return self.fields_or_inserts(("load", *lowest), ("load", *highest))
 
 
 class ScriptStep(CyclicStep):
@@ -89,12 +121,22 @@ class ScriptStep(CyclicStep):
     max_force: PositiveForce
     """The highest peak that it may ask for, such as "20 kN"."""
 
-    def programme(self, setting: Setting) -> Programme:
-        script, cycle_shape = (
-            setting.scripts.get(self.name),
-            self.cycle_shape(self.force_ends(setting, 0.0)),
+    @property
+    def traits(self) -> Traits:
+        return Traits(
+            load=None,
+            ratio=None,
+            script=self.name,
+            precrack=None,
+            gradient=0.0,
+            step_length=None,
+            holds_max_k=False,
         )
-        return ScriptProgramme(self.name, script, self.min_force, self.max_force, cycle_shape)
+
+    def programme(self, setting: Setting) -> Programme:
+        script, ends = setting.scripts.get(self.name), self.force_ends(setting, 0.0)
+        bounds = (self.min_force, self.max_force)
+        return ScriptProgramme(self.name, script, *bounds, self.cycle_shape(), ends)
 
     def force_fields(self) -> tuple[Location, Location]:
         return ("min_force",), ("max_force",)
@@ -109,6 +151,18 @@ class ScriptStep(CyclicStep):
 
 
 class StaticStep(BaseStep):
+    @property
+    def traits(self) -> Traits:
+        return Traits(
+            load=None,
+            ratio=None,
+            script=None,
+            precrack=None,
+            gradient=0.0,
+            step_length=None,
+            holds_max_k=False,
+        )
+
     def force_fields(self) -> tuple[Location, Location]:
         return ("force",), ("force",)
 
@@ -135,8 +189,10 @@ class RampStep(StaticStep):
         starts = [setting.limits.rest_force, low_loads, setting.baseline_force or low_loads]
         if setting.before is not None:
             starts += [setting.before.lowest, setting.before.highest]
-        is_straight = self.waveform == "triangle"
-        return RampProgramme(self.force, *self._times(), (min(starts), max(starts)), is_straight)
+        move, dwell = self._times()
+        shape = CycleShape(move, move, dwell=dwell, is_straight=self.waveform == "triangle")
+        ends = self.until.ends().in_group(setting.group)
+        return RampProgramme(self.force, shape, ends, (min(starts), max(starts)))
 
     def _times(self) -> tuple[float, float]:
         return (self.time, 0.0) if self.type == "ramp" else (_WAY_TO_DWELL_S, self.time)
@@ -155,7 +211,9 @@ class PauseStep(StaticStep):
         return Until.model_construct()
 
     def programme(self, setting: Setting) -> Programme:
-        return PauseProgramme(self.force, self.message)
+        return PauseProgramme(
+            Pause(self.force, self.message), self.until.ends().in_group(setting.group)
+        )
 
 
 _AnyStep = (
@@ -174,10 +232,28 @@ Step = Annotated[_AnyStep, by_type(*get_args(_AnyStep))]
 class Group(Table):
     type: Literal["group"]
     """Steps that are run several times over."""
-    repeat: Annotated[Count, Field(le=1000)]
-    """How many times the steps are run in all, such as 5."""
-    steps: list[Step] = Field(alias="step", min_length=1, max_length=1000)
+    repeat: Annotated[Count, Field(le=MAX_STEPS)] | None = None
+    """How many times the steps are run in all, such as 5. With until, the most."""
+    until: Until | None = None
+    """What ends the group, counted over all its steps, such as { crack_length = "36 mm" }."""
+    steps: list[Step] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
     """One [[step.step]] table or more."""
+
+    @property
+    def turns(self) -> int:
+        return self.repeat or MAX_STEPS // len(self.steps)
+
+    @model_validator(mode="after")
+    def _check_end(self) -> Self:
+        if self.repeat is None and self.until is None:
+            raise refusal("repeat", "missing. Add how many times the steps are run, or an until.")
+        for key in ("blocks", "delta_k", "rate"):
+            if self.until and getattr(self.until, key) is not None:
+                raise refusal(
+                    ("until", key),
+                    "cannot end a group. Give crack_length, growth, cycles, time or fracture.",
+                )
+        return self
 
 
 Entry = Annotated[_AnyStep | Group, by_type(*get_args(_AnyStep), Group)]

@@ -1,9 +1,11 @@
 """A step's `until` table."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from rig.plan.steps.ends import Ends
 from rig.plan.toml.errors import refusal
 from rig.plan.toml.fields import (
     Count,
@@ -51,6 +53,17 @@ class Until(Table):
     def needs_growth(self) -> bool:
         """Whether nothing but the specimen can end the step."""
         return bool(self.crack_ends or self.fracture) and not self.is_counted
+
+    def ends(self, cycles_in_blocks: int = 0) -> Ends:
+        """All but ΔK and the rate, which mean something else in each kind of step."""
+        counts = {"cycles": self.cycles, "blocks": cycles_in_blocks}
+        return Ends(
+            counts={key: count for key, count in counts.items() if count},
+            seconds=self.time or math.inf,
+            crack_length=self.crack_length or math.inf,
+            growths={"growth": self.growth} if self.growth else {},
+            fracture=self.fracture,
+        )
 
     @model_validator(mode="after")
     def _check_there_is_an_end(self) -> Self:

@@ -7,8 +7,6 @@ import numpy as np
 from analysis.arrays import Flags, Floats, Ints
 from analysis.crack.laws import opening_range
 from analysis.crack.rates import LEAST_SPACING_MM
-from rig.plan.steps.ends import Ends
-from rig.plan.testfile.cyclic import CyclicStep
 from rig.plan.testfile.steps import Step
 from rig.record.run import Run
 from rig.record.tables import Columns
@@ -33,6 +31,7 @@ def sum_intervals(
     sums, (highest_peak, time) = np.zeros((3, size)), np.zeros((2, size))
     step, (varies, is_broken) = np.zeros(size, np.int64), np.zeros((2, size), bool)
     least_jump = np.array([np.inf, *map(_least_jump, steps), FORCE_STEP])
+    periods = np.array([0.0, *(each.cycle_shape.period for each in run.test.programmes()), 0.0])
     last = dict.fromkeys(_COLUMNS, np.nan)
     for chunk in applied_cycles(run, ("cycle", *_COLUMNS)):
         owner = np.searchsorted(readings.cycle, chunk["cycle"])
@@ -45,7 +44,7 @@ def sum_intervals(
             total += np.bincount(within, values[counts], len(total))
         np.maximum.at(highest_peak[near], within, peak[counts])
         step[owner], time[owner] = chunk["step"], np.nan_to_num(chunk["time_s"])
-        is_broken[owner[~counts | _changes_step_or_waits(chunk, last, steps)]] = True
+        is_broken[owner[~counts | _changes_step_or_waits(chunk, last, periods)]] = True
         varies[owner[_jumps(chunk, last) > least_jump.take(chunk["step"], mode="clip")]] = True
         last = {name: chunk[name][-1] for name in _COLUMNS}
     step, varies, is_broken = step[:-1], varies[:-1], is_broken[:-1]
@@ -60,7 +59,7 @@ def sum_intervals(
 
 
 def _least_jump(step: Step) -> float:
-    return _ANY_CHANGE if getattr(step, "step_length", None) else FORCE_STEP
+    return _ANY_CHANGE if step.traits.step_length else FORCE_STEP
 
 
 def _jumps(chunk: Columns, last: dict[str, float]) -> Floats:
@@ -72,11 +71,8 @@ def _jumps(chunk: Columns, last: dict[str, float]) -> Floats:
     return np.asarray(np.maximum(low, high) / np.maximum(np.abs(chunk["target_max_N"]), 1.0))
 
 
-def _changes_step_or_waits(chunk: Columns, last: dict[str, float], steps: Sequence[Step]) -> Flags:
-    periods = [
-        each.cycle_shape(Ends()).period if isinstance(each, CyclicStep) else 1 for each in steps
-    ]
-    usual = np.array([0.0, *periods, 0.0]).take(chunk["step"], mode="clip")
+def _changes_step_or_waits(chunk: Columns, last: dict[str, float], periods: Floats) -> Flags:
+    usual = periods.take(chunk["step"], mode="clip")
     waits = np.diff(chunk["time_s"], prepend=last["time_s"]) > usual + _LONG_PAUSE_S
     return np.asarray(waits | (np.diff(chunk["step"], prepend=last["step"]) != 0))
 
@@ -94,11 +90,11 @@ def _force_steps(
     """Every jump of the targets, but for those that make up a spectrum."""
     is_step = varies.copy()
     for number, each in enumerate(steps, 1):
-        has_load = getattr(each, "load", None) is not None or each.type == "script"
+        has_load = each.traits.load is not None or each.traits.script is not None
         if not (has_load or span_overloads) or not len(rows := np.flatnonzero(step == number)):
             continue
         is_step[rows] = False
-        if level := getattr(each, "step_length", None):
+        if level := each.traits.step_length:
             reached = np.maximum.accumulate(readings.length[rows])
             levels = np.maximum(reached - readings.length[max(rows[0] - 1, 0)], 0.0) // level
             is_step[rows] = np.diff(levels, prepend=0) != 0

@@ -10,7 +10,6 @@ from analysis.crack.rates import WINDOW_POINTS, sound_spacing
 from analysis.errors import InputError
 from rig.core.units import as_written
 from rig.plan.steps.programme import Programme
-from rig.plan.testfile.cyclic import CyclicStep
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.steps import Step
 from rig.record.amendments import amendments_of
@@ -45,13 +44,14 @@ def run_rates(run: Run, settings: Settings, exponent: float) -> SpecimenRates:
         None if is_logged else intervals.last_time,
     )
     points = rate_points(history, settings.method, spacing, exponent)
-    steps = zip(test.steps, run.test.programmes(), strict=True)
+    programmes = run.test.programmes()
+    steps = zip(test.steps, programmes, strict=True)
     loadings = {number: _loading(*each) for number, each in enumerate(steps, 1)}
     for number, step in enumerate(test.steps, 1):
         own = points["step"] == number
-        points["precrack"][own] = step.type == "precrack"
-        points["k_decreasing"][own] = getattr(step, "gradient", 0.0) < 0
-        points["marker_band"][own] = _is_marker_band(test.steps, number - 1, points[own], history)
+        points["precrack"][own] = step.traits.precrack is not None
+        points["k_decreasing"][own] = step.traits.gradient < 0
+        points["marker_band"][own] = _is_marker_band(programmes, number - 1, points[own], history)
         if is_logged:
             points["frequency_Hz"][own] = loadings[number].frequency
             points["rate_mm_per_s"][own] = (points["rate_mm_per_cycle"] * points["frequency_Hz"])[
@@ -98,30 +98,29 @@ def _conditions(test: FatigueTest) -> dict[str, str]:
 
 
 def _loading(step: Step, programme: Programme) -> Loading:
-    holds_max_k = step.type != "precrack" and bool(getattr(step, "max_k", None))
-    load, dwell = getattr(step, "load", None), getattr(step, "dwell", 0.0)
-    remarks = [f"{key}s" for key in ("overload", "underload") if getattr(step, key, None)]
+    traits, shape = step.traits, programme.cycle_shape
+    dwell, load = 0.0 if programme.is_static else shape.dwell, traits.load
+    remarks = [f"{kind}s" for kind in ("overload", "underload") if shape.inserts.of_kind(kind)]
     remarks += [f"a dwell of {dwell:g} s"] if dwell else []
-    block = (programme.block_length or math.nan) if load else math.nan
+    block = programme.block_length or math.nan
     return Loading(
         remark=f" with {' and '.join(remarks)}" if remarks else "",
-        frequency=1 / (1 / programme.envelope.frequency + dwell)
-        if isinstance(step, CyclicStep)
-        else math.nan,
-        ratio_varies=holds_max_k and load is None and bool(getattr(step, "gradient", 0.0)),
+        frequency=math.nan if programme.is_static else 1 / shape.period,
+        ratio_varies=traits.holds_max_k and bool(traits.gradient),
         block=block,
         flight=block / getattr(load, "flights_per_block", math.nan),
     )
 
 
 def _is_marker_band(
-    steps: Sequence[Step], index: int, points: Points, history: CrackHistory
+    programmes: Sequence[Programme], index: int, points: Points, history: CrackHistory
 ) -> Flags:
     """A step's own bands; or a short constant step between spectra, which marks the same way."""
-    if marker := getattr(steps[index], "marker", None):
-        return np.asarray(~points["spectrum"] & (np.abs(points["ratio"] - marker.ratio) < 0.03))
-    follows_spectrum = index > 0 and getattr(steps[index - 1], "load", None) is not None
-    if not (len(points) and follows_spectrum and steps[index].type == "constant"):
+    own = programmes[index]
+    if marker := own.cycle_shape.inserts.of_kind("marker"):
+        return np.asarray(~points["spectrum"] & (np.abs(points["ratio"] - marker.valley) < 0.03))
+    follows_spectrum = index > 0 and programmes[index - 1].spectrum is not None
+    if not (len(points) and follows_spectrum and own.has_fixed_forces and not own.spectrum):
         return np.zeros(len(points), bool)
     growth = np.ptp(history.length[history.intervals.step == index + 1])
     return np.full(len(points), growth < _WIDEST_BAND_MM)
@@ -132,12 +131,12 @@ def _steps_without_rates(
 ) -> Iterator[str]:
     """Those that grew the crack far enough, but in too many pieces."""
     needed = WINDOW_POINTS[settings.method] * spacing
-    for number, step in enumerate(run.test.steps, 1):
+    for number, programme in enumerate(run.test.programmes(), 1):
         lengths = history.length[history.intervals.step == number]
         if number in points["step"] or not len(lengths) or np.ptp(lengths) < needed:
             continue
         remedy = "a smaller --spacing" if settings.method == "secant" else "--method secant"
-        if any(getattr(step, key, None) for key in ("overload", "underload", "marker")):
+        if programme.cycle_shape.inserts:
             remedy = "--span-overloads to take its cycles as one spectrum"
         yield (
             f"Step {number} gives no rate: it never grows {needed:.2f} mm without a change of "

@@ -7,8 +7,7 @@ import numpy as np
 
 from rig.core.text import start_time
 from rig.core.units import Units
-from rig.plan.testfile.cyclic import CyclicStep
-from rig.plan.testfile.k_steps import PrecrackStep
+from rig.plan.steps import k_control
 from rig.plan.testfile.model import FatigueTest
 from rig.record.run import Run
 from rig.results.report.job import Tested
@@ -43,7 +42,7 @@ _CYCLES_AVERAGED = 20
 class Precrack:
     """As it ended, by the measured forces."""
 
-    step: PrecrackStep
+    course: k_control.Precrack
     length: float
     max_k: float
     next_max_k: float | None
@@ -90,8 +89,9 @@ def precrack_of(tested: Tested) -> Precrack | None:
     """One that was made on another machine belongs in the notes."""
     test, readings = tested.test, tested.readings
     assert test
-    steps = {n: step for n, step in enumerate(test.steps, 1) if isinstance(step, PrecrackStep)}
-    later = (n for n, s in enumerate(test.steps, 1) if n > max(steps) and isinstance(s, CyclicStep))
+    steps = {n: course for n, step in enumerate(test.steps, 1) if (course := step.traits.precrack)}
+    programmes = enumerate(tested.run.test.programmes(), 1)
+    later = (n for n, each in programmes if n > max(steps) and not each.is_static)
     following, last, first = next(later, 0) if steps else 0, None, None
     for chunk in tested.run.cycles.chunks(("cycle", "step", "max_N")) if steps else ():
         known = np.isfinite(chunk["max_N"])
@@ -99,7 +99,7 @@ def precrack_of(tested: Tested) -> Precrack | None:
             last = {name: values[own][-_CYCLES_AVERAGED:] for name, values in chunk.items()}
         if following and (own := (chunk["step"] == following) & known).any():
             peaks = chunk["max_N"][own]
-            is_spectrum = getattr(test.steps[following - 1], "load", None) is not None
+            is_spectrum = test.steps[following - 1].traits.load is not None
             first = float(peaks.max() if is_spectrum else np.median(peaks[:_CYCLES_AVERAGED]))
             break
     if last is None or not len(readings.length):
@@ -112,23 +112,23 @@ def precrack_of(tested: Tested) -> Precrack | None:
 
 def _waveforms(test: FatigueTest, units: Units) -> str:
     found = []
-    for step, programme in zip(test.steps, test.programmes(), strict=True):
-        if not isinstance(step, CyclicStep):
+    for programme in test.programmes():
+        if programme.is_static:
             continue
-        frequency, shape = (
-            programme.envelope.frequency,
-            getattr(step, "waveform", "sine").capitalize(),
-        )
-        words = f"{shape}, at {frequency:g} Hz"
-        if step.dwell:
-            period = 1 / frequency + step.dwell
-            words = (
-                f"{shape} rise and fall in {1 / frequency:.4g} s, with a dwell of {step.dwell:g} s "
-                f"at the peak: {period:.4g} s a cycle, or {1 / period:.3g} Hz"
-            )
-        if step.force_rate:
-            words += f", slowed to a mean {units.force.format(step.force_rate, '.4g')}/s"
-        found.append(words + " at most" * (step.type == "script"))
+        shape, period = programme.cycle_shape, programme.cycle_shape.period
+        dwells = {"peak": shape.dwell, "valley": shape.valley_dwell}
+        waits = " and ".join(f"{time:g} s at the {end}" for end, time in dwells.items() if time)
+        name = ("Trapezoid" if waits else "Triangle") if shape.is_straight else "Sine"
+        words = f"{name}, at {1 / period:g} Hz"
+        if waits or shape.rise_s != shape.fall_s:
+            moves = f"rise and fall in {2 * shape.rise_s:.4g} s"
+            if shape.rise_s != shape.fall_s:
+                moves = f"rise in {shape.rise_s:.4g} s and fall in {shape.fall_s:.4g} s"
+            words = f"{name} {moves}" + f", with a dwell of {waits}" * bool(waits)
+            words += f": {period:.4g} s a cycle, or {1 / period:.3g} Hz"
+        if shape.force_rate:
+            words += f", slowed to a mean {units.force.format(shape.force_rate, '.4g')}/s"
+        found.append(words + " at most" * (not programme.is_regular))
     return "; ".join(dict.fromkeys(found)) or "No cycles"
 
 
@@ -177,10 +177,10 @@ def _crack(tested: Tested, test: FatigueTest, units: Units) -> Particulars:
 
 
 def _precrack_words(precrack: Precrack, units: Units) -> str:
-    step, k = precrack.step, units.k
+    step, k = precrack.course, units.k
     return (
         f"to {units.length.number(precrack.length)} {units.length.name} at R = {step.ratio:g}; "
-        f"Kmax shed from {step.course().initial_max_k / k.size:.3g} to "
+        f"Kmax shed from {step.initial_max_k / k.size:.3g} to "
         f"{k.format(precrack.max_k, '.3g')}, final ΔK "
         f"{k.format(precrack.max_k * (1 - max(step.ratio, 0)), '.3g')}"
     )

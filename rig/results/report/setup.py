@@ -35,7 +35,7 @@ def describe_test(test: FatigueTest, units: Units) -> list[tuple[str, Pairs]]:
     for runs_as in numbers.values():
         step = test.steps[runs_as[0] - 1]
         facts = [each for each in facts_of(step, units) if each[0] != "Load"]
-        if load := getattr(step, "load", None):
+        if load := step.traits.load:
             facts += [
                 ("Load" if key == "Type" else key, text) for key, text in facts_of(load, units)
             ]

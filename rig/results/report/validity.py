@@ -123,8 +123,8 @@ def _precrack_k(tested: Tested, units: Units) -> Verdict:
 def _shedding(tested: Tested, units: Units) -> Verdict:
     assert tested.test
     # At a constant Kmax the plastic zone does not shrink, and the limit does not apply.
-    steps = [s for s in tested.test.steps if not getattr(s, "max_k", 0) or getattr(s, "load", None)]
-    steepest = min((getattr(each, "gradient", 0.0) for each in steps), default=0.0)
+    traits = [step.traits for step in tested.test.steps]
+    steepest = min((each.gradient for each in traits if not each.holds_max_k), default=0.0)
     words = quantity_words(steepest, "gradient", units) if steepest < 0 else "no shedding"
     return words, steepest >= STEEPEST_GRADIENT * (1 + 1e-9)
 

@@ -3,17 +3,16 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from analysis.errors import InputError
 from analysis.flights import FlightLevel, FlightSpectrum
 from analysis.life.levels import Levels, as_history
-from rig.plan.steps.constant import ConstantProgramme
+from rig.plan.steps.ends import Ends
 from rig.plan.steps.programme import Programme, Progress
-from rig.plan.steps.spectrum import SpectrumProgramme
 from rig.plan.testfile.reading import load_test
-from rig.plan.testfile.until import Until
 from rig.plan.toml.errors import located
 from rig.results.studies.findings import Findings
 from rig.results.studies.notch_file import Level, NotchLoad
@@ -81,72 +80,70 @@ def _test(load: NotchLoad, path: Path, findings: Findings) -> tuple[Levels, Leve
     test = load_test(path)
     findings.inputs.append(path)
     area = section_area(test, load.area, "load.area")
-    steps = [
-        (step, programme)
-        for step, programme in zip(test.steps, test.programmes(), strict=True)
-        if step.type != "pause"
-    ]
+    programmes = test.programmes()
+    final = max((n for n, each in enumerate(programmes, 1) if not each.pause), default=0)
     parts: list[Levels] = []
-    for number, (step, programme) in enumerate(steps, 1):
-        until = step.until
-        cyclic = isinstance(programme, ConstantProgramme | SpectrumProgramme)
-        if not (cyclic or step.type in ("ramp", "dwell")):
+    following: tuple[int, dict[str, Any]] | None = (1, {})
+    while following is not None:
+        number, progress = following[0], Progress(memory=following[1])
+        kind, programme = test.steps[number - 1].type, programmes[number - 1]
+        if not (programme.has_fixed_forces or programme.is_static):
             raise InputError(
-                f'the forces of a step of type "{step.type}" are not known beforehand. Run the '
+                f'the forces of a step of type "{kind}" are not known beforehand. Run the '
                 "test, on the simulator if you like, and give load.run."
             )
-        counted = until.cycles or until.blocks or until.time
-        last = number == len(steps) and load.repeat == "last-step"
-        if isinstance(programme, ConstantProgramme | SpectrumProgramme) and (last or not counted):
-            if number < len(steps) or load.repeat == "all":
+        ends, last = (
+            programme.ends.in_force(progress),
+            number == final and load.repeat == "last-step",
+        )
+        if programme.has_fixed_forces and (last or not ends.is_counted):
+            if number < final or load.repeat == "all":
                 findings.warnings.append(
-                    f"A {step.type} step has no end in cycles or time, so it alone goes on until "
+                    f"A {kind} step has no end in cycles or time, so it alone goes on until "
                     "failure."
                 )
             start, period = _steady(programme, findings)
-            opening = Levels.joined([*parts, _draw(programme, area, 0, start)])
-            return opening, _draw(programme, area, start, start + period)
-        parts.append(
-            _whole_step(programme, until, area) if cyclic else _draw(programme, area, 0, 1)
-        )
-        _require_room(sum(map(len, parts)), _MOST_LEVELS)
+            opening = Levels.joined([*parts, _span(programme, area, 0, start)])
+            return opening, _span(programme, area, start, start + period)
+        if not programme.pause:
+            parts.append(_draw(programme, area, progress, ends))
+            _require_room(sum(map(len, parts)), _MOST_LEVELS)
+        following = test.step_after(number, progress, ends.reached(progress) or "time")
     if load.repeat == "last-step" or not parts:
         raise InputError('the last step has no cycles to repeat. Give load.repeat = "all".')
     return Levels(), Levels.joined(parts)
 
 
-def _steady(
-    programme: ConstantProgramme | SpectrumProgramme, findings: Findings
-) -> tuple[int, int]:
+def _steady(programme: Programme, findings: Findings) -> tuple[int, int]:
     """The cycle from which a step only repeats itself, and its period."""
-    start, inserts = programme.cycle_shape.steady_stretch()
-    block = programme.block_length or 1
-    period = math.lcm(block, inserts or 1)
-    repeats = isinstance(programme, ConstantProgramme) or programme.spectrum.repeat
-    if not repeats or period > max(LONGEST_SAMPLE, block, inserts or 1):
+    inserts, block = programme.cycle_shape.inserts, programme.block_length or 1
+    start, period = inserts.steady_stretch(block)
+    repeats = programme.spectrum is None or programme.spectrum.repeat
+    if not repeats or period > max(LONGEST_SAMPLE, block, inserts.steady_stretch(1)[1]):
         period = block * min(max(1, LONGEST_SAMPLE // block), 20_000)
         findings.notes.append(f"The first {period:,} cycles of the spectrum stand for later ones.")
     return start, period
 
 
-def _whole_step(programme: Programme, until: Until, area: float) -> Levels:
-    in_blocks = (until.blocks or 0) * (programme.block_length or 1)
-    in_time = math.ceil((until.time or 0) * programme.envelope.frequency)
-    stop = min(filter(None, (until.cycles, in_blocks, in_time)))
-    return _draw(programme, area, 0, stop, until.time or math.inf)
+def _span(programme: Programme, area: float, start: int, stop: int) -> Levels:
+    return _draw(programme, area, Progress(cycles=start), Ends({"cycles": stop}))
 
 
-def _draw(
-    programme: Programme, area: float, start: int, stop: int, seconds: float = math.inf
-) -> Levels:
-    _require_room(stop - start, _MOST_DRAWN)
-    progress, parts, held = Progress(cycles=start), [], 0
-    while progress.cycles < stop and progress.seconds < seconds:
+def _draw(programme: Programme, area: float, progress: Progress, ends: Ends) -> Levels:
+    """From where `progress` is to the step's end, at which it is left."""
+    stop = min(ends.last_cycle, ends.seconds / programme.cycle_shape.period + 1)
+    stop = 1 if programme.is_static else math.ceil(stop)
+    _require_room(stop - progress.cycles, _MOST_DRAWN)
+    parts, held = [], 0
+    while progress.cycles < stop:
         cycles = programme.cycles(progress, min(_AT_A_TIME, stop - progress.cycles))
-        ends = progress.seconds + np.cumsum(cycles.seconds)
-        count = min(len(cycles), int(np.searchsorted(ends, seconds)) + 1)
+        elapsed = np.append(0.0, np.cumsum(cycles.seconds))
+        in_time = ends.cycles_in_time(elapsed, progress.cycles, progress.seconds)
+        if not (count := int(min(len(cycles), in_time))):
+            break
         parts.append(Levels.of_cycles(cycles.valley[:count] / area, cycles.peak[:count] / area))
-        progress.cycles, progress.seconds = progress.cycles + count, float(ends[count - 1])
+        progress.cycles += count
+        progress.seconds += float(elapsed[count])
         progress.force, held = float(cycles.peak[count - 1]), held + len(parts[-1])
         _require_room(held, _MOST_LEVELS)
     return Levels.joined(parts)

@@ -17,7 +17,6 @@ from analysis.errors import InputError
 from rig.plan.forecast import predicting
 from rig.plan.forecast.outcome import NO_GROWTH, StepForecast
 from rig.plan.forecast.predicting import Prediction
-from rig.plan.steps.k_control import KProgramme
 from rig.plan.testfile.growth import FileGrowth
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import load_test
@@ -108,7 +107,7 @@ def _of_run(run: Run, test: FatigueTest, method: str) -> RunPrediction:
     crack = _Crack(run, test, law.without_threshold() if method == "equivalent" else law, first)
     steps, measured = [], first
     for number, (begins, ends) in spans.items():
-        follows_crack = isinstance(run.test.programmes()[number - 1], KProgramme)
+        follows_crack = run.test.programmes()[number - 1].k_control is not None
         stops = _level_ends(readings, begins, ends) if follows_crack else []
         legs = []
         for leg in pairwise([begins, *stops, ends]):

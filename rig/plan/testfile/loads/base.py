@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from rig.plan.loads.block import HistorySource, RangeSource
 from rig.plan.loads.spectrum import HistorySpectrum, RangeSpectrum, Spectrum
+from rig.plan.testfile.limits import Limits
 from rig.plan.toml.errors import Location, kilonewtons, refusal
 from rig.plan.toml.fields import Flag, Force, LoadRatio, PositiveForce, Table, WholeNumber
 
@@ -26,6 +27,9 @@ class AnyLoad(Table):
     @abstractmethod
     def force_fields(self) -> tuple[Location, Location]:
         """The fields to name when the lowest and the highest force are refused."""
+
+    def require_within(self, limits: Limits) -> None:
+        """A load that lists its forces can name the one that is beyond the limits."""
 
     def warnings(self) -> list[str]:
         return []

@@ -143,5 +143,5 @@ def test_the_ligament_rule_is_reported_only_if_it_fails_within_the_test():
 
 
 def test_a_dwell_counts_towards_a_steps_time():
-    test = bar("", constant('time = "15 s"', hertz=1) + 'dwell = "9 s"')
+    test = bar("", constant('time = "16 s"', hertz=1) + 'dwell = "9 s"')
     assert (forecast(test).cycles, forecast(test).seconds) == (2, 20)

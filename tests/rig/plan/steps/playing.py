@@ -25,15 +25,15 @@ def peak_after_reading(programme, progress, length):
 def played(test, c, m, threshold=0.0, batch=50):
     """Each step's reason, cycles, seconds and last crack length, on the C(T) specimen."""
     length, outcomes = FIRST_LENGTH, []
-    for step, programme in zip(test.steps, test.programmes(), strict=True):
-        progress, final = begun(length), step.until.crack_length or np.inf
-        while not (reason := "crack_length" if length >= final else programme.finished(progress)):
+    for programme in test.programmes():
+        progress = begun(length)
+        while not (reason := programme.finished(progress)):
             cycles = programme.cycles(progress, batch)
             delta_k = k_per_newton("ct", length) * (cycles.peak - np.maximum(cycles.valley, 0))
             progress.rate = c * np.maximum(delta_k**m - threshold**m, 0).mean()
             length += progress.rate * len(cycles)
             progress.cycles += len(cycles)
-            progress.seconds += (cycles.fall_s + cycles.rise_s + cycles.dwell_s).sum()
+            progress.seconds += cycles.seconds.sum()
             progress.force = cycles.peak[-1]
             read(progress, length)
         outcomes.append((reason, progress.cycles, progress.seconds, length))

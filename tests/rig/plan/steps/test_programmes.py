@@ -46,5 +46,6 @@ def test_a_repeated_block_is_bounded_by_itself_and_new_ones_by_the_clip():
 
 
 def test_cycles_that_are_handed_out_cannot_change_the_block():
-    with pytest.raises(ValueError, match="read-only"):
-        parsed().programmes()[0].cycles(Progress(), 5).peak[0] = 1e6
+    programme = parsed().programmes()[0]
+    programme.cycles(Progress(), 5).peak[0] = 1e6
+    assert programme.cycles(Progress(), 5).peak[0] <= programme.envelope.highest

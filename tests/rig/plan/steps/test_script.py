@@ -90,4 +90,4 @@ def test_a_slow_rise_with_a_quick_fall_counts_by_its_period(tmp_path):
     test = k_test(STEP | {"frequency": "0.1 Hz", "until": {"cycles": 4}})
     run = rig.run(test, tmp_path / "run.rig", scripts={"own": saw_tooth})
     assert run.status == "finished"
-    assert np.diff(run.cycles["time_s"][-4:]) == pytest.approx(10, abs=0.05)
+    assert np.diff(run.cycles["time_s"][run.cycles["step"] == 1]) == pytest.approx(10, abs=0.05)
