@@ -22,8 +22,9 @@ from gui.widgets.basics import (
     set_tip,
 )
 from rig.plan.editing.draft import Draft
-from rig.plan.editing.schema import FormField, Shape, form_fields, selector, spelt
+from rig.plan.editing.schema import FormField, Shape, form_fields, selector
 from rig.plan.toml.errors import Location, Problem, field_name
+from rig.plan.toml.spelling import spelt
 
 _LABEL_WIDTH = 146
 _LEAST_FOLDED = 4

@@ -10,12 +10,12 @@ from enum import Enum, auto
 from functools import cache
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-import tomlkit
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from analysis.units import KINDS
 from rig.plan.toml.fields import quantity_of
+from rig.plan.toml.spelling import spelt
 
 _EXAMPLE = re.compile(r'such as (?:"([^"]+)"|(-?\d[\d.e-]*\d|\d))')
 
@@ -54,15 +54,6 @@ class FormField:
         if self.shape is Shape.VALUES:
             return f"[{', '.join(_literal(each) for each in typed.split(';') if each.strip())}]"
         return spelt(typed.strip()) if self.shape is Shape.TEXT else _literal(typed)
-
-
-def spelt(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = (f"{tomlkit.key(key).as_string()} = {spelt(each)}" for key, each in value.items())
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(spelt, value))}]"
-    return str(tomlkit.item(value).as_string())
 
 
 @cache

@@ -16,6 +16,7 @@ from rig.plan.testfile.specimen import AnySpecimen
 from rig.plan.toml.document import parse_toml
 from rig.plan.toml.fields import Table
 from rig.plan.toml.inputs import Inputs, reading_from
+from rig.plan.toml.stresses import taking_stresses
 from rig.plan.toml.validation import validate
 
 _AMENDABLE = (
@@ -49,7 +50,7 @@ def redescribed(test: FatigueTest, values: Mapping[str, Any]) -> FatigueTest:
     if not values:
         return test
     data = parse_toml(changed_text(test.source, values), WHAT)
-    with reading_from(Inputs(None, test.files)):
+    with reading_from(Inputs(None, test.files)), taking_stresses(test.specimen.force_per_stress):
         described = validate(
             _Description, {k: data[k] for k in data if k in _Description.model_fields}
         )

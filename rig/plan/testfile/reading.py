@@ -1,13 +1,16 @@
 """Reads a test file."""
 
 from collections.abc import Mapping
+from functools import cache, partial
 from pathlib import Path
 
 from analysis.errors import InputError
 from rig.plan.testfile.model import FatigueTest
+from rig.plan.testfile.specimen import force_per_stress
 from rig.plan.toml.document import normalised, parse_toml, read_document
 from rig.plan.toml.errors import FieldError
 from rig.plan.toml.inputs import Inputs, reading_from
+from rig.plan.toml.stresses import taking_stresses
 from rig.plan.toml.validation import validate
 
 WHAT = "test file"
@@ -33,5 +36,6 @@ def parse_test(
     `files` stand in for files that the text names, by the path as it is written there.
     """
     data, inputs = parse_toml(text, WHAT), Inputs(folder, files or {})
-    with reading_from(inputs):
+    of_specimen = cache(partial(force_per_stress, data.get("specimen")))
+    with reading_from(inputs), taking_stresses(of_specimen):
         return validate(FatigueTest, data, source=normalised(text), inputs=inputs)

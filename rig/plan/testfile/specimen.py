@@ -3,10 +3,11 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from analysis.crack.own_shapes import with_k_polynomial, with_k_table
 from analysis.crack.specimens import Geometry, make_geometry
+from analysis.errors import InputError
 from rig.plan.toml.errors import located, located_by_name, refusal
 from rig.plan.toml.fields import Length, Number, Table, by_type
 
@@ -67,6 +68,18 @@ class Specimen(Table):
         with located("k_solution"):
             return self.k_solution.applied_to(standard) if self.k_solution else standard
 
+    def force_per_stress(self) -> float:
+        """In N/MPa, on the whole section. For a bend bar, at its surface."""
+        section = self.thickness * self.width
+        if self.type in ("ct", "eset"):
+            raise InputError(
+                f"is a stress, and a {self.type} specimen has no nominal stress. Give a force."
+            )
+        if not self.is_bend:
+            return section
+        arm = ((self.outer_span or 4 * self.width) - (self.inner_span or 0.0)) / 4
+        return section * self.width / (6 * arm)
+
     def _standard_geometry(self) -> Geometry:
         return make_geometry(
             self.type,
@@ -126,6 +139,9 @@ class SmoothSpecimen(Table):
         assert self.thickness
         return self.width * self.thickness
 
+    def force_per_stress(self) -> float:
+        return self.area
+
     @property
     def crack_length(self) -> float:
         return 0.0
@@ -143,3 +159,12 @@ class SmoothSpecimen(Table):
 
 
 AnySpecimen = Annotated[Specimen | SmoothSpecimen, by_type(Specimen, SmoothSpecimen)]
+
+
+def force_per_stress(table: object) -> float:
+    """From the data of a [specimen] table, while the rest of its file is still being read."""
+    try:
+        specimen: Specimen | SmoothSpecimen = TypeAdapter(AnySpecimen).validate_python(table)
+    except ValidationError:
+        raise InputError("is a stress, which needs a sound [specimen]. Mend that first.") from None
+    return specimen.force_per_stress()

@@ -46,7 +46,7 @@ class ConstantStep(InterruptedStep):
     type: Literal["constant"]
     """Constant amplitude."""
     max_force: PositiveForce
-    """Every peak, such as "50 kN"."""
+    """Every peak, such as "50 kN". It may be a stress."""
     ratio: LoadRatio
     """The valley over the peak, such as 0.1."""
 

@@ -21,6 +21,7 @@ from analysis.units import parse_number, parse_quantity
 from rig.core.units import as_written
 from rig.plan.toml.document import MAYBE_THOUSANDS, MaybeThousands
 from rig.plan.toml.errors import FieldError, Problem, refusal, suggestion
+from rig.plan.toml.stresses import force_of_stress, with_force_keys
 
 LARGEST_NUMBER = 1e30
 _SMALLEST_NUMBER = 1e-60  # Dividing by a smaller one may overflow.
@@ -39,6 +40,7 @@ class Table(BaseModel):
         if not isinstance(data, dict):
             return data
         fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+        data = with_force_keys(data, fields)
         # A misspelt key is also a missing one, and that needs no second message.
         problems = [
             Problem((key,), f"unknown key. {suggestion(key, fields)}")
@@ -76,7 +78,8 @@ class Quantity:
             raise InputError(
                 f'needs a number and a unit, in quotes, such as "{example} {self.usual_unit}".'
             )
-        return _number(parse_quantity(value, self.kind))
+        force = force_of_stress(value, self.kind)
+        return _number(parse_quantity(value, self.kind) if force is None else force)
 
 
 def quantity_of(field: FieldInfo) -> Quantity | None:

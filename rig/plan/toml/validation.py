@@ -12,6 +12,7 @@ from analysis.errors import InputError
 from analysis.units import KINDS, parse_quantity
 from rig.plan.toml.errors import FieldError, Location, Problem, suggestion
 from rig.plan.toml.fields import Table
+from rig.plan.toml.stresses import stress_key
 
 Schema = TypeVar("Schema", bound=Table)
 
@@ -39,8 +40,19 @@ def validate(schema: type[Schema], data: Mapping[str, Any], **context: object) -
 
 def with_values(error: FieldError, data: Mapping[str, Any]) -> FieldError:
     """The same refusal, quoting each field's value as the file has it."""
-    problems = [replace(each, value=_value_at(data, each.location)) for each in error.problems]
+    found = [(each, *in_file(data, each.location)) for each in error.problems]
+    problems = [replace(each, location=place, value=value) for each, place, value in found]
     return FieldError(problems, error.origin)
+
+
+def in_file(data: Mapping[str, Any], location: Location) -> tuple[Location, object]:
+    """A field's place and value as the file has them: it may give a stress for a force."""
+    value = _value_at(data, location)
+    if value is None and location and isinstance(location[-1], str):
+        other = (*location[:-1], stress_key(location[-1]))
+        if (stress := _value_at(data, other)) is not None:
+            return other, stress
+    return location, value
 
 
 def _problems(detail: Mapping[str, Any], data: Mapping[str, Any]) -> Iterator[Problem]:
@@ -50,7 +62,7 @@ def _problems(detail: Mapping[str, Any], data: Mapping[str, Any]) -> Iterator[Pr
         for problem in cause.problems:
             yield replace(problem, location=detail["loc"] + problem.location)
     else:
-        written = _value_at(data, detail["loc"])
+        written = in_file(data, detail["loc"])[1]
         yield Problem(detail["loc"], str(cause) if cause else _reason(detail, context, written))
 
 
