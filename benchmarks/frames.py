@@ -116,7 +116,7 @@ def overloads():
 
 def seeded(count=200):
     rows = []
-    for seed in range(count):
+    for seed in range(1000, 1000 + count):
         frame, load = list(CAPACITY)[seed % 2], LOADS[seed // 2 % len(LOADS)]
         step = load_step(load, frame, 1000, seed=seed)
         test = frame_test(

@@ -22,7 +22,7 @@ _MATURE_CYCLES = 200
 _LONGEST_BLOCK = 1_000_000
 _LONGEST_BATCH_S = 8.0
 _SATURATION = 0.001  # of the capacity, as a sudden difference of mean force and mean command
-_UNSETTLED, _SETTLING_CYCLES = 0.01, 100
+_UNSETTLED, _SETTLING_CYCLES, _SETTLING_SWINGS = 0.01, 100, 20
 _TELLING_SWING, _UNSEEN_SLACK = 0.03, 0.002  # of the capacity
 _LEAST_SWING = 0.003  # of the capacity: smaller tuning cycles show nothing at all
 _VENTURE = 1.25
@@ -100,7 +100,8 @@ class Compensator:
         self.is_linear = True
         """Whether tuning showed the frame to treat small and large cycles alike."""
         self._cycles_of_step, self._drift = 0, MonitorDrift(guard)
-        self._limit = math.inf
+        self._large_swings, self._limit = 0, math.inf
+        self._envelope: Envelope | None = None
         self._identification: Identification | None = None
         self.forget()
 
@@ -166,15 +167,15 @@ class Compensator:
         guard.prove_speed(speed)
 
     def expect(self, envelope: Envelope, block_length: int | None) -> None:
-        model, bounds = self.corrections[0], (envelope.highest, envelope.largest_range)
-        is_new = (model["highest"], model["largest_range"]) != bounds
-        model["highest"], model["largest_range"] = bounds
+        model, is_new = self.corrections[0], envelope != self._envelope
+        model["highest"], model["largest_range"] = envelope.highest, envelope.largest_range
+        self._envelope = envelope
         length = block_length if block_length and block_length <= _LONGEST_BLOCK else 0
         if length > len(self.points):
             self.points = np.full((length, 2, 3), np.nan)
         self.plan["block_length"] = length
         if self._identification is not None and is_new:
-            self._cycles_of_step = 0
+            self._cycles_of_step = self._large_swings = 0
             self._note_change_of_pace()
             if model["cycles"] > _MATURE_CYCLES:
                 self._fade(_MATURE_CYCLES / min(model["cycles"], _CYCLE_MEMORY[1]))
@@ -188,6 +189,9 @@ class Compensator:
         self._learn_rows(rows)
         self._guard.prove_speed(self.pace["proven"][0])
         self._cycles_of_step += len(rows)
+        if self._large_swings < 10 * _SETTLING_SWINGS:
+            large = rows["peak"] - rows["valley"] > 0.6 * self.corrections["largest_range"][0]
+            self._large_swings += int(large.sum())
         self._note_change_of_pace()
         model, first, last = self.corrections[0], found.smoothed_to, self._guard.history.read
         if last - first < min(self.learns_within / 2, _LONGEST_BATCH_S) * self._rate:
@@ -212,7 +216,10 @@ class Compensator:
         ) < 0.99 * self._limit or 1.01 * self._limit < limit < 1e6:
             self._cycles_of_step = min(self._cycles_of_step, _SETTLING_CYCLES // 2)
         self._limit = limit
-        unsettled = _UNSETTLED * math.exp(-self._cycles_of_step / _SETTLING_CYCLES)
+        settled = min(
+            self._cycles_of_step / _SETTLING_CYCLES, self._large_swings / _SETTLING_SWINGS
+        )
+        unsettled = _UNSETTLED * math.exp(-settled)
         self.corrections["unsettled"] = 0.0 if self.is_linear else unsettled
 
     def _learn_rows(self, rows: Rows) -> None:

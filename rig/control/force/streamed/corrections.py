@@ -129,8 +129,8 @@ def reserve(model: Any, end: int, features: Floats, swing: float, target: float)
     kept = min(caution * math.sqrt(max(variance, 0.0)) - harmless, model["largest_reserve"] * swing)
     if end == PEAK:
         room = model["highest"] + _MOST_OVERSHOOT * abs(model["highest"]) - target
-        scatter = math.sqrt(surprise) * expected_scatter(model, swing)
-        near_top = 3.5 * scatter + model["unsettled"] * swing - room
+        scatter = math.sqrt(surprise * expected_scatter(model, swing) ** 2 + max(variance, 0.0))
+        near_top = 3.5 * scatter + model["unsettled"] * max(swing, abs(target)) - room
         kept = max(kept, min(near_top, model["largest_reserve"] * swing))
     return float(max(kept, 0.0))
 

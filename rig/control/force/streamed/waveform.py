@@ -22,6 +22,7 @@ from rig.plan.steps.programme import MOST_SLOWING
 _PLANNED_MARGIN = 0.92  # of the room for the command, since its reach is only an estimate
 _SETTLING_S = 1.5
 _NOVEL = 1.15
+_BRISK_S = 0.6
 NO_CORNER = 2**40
 """A swing with corners this long is all curve."""
 
@@ -196,7 +197,11 @@ def _aim(
             row["given"][end] = correction = predicted(model, end, features, swing)
             if row["point"] >= 0 and points[row["point"], end, 0] == target:
                 correction += points[row["point"], end, 1]
-            correction -= sign * reserve(model, end, features, swing, target)
+            # The slower a swing is, the less the frame can stray from it.
+            haste = min(
+                _BRISK_S * plan["rate"] / (row["rise"] if end == PEAK else row["falling"]), 1.0
+            )
+            correction -= sign * haste * reserve(model, end, features, swing, target)
             # Aiming at the very bound would leave the command no room to lead the force.
             aim = min(max(target + correction, (lowest + target) / 2), (highest + target) / 2)
             if end == PEAK:
