@@ -208,6 +208,7 @@ def factor_if_any(unit: str | None, kind: str) -> float | None:
 def stated_factor(unit: str, kind: str) -> float:
     """Headings are often all in one case. That is forgiven where it cannot change the size."""
     spellings = {"n": "N", "v": "V", "uv": "uV", "μv": "uV", "nv": "nV", "mv": "mV", "μm": "um"}
+    spellings |= {"k n": "kN", "u v": "uV", "m v": "mV", "m pa": "MPa"}
     spellings |= {each: each for each in ("s", "m", "in", "um", "cm", "min", "h", "lbf", "kip")}
     spellings |= {each: each for each in ("newton", "newtons", "volt", "volts", "seconds")}
     return unit_factor(_LOCAL_UNITS.get(unit) or spellings.get(folded(unit), unit), kind)

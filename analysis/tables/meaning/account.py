@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from analysis.arrays import Ints
+from analysis.tables.cells import is_word
 from analysis.tables.meaning.conditions import condition_of, labels_of, sample_of, splits
 from analysis.tables.meaning.details import Details, line_named
+from analysis.tables.roles import factor_if_any
 from analysis.tables.table import Column, DataTable, listed, shortened
 
 _MULTIPLE = re.compile(
@@ -78,6 +80,7 @@ class Account:
 
         A column of numbers that merely follows those of `within` splits nothing further.
         """
+        self._warn_of_unread()
         rows = sample_of(np.arange(self.table.rows) if rows is None else rows)
         found = []
         for column, labels in list(self._varying(rows, list(within))):
@@ -89,6 +92,17 @@ class Account:
             self.pass_over(column)
             found.append(column)
         return found
+
+    def _warn_of_unread(self) -> None:
+        """Such as minima in brackets, which would otherwise pass for remarks."""
+        for column in [each for each in self.unused if each.words and not each.is_numeric]:
+            word = next(filter(is_word, filter(None, column.words or ())), None)
+            if word and any(factor_if_any(column.unit, x) for x in ("force", "stress", "voltage")):
+                self.warn(
+                    f'"{column.name}" is not used, as "{shortened(word)}" is no number. Write its '
+                    "values as plain numbers."
+                )
+                self.pass_over(column)
 
     def _varying(self, rows: Ints, within: list[Column]) -> Iterator[tuple[Column, list[str]]]:
         others = []

@@ -117,6 +117,7 @@ def test_an_option_that_fits_one_specimen_gives_way_to_the_file(reduce, heading,
         (text(f"{HEAD},Rig", N, A, np.where(A < 20, "east", "west")), '"Rig" varies'),
         (text(f"{HEAD},Valid", N, A, np.where(A < 30, "Y", "N")), '"Valid" varies'),
         (text(f"{HEAD},Delta K", N, A, 2 * DK), '"Delta K" is 2 times'),
+        (text(f"{HEAD},Pmin (kN)", N, A, "(3.0)"), '"(3.0)" is no number'),
         ("Tested at 12 kN\n" + PLAIN, "names a force"),
         ("Load range 15-30 kN\n" + PLAIN, "names a force"),
         ("Test 4; R0.5; 10Hz\n" + PLAIN, "a load ratio of 0.5"),
@@ -126,7 +127,7 @@ def test_an_option_that_fits_one_specimen_gives_way_to_the_file(reduce, heading,
         (text(HEAD, N_SHED, A), "falls as ΔK rises"),
         (text(HEAD, (N / 1000).round(), A), "thousands or millions"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_could_change_the_answer_is_named(reduce, content, words):
     assert words in said(reduce(content, *ALL))

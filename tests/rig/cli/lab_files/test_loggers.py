@@ -160,3 +160,8 @@ def test_a_log_gives_the_rates_of_its_crack(replay, cli, name):
 def test_one_polarity_alone_is_warned_of(replay):
     run = replay(LAYOUTS["no sign"], voltage_column="Vpos")
     assert "thermal offset" in " ".join(run.summary["warnings"])
+
+
+def test_a_polarity_that_cannot_be_read_is_named(replay):
+    run = replay(text("N,V+ (uV),V- (uV)", N, V, [f"({each:.2f})" for each in V]))
+    assert '"V-" is not used' in " ".join(run.summary["warnings"])
