@@ -112,10 +112,10 @@ def _switch_current_off(
     bench: BenchFile, connection: Connection, tell: Callable[[str], None]
 ) -> None:
     """A run that died has left it on, and the specimen is about to be handled."""
-    dcpd = open_dcpd(bench, None, connection.connector, WallClock())
     try:
+        dcpd = open_dcpd(bench, None, connection.connector, WallClock())
         if dcpd is not None and dcpd.switches_current:
             dcpd.connect()
             dcpd.switch_off()
-    except InstrumentError as error:
+    except Exception as error:  # The frame is released by now, whatever a driver raises.
         tell(f"warning: The current may be on: switch it off by hand. {error}")

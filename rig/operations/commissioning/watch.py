@@ -111,14 +111,13 @@ class BenchWatch:
 
     def _connect(self, dcpd: PotentialDrop, resources: contextlib.ExitStack) -> None:
         """Connecting leaves the current off. A meter that is away hides nothing else."""
-        self._drop = _NO_DROP
         try:
             dcpd.connect()
         except InstrumentError as error:
             self._drop = {**_NO_DROP, "error": f"{error} If the current is on, switch it off."}
             return
         if self._current:
-            self._dcpd = dcpd
+            self._dcpd, self._drop = dcpd, _NO_DROP
             resources.callback(self._switch_off, dcpd)
             self._clock.start_beside(dcpd.steps())
 
