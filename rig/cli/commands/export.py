@@ -27,7 +27,7 @@ def export(
         str,
         typer.Option(
             metavar="NAME",
-            help="cycles, crack, events or rates; and trace, compliance or loops if it has them.",
+            help="cycles, crack, events or rates; or channels, trace, compliance or loops.",
         ),
     ] = "cycles",
     correction: CorrectionOption = None,

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
+from rig.core.events import EventKind
 from rig.record.run import Run
+from rig.results.reduction.events import Event, events_of
 
 _RESUMED = re.compile(r"Resumed at (\d\S+)")
 
@@ -24,13 +26,12 @@ class ClockTime:
         self._run = run
         self._starts, self._offsets = [-np.inf], [_seconds(run.info["started"])]
         self._first_events = [0]
-        events = run.events.read(columns=("time_s", "kind", "message"))
-        for row, (time, kind, message) in enumerate(zip(*events.values(), strict=True)):
-            if kind == "resume" and (found := _RESUMED.match(message)):
-                self._starts.append(time)
+        for row, event in enumerate(events_of(run)):
+            if event.kind == EventKind.RESUME and (moment := _resumed_at(event)):
+                self._starts.append(event.time)
                 self._first_events.append(row)
                 # A rehearsal's own time runs ahead of the clock.
-                self._offsets.append(max(_seconds(found[1]) - time, self._offsets[-1]))
+                self._offsets.append(max(_seconds(moment) - event.time, self._offsets[-1]))
 
     def of(self, times: Floats) -> NDArray[Any]:
         return _iso(times + np.take(self._offsets, np.searchsorted(self._starts, times) - 1))
@@ -44,6 +45,12 @@ class ClockTime:
             if "added" in each:
                 seconds[row] = _seconds(each["added"])
         return _iso(seconds)
+
+
+def _resumed_at(event: Event) -> str | None:
+    """An older record has it only in the message."""
+    found = _RESUMED.match(event.message)
+    return event.details.get("at") or (found[1] if found else None)
 
 
 def _seconds(moment: str) -> float:

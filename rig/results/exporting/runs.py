@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
+from rig.core.events import EventKind
 from rig.core.files import check_output, replacing
 from rig.core.text import simulation_notice
 from rig.core.units import SI, Units, as_written, units_named
@@ -19,12 +20,13 @@ from rig.record.tables import Columns
 from rig.results.exporting.clock_time import ClockTime
 from rig.results.exporting.tables import write_table
 from rig.results.exporting.workbook import Sheet
+from rig.results.reduction.channels import CHANNELS, channels_of
 from rig.results.reduction.fronts import Correction, correction_of
 from rig.results.reduction.readings import corrected_lengths
 from rig.results.reduction.sources import as_run
 
 RATES = "rates"
-USERS_EVENTS = ("note", "amendment")
+USERS_EVENTS = (EventKind.NOTE, EventKind.AMENDMENT)
 
 
 def export_table(
@@ -59,6 +61,9 @@ def export_table(
     facts += [("Record", as_written(run.path.name))]
     facts += [("Crack lengths", used.describe()) if used else None]
     facts += [("Amended", each.describe()) for each in amendments_of(run)]
+    if name == CHANNELS:
+        # Each stays in its own unit, whatever its name may end with.
+        facts, units = facts + [(each.name, each.unit) for each in channels_of(run)], SI
     sheet = Sheet(name, list(dict.fromkeys(names)), len(table), chunks)
     write_table(out, sheet, [each for each in facts if each], [run.path], units)
     return len(table)

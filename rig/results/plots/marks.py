@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Ints
 from rig.results.plots.style import ATTENTION
 
 
@@ -15,6 +15,19 @@ def mark_along_foot(axes: Axes, places: Floats, marker: str, label: str) -> None
     axes.plot(
         places, foot, marker, color=ATTENTION, transform=axes.get_xaxis_transform(), label=label
     )
+
+
+def extremes(values: Floats, spans: int = 600) -> Ints:
+    """Few enough places to draw: the lowest and highest value of each span, and both ends.
+
+    A span's first missing value is among them, so that its gap shows.
+    """
+    size = -(-len(values) // spans)
+    blocks = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    offsets, known = size * np.arange(len(blocks)), np.isfinite(blocks)
+    lowest, highest = np.where(known, blocks, np.inf), np.where(known, blocks, -np.inf)
+    places = [offsets + each for each in (lowest.argmin(1), highest.argmax(1), known.argmin(1))]
+    return np.unique([*np.concatenate(places), len(values) - 1])
 
 
 def count_cycles(axes: Axes) -> None:

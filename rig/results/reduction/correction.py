@@ -9,6 +9,7 @@ import numpy as np
 from analysis.crack.specimens import Geometry
 from analysis.errors import InputError
 from analysis.units import parse_number, parse_quantity
+from rig.core.events import EventKind
 from rig.record.amendments import newest_entry
 from rig.record.run import Run, open_run
 from rig.results.reduction.entries import add_entry, now
@@ -27,7 +28,9 @@ def correct_run(run: Run | str | Path, fronts: Sequence[Front]) -> Correction:
     """Every correction starts from the raw lengths. Open the run again to see it applied."""
     run = as_run(run)
     correction = plan_correction(run, fronts)
-    add_entry(run, "correction", correction.describe(), correction.number, correction.to_json())
+    add_entry(
+        run, EventKind.CORRECTION, correction.describe(), correction.number, correction.to_json()
+    )
     return correction
 
 

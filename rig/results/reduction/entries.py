@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
+from rig.core.events import EventKind
 from rig.core.states import can_resume
 from rig.plan.testfile.description import redescribed
 from rig.plan.testfile.key_paths import flattened
@@ -29,7 +30,7 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
-def add_entry(run: Run, kind: str, message: str, number: int = 0, data: bytes = b"") -> None:
+def add_entry(run: Run, kind: EventKind, message: str, number: int = 0, data: bytes = b"") -> None:
     """An event, and with a `number` its attachment. The raw data stay as they are."""
     writer = RecordWriter.reopen(run.path, threaded=False)
     try:
@@ -45,7 +46,7 @@ def add_entry(run: Run, kind: str, message: str, number: int = 0, data: bytes = 
 def add_note(run: Run, text: str) -> None:
     if not 0 < len(text.strip()) <= _LONGEST_NOTE:
         raise InputError(f"A note has from 1 to {_LONGEST_NOTE:,} characters.")
-    add_entry(run, "note", text.strip())
+    add_entry(run, EventKind.NOTE, text.strip())
 
 
 def amend_run(run: Run | str | Path, changes: Mapping[str, Any], why: str) -> Amendment:
@@ -75,7 +76,7 @@ def amend_run(run: Run | str | Path, changes: Mapping[str, Any], why: str) -> Am
     before = flattened(tomllib.loads(run.test.source)) | values
     listed = [{"key": key, "was": before.get(key), "now": value} for key, value in changes.items()]
     amendment = Amendment(len(earlier) + 1, now(), why.strip(), listed)
-    add_entry(run, "amendment", amendment.describe(), amendment.number, amendment.to_json())
+    add_entry(run, EventKind.AMENDMENT, amendment.describe(), amendment.number, amendment.to_json())
     return amendment
 
 
@@ -101,7 +102,7 @@ def keep_reduction(run: Run | str | Path, settings: Asked) -> None:
     number = newest_entry(run, "reduction") + 1
     stored = json.dumps(asdict(replace(settings, correction=None)), default=list).encode()
     message = f"The settings for growth rates are kept, as number {number}."
-    add_entry(run, "reduction", message, number, stored)
+    add_entry(run, EventKind.REDUCTION, message, number, stored)
 
 
 def settings_for(run: Run | None, asked: Asked) -> Settings:

@@ -38,7 +38,7 @@ def grouped(specimens: Sequence[SpecimenRates], points: Points, counted: Ints) -
     kinds = defaultdict(list)
     for piece in pieces:
         first, ratios = points[piece[0]], points["ratio"][piece]
-        loading = specimens[first["specimen"]].loadings.get(first["step"], Loading())
+        loading = specimens[first["specimen"]].loadings.get(first["stretch"], Loading())
         name = SPECTRUM if first["spectrum"] else CONSTANT_AMPLITUDE
         varies = not first["spectrum"] and bool(np.ptp(ratios) > _VARYING_RATIO)
         key = conditions[first["specimen"]], name + loading.remark, varies or loading.ratio_varies

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.arrays import Flags, Floats, Ints
 from analysis.crack.laws import opening_range
 from analysis.crack.rates import LEAST_SPACING_MM
+from rig.core.events import EventKind
 from rig.plan.testfile.steps import Step
 from rig.record.run import Run
 from rig.record.tables import Columns
@@ -18,12 +19,20 @@ FORCE_STEP = 0.02
 
 _ANY_CHANGE = 1e-4
 _LONG_PAUSE_S = 600.0
-_INTERRUPTIONS = ("holding", "running", "stopped", "tripped", "pause", "tie")
+_INTERRUPTIONS = (
+    EventKind.STOPPED,
+    EventKind.TRIPPED,
+    EventKind.HOLDING,
+    EventKind.RUNNING,
+    EventKind.PAUSE,
+    EventKind.TIE,
+    EventKind.CHANGE,
+)
 _COLUMNS = ("time_s", "step", "confirmed", "min_N", "max_N", "target_min_N", "target_max_N")
 
 
 def sum_intervals(
-    run: Run, readings: Readings, exponent: float, span_overloads: bool = False
+    run: Run, readings: Readings, band_edges: Ints, exponent: float, span_overloads: bool
 ) -> Intervals:
     steps = run.test.steps
     # One more than there are readings, for the cycles after the last.
@@ -47,6 +56,7 @@ def sum_intervals(
         is_broken[owner[~counts | _changes_step_or_waits(chunk, last, periods)]] = True
         varies[owner[_jumps(chunk, last) > least_jump.take(chunk["step"], mode="clip")]] = True
         last = {name: chunk[name][-1] for name in _COLUMNS}
+    is_broken[np.searchsorted(readings.cycle, band_edges, side="right")] |= not span_overloads
     step, varies, is_broken = step[:-1], varies[:-1], is_broken[:-1]
     # A live run's newest reading may be ahead of its cycles.
     is_broken |= (readings.cycle > len(run.cycles)) | readings.is_baseline
@@ -78,7 +88,7 @@ def _changes_step_or_waits(chunk: Columns, last: dict[str, float], periods: Floa
 
 
 def _interrupted(run: Run, readings: Readings) -> Flags:
-    """By a hold, a pause, a stop or an optical length, however short."""
+    """By a hold, a pause, a stop, a change or an optical length, however short."""
     events = run.events.read(columns=("time_s", "kind"))
     times = np.sort(events["time_s"][np.isin(events["kind"], _INTERRUPTIONS)])
     return np.asarray(np.diff(np.searchsorted(times, readings.time), prepend=0) != 0)

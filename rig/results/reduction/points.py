@@ -95,7 +95,7 @@ def _of_stretch(
         # Treating the running sum as the lengths are treated weights each cycle as the rate does.
         return rates.slope_of(group_means(np.cumsum(np.append(0.0, sums[inside])), starts))
 
-    def most(values: Floats | Flags) -> Floats:
+    def most(values: Floats | Flags | Ints) -> Floats:
         of_groups = np.maximum.reduceat(np.append(0.0, values[inside]), starts)
         return np.asarray(sliding_window_view(of_groups, rates.points).max(axis=1))
 
@@ -104,7 +104,7 @@ def _of_stretch(
     mean_peak, (shortest, longest) = mean(intervals.peak_sum), geometry.valid_range
 
     points = np.zeros(len(rates.rate), POINT_COLUMNS)
-    points["step"] = intervals.step[inside].max()
+    points["step"] = most(intervals.step)
     points["cycle"], points["crack_length_mm"] = rates.cycle, rates.length
     points["delta_k_MPa_sqrt_m"] = equivalent_range * k_per_force
     points["spectrum"] = most(intervals.varies) > 0

@@ -7,17 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Flags, Floats
+from analysis.crack.compliance import compliance_thickness
 from analysis.crack.laws import opening_range
+from rig.core.events import EventKind
+from rig.plan.testfile.model import FatigueTest
 from rig.record.amendments import amended_values, amendments_of
 from rig.record.run import Run
 from rig.record.tables import Columns
+from rig.results.reduction.events import events_of
 from rig.results.reduction.fronts import Correction
 
 _LENGTH = re.compile(r"(\d+(?:\.\d+)?) mm")
 _RECENT_GROWTH_MM = 0.2
 _MOST_UNREAD = 10  # Times the recent growth.
 _MOST_CYCLES_CARRIED = 5_000_000
-_IN_THE_CALIBRATION = ("specimen.width", "specimen.crack_length", "dcpd.")
+_IN_THE_CALIBRATION = ("specimen.", "material.modulus", "dcpd.")
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class OpticalLength:
     length: float
     is_tie: bool
     """From then on, the readings are counted from this length."""
+    faces: tuple[float, ...]
+    """Of which the length is the mean, where the record has them."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,9 @@ def load_readings(
     has_length = np.isfinite(length)
     trusted = np.flatnonzero(has_length)
     trusted = trusted[np.argsort(cycle[trusted], kind="stable")]
+    if not as_read and run.test.crack_source == "optical":
+        # A second reading at the same cycle corrects the first.
+        trusted = trusted[np.diff(cycle[trusted], append=np.inf) > 0]
     gated = crack["below_gate"] != 0 if "below_gate" in crack.columns else np.zeros_like(baseline)
     time, sigma = (crack[name][trusted].astype(float) for name in ("time_s", "sigma_mm"))
     return Readings(
@@ -75,19 +84,41 @@ def corrected_lengths(
     if correction:
         return correction.applied_to(lengths)
     amended = amended_values(amendments_of(run))
-    if not any(key.startswith(_IN_THE_CALIBRATION) for key in amended) or run.test.dcpd is None:
+    if not any(key.startswith(_IN_THE_CALIBRATION) for key in amended):
         return lengths
     was, now = run.test, run.amended_test
-    old, new = was.calibration(), now.calibration()
+    if was.crack_source == "optical":
+        first = was.specimen.crack_length
+        return np.where(lengths == first, now.specimen.crack_length, lengths)
+    old, new = _signal_curve(was), _signal_curve(now)
     ties = [each for each in optical_lengths(run) if each.is_tie]
-    scales = [new.signal(now.specimen.crack_length) / old.signal(was.specimen.crack_length)]
-    scales += [new.signal(each.length) / old.signal(each.length) for each in ties]
+    known = [each.length for each in ties]
+    scales = np.interp([now.specimen.crack_length, *known], *new) / np.interp(
+        [was.specimen.crack_length, *known], *old
+    )
+    if was.crack_source == "clip_gauge" and was.clip_gauge and not was.clip_gauge.tune_modulus:
+        scales[0] = _stiffness(now) / _stiffness(was)
+    if np.array_equal(old, new) and (scales == 1).all():
+        return lengths
     own = np.take(scales, np.searchsorted([each.time for each in ties], times))
-    # The calibrations take one number at a time, and a run may hold a million readings.
-    grid = np.linspace(*old.valid_range, 4001)
-    signals = np.interp(lengths, grid, [old.signal(each) for each in grid.tolist()]) * own
-    grid = np.linspace(*new.valid_range, 4001)
-    return np.asarray(np.interp(signals, [new.signal(each) for each in grid.tolist()], grid))
+    return np.asarray(np.interp(np.interp(lengths, *old) * own, new[1], new[0]))
+
+
+def _signal_curve(test: FatigueTest) -> tuple[Floats, Floats]:
+    """Crack lengths, and what the instrument gives at each, but for a constant factor."""
+    if test.dcpd:
+        calibration = test.calibration()
+        grid = np.linspace(*calibration.valid_range, 4001)
+        return grid, np.array([calibration.signal(each) for each in grid.tolist()])
+    assert test.clip_gauge
+    geometry, shares = test.geometry(), np.linspace(0.0, 0.99, 4001)
+    return shares * geometry.full_length, test.clip_gauge.fit_for(geometry).normalised(shares)
+
+
+def _stiffness(test: FatigueTest) -> float:
+    """E·B, by which a compliance is normalised."""
+    geometry = test.geometry()
+    return test.material.modulus * compliance_thickness(geometry.thickness, geometry.net_thickness)
 
 
 def first_length(run: Run, correction: Correction | None) -> float:
@@ -131,11 +162,15 @@ def _beyond_last_reading(cycle: int, run: Run, readings: Readings, measured: flo
 
 
 def optical_lengths(run: Run) -> list[OpticalLength]:
-    return [
-        OpticalLength(int(cycle), float(time), float(found[1]), kind == "tie")
-        for cycle, time, kind, message in zip(*run.events.read().values(), strict=True)
-        if kind in ("optical", "tie") and (found := _LENGTH.search(message))
-    ]
+    found = []
+    for event in events_of(run, EventKind.OPTICAL, EventKind.TIE):
+        # An older record has the length only in its message.
+        lengths = [event.details.get("crack_length_mm"), *_LENGTH.findall(event.message)]
+        if length := next(filter(None, lengths), None):
+            faces = tuple(event.details.get("faces_mm") or ())
+            is_tie = event.kind == EventKind.TIE
+            found.append(OpticalLength(event.cycle, event.time, float(length), is_tie, faces))
+    return found
 
 
 def is_from_logger(run: Run) -> bool:

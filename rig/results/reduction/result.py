@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Flags, Ints
+from analysis.arrays import Flags, Floats, Ints
 from analysis.crack.fits import THRESHOLD_RATE, ParisFit, Threshold
 from analysis.crack.rate_errors import CONFIDENCE, Series
 from analysis.crack.rates import WINDOW_POINTS
@@ -95,7 +95,7 @@ class SpecimenRates:
     conditions: dict[str, str] = field(default_factory=dict)
     """Such as its material and temperature. Specimens that differ in these are fitted apart."""
     loadings: dict[int, Loading] = field(default_factory=dict)
-    """By step."""
+    """By the points' column "stretch"."""
     settings: Settings = field(default_factory=Settings)
     amendments: list[Amendment] = field(default_factory=list)
     threshold: Threshold | None = None
@@ -112,6 +112,13 @@ class SpecimenRates:
     @property
     def is_rehearsal(self) -> bool:
         return self.mode not in (None, "hardware")
+
+    @property
+    def periods(self) -> dict[str, Floats]:
+        """For each point, the cycles in a "block" and in a "flight", if any point has those."""
+        own = [self.loadings.get(each, Loading()) for each in self.points["stretch"].tolist()]
+        cycles = {"block": [each.block for each in own], "flight": [each.flight for each in own]}
+        return {name: np.array(v) for name, v in cycles.items() if np.isfinite(v).any()}
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -239,15 +246,10 @@ class Reduction:
         del columns["stretch"]
         columns["group"] = columns["group"] + 1
         columns |= {name: columns.pop(name) for name in _LATER_COLUMNS}
-        for name in ("block", "flight"):
-            cycles = np.full(len(which), np.nan)
-            for place, specimen in enumerate(self.specimens):
-                for step, loading in specimen.loadings.items():
-                    cycles[(which == place) & (self.points["step"] == step)] = getattr(
-                        loading, name
-                    )
-            if np.isfinite(cycles).any():
-                columns[f"rate_mm_per_{name}"] = cycles * self.points["rate_mm_per_cycle"]
+        for place, specimen in enumerate(self.specimens):
+            for name, cycles in specimen.periods.items():
+                growth = columns.setdefault(f"rate_mm_per_{name}", np.full(len(which), np.nan))
+                growth[which == place] = cycles * specimen.points["rate_mm_per_cycle"]
         return columns
 
     def to_pandas(self) -> Any:

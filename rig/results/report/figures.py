@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.arrays import Floats, Ints
+from rig.core.events import EventKind
 from rig.record.run import Run
 from rig.record.tables import Columns
-from rig.results.plots.marks import count_cycles, mark_along_foot
+from rig.results.plots.marks import count_cycles, extremes, mark_along_foot
 from rig.results.plots.style import ATTENTION, EXPECTED, MEASURED, MUTED, new_figure
 from rig.results.reduction.readings import Readings
 from rig.results.report.forces import ERROR_LEVELS, StepForces
@@ -20,12 +20,19 @@ MOST_EXCEEDANCE_PANELS = 6
 _SPANS = 600
 _TRACE_S = 12.0
 _MOST_TRACE_ROWS = 1_000_000
+_SOURCES = {"dcpd": "Potential drop", "clip_gauge": "Compliance", "optical": "Optical"}
+_EVENTS = {
+    EventKind.MARKER: ("Marker band", "s"),
+    EventKind.OVERLOAD: ("Overload", "^"),
+    EventKind.UNDERLOAD: ("Underload", "v"),
+    EventKind.CHANGE: ("Change to the test", "o"),
+}
 
 
 def crack_length_figure(readings: Readings, seen: Observations) -> Figure:
     figure = new_figure(height=4.6)
     above, below = figure.subplots(2, sharex=True, height_ratios=(4, 1))
-    shown = _extremes(readings.length)
+    shown = extremes(readings.length)
     cycle, length, band = (
         readings.cycle[shown],
         readings.length[shown],
@@ -41,16 +48,22 @@ def crack_length_figure(readings: Readings, seen: Observations) -> Figure:
         label="Uncertainty, k = 2",
     )
     marker = "." if len(shown) < 50 else ""
-    above.plot(cycle, length, color=MEASURED, lw=1.2, marker=marker, label="Potential drop")
-    if (gauge := seen.compliance) is not None and len(read := np.flatnonzero(gauge["in_range"])):
-        read = read[_extremes(gauge["crack_length_mm"][read])]
+    above.plot(cycle, length, color=MEASURED, lw=1.2, marker=marker, label=_SOURCES[seen.source])
+    gauge = seen.compliance if seen.source == "dcpd" else None
+    if gauge is not None and len(read := np.flatnonzero(gauge["in_range"])):
+        read = read[extremes(gauge["crack_length_mm"][read])]
         at, second = gauge["cycle"][read], gauge["crack_length_mm"][read]
         above.plot(at, second, "--", color=EXPECTED, lw=1.0, label="Compliance")
-    if seen.optical:
-        at, optical = np.array([(each.cycle, each.length) for each, _ in seen.optical]).T
+    for kind, (words, marker) in _EVENTS.items():
+        if len(at := np.array([each.cycle for each in seen.load_events if each.kind == kind])):
+            at = at[:: -(-len(at) // _SPANS)]
+            there = np.interp(at, readings.cycle, readings.length)
+            above.plot(at, there, marker, ms=6, color=EXPECTED, mfc="white", label=words)
+    if seen.optical_checks:
+        at, optical = np.array([(each.cycle, each.length) for each, _ in seen.optical_checks]).T
         above.plot(at, optical, "D", ms=5, color=ATTENTION, mfc="none", label="Optical")
     if len(untrusted := readings.untrusted_cycles):
-        mark_along_foot(above, untrusted[_extremes(untrusted)], "|", "Reading not trusted")
+        mark_along_foot(above, untrusted[extremes(untrusted)], "|", "Reading not trusted")
     above.set_ylabel("Crack length (mm)")
     above.ticklabel_format(axis="y", useOffset=False)
     _legend(above, "upper left")
@@ -72,7 +85,7 @@ def closure_figure(gauge: Columns) -> Figure:
         (below, "acr", 1.0, MEASURED, "ACR"),
     ):
         if len(known := np.flatnonzero(np.isfinite(gauge[name]))):
-            shown = known[_extremes(gauge[name][known])]
+            shown = known[extremes(gauge[name][known])]
             values = factor * gauge[name][shown]
             axes.plot(gauge["cycle"][shown], values, ".", ms=2, color=colour, label=label)
     above.set_ylabel("Force (kN)")
@@ -158,7 +171,7 @@ def trip_figure(run: Run) -> Figure:
         (below, "stroke_mm", 1.0, MEASURED, "Stroke"),
     ):
         values = factor * trace[name][recent]
-        shown = _extremes(values, 3 * _SPANS)
+        shown = extremes(values, 3 * _SPANS)
         axes.plot(time[shown], values[shown], color=colour, lw=0.8, label=label)
     above.set_ylabel("Force (kN)")
     above.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize=9)
@@ -166,15 +179,6 @@ def trip_figure(run: Run) -> Figure:
     below.ticklabel_format(useOffset=False, style="plain")
     figure.align_ylabels()
     return figure
-
-
-def _extremes(values: Floats, spans: int = _SPANS) -> Ints:
-    """Few enough places to draw: the lowest and highest value of each span, and both ends."""
-    size = -(-len(values) // spans)
-    blocks = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
-    offsets = size * np.arange(len(blocks))
-    ends = [0, len(values) - 1]
-    return np.unique([*(offsets + blocks.argmin(1)), *(offsets + blocks.argmax(1)), *ends])
 
 
 def _legend(axes: Axes, corner: Literal["upper left", "upper right", "lower left"]) -> None:

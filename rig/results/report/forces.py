@@ -93,6 +93,13 @@ class StepForces:
     valleys: ErrorTally = field(default_factory=ErrorTally)
     within: int = 0
     """The cycles whose peak and valley are both within tolerance."""
+    timed_cycles: int = 0
+    seconds: float = 0.0
+
+    @property
+    def frequency(self) -> float | None:
+        """As it was applied, without holds."""
+        return self.timed_cycles / self.seconds if self.seconds else None
 
     @property
     def share_within(self) -> float:
@@ -122,6 +129,10 @@ class StepForces:
         self.valleys.add(valleys - low, tolerances)
         worse = np.maximum(np.abs(peaks - high), np.abs(valleys - low))
         self.within += int(np.count_nonzero(worse <= tolerances))
+        # A hold has a row of its own, so no period spans one.
+        periods = np.diff(cycles["time_s"])[np.diff(cycles["cycle"]) == 1]
+        self.timed_cycles += len(periods)
+        self.seconds += float(periods.sum())
 
 
 @dataclass(frozen=True)
@@ -174,7 +185,7 @@ def tally_forces(run: Run, exponent: float) -> Forces:
         for step, scale in sorted(largest.items())
         if scale > 0
     }
-    measured = (*_TARGETS[2:], "min_N", "max_N")
+    measured = (*_TARGETS[2:], "min_N", "max_N", "cycle", "time_s")
     for chunk in run.cycles.chunks((*_TARGETS[:2], *measured)):
         for step, cycles in _by_step(chunk, measured):
             if step in steps:

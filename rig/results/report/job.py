@@ -13,6 +13,7 @@ from rig.core.units import Units, as_written
 from rig.plan.testfile.model import FatigueTest
 from rig.record.run import Run
 from rig.results.exporting.runs import mark_notes
+from rig.results.reduction.channels import Channel, channels_of
 from rig.results.reduction.corrected import corrected_summary
 from rig.results.reduction.entries import Asked, settings_for
 from rig.results.reduction.fronts import correction_of
@@ -56,7 +57,12 @@ class Tested:
 
     @cached_property
     def seen(self) -> Observations:
-        return observe(self.run, load_readings(self.run, as_read=True))
+        source = (self.test.crack_source if self.test else None) or "dcpd"
+        return observe(self.run, load_readings(self.run, as_read=True), source)
+
+    @cached_property
+    def channels(self) -> list[Channel]:
+        return channels_of(self.run) if self.test else []
 
     @cached_property
     def forces(self) -> Forces:

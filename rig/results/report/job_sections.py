@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rig.core.events import EventKind
 from rig.core.text import duration, length_margin, percentage, simulation_notice
 from rig.core.units import MISSING
 from rig.record.amendments import amendments_of
@@ -27,9 +28,7 @@ from rig.results.report.blocks import (
 )
 from rig.results.report.job import Job, Tested
 from rig.results.report.particulars import particulars
-from rig.results.report.wording import for_readers, label, outcome
-
-_DESCRIPTIONS = ("name", "report.", "material.name", "material.condition")
+from rig.results.report.wording import change_words, event_words, for_readers, outcome
 
 
 def outcomes(job: Job) -> Iterator[Block]:
@@ -202,23 +201,15 @@ def changes(job: Job) -> Iterator[Block]:
 
 def _changes_of(tested: Tested, job: Job) -> Iterator[tuple[str, str]]:
     units = job.units
-    for cycle, _, kind, message in zip(*tested.run.events.read().values(), strict=True):
-        if kind in ("change", "tie"):
-            yield f"Cycle {cycle:,}", for_readers(message.replace('"', ""), units)
+    for event in tested.seen.events:
+        is_tie = event.kind == EventKind.TIE and tested.seen.source != "optical"
+        if is_tie or event.kind == EventKind.CHANGE:
+            yield f"Cycle {event.cycle:,}", event_words(event, units)
     if correction := tested.correction:
         yield correction.made[:10], units.words(correction.describe())
     for amendment in amendments_of(tested.run):
-        parts = []
-        for change in amendment.changes:
-            words = str if change["key"].startswith(_DESCRIPTIONS) else units.words
-            was = "not stated" if change["was"] is None else words(str(change["was"]))
-            parts.append(
-                f"{label(change['key'].split('.')[-1])}: {words(str(change['now']))} (was {was})."
-            )
-        yield (
-            amendment.made[:10],
-            f"Amendment {amendment.number}. {' '.join(parts)} Reason: {amendment.why}",
-        )
+        words = change_words(amendment.changes, units)
+        yield amendment.made[:10], f"Amendment {amendment.number}. {words} Reason: {amendment.why}"
     if tested.rates and (count := np.count_nonzero(tested.rates.points["left_out"])):
         yield (
             MISSING,

@@ -19,7 +19,7 @@ from rig.results.plots.marks import stamp
 from rig.results.plots.style import FORMATS, render_figure, save_figure
 from rig.results.reduction.entries import Asked
 from rig.results.reduction.sources import Sources, as_run, without_repeats
-from rig.results.report import job_sections, run_sections
+from rig.results.report import channel_sections, job_sections, run_sections
 from rig.results.report.blocks import Block, Flagged, Heading, Plot
 from rig.results.report.job import Job, Tested, logo_address
 from rig.results.report.validity import validity_checks
@@ -30,6 +30,7 @@ JOB_SECTIONS: tuple[Callable[[Job], Iterator[Block]], ...] = (
     validity_checks,
     job_sections.force_accuracy,
     job_sections.uncertainty,
+    channel_sections.channel_ranges,
     job_sections.changes,
     job_sections.not_supplied,
     job_sections.records_and_signatures,
@@ -37,6 +38,8 @@ JOB_SECTIONS: tuple[Callable[[Job], Iterator[Block]], ...] = (
 RUN_SECTIONS: tuple[Callable[[Tested, Units], Iterator[Block]], ...] = (
     run_sections.supplied_particulars,
     run_sections.crack_length,
+    run_sections.overloads_and_bands,
+    channel_sections.channel_histories,
     run_sections.last_moments,
     run_sections.closure,
     run_sections.loads,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rig.core.events import EventKind
 from rig.core.text import start_time
 from rig.core.units import Units
 from rig.plan.steps import k_control
@@ -17,11 +18,11 @@ from rig.results.report.wording import SPECIMEN_TYPES
 Particulars = list[tuple[str, str | None]]
 
 _INTERRUPTIONS = {
-    "holding": "holds",
-    "pause": "pauses",
-    "stopped": "stops",
-    "tripped": "stops by a safeguard",
-    "fault": "faults",
+    EventKind.HOLDING: "holds",
+    EventKind.PAUSE: "pauses",
+    EventKind.STOPPED: "stops",
+    EventKind.TRIPPED: "stops by a safeguard",
+    EventKind.FAULT: "faults",
 }
 _CALIBRATED = {
     "frame": "Force",
@@ -59,9 +60,9 @@ def particulars(tested: Tested, units: Units) -> list[tuple[str, Particulars]]:
         ("Operator", told.operator),
         ("Standard worked to", told.standard),
         ("Environment", told.environment),
-        ("Temperature", told.temperature),
-        ("Humidity", told.humidity),
-        ("Waveform", _waveforms(test, units)),
+        ("Temperature", told.temperature or _from_channel(tested, "temp")),
+        ("Humidity", told.humidity or _from_channel(tested, "humid")),
+        ("Waveform asked for", _waveforms(test, units)),
         ("Interruptions", _interruptions(run)),
         *([("Remarks", told.notes)] if told.notes else []),
     ]
@@ -110,6 +111,14 @@ def precrack_of(tested: Tested) -> Precrack | None:
     return Precrack(steps[int(last["step"][-1])], length, max_k, first and k * first)
 
 
+def _from_channel(tested: Tested, word: str) -> str | None:
+    """What was measured need not be supplied."""
+    for each in tested.channels:
+        if word in each.name.lower() and len(values := each.while_cycling):
+            return f"{values.mean():.4g} {each.unit}, the measured mean"
+    return None
+
+
 def _waveforms(test: FatigueTest, units: Units) -> str:
     found = []
     for programme in test.programmes():
@@ -152,23 +161,27 @@ def _machine(tested: Tested, test: FatigueTest, units: Units) -> Particulars:
 def _crack(tested: Tested, test: FatigueTest, units: Units) -> Particulars:
     sigmas, specimen = tested.readings.sigma, test.cracked_specimen
     sigmas = sigmas[np.isfinite(sigmas)]
-    methods = ["direct-current potential drop"] * bool(test.dcpd) + ["compliance"] * bool(
-        test.clip_gauge
-    )
+    instruments = {"direct-current potential drop": test.dcpd, "compliance": test.clip_gauge}
+    methods = [words for words, table in instruments.items() if table]
     usual = f"The wide-range expression for: {SPECIMEN_TYPES[specimen.type]}"
     formula = _K_FORMULAS.get(test.geometry().k_formula or specimen.type, usual)
     precrack, optical = precrack_of(tested), tested.seen.optical
+    source = test.crack_source
     return [
         ("Method", (" and ".join(methods) or "optical readings").capitalize()),
         (
             "Precision",
             f"{units.length.format(np.median(sigmas), '.2g')}, one σ"
+            + ", assumed" * (source == "optical")
             if len(sigmas)
             else "No reading",
         ),
         ("K formula", "The laboratory's own" if specimen.k_solution else formula),
         ("Precrack", _precrack_words(precrack, units) if precrack else None),
-        ("Optical checks", str(len(optical)) if optical else None),
+        (
+            f"Optical {'readings' if source == 'optical' else 'checks'}",
+            str(len(optical)) if optical else None,
+        ),
         (
             "Fronts on the broken faces",
             str(len(tested.correction.fronts)) if tested.correction else None,

@@ -2,19 +2,34 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from rig.core.events import EventKind
+from rig.core.reasons import Reason
 from rig.core.text import percentage, without_numbers
 from rig.core.units import Units
 from rig.results.exporting.runs import USERS_EVENTS
+from rig.results.reduction.events import INSERTS
 from rig.results.reduction.fronts import FRONT_HEADINGS
 from rig.results.report import figures
 from rig.results.report.blocks import Block, Facts, Flagged, Heading, Paragraph, Plot, Table, number
 from rig.results.report.job import Tested
 from rig.results.report.particulars import particulars
 from rig.results.report.setup import describe_bench, describe_test
-from rig.results.report.wording import for_readers, label
+from rig.results.report.wording import event_words, for_readers, label
 
 _EVENTS_AT_EACH_END = 200
-_KINDS = {"tripped": "Safeguard", "tie": "Optical tie", "finished": "Completed"}
+_SLOW_HZ = 1.5  # Below this, growth may depend on time as much as on cycles.
+_KINDS: dict[str, str] = {
+    EventKind.TRIPPED: "Safeguard",
+    EventKind.TIE: "Optical tie",
+    EventKind.FINISHED: "Completed",
+    EventKind.MARKER: "Marker band",
+    EventKind.OVERLOAD: "Overload",
+    EventKind.UNDERLOAD: "Underload",
+}
+_LISTED_ELSEWHERE = (*USERS_EVENTS, *INSERTS, EventKind.CORRECTION, EventKind.REDUCTION)
+_TROUBLE = (EventKind.FAULT, EventKind.TRIPPED, EventKind.ERROR)
 _REMARKS = {
     "precrack": "precrack",
     "marker_band": "marker band",
@@ -35,7 +50,7 @@ def last_moments(tested: Tested, units: Units) -> Iterator[Block]:
     if "trace" in run.table_names and len(run.table("trace")):
         when = (
             "at fracture"
-            if run.reason in ("fracture", "specimen-breaks")
+            if run.reason in (Reason.FRACTURE, Reason.SPECIMEN_BREAKS)
             else "when a safeguard acted"
         )
         yield Heading(f"Signals {when}", 3)
@@ -62,7 +77,19 @@ def crack_length(tested: Tested, units: Units) -> Iterator[Block]:
             caption += f" Compliance and the uncorrected potential drop differ by at most {gap}."
         description = "Crack length against cycles, with its uncertainty band"
         yield Plot("crack", description, figures.crack_length_figure(readings, seen), caption)
-    if seen.optical:
+    if seen.optical and not seen.optical_checks:
+        headings = ["Cycle", f"Length ({length.name})", f"On each face ({length.name})"]
+        readings_given = (
+            [
+                number(each.cycle),
+                length.number(each.length),
+                ", ".join(map(length.number, each.faces)),
+            ]
+            for each, _ in seen.optical
+        )
+        yield Heading("Optical readings", 3)
+        yield Table("optical", headings, readings_given)
+    if seen.optical_checks:
         lengths = (
             f"{each} ({length.name})" for each in ("Optical", "Reading before it", "Difference")
         )
@@ -74,7 +101,7 @@ def crack_length(tested: Tested, units: Units) -> Iterator[Block]:
                 number((each.length - read) / length.size, f"+.{length.decimals}f"),
                 "reading tied to it" if each.is_tie else "noted only",
             ]
-            for each, read in seen.optical
+            for each, read in seen.optical_checks
         )
         yield Heading("Optical checks", 3)
         yield Table("optical", ["Cycle", *lengths, "Use"], rows, (4,))
@@ -85,6 +112,28 @@ def crack_length(tested: Tested, units: Units) -> Iterator[Block]:
         yield Heading(f"Correction {correction.number}, from the broken faces", 3)
         yield Table("fronts", *units.table([*FRONT_HEADINGS, "Lengths (mm)"], cells), words=(0, 6))
         yield Paragraph("The error is taken as linear between the fronts.", "soft")
+
+
+def overloads_and_bands(tested: Tested, units: Units) -> Iterator[Block]:
+    """With the crack length at each, by which it can be found on the broken faces."""
+    if not (events := [each for each in tested.seen.events if each.kind in INSERTS]):
+        return
+    readings, length, rows = tested.readings, units.length, []
+    for each in events:
+        count = each.details["cycles"]
+        span = np.full(2, np.nan)
+        if len(readings.length):
+            span = np.interp(
+                [each.cycle - 1, each.cycle - 1 + count], readings.cycle, readings.length
+            )
+        rows.append(
+            [_KINDS[each.kind], number(each.cycle), number(count), *map(length.number, span)]
+        )
+    lengths = (f"Crack length {when} ({length.name})" for when in ("before", "after"))
+    yield Heading("Marker bands, overloads and underloads", 3)
+    yield Table(
+        "inserts", ["Kind", "First cycle", "Cycles", *lengths], _shortened(rows, 25, 0), (0,)
+    )
 
 
 def closure(tested: Tested, units: Units) -> Iterator[Block]:
@@ -112,7 +161,10 @@ def loads(tested: Tested, units: Units) -> Iterator[Block]:
     forces, force = tested.forces, units.force
     yield Heading("Loads asked for and applied", 3)
     if forces.steps:
-        spectra = [step for step in forces.steps if step.is_spectrum] or forces.steps
+        traits = [step.traits for step in tested.test.steps] if tested.test else []
+        precracks = [n for n, each in enumerate(traits, 1) if each.precrack]
+        of_test = [step for step in forces.steps if step.step not in precracks] or forces.steps
+        spectra = [step for step in of_test if step.is_spectrum] or of_test
         shown = spectra[: figures.MOST_EXCEEDANCE_PANELS]
         caption = "Exceedance of the force range, over the cycles that were run."
         caption += " Not every step is drawn." * (len(shown) < len(forces.steps))
@@ -140,10 +192,11 @@ def loads(tested: Tested, units: Units) -> Iterator[Block]:
                 number(step.cycles),
                 *compared(step.asked.equivalent_range, step.applied.equivalent_range),
                 *compared(step.asked.highest_peak, step.applied.highest_peak),
+                number(step.frequency, ".3g"),
             ]
             for step in forces.steps
         )
-        yield Table("loads", headings, rows)
+        yield Table("loads", [*headings, "Applied frequency (Hz)"], rows)
     else:
         yield Paragraph("No cycle of the test's steps has been measured.")
     if forces.engine_cycles or forces.unmeasured_cycles:
@@ -203,27 +256,22 @@ def set_up(tested: Tested, units: Units) -> Iterator[Block]:
 
 
 def notes_and_events(tested: Tested, units: Units) -> Iterator[Block]:
-    if notes := tested.seen.notes:
+    events = tested.seen.events
+    if notes := [(number(e.cycle), e.message) for e in events if e.kind == EventKind.NOTE]:
         yield Heading("The operator's notes", 3)
-        yield Table("notes", ("Cycle", "Note"), ((number(at), text) for at, text in notes), (1,))
+        yield Table("notes", ("Cycle", "Note"), notes, (1,))
     rows, warned = [], set()
-    for cycle, time, kind, message in zip(*tested.run.events.read().values(), strict=True):
-        # Notes, corrections and amendments have tables of their own.
-        if kind in (*USERS_EVENTS, "correction", "reduction") or (
-            kind == "warning" and without_numbers(message) in warned
-        ):
-            continue
-        if kind == "warning":
-            warned.add(without_numbers(message))
-        name = _KINDS.get(kind, label(kind))
-        words = for_readers(message.replace('"', "") if kind == "change" else message, units)
-        is_trouble = kind in ("fault", "tripped", "error")
+    for event in (each for each in events if each.kind not in _LISTED_ELSEWHERE):
+        if event.kind == EventKind.WARNING:
+            if (gist := without_numbers(event.message)) in warned:
+                continue
+            warned.add(gist)
+        name = _KINDS.get(event.kind, label(event.kind))
+        name = Flagged(name) if event.kind in _TROUBLE else name
         rows.append(
-            [number(cycle), number(time, ",.1f"), Flagged(name) if is_trouble else name, words]
+            [number(event.cycle), number(event.time, ",.1f"), name, event_words(event, units)]
         )
-    if (left_out := len(rows) - 2 * _EVENTS_AT_EACH_END) > 0:
-        gap = ["", "", "", f"{left_out:,} events are left out here. The record holds them all."]
-        rows[_EVENTS_AT_EACH_END:-_EVENTS_AT_EACH_END] = [gap]
+    rows = _shortened(rows, _EVENTS_AT_EACH_END, 3)
     yield Heading("Events", 3)
     if rows:
         yield Table("events", ("Cycle", "Time (s)", "Kind", "Message"), rows, (2, 3))
@@ -231,17 +279,24 @@ def notes_and_events(tested: Tested, units: Units) -> Iterator[Block]:
         yield Paragraph("No event has been logged.")
 
 
+def _shortened(rows: list[list[str]], at_each_end: int, column: int) -> list[list[str]]:
+    if (left_out := len(rows) - 2 * at_each_end) <= 0:
+        return rows
+    gap = [""] * len(rows[0])
+    gap[column] = f"{left_out:,} events are left out here. The record holds them all."
+    return [*rows[:at_each_end], gap, *rows[-at_each_end:]]
+
+
 def table_of_rates(tested: Tested, units: Units) -> Iterator[Block]:
     if tested.rates is None or not len(points := tested.rates.points):
         return
-    length, rate, loadings = units.length, units.rate, tested.rates.loadings
-    periods = [
-        name
-        for name in ("block", "flight")
-        if any(getattr(loadings[step], name) > 0 for step in set(points["step"].tolist()))
-    ]
+    length, rate = units.length, units.rate
+    # What each further column multiplies the growth in a cycle by.
+    periods = {f"Growth per {name} ({length.name})": v for name, v in tested.rates.periods.items()}
+    if (points["frequency_Hz"] < _SLOW_HZ).any():
+        periods[f"da/dt ({length.name}/s)"] = points["frequency_Hz"]
     rows = []
-    for point in points:
+    for row, point in enumerate(points):
         growth = point["rate_mm_per_cycle"] / rate.size
         faults = ["ligament too small"] * (not point["ligament_valid"])
         faults += ["outside the K formula's range"] * (not point["formula_valid"])
@@ -258,10 +313,7 @@ def table_of_rates(tested: Tested, units: Units) -> Iterator[Block]:
                 number(point["ratio"], "z.2f"),
                 number(growth, ".3e"),
                 number(2 * point["rate_sigma_mm_per_cycle"] / rate.size, ".1e"),
-                *(
-                    number(growth * getattr(loadings[point["step"]], name), ".3e")
-                    for name in periods
-                ),
+                *(number(growth * each[row], ".3e") for each in periods.values()),
                 Flagged(remark) if faults else remark,
             ]
         )
@@ -269,7 +321,7 @@ def table_of_rates(tested: Tested, units: Units) -> Iterator[Block]:
     headings += [
         f"da/dN ({rate.name})",
         "±2σ",
-        *(f"Growth per {each} ({length.name})" for each in periods),
+        *periods,
     ]
     yield Heading("Table of growth rates", 3)
     yield Table("rates", [*headings, "Remark"], rows, (len(headings),))

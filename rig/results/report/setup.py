@@ -13,7 +13,7 @@ from rig.plan.toml.errors import Location
 from rig.plan.toml.fields import Table, quantity_of
 from rig.record.run import Run
 from rig.results.report.blocks import Pairs, number
-from rig.results.report.wording import VALUES, label
+from rig.results.report.wording import VALUES, label, lower
 
 _TABLES = {"dcpd": "Potential drop", "clip_gauge": "Clip gauge", "limits": "Limits"}
 _DEFAULTS_THAT_MATTER = ("fixture", "rest_force", "command_margin", "nplc", "baseline_readings")
@@ -90,7 +90,7 @@ def _value(value: Any, kind: str | None, units: Units) -> str:
         return _law(value, units)
     if isinstance(value, Table):
         parts = ((key, text) for key, text in facts_of(value, units) if text != "no")
-        return ", ".join(f"{_lower(key)} {text}".removesuffix(" yes") for key, text in parts)
+        return ", ".join(f"{lower(key)} {text}".removesuffix(" yes") for key, text in parts)
     if isinstance(value, list | tuple):
         return _listed(
             [_value(each, kind, units) for each in value[: _MOST_LISTED + 1]], len(value)
@@ -102,10 +102,6 @@ def _value(value: Any, kind: str | None, units: Units) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     return VALUES.get(str(value), label(str(value)))
-
-
-def _lower(words: str) -> str:
-    return words if words.startswith(("K", "Δ")) else words[0].lower() + words[1:]
 
 
 def _listed(items: Iterable[str], count: int) -> str:

@@ -50,6 +50,8 @@ def validity_checks(job: Job) -> Iterator[Block]:
         ),
         ("The instruments' calibrations are in date", _in_date),
     ]
+    if any(channel.band for each in job.specimens for channel in each.channels):
+        of_forces.append(("The test conditions stay within their bands", _conditions))
     yield Heading("Validity checks")
     for first in range(0, len(job.specimens), _SPECIMENS_ACROSS):
         some = job.specimens[first : first + _SPECIMENS_ACROSS]
@@ -139,7 +141,7 @@ def _spacing(tested: Tested, units: Units) -> Verdict:
 
 def _optical(tested: Tested, units: Units) -> Verdict:
     assert tested.test
-    pairs = [(each.length, read) for each, read in tested.seen.optical if np.isfinite(read)]
+    pairs = [(each.length, read) for each, read in tested.seen.optical_checks if np.isfinite(read)]
     if not pairs:
         return None
     seen, read = np.transpose(pairs)
@@ -159,9 +161,9 @@ def _fronts(tested: Tested, units: Units) -> Verdict:
 def _sides(tested: Tested, units: Units) -> Verdict:
     assert tested.test
     fronts = tested.correction.fronts if tested.correction else []
-    if not (
-        sides := [each.side_difference_mm for each in fronts if each.side_difference_mm is not None]
-    ):
+    sides = [each.side_difference_mm for each in fronts if each.side_difference_mm is not None]
+    sides += [float(np.ptp(each.faces)) for each, _ in tested.seen.optical if len(each.faces) > 1]
+    if not sides:
         return None
     most = SIDES_OF_THICKNESS * tested.test.geometry().thickness
     return units.length.format(max(sides), ".2g"), max(sides) <= most
@@ -193,6 +195,14 @@ def _damage(tested: Tested, units: Units) -> Verdict:
         return None
     worst = max(errors, key=abs)
     return f"{number(100 * worst, '+.1f')} %", abs(worst) <= forces.MOST_DAMAGE_ERROR
+
+
+def _conditions(tested: Tested, units: Units) -> Verdict:
+    shares = [(each.share_within, each.name) for each in tested.channels]
+    if not (known := [(share, name) for share, name in shares if share is not None]):
+        return None
+    share, name = min(known)
+    return ("all readings", True) if share == 1 else (f"{name}: {percentage(share)}", False)
 
 
 def _in_date(tested: Tested, units: Units) -> Verdict:

@@ -1,10 +1,12 @@
 """The program's words, as a customer would say them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from rig.core.events import EventKind
 from rig.core.units import Units
+from rig.results.reduction.events import Event
 
 SPECIMEN_TYPES = {
     "ct": "Compact tension, C(T)",
@@ -57,6 +59,10 @@ _LABELS = {
     "clip": "Largest range",
     "marker": "Marker bands",
     "message": "Instruction",
+    "max_stress": "Maximum stress",
+    "hold_outside": "Holds outside",
+    "trip_outside": "Stops outside",
+    "reference": "Reference specimen",
     "timeout": "Longest time without a reading",
 }
 _ENDINGS = {
@@ -70,7 +76,13 @@ _ENDINGS = {
     "fracture": "the specimen broke, as planned",
     "operator": "at the operator's request",
     "specimen-breaks": "the specimen broke",
+    "channel": "a test condition left its band",
+    "channel-limit": "a test condition passed its limit",
+    "channel-lost": "a test condition could no longer be read",
 }
+_DESCRIPTIONS = ("name", "report.", "material.name", "material.condition")
+_PLAIN_TABLES = ("report.", "material.", "specimen.", "dcpd.")
+_NUMBERED = re.compile(r"\[(\d+)\]")
 _STATES = {"finished": "Completed", "tripped": "Stopped by a safeguard", "idle": "Not started"}
 _FOR_THE_OPERATOR = re.compile(r"`|(?<!\S)--\w|\brig [a-z]+\b")
 _ADVICE = re.compile(
@@ -97,6 +109,49 @@ def for_readers(message: str, units: Units) -> str:
     sentences = [first, *(each for each in rest if not _ADVICE.match(each))]
     kept = " ".join(each for each in sentences if not _FOR_THE_OPERATOR.search(each))
     return units.words(kept, _as_words)
+
+
+def event_words(event: Event, units: Units) -> str:
+    if event.kind != EventKind.CHANGE:
+        return for_readers(event.message, units)
+    if changes := event.details.get("changes"):
+        return change_words(changes, units)
+    return for_readers(event.message.replace('"', ""), units)
+
+
+def change_words(changes: Iterable[Mapping[str, Any]], units: Units) -> str:
+    """Each has its `key` in the test file, what it `was`, and what it is `now`."""
+    sentences = []
+    for change in changes:
+        key = change["key"]
+        parts = [_NUMBERED.sub(r" \1", label(part)) for part in key.split(".")]
+        parts = parts[-1:] if key.startswith(_PLAIN_TABLES) else parts
+        name = ", ".join([parts[0], *map(lower, parts[1:])])
+        was, now = (
+            str(value) if value and key.startswith(_DESCRIPTIONS) else _value_words(value, units)
+            for value in (change["was"], change["now"])
+        )
+        sentences.append(f"{name}: {now} (was {was}).")
+    return " ".join(sentences)
+
+
+def lower(words: str) -> str:
+    return words if words.startswith(("K", "Δ")) else words[0].lower() + words[1:]
+
+
+def _value_words(value: Any, units: Units) -> str:
+    """Of a value as a test file has it."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{lower(label(k))} {_value_words(v, units)}" for k, v in value.items())
+    if isinstance(value, list):
+        return "; ".join(_value_words(each, units) for each in value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return (
+        "not stated"
+        if value is None
+        else units.words(VALUES.get(str(value), str(value)), _as_words)
+    )
 
 
 def _as_words(text: str) -> str:

@@ -18,7 +18,7 @@ from tests.rig.record.examples import FINISHED, cycles, write_record
         ("from step 3 to 127 mm", "from step 3 to 5 in"),
         ("10.99 MPa·m^0.5 at 2.54e-07 mm/cycle", "10.00 ksi√in at 1.00e-08 in/cycle"),
         ("689.5 MPa, -0.08 /mm, 1,000 kN/s", "100.0 ksi, -2.03 /in, 224.81 kip/s"),
-        ('such as "15 mm", log10 N, 3 Newtons, 2 kgf/mm^2', None),
+        ('such as "15 mm", log10 N, 3 Newtons, 2 kgf/mm^1.5', None),
         ("Bar 20 mm thick: 25.4 mm", "Bar 20 mm thick: 1.00 in"),
     ],
 )

@@ -35,7 +35,7 @@ def write_record(path, streams=None, events=(), summary=FINISHED, **info):
     for name, rows in (streams or {}).items():
         writer.append(name, rows)
     for event in events:
-        writer.event(*event)
+        writer.event(*event[:4], **dict(*event[4:]))
     writer.put("summary", summary)
     assert writer.close()
     return path

@@ -139,3 +139,16 @@ def test_clock_time_skips_the_night_that_a_run_stood_still(cli, tmp_path):
     assert list(rows[0])[-1] == "utc"
     times = [datetime.fromisoformat(rows[place]["utc"]).isoformat() for place in (6, 13)]
     assert times == ["2026-01-05T09:30:01+00:00", "2026-01-06T07:00:00.950000+00:00"]
+
+
+def test_a_script_keeps_a_reduction_and_counts_a_run_once(job):
+    rig.keep_reduction(job / "a.rig", {"leave_out": [(3000, 3000)]})
+    rig.keep_reduction(job / "a.rig", {"method": "polynomial"})
+    reduction = rig.reduce_run([job / "a.rig", rig.open_run(job / "a.rig"), job / "b.rig"])
+    assert [each.settings.method for each in reduction.specimens] == ["polynomial", "secant"]
+    assert [each.points["left_out"].sum() for each in reduction.specimens] == [1, 0]
+    assert "is counted once" in reduction.warnings[-1]
+    rig.keep_reduction(job / "a.rig", rig.Settings())
+    assert not rig.reduce_run(job / "a.rig").points["left_out"].any()
+    with pytest.raises(rig.InputError, match='no setting "range"'):
+        rig.keep_reduction(job / "a.rig", {"range": (1, 2)})

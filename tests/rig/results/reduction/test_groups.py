@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import rig
 from tests.kit import hidden_laws as hidden
 from tests.rig.record.examples import cycles, readings, write_record
 from tests.rig.results.reduction import plate
+from tests.rig.results.report.test_job import body
 
 
 def test_each_ratio_has_its_own_fit(cli, job):
@@ -115,3 +117,20 @@ def test_a_group_of_many_repeats_warns_once(cli, tmp_path):
     warnings = cli("check", "t.toml", "--json").json["warnings"]
     assert sum("ends at a Kmax" in each for each in warnings) == 1
     assert len(warnings) < 6
+
+
+def test_no_rate_mixes_a_spectrum_with_the_marker_bands_inside_it(tmp_path):
+    marker = {"ratio": 0.5, "cycles": 450, "every": 6000}
+    run = hidden.rehearse(tmp_path, "run", [hidden.SPECTRUM | {"marker": marker}])
+    table = rig.reduce_run(run).table()
+    crack, first = run.crack.read(), np.flatnonzero(run.cycles["step"])[0]
+    bands = first + np.arange(5550, len(run.cycles) - first - 450, 6000)
+    assert len(bands) > 2
+    for edge in np.interp(
+        [*bands, *(bands + 450)], crack["cycle"], hidden.truth(run)[crack["cycle"] - 1]
+    ):
+        assert np.abs(table["crack_length_mm"] - edge).min() > 0.2
+    rig.write_report(run, tmp_path / "run.html")
+    before = hidden.truth(run)[bands[0] - 1]
+    row = re.search(rf"Marker band {bands[0] + 1:,} 450 ([\d.]+)", body(tmp_path / "run.html").text)
+    assert float(row[1]) == pytest.approx(before, abs=0.03)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import rig
+from rig.operations.campaign.summary import result_of
 from tests.kit import hidden_laws as hidden
 
 THREE = ("a.rig", "b.rig", "c.rig")
@@ -127,3 +128,12 @@ def test_compression_draws_warnings(cli, tmp_path, specimen, words):
     assert words in predicted
     assert "only the tensile part" in predicted
     assert words in cli("check", "t.toml").err
+
+
+def test_a_campaigns_summary_sets_each_life_against_the_laws(job):
+    # The test expects Paris's law with c = 2e-8 and m = 3.
+    lengths = np.linspace(15, 24, 1000)
+    expected = 9 * np.mean(1 / (2e-8 * (12_600 * hidden.k_per_force(lengths)) ** 3))
+    result = result_of(rig.open_run(job / "a.rig"))
+    assert result["predicted_cycles"] == pytest.approx(expected, rel=0.02)
+    assert result["life_ratio"] == pytest.approx(life_of(job / "a.rig") / expected, rel=0.02)

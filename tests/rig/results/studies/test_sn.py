@@ -122,3 +122,15 @@ def test_each_ratio_has_its_own_line(cli):
     found = sn(cli, "\n".join(["R,stress_MPa,cycles", *rows]), "--json").json
     assert sorted(group["slope"] for group in found["groups"]) == pytest.approx([5, 8], abs=0.001)
     assert found["fatigue_strength"] is None
+
+
+def test_in_inch_pound_units_the_line_is_in_ksi_and_json_stays(cli, tmp_path):
+    rows = [f"{s},{1e15 / s**4 * f:.0f}" for s in (200, 300, 400) for f in (0.5, 1, 2)]
+    (tmp_path / "sn.csv").write_text("\n".join(["Stress (MPa),Cycles", *rows]))
+    shown = cli("life", "sn", "sn.csv", "--units", "us").out
+    assert "MPa" not in shown
+    assert "intercept      11.65" in shown  # 15 - 4 log10(6.895)
+    found = cli("life", "sn", "sn.csv", "--units", "us", "--json").json
+    assert (found["stress_unit"], found["intercept"]) == ("MPa", pytest.approx(15, abs=1e-3))
+    given = ("--rms", "68.95 MPa", "--sn-c", "1442 MPa", "--sn-alpha", "5", "--units", "us")
+    assert "rms (ksi) 10.00" in " ".join(cli("life", "vibration", *given).out.split())
