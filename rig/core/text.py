@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _NOT_MEASURED = {
     "simulated": ("SIMULATED", "No frame moved, and no specimen was tested."),
     "served": ("SIMULATED", "The instruments were served by the simulator; no frame moved."),
@@ -62,6 +63,11 @@ def length_margin(summary: Mapping[str, Any]) -> float | None:
     """Two standard uncertainties. An older record has only the precision of its readings."""
     one = summary.get("uncertainty_mm") or summary.get("sigma_mm")
     return None if one is None else 2 * float(one)
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey, and that spoil a page."""
+    return _CONTROL_CHARACTERS.sub("\ufffd", text)
 
 
 def without_numbers(text: str) -> str:

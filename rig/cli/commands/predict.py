@@ -76,6 +76,7 @@ def predict(
 
 def _show(test: "FatigueTest", prediction: "Prediction") -> None:
     from rig.core.text import duration
+    from rig.plan.forecast.outcome import SKIPPED
 
     rows = [
         (
@@ -86,6 +87,7 @@ def _show(test: "FatigueTest", prediction: "Prediction") -> None:
             outcome.reason,
         )
         for number, (step, outcome) in enumerate(zip(test.steps, prediction.steps, strict=False), 1)
+        if outcome.reason != SKIPPED
     ]
     show_table(("Step", "Cycles", "Time", "Crack, mm", "Ends by"), rows)
     show(prediction.message)

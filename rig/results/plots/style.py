@@ -10,6 +10,7 @@ from matplotlib.text import Text
 
 from analysis.errors import InputError
 from rig.core.files import replacing
+from rig.core.text import printable
 from rig.core.units import CHOSEN, Units
 from rig.results.plots.units import show_in
 
@@ -71,3 +72,4 @@ def _keep_words_literal(figure: Figure) -> None:
     for text in figure.findobj(Text):
         if text not in numbers:
             text.set_parse_math(False)
+            text.set_text(printable(text.get_text()))

@@ -41,7 +41,7 @@ def _row(channel: Channel) -> list[str]:
         " to ".join(number(each, ".5g") for each in band) if band else MISSING,
         *(number(each, "#.4g").rstrip(".") for each in figures),
         within,
-        number(np.count_nonzero(channel.is_cycling) - len(values)),
+        number(int(channel.is_cycling.sum()) - len(values)),
     ]
 
 

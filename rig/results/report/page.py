@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from analysis.errors import InputError
 from rig.core.files import check_output, replacing
-from rig.core.text import notice_for
+from rig.core.text import notice_for, printable
 from rig.core.units import SI, Units, units_named
 from rig.record.run import Run
 from rig.results.plots.marks import stamp
@@ -102,7 +102,9 @@ def report_job(
         blocks=blocks,
     )
     with replacing(out, inputs=inputs) as temporary:
-        temporary.write_text(page, encoding="utf-8", errors="backslashreplace")
+        temporary.write_text(
+            printable(page.replace("\r\n", "\n")), encoding="utf-8", errors="backslashreplace"
+        )
     if plots is not None:
         Path(plots).mkdir(parents=True, exist_ok=True)
         for plot in (each for each in blocks if isinstance(each, Plot)):

@@ -250,9 +250,16 @@ def set_up(tested: Tested, units: Units) -> Iterator[Block]:
     yield Heading("Set-up", 3)
     if run.value("test") and run.value("test") != run.info.get("test"):
         yield Paragraph("The test was changed during the run. These are its last values.")
-    yield Facts(
-        [*(describe_test(tested.test, units) if tested.test else []), describe_bench(run, units)]
-    )
+    ended = {each.details.get("step") for each in tested.seen.events if each.kind == EventKind.STEP}
+    begun = {
+        *filter(None, ended),
+        *(each.step for each in tested.forces.steps),
+        run.summary.get("step") or 0,
+    }
+    if tested.test and not any(each.details for each in tested.seen.events):  # An older record.
+        begun = set(range(1, len(tested.test.steps) + 1))
+    of_test = describe_test(tested.test, begun, units) if tested.test else []
+    yield Facts([*of_test, describe_bench(run, units)])
 
 
 def notes_and_events(tested: Tested, units: Units) -> Iterator[Block]:

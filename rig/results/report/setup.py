@@ -21,8 +21,8 @@ _USERS_OWN = ("name", "condition", "path", "message", "column", "calibration_fil
 _MOST_LISTED = 8
 
 
-def describe_test(test: FatigueTest, units: Units) -> list[tuple[str, Pairs]]:
-    """What the test file gives, and the defaults that matter."""
+def describe_test(test: FatigueTest, begun: set[int], units: Units) -> list[tuple[str, Pairs]]:
+    """What the test file gives, and the defaults that matter. `begun` are the steps that ran."""
     groups: list[tuple[str, Pairs]] = [
         (title, facts_of(table, units))
         for key, title in _TABLES.items()
@@ -32,7 +32,8 @@ def describe_test(test: FatigueTest, units: Units) -> list[tuple[str, Pairs]]:
     numbers: dict[Location, list[int]] = {}
     for index in range(len(test.steps)):
         numbers.setdefault(test.location_of(index), []).append(index + 1)
-    for runs_as in numbers.values():
+    for planned in numbers.values():
+        runs_as = [each for each in planned if each in begun] or planned[:1]
         step = test.steps[runs_as[0] - 1]
         facts = [each for each in facts_of(step, units) if each[0] != "Load"]
         if load := step.traits.load:
@@ -40,7 +41,8 @@ def describe_test(test: FatigueTest, units: Units) -> list[tuple[str, Pairs]]:
                 ("Load" if key == "Type" else key, text) for key, text in facts_of(load, units)
             ]
         listed = runs_as if len(runs_as) <= 4 else [*runs_as[:2], "…", runs_as[-1]]
-        groups.append((f"Step{'s' * (len(runs_as) > 1)} {', '.join(map(str, listed))}", facts))
+        title = f"Step{'s' * (len(runs_as) > 1)} {', '.join(map(str, listed))}"
+        groups.append((title + ", not run" * (runs_as[0] not in begun), facts))
     return groups
 
 

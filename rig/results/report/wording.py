@@ -131,7 +131,12 @@ def change_words(changes: Iterable[Mapping[str, Any]], units: Units) -> str:
             str(value) if value and key.startswith(_DESCRIPTIONS) else _value_words(value, units)
             for value in (change["was"], change["now"])
         )
-        sentences.append(f"{name}: {now} (was {was}).")
+        if change["now"] is None:
+            sentences.append(f"{name} is removed (was {was}).")
+        elif change["was"] is None and isinstance(change["now"], Mapping):
+            sentences.append(f"{name} is added: {now}.")
+        else:
+            sentences.append(f"{name}: {now} (was {was}).")
     return " ".join(sentences)
 
 

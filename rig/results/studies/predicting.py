@@ -15,7 +15,7 @@ from analysis.crack.laws import GrowthLaw, block_powers
 from analysis.crack.retardation import Retarded
 from analysis.errors import InputError
 from rig.plan.forecast import predicting
-from rig.plan.forecast.outcome import NO_GROWTH, StepForecast
+from rig.plan.forecast.outcome import NO_GROWTH, SKIPPED, StepForecast
 from rig.plan.forecast.predicting import Prediction
 from rig.plan.testfile.growth import FileGrowth
 from rig.plan.testfile.model import FatigueTest
@@ -125,7 +125,7 @@ def _of_run(run: Run, test: FatigueTest, method: str) -> RunPrediction:
         warnings.append("The run's crack hardly grew, so its life says nothing of the law.")
     own = np.cumsum([0, *(ends - begins for begins, ends in spans.values())])
     course = np.interp(readings.cycle, np.ravel(list(spans.values())), own.repeat(2)[1:-1])
-    skipped = StepForecast(0, None, None, None, "no cycles")
+    skipped = StepForecast(0, None, None, None, SKIPPED)
     by_number = dict(zip(spans, steps, strict=False))
     return RunPrediction(
         tuple(by_number.get(number, skipped) for number in range(1, max(by_number) + 1)),

@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pytest
 
 from analysis.errors import InputError
@@ -26,3 +28,9 @@ def test_powers_of_ten_are_still_typeset():
 def test_another_format_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
         save_figure(new_figure(), tmp_path / "plot.doc")
+
+
+def test_a_control_character_leaves_the_svg_well_formed():
+    figure = new_figure()
+    figure.add_subplot(title="a\x01b")
+    assert ElementTree.fromstring(render_figure(figure, "svg")).tag.endswith("svg")

@@ -65,7 +65,7 @@ def test_a_whole_report_needs_no_other_file_and_keeps_text_as_text(tmp_path, rep
     for words in (
         "SIMULATED No frame moved",
         f"2 8,000 {asked:.3f} {applied:.3f} +0.10 % 105.000 105.100 +0.10 %",
-        "2 100.00 % 100.0 +100.0 100.00 % 0.0 +0.0",
+        "2 100.00 % 100.0 +100.0 100.00 % 0.0 0.0",
         "798 trusted readings, from 20.020 to 35.980 mm; 1 not trusted",
         "2.000e-03",
         "ligament too small, spectrum",
