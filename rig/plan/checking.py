@@ -10,18 +10,21 @@ import numpy as np
 
 from analysis.errors import InputError
 from drivers.interfaces import FrameRating
+from rig.core.text import without_numbers
 from rig.core.trips import Trip
+from rig.plan.forecast.frame_warnings import ROUNDING_N, frame_warnings, least_peak
 from rig.plan.forecast.life import Forecast, forecast
-from rig.plan.forecast.outcome import NO_GROWTH, SKIPPED
+from rig.plan.forecast.outcome import NO_GROWTH, NOT_STARTED, SKIPPED
 from rig.plan.forecast.precrack_warnings import practice_warnings
 from rig.plan.steps.programme import Programme, Progress
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import WHAT
+from rig.plan.testfile.steps import MAX_STEPS
 from rig.plan.toml.document import parse_toml
-from rig.plan.toml.errors import FieldError, kilonewtons, located, refusal
+from rig.plan.toml.errors import FieldError, Location, field_name, kilonewtons, located, refusal
 from rig.plan.toml.validation import with_values
 
-_ROUNDING_N = 1e-6
+_ROOM_FOR_LOW_LOADS = 1.02
 _WHOLE_VALUES = re.compile(r"\bvalues\s*=\s*\[([-+\d,\s]*)\]")
 
 
@@ -37,9 +40,10 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
     """Refuse what the frame cannot do or what cannot end, and warn of what may be regretted."""
     with _quoting_values(test):
         _require_capacity(test, rating)
+        _require_a_load(test)
         if try_scripts:
             _try_scripts(test)
-        expected = forecast(test)
+        expected = forecast(test, rating=rating)
         if test.material.growth:
             _require_growth(test, expected, "material.growth")
     forces = test.expected_forces()
@@ -48,24 +52,30 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
         for index, programme in enumerate(test.programmes())
         if not programme.is_static and expected.steps[index].reason != SKIPPED
         for warning in (
-            *_frame_warnings(test, programme, rating),
+            *frame_warnings(test, programme, expected.steps[index], rating),
             *_load_warnings(test, programme),
         )
     ]
     of_steps += [(index, text) for index, load in test.loads().items() for text in load.warnings()]
     of_steps += practice_warnings(test, expected)
     # Each turn of a group would say the same.
-    first_turns = {(test.location_of(index), text): index for index, text in reversed(of_steps)}
+    first_turns = {_gist(test, *each): each[0] for each in reversed(of_steps)}
     warnings = [
         f"Step {index + 1}: {text}"
         for index, text in sorted(of_steps, key=lambda each: each[0])
-        if first_turns[test.location_of(index), text] == index
+        if first_turns[_gist(test, index, text)] == index
     ]
     warnings += _setting_warnings(test, rating)
+    warnings += _rest_warnings(test, expected)
+    warnings += _group_warnings(test, expected)
     warnings += _comma_warnings(test.source)
     if test.is_cracked:
         warnings += _specimen_warnings(test, expected)
     return CheckResult(max(each.highest for each in forces), warnings, expected)
+
+
+def _gist(test: FatigueTest, index: int, warning: str) -> tuple[Location, str]:
+    return test.location_of(index), without_numbers(warning)
 
 
 def check_rehearsal(test: FatigueTest) -> None:
@@ -115,12 +125,33 @@ def _try_scripts(test: FatigueTest) -> None:
 
 def _require_capacity(test: FatigueTest, rating: FrameRating) -> None:
     for location, what, force in test.forces_asked_for():
-        if abs(force) > rating.capacity + _ROUNDING_N:
+        if abs(force) > rating.capacity + ROUNDING_N:
             raise refusal(
                 location,
                 f"{what} of {kilonewtons(force)} is beyond the frame's capacity, "
                 f"{kilonewtons(rating.capacity)}. Ask for less force, or use a larger frame.",
             )
+
+
+def _require_a_load(test: FatigueTest) -> None:
+    """A run proves its force signal with low loads, below the first peak that it will apply."""
+    loads = [(index, each) for index, each in enumerate(test.programmes()) if not each.pause]
+    if not loads:
+        raise refusal("step", "the test only pauses, and applies no load. Add a step that does.")
+    highest = max(each.expected.highest for _, each in loads)
+    if highest <= 0:
+        other = "push" if test.specimen.fixture == "pull" else "pull"
+        raise refusal(
+            (*test.location_of(loads[0][0]), *test.steps[loads[0][0]].force_fields()[1]),
+            f"no force of the test is above zero. For a load that is always a {other}, write "
+            f'fixture = "{other}" in [specimen], and turn the sign of every force and limit.',
+        )
+    if highest <= _ROOM_FOR_LOW_LOADS * test.limits.min_force:
+        raise refusal(
+            ("limits", "min_force"),
+            f"leaves no room below the largest peak, {kilonewtons(highest)}, for the low loads "
+            "with which a run starts. Lower it.",
+        )
 
 
 def _require_growth(test: FatigueTest, expected: Forecast, law: str) -> None:
@@ -131,32 +162,6 @@ def _require_growth(test: FatigueTest, expected: Forecast, law: str) -> None:
                 f"can never be reached: by {law}, the crack does not grow so far under this "
                 "step's loads. Raise the forces, check the threshold, or add cycles, time or a "
                 "falling rate to until.",
-            )
-
-
-def _frame_warnings(test: FatigueTest, programme: Programme, rating: FrameRating) -> Iterator[str]:
-    envelope, shape = programme.expected, programme.cycle_shape
-    mean_rate = min(2 * envelope.frequency * envelope.largest_range, shape.force_rate or math.inf)
-    needed = shape.steepness * mean_rate
-    if rating.max_force_rate is not None and needed > rating.max_force_rate:
-        possible = rating.max_force_rate / (math.pi * envelope.largest_range)
-        yield (
-            f"a range of {kilonewtons(envelope.largest_range)} at {envelope.frequency:g} Hz needs "
-            f"a force rate of {needed / 1e6:.3g} MN/s, and the frame gives "
-            f"{rating.max_force_rate / 1e6:.3g} MN/s. The frequency will be lowered, to "
-            f"{possible:.3g} Hz or less, and the test will take longer than forecast."
-        )
-    limits = test.limits
-    margin = limits.command_margin * envelope.largest_range
-    for key, limit, command, sign in (
-        ("max_force", limits.max_force, envelope.highest + margin, 1),
-        ("min_force", limits.min_force, envelope.lowest - margin, -1),
-    ):
-        if sign * (command - limit) > _ROUNDING_N:
-            yield (
-                f"the command may swing to {kilonewtons(command)}. If it froze there, the force "
-                f"would pass limits.{key}, {kilonewtons(limit)}. Arm the frame's own limits, and "
-                "widen this one or lower limits.command_margin."
             )
 
 
@@ -197,7 +202,7 @@ def _comma_warnings(source: str) -> Iterator[str]:
 
 
 def _setting_warnings(test: FatigueTest, rating: FrameRating) -> Iterator[str]:
-    if test.limits.max_force > rating.capacity + _ROUNDING_N:
+    if test.limits.max_force > rating.capacity + ROUNDING_N:
         yield (
             f"limits.max_force, {kilonewtons(test.limits.max_force)}, is beyond the frame's "
             f"capacity, {kilonewtons(rating.capacity)}, so it protects nothing. Lower it."
@@ -205,20 +210,44 @@ def _setting_warnings(test: FatigueTest, rating: FrameRating) -> Iterator[str]:
     peaks = (each.highest for each in test.expected_forces() if each.largest_range)
     first_peak = next(peaks, math.inf)
     baseline = test.dcpd.baseline_force if test.dcpd else None
-    for key, force in (
-        ("dcpd.baseline_force", baseline),
-        ("limits.rest_force", test.limits.rest_force),
-    ):
-        if force is not None and force > max(first_peak, 0):
-            yield (
-                f"{key}, {kilonewtons(force)}, is above the first step's largest peak, "
-                f"{kilonewtons(first_peak)}: an overload that may retard the crack. Lower it."
-            )
+    if baseline is not None and baseline > max(first_peak, 0):
+        yield (
+            f"dcpd.baseline_force, {kilonewtons(baseline)}, is above the first step's largest "
+            f"peak, {kilonewtons(first_peak)}: an overload that may retard the crack. Lower it."
+        )
     if baseline is not None and baseline <= 0:
         yield (
             "dcpd.baseline_force does not open the crack, whose faces may then carry current "
             "and spoil every length. Give a force above zero."
         )
+
+
+def _rest_warnings(test: FatigueTest, expected: Forecast) -> Iterator[str]:
+    rest = test.limits.rest_force
+    for number, (programme, outcome) in enumerate(
+        zip(test.programmes(), expected.steps, strict=True), 1
+    ):
+        if programme.is_static or outcome.reason in (SKIPPED, NOT_STARTED):
+            continue
+        if rest > max(peak := least_peak(test, programme, outcome), 0) + ROUNDING_N:
+            yield (
+                f"limits.rest_force, {kilonewtons(rest)}, is above the peaks of step {number}, "
+                f"which are as low as {peak / 1000:.3g} kN. It would be an overload, so a hold "
+                "there will rest at the peak force instead. Lower limits.rest_force."
+            )
+            return
+
+
+def _group_warnings(test: FatigueTest, expected: Forecast) -> Iterator[str]:
+    """Of a group that has used up all the turns there is room for, without reaching its end."""
+    for index, outcome in enumerate(expected.steps):
+        location = test.location_of(index)[:2]
+        is_last = test.after_group(index) == index + 1
+        if is_last and outcome.cycles and location in test.open_groups():
+            yield (
+                f"{field_name(location)}: the group is expected to use up its {MAX_STEPS:,} steps "
+                "before it reaches its until, and will end there. Make its steps longer."
+            )
 
 
 def _specimen_warnings(test: FatigueTest, expected: Forecast) -> Iterator[str]:

@@ -73,20 +73,28 @@ class ControlledLoads:
 
     def seconds_per_cycle(self, lengths: Floats) -> Floats:
         shape = self._programme.cycle_shape
-        if shape.force_rate is None:
+        if not shape.is_timed_by_size:
             return np.full(len(lengths), shape.period)
-        times = np.outer(self.scale(lengths), self._swings) / shape.force_rate
-        moving = np.maximum(times, shape.rise_s) + np.maximum(times, shape.fall_s)
+        top = np.minimum(
+            self._control.plan.at(lengths, self.start)[0], self._control.bounds.ceiling
+        )
+        top, scale = top[:, None], self.scale(lengths)[:, None]
+        # Each force keeps its share of the way down from the largest ordinary peak.
+        before, after, valley, peak = (top - scale * (self._first_peak - x) for x in self._swings)
+        moving = shape.times(before, after, after)[0] + shape.times(valley, valley, peak)[1]
         return np.asarray(shape.dwell + shape.valley_dwell + moving.mean(axis=1))
 
     @cached_property
-    def _swings(self) -> Floats:
-        """The sample's rises and falls, as the means of equally large classes."""
-        valley, peak = self.sample.valley, self.sample.peak
-        swings = np.sort(np.append(peak - valley, abs(np.roll(peak, 1) - valley)))
-        totals = np.append(0.0, np.cumsum(swings))
-        edges = np.linspace(0, len(swings), _SWING_CLASSES + 1)
-        return np.asarray(np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1])
+    def _swings(self) -> list[Floats]:
+        """Where the sample's falls begin and end, and then its rises: means of classes by size."""
+        valley, peak, means = self.sample.valley, self.sample.peak, []
+        edges = np.linspace(0, len(peak), _SWING_CLASSES + 1)
+        for start, end in ((np.roll(peak, 1), valley), (valley, peak)):
+            by_size = np.argsort(abs(end - start), kind="stable")
+            for forces in (start, end):
+                totals = np.append(0.0, np.cumsum(forces[by_size]))
+                means.append(np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1])
+        return means
 
     def elapsed(self, curve: GrowthCurve, cycles: float) -> float:
         """Seconds for the step's first `cycles`."""
@@ -98,7 +106,7 @@ class ControlledLoads:
         finals = final_lengths(own, start, curve) | self.own_ends(toughness)
         ends = {reason: curve.cycles_between(start, final) for reason, final in finals.items()}
         ends |= self.sample.counted_ends(own)
-        if "time" in ends and self._programme.cycle_shape.force_rate:
+        if "time" in ends and self._programme.cycle_shape.is_timed_by_size:
             for _ in range(8):
                 ends["time"] *= own.seconds / self.elapsed(curve, ends["time"])
         if own.falling_rate is not None:

@@ -11,6 +11,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.crack.laws import GrowthLaw, breaking_k
 from analysis.crack.retardation import Retarded
+from drivers.interfaces import FrameRating
 from rig.plan.forecast.controlled import ControlledLoads
 from rig.plan.forecast.curve import critical_length, final_lengths, first_true
 from rig.plan.forecast.fixed import FixedStep
@@ -53,10 +54,13 @@ StepMethod = Callable[[int, Programme, float], StepForecast]
 """From a step's place in `test.steps`, its programme, and the crack length at which it begins."""
 
 
-def forecast(test: FatigueTest, method: StepMethod | None = None) -> Forecast:
+def forecast(
+    test: FatigueTest, method: StepMethod | None = None, rating: FrameRating | None = None
+) -> Forecast:
     """Each step's length and end by the material's law. The simulator's law is never read.
 
-    `method` takes the place of the usual one wherever the crack length is known.
+    `method` takes the place of the usual one wherever the crack length is known. With a
+    `rating`, the times allow for the slowing that such a frame needs.
     """
     if method is None and test.is_cracked and isinstance(law := test.expected_law(), Retarded):
         # Only now, since it loads the compiler.
@@ -77,6 +81,8 @@ def forecast(test: FatigueTest, method: StepMethod | None = None) -> Forecast:
             continue
         progress = Progress(start_crack_length=length, memory=following[1])
         in_force = programme.ending(programme.ends.in_force(progress))
+        if rating is not None and not programme.is_static:
+            in_force = in_force.on_frame(rating, test.limits.command_margin)
         if method is None or length is None:
             outcome = _of_step(test, in_force, length, at_least)
         else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from analysis.crack.laws import GrowthLaw, Paris
 from analysis.crack.trend import Trend
+from drivers.interfaces import FrameRating
 from rig.plan.forecast.curve import GrowthCurve
 from rig.plan.forecast.step_remaining import StepRemaining
 from rig.plan.forecast.threshold import near_threshold
@@ -30,12 +31,16 @@ class LiveFigures:
 class LiveForecast:
     """Follows the readings of a run. Steps count from 1; step 0 is the time before the first."""
 
-    def __init__(self, test: FatigueTest) -> None:
+    def __init__(self, test: FatigueTest, rating: FrameRating | None = None) -> None:
+        """With a `rating`, the times allow for the slowing that such a frame needs."""
         self._first_length = test.specimen.crack_length
         expected = test.expected_law()
         laws: list[GrowthLaw] = [expected, _STAND_IN] if expected else [_STAND_IN]
         # The turns of a group may share their programmes.
-        plans = {each: StepRemaining(test, each, laws) for each in dict.fromkeys(test.programmes())}
+        plans, margin = {}, test.limits.command_margin
+        for each in dict.fromkeys(test.programmes()):
+            paced = each if rating is None or each.is_static else each.on_frame(rating, margin)
+            plans[each] = StepRemaining(test, paced, laws)
         self._test, self._plans = test, [plans[each] for each in test.programmes()]
         self._start: float | None = None
         self._step = 0

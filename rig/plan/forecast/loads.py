@@ -47,11 +47,10 @@ class LoadSample:
         progress = Progress(
             first, start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
         )
-        if cycle_shape.force_rate:
+        if cycle_shape.is_timed_by_size:
             # The first fall is from the last peak of the turn before.
-            progress.force = float(
-                programme.cycles(replace(progress, cycles=wanted - 1), 1).peak[0]
-            )
+            last = programme.cycles(replace(progress, cycles=wanted - 1, memory={}), 1)
+            progress.force = float(last.peak[0])
         valleys, peaks, periods = [], [], []
         while progress.cycles < wanted:
             cycles = programme.cycles(progress, wanted - progress.cycles)

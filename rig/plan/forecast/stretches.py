@@ -52,6 +52,6 @@ def next_stretch(programme: Programme, progress: Progress, wanted: int) -> Stret
 
 
 def _depends_on_force_before(programme: Programme, progress: Progress, peak: Floats) -> bool:
-    """At a constant force rate, the step's first fall takes a time of its own."""
+    """Where a swing's size sets its time, the step's first fall takes a time of its own."""
     is_first = not progress.cycles
-    return bool(programme.cycle_shape.force_rate and is_first and progress.force != peak[-1])
+    return bool(programme.cycle_shape.is_timed_by_size and is_first and progress.force != peak[-1])

@@ -1,12 +1,15 @@
 """What any cyclic step may add to its forces: its timing, and overloads and marker bands."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
 from analysis.arrays import Floats
+from drivers.interfaces import FrameRating
 from rig.plan.steps.overloads import Overloads
+from rig.plan.steps.pace import Pace
 from rig.plan.steps.programme import Cycles, Envelope, Progress
 
 
@@ -22,6 +25,16 @@ class CycleShape:
     is_straight: bool = False
     """Whether it rises and falls in straight lines, and not in halves of a cosine."""
     inserts: Overloads = field(default_factory=Overloads)
+    pace: Pace | None = None
+    """In a forecast only."""
+
+    def paced(self, rating: FrameRating, envelope: Envelope, command_margin: float) -> Self:
+        return replace(self, pace=Pace.of(rating, envelope, command_margin))
+
+    @property
+    def is_timed_by_size(self) -> bool:
+        """Whether a larger swing may take longer."""
+        return self.force_rate is not None or self.pace is not None
 
     @property
     def period(self) -> float:
@@ -58,13 +71,20 @@ class CycleShape:
         return self.timed(valley, peak, progress)
 
     def timed(self, valley: Floats, peak: Floats, progress: Progress) -> Cycles:
-        fall, rise = np.full(len(peak), self.fall_s), np.full(len(peak), self.rise_s)
-        if self.force_rate is not None:
-            before = np.append(progress.force, peak)[:-1]
-            fall = np.maximum(fall, abs(before - valley) / self.force_rate)
-            rise = np.maximum(rise, (peak - valley) / self.force_rate)
+        before = np.append(progress.force, peak)[:-1] if self.is_timed_by_size else peak
+        fall, rise = self.times(before, valley, peak)
         dwell = np.full(len(peak), self.dwell)
         return Cycles(valley, peak, fall, rise, dwell, self.valley_dwell, self.is_straight)
+
+    def times(self, before: Floats, valley: Floats, peak: Floats) -> tuple[Floats, Floats]:
+        """Of the fall from the peak before, and of the rise."""
+        return self._swings(before, valley, self.fall_s), self._swings(valley, peak, self.rise_s)
+
+    def _swings(self, start: Floats, end: Floats, least: float) -> Floats:
+        seconds = np.full(np.shape(end), least)
+        if self.force_rate is not None:
+            seconds = np.maximum(seconds, abs(end - start) / self.force_rate)
+        return self.pace.seconds(start, end, seconds, self.steepness) if self.pace else seconds
 
     def envelope(self, lowest: float, highest: float, largest_range: float) -> Envelope:
         """From the bounds of the ordinary cycles."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self
 import numpy as np
 
 from analysis.arrays import Floats
+from drivers.interfaces import FrameRating
 from rig.plan.loads.spectrum import ScaledSpectrum, Spectrum
 from rig.plan.steps.overloads import Overloads
 
@@ -166,6 +167,12 @@ class Programme(Protocol):
         plain = copy.copy(self)
         plain.cycle_shape = replace(self.cycle_shape, inserts=Overloads())
         return plain
+
+    def on_frame(self, rating: FrameRating, command_margin: float) -> Self:
+        """For a forecast: the same, with each cycle as slow as this frame will make it."""
+        paced = copy.copy(self)
+        paced.cycle_shape = self.cycle_shape.paced(rating, self.envelope, command_margin)
+        return paced
 
     def ending(self, ends: "Ends") -> Self:
         """The same, with other ends."""

@@ -30,7 +30,7 @@ from rig.plan.testfile.report import ReportFacts
 from rig.plan.testfile.sequence import Played, planned, written_out
 from rig.plan.testfile.simulation import Simulation
 from rig.plan.testfile.specimen import AnySpecimen, Specimen
-from rig.plan.testfile.steps import MAX_STEPS, Entry, Step
+from rig.plan.testfile.steps import MAX_STEPS, Entry, Group, Step
 from rig.plan.testfile.until import Until
 from rig.plan.toml.errors import Location, field_name, located, located_by_name, refusal, suggestion
 from rig.plan.toml.fields import Table
@@ -118,6 +118,11 @@ class FatigueTest(Table):
     def location_of(self, index: int) -> Location:
         """Where `steps[index]` stands in the file."""
         return self._played[index].location
+
+    def open_groups(self) -> set[Location]:
+        """Those with no `repeat`, which only their `until` should end."""
+        entries = enumerate(self.entries)
+        return {("step", at) for at, each in entries if isinstance(each, Group) and not each.repeat}
 
     def after_group(self, index: int) -> int:
         """The index of the step after the last turn of this one's group; 0 if it is in none."""

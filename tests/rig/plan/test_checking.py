@@ -32,7 +32,7 @@ def test_these_examples_give_no_warning(example):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"7 Hz"', '"20 Hz"', "lowered, to 10.1 Hz"),
+        ('"7 Hz"', '"20 Hz"', "lowered, to 9.85 Hz"),
         ('"115 kN"', '"105 kN"', "swing to 109.5 kN"),
         ('"-10 kN"', '"0 kN"', "swing to -4.5 kN"),
         ('"115 kN"', '"250 kN"', "protects nothing"),
