@@ -8,9 +8,11 @@ from pathlib import Path
 
 from tests.kit.faults import complaints, draw_case
 
+CONDITIONS = ("typical", "worn")
+
 
 def judge(seed, with_faults=True):
-    test = draw_case(seed, with_faults)
+    test = draw_case(seed, with_faults, CONDITIONS[seed // 4 % 2])
     with tempfile.TemporaryDirectory() as folder:
         found = complaints(test, Path(folder))
     if found:
@@ -18,10 +20,12 @@ def judge(seed, with_faults=True):
     return found
 
 
-def main(runs=1000, workers=2):
+def main(runs=1000, workers=2, first=1000):
     with ProcessPoolExecutor(workers) as pool:
         for count, with_faults in ((runs, True), (runs // 10, False)):
-            results = list(pool.map(judge, range(count), [with_faults] * count, chunksize=10))
+            results = list(
+                pool.map(judge, range(first, first + count), [with_faults] * count, chunksize=10)
+            )
             wrong = Counter(complaint for found in results for complaint in found)
             kind = "with faults" if with_faults else "with no fault"
             print(f"{count} runs {kind}: {sum(map(bool, results))} wrong (target 0) {dict(wrong)}")

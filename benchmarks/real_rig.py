@@ -4,9 +4,10 @@
 decargroup/system_norm_koopman. It was logged at the National Research Council of Canada: see
 Fortune, Beltempo and Forbes, IFAC-PapersOnLine 52 (2019) 382-387.
 
-Each model is fitted to the samples of the first half, and judged on the turning points of the second.
+Each model is fitted to the first half, and judged on the turning points of the second.
 """
 
+import itertools
 import sys
 from dataclasses import replace
 
@@ -77,7 +78,7 @@ def turning_point_errors(output, reference, force):
     ]
     turns.sort()
     errors, swings = [], []
-    for (before, _), (at, sign) in zip(turns, turns[1:], strict=False):
+    for (before, _), (at, sign) in itertools.pairwise(turns):
         if at > len(force) // 2:
             window = slice(at - 16, at + 24)
             smooth = [signal.savgol_filter(each[window], 9, 2) for each in (output, force)]
@@ -94,8 +95,9 @@ def compare(path):
     ):
         output = predicted(model, count, reference, force)
         of_largest, of_swing = turning_point_errors(output, reference, force)
+        rms = 100 * np.sqrt(np.mean(of_largest**2))
         print(
-            f"{name}: over {len(of_swing)} turning points, {100 * np.sqrt(np.mean(of_largest**2)):.2f} % "
+            f"{name}: over {len(of_swing)} turning points, {rms:.2f} % "
             f"rms and {100 * abs(of_largest).max():.2f} % at worst, of the largest force; "
             f"{100 * np.mean(abs(of_swing) <= 0.01):.0f} % are within 1 % of their swing"
         )

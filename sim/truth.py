@@ -1,6 +1,5 @@
 """The simulator's own log of what the specimen saw."""
 
-import math
 from typing import TextIO
 
 import numpy as np
@@ -78,8 +77,8 @@ class TruthLog:
 
 @compiled
 def _turning_point(force: Floats, start: int, end: int, place: int, sign: float) -> int:
-    """The furthest turning point in a window, or `place` where the force only passes through."""
-    best, found = -math.inf, place
+    """The furthest turning point in a window, or `place` if the force is further there."""
+    best, found = sign * force[place], place
     for i in range(max(start, 1), end):
         here = sign * force[i]
         if here > best and here >= sign * force[i - 1] and here > sign * force[i + 1]:

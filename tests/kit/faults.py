@@ -17,7 +17,7 @@ CYCLES = 5000
 FIRST_READING_CYCLE = 20
 
 
-def draw_case(seed, with_faults=True):
+def draw_case(seed, with_faults=True, condition="ideal"):
     rng = np.random.default_rng(seed)
     load = {"generator": "numpy", "seed": seed, "block": 8192}
     steps = [
@@ -34,7 +34,7 @@ def draw_case(seed, with_faults=True):
         if name in METER_FAULTS and rng.random() < 0.3:
             faults[-1]["duration"] = f"{rng.uniform(0.5, 25):.2f} s"
         at += int(rng.integers(0, 200))
-    return bend_test(steps[seed % len(steps)], seed=seed, faults=faults)
+    return bend_test(steps[seed % len(steps)], seed=seed, faults=faults, condition=condition)
 
 
 def complaints(test, folder):

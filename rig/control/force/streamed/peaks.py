@@ -24,17 +24,26 @@ def _reach(row: Any) -> tuple[int, int]:
 
 
 @compiled
-def _scan(row: Any, rings: Floats, first: int, last: int, for_peak: bool) -> None:
+def _evenness(falling: Any, rising: Any) -> float:
+    """From 1 where a fall and a rise are curved alike, to 0 where one of them is flat."""
+    fall = abs(falling["origin"] - falling["low"]) / falling["falling"] ** 2 + 1e-12
+    rise = abs(rising["high"] - rising["low"]) / rising["rise"] ** 2 + 1e-12
+    return float(2 * math.sqrt(fall * rise) / (fall + rise))
+
+
+@compiled
+def _scan(row: Any, rings: Floats, first: int, last: int, for_peak: bool, evenness: float) -> None:
     """Take the extreme of the smoothed force over some samples.
 
     The largest of many noisy samples reads high, and a plain mean blunts a peak. Two means of
-    different width are combined so that the blunting cancels.
+    different width are combined so that the blunting cancels. Beside a flat stretch there is
+    no blunting to cancel.
     """
     if first >= last:
         return
     force, stroke, mask = rings[FORCE], rings[STROKE], rings.shape[1] - 1
     narrow, wide = _reach(row)
-    sharpen = narrow * (narrow + 1) / (wide * (wide + 1) - narrow * (narrow + 1))
+    sharpen = evenness * narrow * (narrow + 1) / (wide * (wide + 1) - narrow * (narrow + 1))
     of_narrow, of_wide = (1 + sharpen) / (2 * narrow + 1), -sharpen / (2 * wide + 1)
     narrow_sum = wide_sum = 0.0
     for i in range(first - narrow - 1, first + narrow):
@@ -86,8 +95,11 @@ def measure(rows: Rows, measured: int, started: int, rings: Floats, before: int,
             # A row that waited behind a slower one has seen none of its samples yet.
             seen = before - behind if math.isfinite(row["min"]) else opens
             known = read - behind
-            _scan(row, rings, max(opens, seen) + delay, min(middle, known) + delay, False)
-            _scan(row, rings, max(middle, seen) + delay, min(closes, known) + delay, True)
+            valley, peak = _evenness(row, row), 1.0
+            if measured + 1 < started and not row["dwell"]:
+                peak = _evenness(rows[measured + 1], row)
+            _scan(row, rings, max(opens, seen) + delay, min(middle, known) + delay, False, valley)
+            _scan(row, rings, max(middle, seen) + delay, min(closes, known) + delay, True, peak)
             if known < closes:
                 break
         elif row["start"] + row["length"] + delay > read:

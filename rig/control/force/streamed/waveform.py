@@ -210,6 +210,9 @@ def _aim(
                 row["low"] = aim
             # Where both would learn from a new swing, the inverse and this would each mend it all.
             row["teaches"][end] = swing <= _NOVEL * plan["known_swing"]
+        # Noise makes a tiny cycle look too large, and mending that must not turn it upside down.
+        lacking = max((peak - valley) / 2 - (row["high"] - row["low"]), 0.0)
+        row["low"], row["high"] = row["low"] - lacking / 2, row["high"] + lacking / 2
         if row["dwell"] or stops:
             row["high"], row["teaches"][PEAK] = min(row["high"], peak), False
         if waits:
