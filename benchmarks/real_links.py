@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import rig
-from rig.control.engine.channel import NotLive
+from rig.control.engine.messaging import NotLive
 from rig.operations.live import LiveRun
 from rig.plan.steps.programme import Progress
 from tests.kit.cases import constant, spectrum
@@ -59,7 +59,7 @@ def take_over(rehearsal):
     return max(forces)
 
 
-def spell(rehearsal, moment, chance, found):
+def session(rehearsal, moment, chance, found):
     """From a start or a resume to a kill at `moment`, or else to the test's end."""
     found["jolt"].append(take_over(rehearsal))
     if moment == "end":
@@ -77,7 +77,7 @@ def kills(folder, frame, step, moments, seed=1):
     with rehearsing(folder, quick_text(step), frame=frame) as rehearsal:
         while left:
             try:
-                status = spell(rehearsal, left[0], chance, found)
+                status = session(rehearsal, left[0], chance, found)
                 left.pop(0)
             except Stalled:
                 status, stalls = "tripped", stalls + 1

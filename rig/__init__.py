@@ -10,6 +10,7 @@ from analysis._lazy import lazy_exports  # noqa: E402
 from analysis.errors import InputError  # noqa: E402
 
 if TYPE_CHECKING:
+    from rig.control.bench.commissioned import last_commissioning
     from rig.control.bench.settings.base import (
         ChannelSettings,
         Connector,
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
     from rig.operations.campaign.plan import Campaign
     from rig.operations.campaign.reading import load_campaign
     from rig.operations.campaign.running import run_campaign
+    from rig.operations.commissioning.guided import Commissioning
     from rig.operations.commissioning.kit import DriverKit
+    from rig.operations.commissioning.watch import BenchWatch
     from rig.operations.live import LiveRun
     from rig.operations.replay.logged import LogFormat
     from rig.operations.replay.replaying import replay_run
@@ -48,8 +51,10 @@ if TYPE_CHECKING:
     from rig.results.studies.sn import sn_study
 
 __all__ = [
+    "BenchWatch",
     "Campaign",
     "ChannelSettings",
+    "Commissioning",
     "Connector",
     "Cycles",
     "DaqSettings",
@@ -72,6 +77,7 @@ __all__ = [
     "export_table",
     "fit_growth_law",
     "keep_reduction",
+    "last_commissioning",
     "load_campaign",
     "load_test",
     "notch_study",
@@ -99,6 +105,9 @@ __getattr__ = lazy_exports(
         "SourceSettings",
         "control.bench.settings.daq": "DaqSettings",
         "operations.commissioning.kit": "DriverKit",
+        "operations.commissioning.guided": "Commissioning",
+        "operations.commissioning.watch": "BenchWatch",
+        "control.bench.commissioned": "last_commissioning",
         "core.prompts": "Prompt",
         "results.studies.notch": "notch_study",
         "results.studies.reliability": "reliability_study",

@@ -56,10 +56,10 @@ class VirtualClock:
             self._wall_due = max(self._wall_due, wall - 0.5) + (world.now - began) / speed
             time.sleep(max(self._wall_due - wall, 0.0))
 
-    def start_beside(self, sequence: Generator[float, None, None]) -> None:
+    def start_in_background(self, sequence: Generator[float, None, None]) -> None:
         self._sequence, self._sequence_due = sequence, self._world.now
 
-    def stop_beside(self) -> None:
+    def stop_in_background(self) -> None:
         if self._sequence is not None:
             self._sequence.close()
         self._sequence, self._sequence_due = None, math.inf

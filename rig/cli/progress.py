@@ -8,6 +8,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from rig.cli.output import plain, say
+from rig.core.events import EventKind
 from rig.core.text import length_margin, percentage, simulation_notice
 
 if TYPE_CHECKING:
@@ -15,7 +16,18 @@ if TYPE_CHECKING:
 
 _REDRAW_S = 0.25
 _LOG_LINE_EVERY_S = 10.0
-_SHOWN_KINDS = frozenset({"fault", "recovered", "frequency", "holding", "change", "tie", "disk"})
+_SHOWN_KINDS = frozenset(
+    {
+        EventKind.FAULT,
+        EventKind.RECOVERED,
+        EventKind.FREQUENCY,
+        EventKind.HOLDING,
+        EventKind.CHANGE,
+        EventKind.TIE,
+        EventKind.DISK,
+        EventKind.CHANNEL,
+    }
+)
 
 
 def describe(summary: Mapping[str, Any]) -> str:

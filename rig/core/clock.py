@@ -22,10 +22,10 @@ class Clock(Protocol):
     def sleep_until(self, wake: float, *, for_person: bool = False) -> None:
         """May return early. While it is a person who is waited for, time keeps its real pace."""
 
-    def start_beside(self, sequence: Generator[float, None, None]) -> None:
+    def start_in_background(self, sequence: Generator[float, None, None]) -> None:
         """Advance a sequence beside the engine, waiting the seconds that it yields."""
 
-    def stop_beside(self) -> None:
+    def stop_in_background(self) -> None:
         """Advance it no more. This never waits for it."""
 
 
@@ -48,7 +48,7 @@ class WallClock:
     def sleep_until(self, wake: float, *, for_person: bool = False) -> None:
         time.sleep(max(wake - self.now(), 0.0))
 
-    def start_beside(self, sequence: Generator[float, None, None]) -> None:
+    def start_in_background(self, sequence: Generator[float, None, None]) -> None:
         stop = self._stop = threading.Event()
 
         def advance() -> None:
@@ -58,5 +58,5 @@ class WallClock:
 
         threading.Thread(target=advance, name="meter", daemon=True).start()
 
-    def stop_beside(self) -> None:
+    def stop_in_background(self) -> None:
         self._stop.set()

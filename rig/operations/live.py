@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from rig.control.engine.channel import Message, NotLive, send
+from rig.control.engine.messaging import Message, NotLive, send
 from rig.control.launch.listing import list_runs
 from rig.control.launch.standing import standing
 from rig.core.states import LIVE, State

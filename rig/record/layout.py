@@ -1,6 +1,11 @@
 """The columns of the record's cycles and crack readings. docs/record-format.md explains them."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
+
+CHANNELS = "channels"
 
 CYCLE_COLUMNS = np.dtype(
     [
@@ -69,3 +74,7 @@ CLIP_GAUGE_READING_COLUMNS = np.dtype(
 )
 UNKNOWN_IN_OLD_READINGS = ("uncertainty_mm", "force_N")
 """The other columns that an older record lacks are zero there."""
+
+
+def channel_columns(names: Iterable[str]) -> np.dtype[Any]:
+    return np.dtype([("cycle", "<i8"), ("time_s", "<f8"), *((name, "<f8") for name in names)])

@@ -108,6 +108,10 @@ class RecordWriter:
         if stream == CYCLES:
             self.cycles += len(rows)
 
+    def column_names(self, stream: str) -> tuple[str, ...]:
+        """Empty for a stream that has no rows yet."""
+        return (self._columns[stream].names or ()) if stream in self._columns else ()
+
     def set_planned(self, rows: Rows) -> None:
         """The cycles that may be applied after those appended so far.
 

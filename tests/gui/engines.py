@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from rig.cli.app import run_command
 from rig.control.bench.examples import bench_text
 from rig.control.bench.simulated import open_simulated_bench
-from rig.control.engine.channel import serving
+from rig.control.engine.messaging import serving
 from rig.control.launch.launching import Launch
 from rig.record.writer import RecordWriter
 

@@ -24,14 +24,13 @@ from drivers.sources.kepco_bop import KepcoBop
 from rig import InputError
 from rig.control.bench.file import load_bench
 from rig.control.bench.opening import frame_rating, warnings_of
-from rig.control.engine.procedure import Procedure
-from rig.control.launch.launching import Launch
 from rig.operations.campaign.reading import load_campaign
 from rig.operations.replay.logged import LoggersFile
 from rig.plan.checking import check_test
 from rig.results.reduction.of_files import FileSetup, file_rates
 from tests.kit.cases import bend_test, bend_text, constant, spectrum
 from tests.kit.lab_formats import SAMPLES
+from tests.kit.meddling import meddling
 from tests.kit.mutations import by_byte, by_value, in_place
 
 _RUN_SECONDS = 60
@@ -103,20 +102,16 @@ def rehearse(path):
     """Stopped after a minute of the test's own time."""
 
     def impatient(session):
-        attend = session.control_loop.attend
-
-        def attend_and_stop():
+        def stop_if_due():
             if session.clock.now() > _RUN_SECONDS:
                 session.controls.stop()
             assert session.clock.now() < 10 * _RUN_SECONDS, "It does not stop."
-            attend()
 
-        session.control_loop.attend = attend_and_stop
-        return Procedure(session)
+        return stop_if_due
 
     out = path.with_suffix(".rig")
     out.unlink(missing_ok=True)
-    run = Launch(new_procedure=impatient).start(rig.load_test(path), out)
+    run = meddling(impatient).start(rig.load_test(path), out)
     errors = run.events["message"][run.events["kind"] == "error"]
     assert not len(errors), errors[0]
 

@@ -115,7 +115,7 @@ def rehearsing(folder, text, **choices):
 
 
 def unaccounted(recorded, true_peaks):
-    """Holds one spell's rows against the peaks that the specimen saw in it. Gives what is wrong."""
+    """Holds a session's rows against the peaks that the specimen saw. Gives what is wrong."""
     is_cycle = recorded["target_max_N"] - recorded["target_min_N"] >= LEAST_CYCLE_N
     columns = ("confirmed", "max_N", "target_max_N", "step")
     recorded = {name: recorded[name][is_cycle] for name in columns}

@@ -75,7 +75,7 @@ def note(
 
 
 def _command(path: Path, command: Callable[["LiveRun"], dict[str, Any]], as_json: bool) -> None:
-    from rig.control.engine.channel import NotLive
+    from rig.control.engine.messaging import NotLive
     from rig.operations.live import LiveRun
 
     try:

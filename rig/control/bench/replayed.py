@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -35,18 +36,23 @@ _NPLC = 1.0  # Any will do: a recorded conversion takes no time.
 _STIFF_AREA = 1e9  # mm², so that the stand-in's actuator never nears a travel limit
 
 
+class Pace(Protocol):
+    @property
+    def flows(self) -> bool: ...
+
+    def stride(self, tick: float) -> float: ...
+
+
 class ReplayClock:
     """Its time is the recording's, and moves only when it is set.
 
-    Sleeping runs the stand-in frame for that long. Only if `flows` does time pass with it.
+    Sleeping runs the stand-in frame for that long. Only if the pace `flows` does time pass with it.
     """
 
     is_virtual = True
 
-    def __init__(self, world: World) -> None:
-        self.time = 0.0
-        self.flows: Callable[[], bool] = lambda: False
-        self.stride: Callable[[float], float] = lambda tick: tick
+    def __init__(self, world: World, pace: Pace) -> None:
+        self.time, self._pace = 0.0, pace
         self._frame_clock = VirtualClock(world)
         self.wall = self._frame_clock.wall
 
@@ -54,18 +60,18 @@ class ReplayClock:
         return self.time
 
     def next_wake(self, tick: float, latest: float) -> float:
-        return self.time + self.stride(tick)
+        return self.time + self._pace.stride(tick)
 
     def sleep_until(self, wake: float, *, for_person: bool = False) -> None:
         seconds = max(wake - self.time, 0.0)
         self._frame_clock.sleep_until(self._frame_clock.now() + seconds)
-        if self.flows():
+        if self._pace.flows:
             self.time += seconds
 
-    def start_beside(self, sequence: Generator[float, None, None]) -> None:
+    def start_in_background(self, sequence: Generator[float, None, None]) -> None:
         """The potential drop is advanced by `RecordedDcpd.take`, a whole reading at a time."""
 
-    def stop_beside(self) -> None:
+    def stop_in_background(self) -> None:
         pass
 
 
@@ -145,7 +151,7 @@ def stand_in_rating(test: FatigueTest) -> FrameRating:
     return FrameRating(2 * max(test.limits.max_force, -test.limits.min_force))
 
 
-def open_replayed_bench(test: FatigueTest, period: float) -> Bench:
+def open_replayed_bench(test: FatigueTest, period: float, pace: Pace) -> Bench:
     """Nothing here knows the [simulation] table. `period` is that of the recorded readings.
 
     The frame is quick and free of noise, and its specimen never breaks: it only keeps the pace.
@@ -162,7 +168,7 @@ def open_replayed_bench(test: FatigueTest, period: float) -> Bench:
     world = World(settings, SmoothSpecimen(_STIFF_AREA, test.material.modulus))
     daq = SimulatedDaq(world, np.random.default_rng(0))
     daq.identity = "fatigue-rig replay"
-    clock = ReplayClock(world)
+    clock = ReplayClock(world, pace)
 
     def operator(prompt: Prompt) -> bool:
         operate(world, prompt.action)

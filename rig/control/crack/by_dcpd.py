@@ -142,14 +142,14 @@ class ByDcpd(CrackSensing):
         self.read_afresh()
 
     def stop(self) -> None:
-        self._host.clock.stop_beside()
+        self._host.clock.stop_in_background()
         if self._is_reading:
             self._watch.update(self._now())
         self._is_reading = False
 
     def _start_reading(self) -> None:
         self._watch.wait_afresh(self._now())
-        self._host.clock.start_beside(self._dcpd.steps())
+        self._host.clock.start_in_background(self._dcpd.steps())
         self._is_reading = True
 
     @property

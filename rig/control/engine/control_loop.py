@@ -4,13 +4,14 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from rig.control.bench.bench import Timing
 from rig.control.engine.feed import StepFeed
 from rig.control.engine.journal import DiskStalled, Journal
 from rig.control.force.player import Player
 from rig.core.clock import Clock
+from rig.core.events import EventKind
 
 Result = TypeVar("Result")
 
@@ -18,6 +19,7 @@ Result = TypeVar("Result")
 # left unconfirmed by a crash.
 _PLAN_AHEAD_S = 0.9
 _DISK_PATIENCE_S = 2.0
+_WATCHDOG_RESERVE_S = 0.3
 
 
 def in_background(work: Callable[[], Result]) -> Future[Result]:
@@ -34,12 +36,25 @@ def in_background(work: Callable[[], Result]) -> Future[Result]:
     return future
 
 
+class Ticking(Protocol):
+    """The session, as its loop sees it."""
+
+    def tick(self, wake: float, *, for_person: bool = False) -> None: ...
+
+    def commit(self) -> None: ...
+
+    def next_reading_due(self) -> float:
+        """When, by the clock, a reading of the crack or a channel could next change a step."""
+
+    def next_channel_due(self) -> float:
+        """The same for the channels alone, which may trip a run whatever it waits for."""
+
+
 class ControlLoop:
-    def __init__(self, player: Player, journal: Journal, clock: Clock, timing: Timing) -> None:
-        self.attend: Callable[[], None] = lambda: None
-        """Called at every tick. It raises to end whatever is being played or waited for."""
-        self.next_reading_due: Callable[[], float] = lambda: math.inf
-        """When, by the clock, the next crack reading is due."""
+    def __init__(
+        self, player: Player, journal: Journal, clock: Clock, timing: Timing, session: Ticking
+    ) -> None:
+        self._session = session
         self._player, self._journal, self._clock, self._timing = player, journal, clock, timing
         self._wake: float | None = None
         self._horizon = 0
@@ -51,8 +66,9 @@ class ControlLoop:
         self._starved_since = None
         while True:
             planned = self._by_clock(player.planned_time - self._timing.lead)
-            news = min(self.next_reading_due(), self._clock.now() + player.learns_within)
-            self._look_ahead(planned if feed is None else news)
+            reading = self._session.next_reading_due()
+            learning = self._clock.now() + player.learns_within
+            self._look_ahead(planned if feed is None else min(reading, learning))
             plan_to = player.epoch + self._horizon / player.rate + _PLAN_AHEAD_S
             more = feed is not None and feed.top_up(plan_to)
             is_full = player.fill(self._horizon, self._journal.durable)
@@ -61,12 +77,16 @@ class ControlLoop:
                 return
             if is_full:
                 self._starved_since = None
-            elif feed is not None and player.is_at_peak:
-                self._journal.event("disk", "The record was late, so the load waited at a valley.")
+            elif feed is None or not player.is_at_peak:
+                self._wait_for_log()
+                player.idle(self._horizon)
+            elif player.guard.seconds_to_watchdog > _WATCHDOG_RESERVE_S:
+                self._wait_for_log()  # After a stall, a long queue outlasts one more commit.
+            else:
+                message = "The record was late, so the load waited at a valley."
+                self._journal.event(EventKind.DISK, message)
                 feed.start_again()
                 continue
-            else:
-                self._wait_for_log()
             self._tick()
 
     def wait(
@@ -82,7 +102,7 @@ class ControlLoop:
         """
         self.play()
         while not done():
-            self._look_ahead(not_before())
+            self._look_ahead(min(not_before(), self._session.next_channel_due()))
             self._player.idle(self._horizon)
             self._tick(for_person)
 
@@ -121,14 +141,10 @@ class ControlLoop:
         now = self._clock.now()
         if self._starved_since is None:
             self._starved_since = now
-            self._journal.commit()
+            self._session.commit()
         elif now - self._starved_since > _DISK_PATIENCE_S:
             raise DiskStalled(self._journal.writer.failure)
-        self._player.idle(self._horizon)
 
     def _tick(self, for_person: bool = False) -> None:
         wake, self._wake = self._wake, None
-        self._clock.sleep_until(wake or 0.0, for_person=for_person)
-        self._journal.add_cycles(self._player.collect(self._clock.now()))
-        self._journal.commit_if_due()
-        self.attend()
+        self._session.tick(wake or 0.0, for_person=for_person)

@@ -4,9 +4,10 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rig.core.prompts import Prompt
+from rig.core.summary import Summary
 
 if TYPE_CHECKING:
     from rig.control.engine.amendments import Amendment
@@ -37,9 +38,9 @@ class Controls:
         self.hold_requested = False
         self.go_on: Amendment | None = None
         self.question: Question | None = None
-        self.errands: deque[Callable[[], None]] = deque()
+        self.deferred: deque[Callable[[], None]] = deque()
         """Run by the engine's own thread at its next tick."""
-        self.summary: dict[str, Any] = {"status": "idle"}
+        self.summary: Summary = {"status": "idle"}
         self.notices: deque[tuple[str, str]] = deque(maxlen=1000)
         """Each event's kind and message, for whoever shows them."""
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from rig.control.engine.controls import Controls
 from rig.control.force.player import Player
+from rig.core.reasons import Reason
 from rig.core.trips import Trip
 from rig.plan.steps.programme import Cycles, Programme
 from rig.record.checkpoint import Checkpoint
@@ -22,11 +23,12 @@ class StepFeed:
         checkpoint: Checkpoint,
         player: Player,
         controls: Controls,
+        gate: Callable[[], float | None] = lambda: None,
     ) -> None:
+        """While a crack reading is due, `gate` gives the least peak at which the load can wait."""
         self.reason: str | None = None
         """Why the step ended; None while it goes on, and at a hold."""
-        self.gate: Callable[[], float | None] = lambda: None
-        """While a crack reading is due, the least peak at which the load can wait for it."""
+        self._gate = gate
         self.is_at_gate = False
         self._programme, self._ends = programme, programme.ends.in_force(checkpoint.progress)
         self._checkpoint, self._player, self._controls = checkpoint, player, controls
@@ -92,10 +94,11 @@ class StepFeed:
     def _due(self, cycles: Cycles, count: int, wanted: float) -> Cycles:
         """Those that begin within the time wanted, and of which most lies within the step's."""
         if not len(cycles):
-            raise Trip("error", f"Step {self._checkpoint.step} gave no cycles, and has not ended.")
+            message = f"Step {self._checkpoint.step} gave no cycles, and has not ended."
+            raise Trip(Reason.ERROR, message)
         elapsed, progress = np.append(0.0, cycles.seconds.cumsum()), self._checkpoint.progress
         in_time = self._ends.cycles_in_time(elapsed, progress.cycles, progress.seconds)
         keep = int(min(int(elapsed.searchsorted(wanted)), count, in_time))
-        if (gate := self.gate()) is not None and (above := cycles.peak[:keep] >= gate).any():
+        if (gate := self._gate()) is not None and (above := cycles.peak[:keep] >= gate).any():
             keep, self.is_at_gate = int(above.argmax()) + 1, True
         return cycles.first(keep)

@@ -1,14 +1,14 @@
 """Take-over and hand-back, with the operator at the frame."""
 
 from rig.control.engine.control_loop import in_background
-from rig.control.engine.controls import Controls, Question, Stopped
-from rig.control.engine.journal import Journal
+from rig.control.engine.controls import Question, Stopped
+from rig.control.engine.session import Session
 from rig.control.force.counted.guard import BlockGuard
-from rig.control.force.guard import Guard
 from rig.core import prompts
+from rig.core.events import EventKind
 from rig.core.prompts import Operator, Prompt
+from rig.core.reasons import Reason
 from rig.core.trips import Trip
-from rig.plan.testfile.model import FatigueTest
 
 _LOOK_EVERY_S = 0.05
 
@@ -16,33 +16,31 @@ _LOOK_EVERY_S = 0.05
 class Handover:
     """A question is put to the operator's function, if there is one, and to every client."""
 
-    def __init__(
-        self, operator: Operator | None, guard: Guard, journal: Journal, controls: Controls
-    ) -> None:
-        self._operator, self._guard = operator, guard
-        self._journal, self._controls = journal, controls
+    def __init__(self, operator: Operator | None, session: Session) -> None:
+        self._operator, self._session, self._guard = operator, session, session.guard
+        self._journal, self._controls = session.journal, session.controls
         self.matched: float | None = None
         """The force at which the operator was asked to put the frame under our command."""
 
-    def take_over(self, test: FatigueTest, rest_force: float | None = None) -> float:
+    def take_over(self) -> float:
         """Gives the force that the frame now holds under our command."""
-        guard, limits = self._guard, test.limits
+        guard, test, limits = self._guard, self._session.test, self._session.test.limits
         self._require(prompts.ISOLATE)
         guard.close_interlock()
-        rest = limits.rest_force if rest_force is None else rest_force
+        rest = self._session.rest_force
         self._require(
             prompts.mount(rest, limits.min_force, limits.max_force, test.specimen.fixture)
         )
         force = guard.match()
         if not guard.is_within_limits(force) and abs(force) > 0.01 * limits.max_force:
             raise Trip(
-                "limit",
+                Reason.LIMIT,
                 f"The preload, {round(force)} N, is outside the limits. Nothing was applied. "
                 "Check the fixture's direction and the force signal, and preload again.",
             )
         self.matched = force
         self._require(prompts.engage(force, external=not isinstance(guard, BlockGuard)))
-        self._journal.event("take-over", f"Took over the frame at {round(force)} N.")
+        self._journal.event(EventKind.TAKE_OVER, f"Took over the frame at {round(force)} N.")
         return force
 
     def hand_back(self, force: float) -> None:
@@ -51,7 +49,7 @@ class Handover:
         message = (
             "The operator has the frame." if done else f"The frame is left at {round(force)} N."
         )
-        self._journal.event("hand-back", message, confirmed=done)
+        self._journal.event(EventKind.HAND_BACK, message, confirmed=done)
 
     def _require(self, prompt: Prompt) -> None:
         if not self._ask(prompt, stops_before=0):
@@ -63,7 +61,7 @@ class Handover:
         if controls.stops > stops_before:
             return False
         question = controls.question = Question(prompt)
-        self._journal.commit()
+        self._session.commit()
         if operator is not None:
             asked = in_background(lambda: operator(prompt))
             asked.add_done_callback(

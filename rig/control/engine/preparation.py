@@ -3,6 +3,7 @@
 from rig.control.engine import startup
 from rig.control.engine.session import Session
 from rig.control.force.low_loads import coming_peak, low_loads_before
+from rig.core.events import EventKind
 
 _TO_REST_S = 0.6
 _PROVEN_UP_TO = 2.5  # times the peak for which the frame was prepared
@@ -34,6 +35,8 @@ def _prove_and_tune(session: Session, peak: float) -> None:
     loop.settle()
     player.forget()
     startup.prove_force_signal(low, player, loop, journal)
-    journal.event("tuning", player.tune(low, [each.envelope.frequency for each in coming], loop))
+    journal.event(
+        EventKind.TUNING, player.tune(low, [each.envelope.frequency for each in coming], loop)
+    )
     startup.confirm_force_signal(player, loop)
     session.prepared_peak = peak

@@ -9,9 +9,11 @@ from typing import Any, get_args
 from analysis.errors import InputError
 from rig.control.bench.bench import Simulator
 from rig.control.engine.amendments import amend, optical_faces, review_optical, reviewed
-from rig.control.engine.channel import Message
+from rig.control.engine.messaging import Message
 from rig.control.engine.session import SAMPLES_A_CYCLE, Session
 from rig.control.force.history import COMMAND, FORCE
+from rig.core.events import EventKind
+from rig.core.reasons import Reason
 from rig.core.states import LIVE, State
 from rig.plan.testfile.simulation import FaultName
 
@@ -69,9 +71,9 @@ class Requests:
         }
 
     def _require(self, command: str, *states: State) -> None:
-        state = self._session.state
-        if state not in states or self._session.is_ending:
-            now = "ending" if state in LIVE and self._session.is_ending else state
+        state = self._session.status.state
+        if state not in states or self._session.status.is_ending:
+            now = "ending" if state in LIVE and self._session.status.is_ending else state
             raise InputError(f"The run is {now}, so it cannot {command}.")
 
     def _stop(self, request: Message) -> None:
@@ -81,7 +83,7 @@ class Requests:
 
     def _hold(self, request: Message) -> None:
         self._require("hold", State.RUNNING, State.HOLDING)
-        if self._session.state is State.RUNNING:
+        if self._session.status.state is State.RUNNING:
             self._controls.hold_requested = True
 
     def _continue(self, request: Message) -> Message:
@@ -91,8 +93,8 @@ class Requests:
             raise InputError("The record still cannot be written. Make room on the disk first.")
         amendment = amend(session.test, session.checkpoint.step, session.guard.rating, request)
         amendment = reviewed(amendment, session.test, session.checkpoint)
-        is_reader = amendment.crack_length is not None or request["client"] == session.reader
-        if session.reason == "pause" and session.test.is_cracked and not is_reader:
+        is_reader = amendment.crack_length is not None or request["client"] == session.status.reader
+        if session.status.reason == Reason.PAUSE and session.test.is_cracked and not is_reader:
             raise InputError(
                 "This is a pause for an optical reading, and only whoever gives the reading can "
                 'continue: someone may be at the specimen. Give the length, as --optical "21.4 mm".'
@@ -113,15 +115,16 @@ class Requests:
             raise InputError("That is not what the run is waiting for.")
         question.answer(request["done"] is True)
 
-    def _log(self, kind: str, message: str, **details: Any) -> None:
+    def _log(self, kind: EventKind, message: str, **details: Any) -> None:
         self._require("take a note", State.RUNNING, State.HOLDING)
-        self._controls.errands.append(lambda: self._session.journal.event(kind, message, **details))
+        journal = self._session.journal
+        self._controls.deferred.append(lambda: journal.event(kind, message, **details))
 
     def _note(self, request: Message) -> None:
         text = str(request["text"]).strip()
         if not 0 < len(text) <= _LONGEST_NOTE:
             raise InputError(f"A note has from 1 to {_LONGEST_NOTE:,} characters.")
-        self._log("note", text)
+        self._log(EventKind.NOTE, text)
 
     def _optical(self, request: Message) -> Message:
         session = self._session
@@ -130,12 +133,12 @@ class Requests:
         message = f"{length:.4f} mm"
         if len(faces) > 1:
             message += f", the mean of {' and '.join(f'{each:g} mm' for each in faces)}"
-        self._log("optical", message, crack_length_mm=length, faces_mm=faces)
-        self._controls.errands.append(lambda: session.crack.note_optical(faces))
+        self._log(EventKind.OPTICAL, message, crack_length_mm=length, faces_mm=faces)
+        self._controls.deferred.append(lambda: session.crack.note_optical(faces))
         for warning in warnings:
-            self._log("warning", warning)
-        if session.reason == "pause":
-            session.reader = str(request["client"])
+            self._log(EventKind.WARNING, warning)
+        if session.status.reason == Reason.PAUSE:
+            session.status.reader = str(request["client"])
         return {"warnings": warnings}
 
     def _simulator(self) -> Simulator:
@@ -145,7 +148,7 @@ class Requests:
 
     def _speed(self, request: Message) -> None:
         simulator, speed = self._simulator(), checked_speed(request.get("speed"))
-        self._controls.errands.append(lambda: setattr(simulator, "speed", speed))
+        self._controls.deferred.append(lambda: setattr(simulator, "speed", speed))
 
     def _fault(self, request: Message) -> None:
         simulator, name, duration = self._simulator(), request["type"], request.get("duration")
@@ -153,8 +156,9 @@ class Requests:
             raise InputError(f"{name!r} is no fault. Choose from {', '.join(get_args(FaultName))}.")
         if duration is not None and not 0 < float(duration) < math.inf:
             raise InputError("A fault's duration is a number of seconds above zero.")
-        self._log("training", f"The fault {name} was set off by hand.")
-        self._controls.errands.append(lambda: simulator.inject(name, duration and float(duration)))
+        self._log(EventKind.TRAINING, f"The fault {name} was set off by hand.")
+        seconds = duration and float(duration)
+        self._controls.deferred.append(lambda: simulator.inject(name, seconds))
 
 
 def _require_awaited(request: Message) -> None:

@@ -1,29 +1,35 @@
-"""One spell of a run, from take-over to hand-back: its parts, its state and its summary."""
+"""One session of a run, from take-over to hand-back: its parts, its tick and its commit."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 from rig.control.bench.bench import Bench
-from rig.control.crack.choice import crack_sensing
-from rig.control.crack.sensing import CrackSensing
+from rig.control.bench.channels import CHANNEL_PERIOD_S
 from rig.control.engine.amendments import Amendment
+from rig.control.engine.channel_watch import IN_A_ROW, ChannelWatch
 from rig.control.engine.control_loop import ControlLoop
 from rig.control.engine.controls import Controls
+from rig.control.engine.hooks import TickHooks
 from rig.control.engine.journal import DiskStalled, Journal
+from rig.control.engine.readouts import Readouts
+from rig.control.engine.status import Status
 from rig.control.force.guard import Bounds
-from rig.control.force.player import Player
+from rig.control.force.player import Tally
 from rig.control.force.players import new_player
-from rig.core.clock import Clock
+from rig.core.events import EventKind
 from rig.core.states import State, changed
-from rig.plan.forecast.live import LiveForecast
+from rig.core.summary import Activity
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
-from rig.record.run import open_run
 from rig.record.writer import RecordWriter
 
 SAMPLES_A_CYCLE = 100
+UNLOAD_S = 0.6
+
 _LEAST_RATE = 1000
+# At a hold or at low loads, a crack may give no good reading, and no force depends on one.
+_NEED_READINGS = (Activity.CYCLING, Activity.READING_CRACK)
 
 
 def sample_rate(test: FatigueTest) -> float:
@@ -43,51 +49,85 @@ class Session:
         writer: RecordWriter,
         controls: Controls,
         checkpoint: Checkpoint,
-        new_journal: Callable[
-            [RecordWriter, Player, Clock, Controls, Checkpoint], Journal
-        ] = Journal,
+        hooks: TickHooks,
     ) -> None:
         self.test, self.bench, self.controls, self.checkpoint = test, bench, controls, checkpoint
-        self.clock = bench.clock
-        self.state = State.IDLE
-        self.reason: str | None = None
-        self.message = "Waiting for the take-over."
-        self.hold_cause: tuple[str, str] | None = None
-        self.reader: str | None = None
-        """At a pause, the client that has given the optical length."""
-        self.is_ending = False
-        self.is_preparing = False
+        self.clock, self.status, self._hooks = bench.clock, Status(), hooks
         self.prepared_peak = math.inf
         """The peak for which the frame was last proved and tuned."""
         self._slowing_logged = (0, math.inf)
 
-        rate, limits = sample_rate(test), test.limits
+        limits = test.limits
         travel = min(limits.max_stroke or math.inf, bench.max_stroke or math.inf)
-        bounds = Bounds(limits.min_force, limits.max_force, limits.command_margin, travel)
         self.player = new_player(
             bench.frame,
-            bounds,
-            rate,
+            Bounds(limits.min_force, limits.max_force, limits.command_margin, travel),
+            sample_rate(test),
             epoch=checkpoint.seconds,
             cycles_before=writer.cycles,
             marks=bench.simulator.mark if bench.simulator else None,
             rewind=checkpoint.rewind,
         )
         self.guard = self.player.guard
-        self.journal = new_journal(writer, self.player, self.clock, controls, checkpoint)
-        self.journal.accuracy.adopt(test)
-        self.journal.overloads.adopt(test)
-        if writer.cycles:
-            self.journal.accuracy.sums += open_run(writer.path).value("accuracy") or 0.0
-        self.control_loop = ControlLoop(self.player, self.journal, self.clock, bench.timing)
-        self.live_forecast = LiveForecast(test)
-        self.crack = self._new_crack_sensing()
-        self.control_loop.next_reading_due = self.crack.next_reading_due
-        self.journal.before_commit = self.publish
-        self.control_loop.attend = self._attend
+        self.journal = Journal(test, writer, self.player, self.clock, controls, checkpoint, hooks)
+        self.control_loop = ControlLoop(self.player, self.journal, self.clock, bench.timing, self)
+        self.channels = ChannelWatch(test.channel, bench.channels, self.journal, self.player)
+        self.crack = hooks.crack_sensing(self, bench.dcpd)
+        self._readouts = Readouts(
+            test, bench.mode, self.status, checkpoint, self.journal, self.crack, self.channels
+        )
 
-    def _new_crack_sensing(self) -> CrackSensing:
-        return crack_sensing(self, self.bench.dcpd)
+    def tick(self, wake: float, *, for_person: bool = False) -> None:
+        """The frame's queue is filled beyond `wake`. It raises to break off what is under way."""
+        status, journal, controls = self.status, self.journal, self.controls
+        self.clock.sleep_until(wake, for_person=for_person)
+        journal.add_played(self.player.collect(self.clock.now()))  # The guard trips here.
+        self._hooks.after_cycles()
+        if status.is_ending:
+            with journal.optional("Reading the instruments while unloading"):
+                self._take_readings()
+        else:
+            self._take_readings()
+        if journal.is_commit_due:
+            self.commit()
+        if status.is_ending:
+            return
+        controls.raise_if_stopped()
+        if status.activity in _NEED_READINGS:
+            self.crack.raise_if_blind()
+        if self.clock.is_virtual and journal.writer.failure:
+            raise DiskStalled(journal.writer.failure)
+        if (frequency := self.player.take_slowing()) is not None:
+            self._log_slowing(frequency)
+        self.channels.raise_if_beyond(is_cycling=status.activity is Activity.CYCLING)
+
+    def _take_readings(self) -> None:
+        self.channels.attend(self.clock.now())
+        for length in self.crack.attend():
+            self._readouts.observe(length)
+        while self.controls.deferred:
+            self.controls.deferred.popleft()()
+
+    def commit(self) -> None:
+        """Publish the summary, and log all that a resume would need."""
+        journal, writer = self.journal, self.journal.writer
+        journal.note_time()
+        with journal.optional("Keeping the state of the instruments"):
+            self.crack.keep()
+            if self.bench.simulator is not None:
+                writer.put("simulator", self.bench.simulator.snapshot())
+        self.controls.summary = self._readouts.summary()
+        writer.put("summary", self.controls.summary)
+        journal.commit()
+
+    def next_reading_due(self) -> float:
+        return min(self.crack.next_reading_due(), self.channels.next_due)
+
+    def next_channel_due(self) -> float:
+        return self.channels.next_due
+
+    def channel_value(self, name: str) -> float:
+        return self.channels.value(name)
 
     @property
     def hold_requested(self) -> bool:
@@ -104,40 +144,38 @@ class Session:
         is_loaded = peak > max(test.limits.min_force, 0.0)
         return float(min(test.limits.rest_force, peak if is_loaded else math.inf))
 
-    def change(self, state: State, reason: str | None, message: str) -> None:
-        self.state = changed(self.state, state)
-        self.reason, self.message = reason, message
-        self.journal.event(state.value, message, reason=reason)
-        self.journal.commit()
+    def change(self, state: State, reason: str | None, message: str, **details: Any) -> None:
+        status = self.status
+        status.reason, status.message = reason and str(reason), message
+        status.state = changed(status.state, state)
+        self.journal.event(EventKind(state), message, reason=status.reason, **details)
+        self.commit()
+
+    def break_off(self, undone: Tally) -> None:
+        """The player has cut the cycle under way short, and dropped these."""
+        self.checkpoint.rewind(undone)
+        self.checkpoint.break_off(self.test, self.player.seconds_cut)
 
     def adopt(self, amendment: Amendment) -> None:
-        for note, edit in amendment.notes.items():
-            self.journal.event("change", note, **edit)
         if amendment.notes:
+            for note, edit in amendment.notes.items():
+                self.journal.event(EventKind.CHANGE, note, **edit)
             self.test = amendment.test
             self.journal.writer.put("test", self.test.source)
-            self.journal.accuracy.adopt(self.test)
-            self.journal.overloads.adopt(self.test)
-            self.renew_outlook()
+            self.journal.adopt(self.test)
+            self.channels.adopt(self.test.channel)
+            self.renew_forecast()
 
-    def renew_outlook(self) -> None:
-        self.live_forecast = self.control_loop.in_background(lambda: LiveForecast(self.test))
+    def renew_forecast(self) -> None:
+        self._readouts.renew(self.test, self.control_loop)
 
-    def _attend(self) -> None:
-        controls = self.controls
-        for length in self.crack.attend():
-            self.live_forecast.observe(*length)
-        while controls.errands:
-            controls.errands.popleft()()
-        if self.is_ending:
-            return
-        controls.raise_if_stopped()
-        if self.state is State.RUNNING and not self.is_preparing:
-            self.crack.raise_if_blind()
-        if self.clock.is_virtual and self.journal.writer.failure:
-            raise DiskStalled(self.journal.writer.failure)
-        if (frequency := self.player.take_slowing()) is not None:
-            self._log_slowing(frequency)
+    def wait_on_channels(self, done: Callable[[], bool]) -> None:
+        """A rehearsal keeps its speed while a simulated channel moves, and then waits as ever."""
+        courses = self.test.simulation.channel.values()
+        end = max([self.player.time, *(each.times[-1] for each in courses)])
+        end += (IN_A_ROW + 2) * CHANNEL_PERIOD_S
+        self.control_loop.wait(lambda: done() or self.player.time > end, self.next_channel_due)
+        self.control_loop.wait(done, for_person=True)
 
     def _log_slowing(self, frequency: float) -> None:
         step, logged = self._slowing_logged
@@ -145,43 +183,8 @@ class Session:
             self._slowing_logged = (self.checkpoint.step, frequency)
             asked = self.test.programmes()[self.checkpoint.step - 1].envelope.frequency
             self.journal.event(
-                "frequency",
+                EventKind.FREQUENCY,
                 f"The largest cycles are slowed to {frequency:.3g} Hz. That keeps the command "
                 "within its margin, and the force rate within what the frame can follow.",
                 factor=round(asked / frequency, 3),
             )
-
-    def publish(self) -> None:
-        writer = self.journal.writer
-        self.crack.keep()
-        if self.bench.simulator is not None:
-            writer.put("simulator", self.bench.simulator.snapshot())
-        writer.put("accuracy", self.journal.accuracy.sums.tolist())
-        self.controls.summary = self._summary()
-        writer.put("summary", self.controls.summary)
-
-    def _summary(self) -> dict[str, Any]:
-        checkpoint, newest = self.checkpoint, self.journal.newest
-        has_begun = checkpoint.step > 1 or checkpoint.progress.cycles > 0
-        figures = self.live_forecast.now(checkpoint.step if has_begun else 0, checkpoint.progress)
-        is_over = self.state is State.FINISHED
-        return {
-            "mode": self.bench.mode,
-            "status": self.state.value,
-            "reason": self.reason,
-            "message": self.message,
-            "cycles": self.journal.writer.cycles,
-            "crack_length_mm": checkpoint.progress.crack_length,
-            "sigma_mm": checkpoint.sigma,
-            "uncertainty_mm": checkpoint.uncertainty,
-            "test_seconds": checkpoint.seconds,
-            "step": checkpoint.step if has_begun else 0,
-            "force_min_N": None if newest is None else float(newest["min_N"][-1]),
-            "force_max_N": None if newest is None else float(newest["max_N"][-1]),
-            "largest_force_N": checkpoint.largest_force,
-            "delta_k_MPa_sqrt_m": figures.delta_k,
-            "rate_mm_per_cycle": figures.rate,
-            "cycles_left": 0 if is_over else figures.cycles_left,
-            "seconds_left": 0 if is_over else figures.seconds_left,
-            **self.journal.accuracy.figures,
-        }

@@ -9,7 +9,7 @@ from typing import NoReturn
 import numpy as np
 
 from analysis.arrays import Floats
-from drivers.frames.analog import Monitors
+from drivers.frames.analog import AnalogFrame, Monitors
 from drivers.frames.frame import Frame
 from drivers.interfaces import (
     EMERGENCY_STOP,
@@ -21,11 +21,14 @@ from drivers.interfaces import (
 from rig.control.force import diagnosis, tracking
 from rig.control.force.history import COMMAND, FORCE, History
 from rig.control.force.static import StaticGain
+from rig.core.reasons import Reason
 from rig.core.trips import FrameTrip, Trip
 from rig.plan.steps.programme import Cycles, Envelope
 
 LIMIT_ALLOWANCE = 0.005
 """Of the span between the limits, since a target may lie on one."""
+
+PRESSURE_LINGERS_S = 0.1
 
 _LEAST_MARGIN = 0.002  # with none at all, no finite frequency would do
 _TARGET_SLACK = 1e-6  # N
@@ -66,6 +69,12 @@ class Guard:
         self.resolution = frame.resolution
         self.noise = 0.0
         self.tripped = False
+        self.is_interlock_open = False
+        """After a trip, once the DAQ has confirmed it."""
+        self.has_no_pressure = False
+        """After a trip, by the frame's own line."""
+        self.moved_until = 0.0
+        """After a trip, the last sample that the frame may have followed."""
         self.sound_until = math.inf
         """The sample from which the monitors are not to be believed."""
         self.history = History(rate, 0.0)
@@ -76,7 +85,9 @@ class Guard:
         self._matched = 0.0
         self._silent_since: float | None = None
         self._watchdog_samples = 0.0
+        self._fed_at = 0
         self._is_fed = True
+        self._is_lost = self._is_cut = False
 
     def match(self) -> float:
         """Set the command to the measured force, so that nothing moves when the frame obeys it."""
@@ -111,11 +122,28 @@ class Guard:
         self._frame.set_interlock(closed=True)
 
     def open_interlock(self) -> None:
-        self.tripped = True
-        self.sound_until = min(self.sound_until, self.history.read)
-        # If the DAQ cannot be reached, its watchdog is no longer fed and does the same.
+        """If the DAQ cannot be reached, its watchdog is no longer fed, and does the same."""
+        history, is_first, self.tripped = self.history, not self.tripped, True
+        self.sound_until = min(self.sound_until, history.read)
+        if is_first:
+            unseen = (1.25 * _SILENT_DAQ_S + PRESSURE_LINGERS_S) * self.rate
+            self.moved_until = history.read + unseen + self._watchdog_samples
         with contextlib.suppress(InstrumentError):
             self._frame.set_interlock(closed=False)
+            self.is_interlock_open = True
+            if is_first and not self._is_lost:
+                # This computer may have stalled since its last reading, while the frame played on.
+                self._read()
+                self.moved_until = history.read + PRESSURE_LINGERS_S * self.rate
+
+    def lose_daq(self) -> None:
+        """Nothing that it says of its samples is believed any more."""
+        self._is_lost = True
+        self.open_interlock()
+
+    @property
+    def seconds_to_watchdog(self) -> float:
+        return (self._fed_at + self._watchdog_samples - self.history.read) / self.rate
 
     def warm_up(self) -> None:
         """Compile now what must not keep the frame waiting."""
@@ -133,13 +161,35 @@ class Guard:
 
     def stop(self, force: float) -> None:
         """End the stream, and leave the DAQ holding a force."""
+        if self.tripped and not self.is_interlock_open:
+            self.open_interlock()
+            if not self.is_interlock_open:
+                return  # Only the watchdog can hold it open.
         # Clearing a DAQ's tasks can outlast the watchdog.
         had_expired = self._frame.daq.disarm_watchdog()
         self._frame.daq.stop()
         self._frame.hold(force)
         if had_expired and not self.tripped:
-            self.tripped = True
-            raise FrameTrip("watchdog")
+            self.tripped = self.is_interlock_open = True
+            raise FrameTrip(Reason.WATCHDOG)
+
+    def cut(self, least: float, greatest: float) -> tuple[float, int]:
+        """Drop the queue. Gives the command that is held, and how many samples were played.
+
+        A fast command swings wider than the force, so one that is held outside the two bounds is
+        brought inside at once. The next `send` starts a new stream after the last sample read.
+        """
+        frame = self._frame
+        assert isinstance(frame, AnalogFrame)
+        try:
+            frame.daq.feed_watchdog()
+            held, played = frame.cut()
+            if not least <= held <= greatest:
+                frame.hold(held := min(max(held, least), greatest))
+        except InstrumentError as error:
+            self._fail_with(error)
+        self._is_cut, self.history.queued = True, self.history.read
+        return held, played
 
     def allow(self, envelope: Envelope) -> Band:
         """Whatever the envelope says, the band keeps to the limits and the margin beyond them."""
@@ -169,7 +219,7 @@ class Guard:
         floor = min(band.floor for band in self._bands_in_use)
         ceiling = max(band.ceiling for band in self._bands_in_use)
         if not floor - 0.01 <= least <= greatest <= ceiling + 0.01:
-            self.fail("limit", "A command outside its bounds was held back.")
+            self.fail(Reason.LIMIT, "A command outside its bounds was held back.")
 
     def admit(self, cycles: Cycles) -> None:
         band = self._band
@@ -186,7 +236,7 @@ class Guard:
             and 0 <= cycles.valley_dwell_s < 1e9
         ):
             raise Trip(
-                "limit",
+                Reason.LIMIT,
                 f"A step asked for cycles from {lowest:.0f} N to {highest:.0f} N. It may ask for "
                 f"{band.lowest:.0f} N to {band.highest:.0f} N, with each peak above its valley and "
                 "finite times. Nothing of that was applied. Check the step and the limits.",
@@ -196,7 +246,7 @@ class Guard:
         band = self._band
         if least < band.floor - _TARGET_SLACK or greatest > band.ceiling + _TARGET_SLACK:
             raise Trip(
-                "limit",
+                Reason.LIMIT,
                 f"The frame needs a command from {least:.0f} N to {greatest:.0f} N, and "
                 f"{band.floor:.0f} N to {band.ceiling:.0f} N is allowed. Nothing of that was "
                 "applied. Lower the frequency or widen limits.command_margin.",
@@ -219,7 +269,11 @@ class Guard:
         if len(command):
             self.require_in_band(command.min(), command.max())
         try:
-            self._frame.write(command)
+            if self._is_cut:
+                self._frame.start(self.rate, command)
+                self._is_cut = False
+            else:
+                self._frame.write(command)
             self.history.add_command(command)
             self._feed_watchdog()
         except InstrumentError as error:
@@ -230,8 +284,7 @@ class Guard:
         history, daq = self.history, self._frame.daq
         before, failure = history.read, None
         try:
-            monitors = self._frame.read()
-            history.add_monitors(monitors.force, monitors.stroke)
+            monitors = self._read()
             self._is_fed = False
             self._feed_watchdog()
             lines = daq.read_lines()
@@ -245,23 +298,25 @@ class Guard:
         if failure is not None:
             self._fail_with(failure)
         if lines.get(EMERGENCY_STOP, False):
-            self.fail("emergency-stop")
+            self.fail(Reason.EMERGENCY_STOP)
         if not lines.get(PRESSURE, True):
-            self.fail("hydraulics-lost")
+            self.fail(Reason.HYDRAULICS_LOST)
         if finding != tracking.SOUND:
             self._fail_on(finding, at)
         if history.read > before or self._silent_since is None:
             self._silent_since = now
         elif now - self._silent_since > _SILENT_DAQ_S:
-            self.fail("daq-lost", "It has given no samples for a second.")
+            self.fail(Reason.DAQ_LOST, "It has given no samples for a second.")
         return monitors
 
     def wind_down(self) -> None:
         """After a trip the samples are only kept, and the command fades to zero."""
         history = self.history
+        if self._is_lost and not self.is_interlock_open:
+            return  # Each call would wait for its time-out, and put off the alarm.
         with contextlib.suppress(InstrumentError):
-            monitors = self._frame.read()
-            history.add_monitors(monitors.force, monitors.stroke)
+            self._read()
+            self.has_no_pressure = not self._frame.daq.read_lines().get(PRESSURE, True)
             last = history.between(history.queued - 1, history.queued)[COMMAND]
             due = np.arange(1, history.read + int(_FADING_LEAD_S * self.rate) - history.queued)
             fading = last * np.exp(-due / (_FADING_S * self.rate))
@@ -271,19 +326,30 @@ class Guard:
 
     def fail(self, reason: str, seen: str = "") -> NoReturn:
         """Open the interlock, then name the cause as well as the last samples allow."""
+        self._is_lost |= reason == Reason.DAQ_LOST
         self.open_interlock()
         # An expiry drops the pressure and may be followed by an underflow, but it came first.
-        if reason not in ("emergency-stop", "daq-lost") and self._watchdog_has_expired():
-            raise FrameTrip("watchdog")
-        if reason in ("emergency-stop", "daq-underflow", "watchdog", "daq-lost"):
+        if reason not in (Reason.EMERGENCY_STOP, Reason.DAQ_LOST) and self._watchdog_has_expired():
+            raise FrameTrip(Reason.WATCHDOG)
+        if reason in (
+            Reason.EMERGENCY_STOP,
+            Reason.DAQ_UNDERFLOW,
+            Reason.WATCHDOG,
+            Reason.DAQ_LOST,
+        ):
             raise FrameTrip(reason, seen)
         if diagnosis.actuator_ran_away(self.history, self.noise):
-            raise FrameTrip("specimen-breaks")
-        unexplained = reason in ("tracking", "force-signal-low", "force-signal-high")
+            raise FrameTrip(Reason.SPECIMEN_BREAKS)
+        unexplained = reason in (Reason.TRACKING, Reason.FORCE_SIGNAL_LOW, Reason.FORCE_SIGNAL_HIGH)
         if unexplained and diagnosis.reads_zero(self.history, self.noise, self.resolution):
             no_stroke = "With no stroke wired, a broken specimen looks the same."
-            raise FrameTrip("force-signal-lost", "" if self._frame.has_stroke else no_stroke)
+            raise FrameTrip(Reason.FORCE_SIGNAL_LOST, "" if self._frame.has_stroke else no_stroke)
         raise FrameTrip(reason, seen)
+
+    def _read(self) -> Monitors:
+        monitors = self._frame.read()
+        self.history.add_monitors(monitors.force, monitors.stroke)
+        return monitors
 
     def _queue_outlasts_watchdog(self) -> bool:
         return self.history.queued - self.history.read >= self._watchdog_samples
@@ -291,34 +357,41 @@ class Guard:
     def _feed_watchdog(self) -> None:
         if not self._is_fed and self._queue_outlasts_watchdog():
             self._frame.daq.feed_watchdog()
-            self._is_fed = True
+            self._is_fed, self._fed_at = True, self.history.read
 
     def _watchdog_has_expired(self) -> bool:
+        """Asking feeds it, which must wait until the interlock is known to be open."""
         with contextlib.suppress(InstrumentError):
             try:
-                self._frame.daq.feed_watchdog()
+                if self.is_interlock_open:
+                    self._frame.daq.feed_watchdog()
             except WatchdogExpired:
                 return True
         return False
 
     def _fail_with(self, error: InstrumentError) -> NoReturn:
         if isinstance(error, Underflow):
-            self.fail("daq-underflow")
+            self.fail(Reason.DAQ_UNDERFLOW)
         if isinstance(error, WatchdogExpired):
-            self.fail("watchdog")
-        self.fail("daq-lost", str(error))
+            self.fail(Reason.WATCHDOG)
+        self.fail(Reason.DAQ_LOST, str(error))
 
     def _fail_on(self, finding: int, sample: int) -> NoReturn:
         bounds = self._bounds
         force = self.history.between(sample, sample + 1)[FORCE, 0]
         if finding == tracking.BEYOND_STROKE:
-            self.fail("limit", f"The actuator moved more than {bounds.max_stroke:g} mm.")
+            self.fail(Reason.LIMIT, f"The actuator moved more than {bounds.max_stroke:g} mm.")
         vanished = diagnosis.reads_zero(self.history, self.noise, self.resolution)
         if finding == tracking.BEYOND_FORCE and not vanished:
             limits = f"{bounds.min_force:.0f} N to {bounds.max_force:.0f} N"
-            self.fail("limit", f"The force reached {force:.0f} N, and the limits are {limits}.")
-        reasons = {tracking.READS_LOW: "force-signal-low", tracking.READS_HIGH: "force-signal-high"}
-        self.fail(reasons.get(finding, "tracking"))
+            self.fail(
+                Reason.LIMIT, f"The force reached {force:.0f} N, and the limits are {limits}."
+            )
+        reasons = {
+            tracking.READS_LOW: Reason.FORCE_SIGNAL_LOW,
+            tracking.READS_HIGH: Reason.FORCE_SIGNAL_HIGH,
+        }
+        self.fail(reasons.get(finding, Reason.TRACKING))
 
     def _arm_watch(self, force: float, monitors: Monitors) -> None:
         bounds, watch = self._bounds, self._watch

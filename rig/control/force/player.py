@@ -8,6 +8,7 @@ from analysis.arrays import Ints
 from drivers.frames.analog import Monitors
 from rig.control.force.cycle_queue import Rows
 from rig.control.force.guard import Guard
+from rig.core.clock import Clock
 from rig.plan.steps.programme import Cycles, Envelope
 
 Result = TypeVar("Result")
@@ -135,6 +136,12 @@ class Player(Protocol):
 
     def cut_short(self) -> Tally:
         """End the cycle under way as soon as is safe. Call `withdraw` first."""
+
+    def cut_queue(self, clock: Clock) -> tuple[Rows, Tally] | None:
+        """Drop what the frame has not played yet, as `abandon` does, and hold the force.
+
+        Call `withdraw` first, and `move` straight afterwards. None if the frame has no queue.
+        """
 
     def abandon(self, *, specimen_broke: bool) -> tuple[Rows, Tally]:
         """After the interlock has opened: the last cycles, and the tally of those never applied."""

@@ -11,26 +11,31 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from drivers.interfaces import InstrumentError
 from rig.control.bench.bench import Bench
+from rig.control.bench.commissioned import commissioning_note, last_commissioning
+from rig.control.bench.connection import refusing_on_failure
 from rig.control.bench.file import load_bench
 from rig.control.bench.opening import frame_rating, open_bench, warnings_of
 from rig.control.bench.overnight import Telling, keeping_awake
 from rig.control.engine.amendments import Amendment, amend, reviewed
-from rig.control.engine.channel import serving
 from rig.control.engine.controls import Controls
 from rig.control.engine.engine import Engine
+from rig.control.engine.hooks import LiveTicks, TickHooks
+from rig.control.engine.messaging import serving
 from rig.control.engine.procedure import Procedure
 from rig.control.engine.requests import Requests, checked_speed
 from rig.control.engine.session import Session
+from rig.control.engine.steps import LiveSteps, StepHooks
 from rig.control.launch.provenance import Event, attach_loads, resume_events, run_info
 from rig.control.launch.signals import stopping_on_signals
 from rig.control.launch.vitals import Vitals
 from rig.control.launch.watcher import watched
 from rig.core.drives import recording_warnings
+from rig.core.events import EventKind
 from rig.core.files import check_output
 from rig.core.prompts import Operator, Prompt, ask_at_terminal
-from rig.core.states import can_resume
+from rig.core.reasons import Reason
+from rig.core.states import State, can_resume
 from rig.plan.checking import check_rehearsal, check_test
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
@@ -56,10 +61,8 @@ class Launch:
     """A new file, for every message to and from the instruments."""
     tell: Callable[[str], None] = lambda message: None
     """Given warnings and notices before anything moves."""
-    new_session: Callable[[FatigueTest, Bench, RecordWriter, Controls, Checkpoint], Session] = (
-        Session
-    )
-    new_procedure: Callable[[Session], Procedure] = Procedure
+    tick_hooks: TickHooks = field(default_factory=LiveTicks)
+    step_hooks: Callable[[Session], StepHooks] = LiveSteps
     controls: Controls = field(default_factory=Controls)
     signals: list[signal.Signals] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -83,8 +86,8 @@ class Launch:
         )
         attach_loads(writer, test)
         writer.commit()  # Without its files, a run that is killed now could not be resumed.
-        events: list[Event] = [("warning", warning, {}) for warning in warnings]
-        return self._carry_out(test, bench, writer, Checkpoint(), events, None)
+        events: list[Event] = [(EventKind.WARNING, warning, {}) for warning in warnings]
+        return self._carry_out(test, bench, writer, Checkpoint(), events, Amendment(test))
 
     def resume(
         self, path: Path, changes: Mapping[str, Any], scripts: Mapping[str, Any] | None = None
@@ -115,7 +118,7 @@ class Launch:
             self._confirm(bench, test, f"{history}\n")
             writer = RecordWriter.reopen(path, threaded=not bench.clock.is_virtual)
             events = resume_events(run, bench, identities, writer.unconfirmed)
-            events += [("change", note, edit) for note, edit in amendment.notes.items()]
+            events += [(EventKind.CHANGE, note, edit) for note, edit in amendment.notes.items()]
             if amendment.notes:
                 writer.put("test", test.source)
             return self._carry_out(test, bench, writer, checkpoint, events, amendment)
@@ -181,6 +184,8 @@ class Launch:
             f"The limits are {limits.min_force / 1000:g} kN and "
             f"{limits.max_force / 1000:g} kN."
         )
+        if self.bench is not None:
+            text += f" {commissioning_note(last_commissioning(self.bench))}"
         if self.operator is None or not self.operator(Prompt("confirm", text)):
             raise InputError(
                 "The run was not confirmed, and nothing moved. Answer yes, or give --yes."
@@ -193,7 +198,7 @@ class Launch:
         writer: RecordWriter,
         checkpoint: Checkpoint,
         events: list[Event],
-        amendment: Amendment | None,
+        amendment: Amendment,
     ) -> Run:
         file = writer.path.stat()
         with contextlib.ExitStack() as running:
@@ -203,19 +208,19 @@ class Launch:
                 gc.freeze()
                 running.callback(gc.unfreeze)
             try:
-                session = self.new_session(test, bench, writer, self.controls, checkpoint)
+                session = Session(test, bench, writer, self.controls, checkpoint, self.tick_hooks)
+                procedure = Procedure(session, self.step_hooks(session))
                 running.enter_context(serving(writer.path, Vitals(session, Requests(session))))
                 for warning in self._attend(bench, writer.path, running):
                     self.tell(f"warning: {warning}")
-                    events.append(("warning", warning, {}))
+                    events.append((EventKind.WARNING, warning, {}))
             except BaseException:
                 writer.discard()
                 raise
             try:
                 for kind, message, details in events:
                     writer.event(writer.cycles, checkpoint.seconds, kind, message, **details)
-                engine = Engine(session, bench.operator or self.operator)
-                engine.run(self.new_procedure(session), amendment)
+                Engine(session, procedure, bench.operator or self.operator).run(amendment)
             finally:
                 is_whole = writer.close(_CLOSING_PATIENCE_S if writer.failure is None else 2.0)
         if not is_whole:
@@ -244,7 +249,8 @@ class RecordIncomplete(OSError):
             f"interrupted. Make room on the disk, then resume it. {summary.get('message', '')}"
         )
         super().__init__(message)
-        self.summary = {**summary, "status": "tripped", "reason": "disk", "message": message}
+        ending = {"status": State.TRIPPED.value, "reason": Reason.DISK.value, "message": message}
+        self.summary = {**summary, **ending}
 
 
 def _found_again(path: Path, file: os.stat_result) -> Path:
@@ -263,7 +269,6 @@ def _connect(bench: Bench, test: FatigueTest) -> dict[str, str]:
         raise InputError(
             "The test has a [clip_gauge], and the bench has no input for one. Wire it."
         )
-    try:
-        return {**bench.frame.identities, **(bench.dcpd.connect() if bench.dcpd else {})}
-    except InstrumentError as error:
-        raise InputError(f"{error} Nothing has moved.") from None
+    with refusing_on_failure():
+        dcpd = bench.dcpd.connect() if bench.dcpd else {}
+        return {**bench.frame.identities, **dcpd, **bench.channels.connect()}

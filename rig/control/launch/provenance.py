@@ -1,4 +1,4 @@
-"""What a record keeps of how each spell of its run came about."""
+"""What a record keeps of how each session of its run came about."""
 
 import io
 from datetime import datetime
@@ -9,12 +9,13 @@ import numpy as np
 
 from rig.control.bench.bench import Bench
 from rig.control.engine.session import sample_rate
+from rig.core.events import EventKind
 from rig.plan.testfile.model import FatigueTest
 from rig.record.run import Run
 from rig.record.schema import TEST_INPUT
 from rig.record.writer import RecordWriter
 
-Event = tuple[str, str, dict[str, Any]]
+Event = tuple[EventKind, str, dict[str, Any]]
 """Its kind, its message and its details."""
 
 
@@ -60,12 +61,13 @@ def resume_events(
     run: Run, bench: Bench, identities: dict[str, str], unconfirmed: int
 ) -> list[Event]:
     """Kinds and messages: that the run goes on, and what is not as it was when it began."""
-    message = f"Resumed at {_now()} with fatigue-rig {version('fatigue-rig')}."
+    now = _now()
+    message = f"Resumed at {now} with fatigue-rig {version('fatigue-rig')}."
     if unconfirmed:
         message += f" {unconfirmed} unconfirmed cycles are not repeated."
-    events: list[Event] = [("resume", message, {})]
+    events: list[Event] = [(EventKind.RESUME, message, {"at": now})]
     if identities != run.info["instruments"]:
-        events.append(("change", f"The instruments are now {identities}.", {}))
+        events.append((EventKind.CHANGE, f"The instruments are now {identities}.", {}))
     if bench.text != run.info["bench"]:
-        events.append(("change", f"The bench file is now:\n{bench.text}", {}))
+        events.append((EventKind.CHANGE, f"The bench file is now:\n{bench.text}", {}))
     return events

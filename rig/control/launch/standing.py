@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 
 from analysis.errors import InputError
-from rig.control.engine.channel import Message, NoAnswer, NotLive, send
+from rig.control.engine.messaging import Message, NoAnswer, NotLive, send
 from rig.core.notifier import without_nan
 from rig.record.run import open_run
 

@@ -1,13 +1,12 @@
 """Says what an engine's own summary cannot: that it is stuck, or is still ending after a trip."""
 
-import time
 from collections.abc import Callable
-from typing import Any
 
-from rig.control.engine.channel import Message
+from rig.control.engine.messaging import Message
 from rig.control.engine.session import Session
 from rig.control.launch.standing import unresponsive
 from rig.core.states import State
+from rig.core.summary import MAY_BE_LOADED
 
 _SILENCE_S = 2.0
 _SILENCE_WHILE_ENDING_S = 20.0  # The source may take long to switch off.
@@ -18,22 +17,6 @@ class Vitals:
 
     def __init__(self, session: Session, answer: Callable[[Message], Message]) -> None:
         self._session, self._answer = session, answer
-        self._committed_at = time.monotonic()
-        self._trip: Message | None = None
-        publish, write_down = session.journal.before_commit, session.journal.note
-
-        def before_commit() -> None:
-            self._committed_at = time.monotonic()
-            publish()
-
-        def note(cycle: int, time: float, kind: str, message: str, **details: Any) -> None:
-            if reason := details.get("trip"):
-                words = message.removeprefix(f"{reason}: ")
-                self._trip = {"status": State.TRIPPED.value, "reason": reason, "message": words}
-            write_down(cycle, time, kind, message, **details)
-
-        session.journal.before_commit = before_commit
-        session.journal.note = note  # type: ignore[method-assign]
 
     def __call__(self, request: Message) -> Message:
         reply = self._answer(request)
@@ -41,12 +24,14 @@ class Vitals:
         return {**reply, "trouble": self._trouble() if is_under_way else None}
 
     def _trouble(self) -> Message | None:
-        session = self._session
+        session, status = self._session, self._session.status
         if session.clock.is_virtual:
             return None
-        if self._trip is not None and session.guard.tripped:
-            return self._trip
-        silence = time.monotonic() - self._committed_at
-        if silence > (_SILENCE_WHILE_ENDING_S if session.is_ending else _SILENCE_S):
+        if status.trip is not None and session.guard.tripped:
+            doubt = "" if session.guard.is_interlock_open else f"{MAY_BE_LOADED} "
+            reason, message = status.trip.reason, f"{doubt}{status.trip}"
+            return {"status": State.TRIPPED.value, "reason": reason, "message": message}
+        silence = session.clock.wall() - session.journal.committed_at
+        if silence > (_SILENCE_WHILE_ENDING_S if status.is_ending else _SILENCE_S):
             return unresponsive()
         return None

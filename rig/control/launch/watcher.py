@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from rig.control.engine.channel import Message
+from rig.control.engine.messaging import Message
 from rig.control.launch.standing import UNRESPONSIVE, ask_engine, unresponsive
 from rig.control.launch.status_page import EVERY_S, write_status
 from rig.core.notifier import Notifier, as_json, on_its_own

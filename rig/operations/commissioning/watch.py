@@ -119,10 +119,10 @@ class BenchWatch:
         if self._current:
             self._dcpd, self._drop = dcpd, _NO_DROP
             resources.callback(self._switch_off, dcpd)
-            self._clock.start_beside(dcpd.steps())
+            self._clock.start_in_background(dcpd.steps())
 
     def _switch_off(self, dcpd: PotentialDrop) -> None:
-        self._clock.stop_beside()
+        self._clock.stop_in_background()
         with refusing_on_failure(_LEFT_ON):
             dcpd.switch_off()
 

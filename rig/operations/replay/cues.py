@@ -36,6 +36,11 @@ class Remark(Cue):
 
 
 @dataclass
+class ChannelRow(Cue):
+    values: dict[str, float]
+
+
+@dataclass
 class Break(Cue):
     """The cycles stopped here."""
 
@@ -69,7 +74,7 @@ class End(Break):
 
 
 @dataclass
-class Spell:
+class RecordedSession:
     """From a start or a resume to an end."""
 
     start: float
@@ -79,13 +84,15 @@ class Spell:
     """What the operator gave when resuming."""
     breaks: list[Break]
     """The last is an `End`."""
-    others: Callable[[], Iterator[Reading | Remark]]
+    others: Callable[[], Iterator[Reading | Remark | ChannelRow]]
+    lead: float = 0.0
+    """Seconds of command that waited in the frame's queue, if that is known."""
 
 
 @dataclass
 class Recording:
     name: str
-    spells: list[Spell]
+    sessions: list[RecordedSession]
     period: float
     """Seconds a reading."""
     run: Run | None

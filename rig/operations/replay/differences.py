@@ -17,7 +17,7 @@ _SAME_FORCE_SHARE = 0.01
 @dataclass(frozen=True)
 class Difference:
     what: str
-    """reading, force, step or outcome."""
+    """reading, force, step, channel or outcome."""
     cycle: int
     message: str
 

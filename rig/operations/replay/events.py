@@ -5,9 +5,8 @@ import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 
+from rig.core.events import ENDINGS, EventKind
 from rig.record.run import Run
-
-ENDINGS = ("finished", "stopped", "tripped")
 
 # The first records have no details. Their wording is fixed, whatever the engine says today.
 _STEP_END = re.compile(r"Step (\d+) ends after \d+ cycles: (\S+)\.")
@@ -24,19 +23,19 @@ class Event:
     details: dict[str, Any] = field(default_factory=dict)
 
 
-def spells_of_events(run: Run) -> list[list[Event]]:
+def events_by_session(run: Run) -> list[list[Event]]:
     """The events from the start, and from each resume."""
     columns = run.events.read(columns=["cycle", "time_s", "kind", "message"]).values()
-    spells: list[list[Event]] = [[]]
+    sessions: list[list[Event]] = [[]]
     for row in zip(*(each.tolist() for each in columns), run.event_details(), strict=True):
         event = Event(*row)
-        if event.kind == "resume":
-            spells.append([])
-        spells[-1].append(event)
-    for events in spells:
+        if event.kind == EventKind.RESUME:
+            sessions.append([])
+        sessions[-1].append(event)
+    for events in sessions:
         if not any(event.details for event in events):
             _fill_in_from_wording(events)
-    return spells
+    return sessions
 
 
 def _fill_in_from_wording(events: list[Event]) -> None:

@@ -81,8 +81,8 @@ class LoggersFile:
         )
         seconds = (baseline_rows + len(log.rows)) * _PERIOD_S
         end = cues.End(seconds, self.last_cycle, "", cues.END_OF_RECORDING, "The file ends here.")
-        spells = [cues.Spell(0.0, 0.0, {}, [end], readings)]
-        self.recording = cues.Recording(str(path), spells, _PERIOD_S, None, account.warnings)
+        sessions = [cues.RecordedSession(0.0, 0.0, {}, [end], readings)]
+        self.recording = cues.Recording(str(path), sessions, _PERIOD_S, None, account.warnings)
 
     def conclude(
         self, cycles: int, crack_length: float | None, test: FatigueTest

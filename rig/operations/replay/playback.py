@@ -1,16 +1,18 @@
-"""Moves through one spell of a recording, and gives the engine each cue when it is due."""
+"""Moves through one session of a recording, and gives the engine each cue when it is due."""
 
 import contextlib
 import math
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import Enum, auto
 from typing import cast
 
+from rig.control.bench.bench import Timing
 from rig.control.bench.replayed import ReplayClock
 from rig.control.engine.session import Session
 from rig.control.force.cycle_queue import Rows
+from rig.core.reasons import Reason
 from rig.core.states import State
 from rig.core.trips import Trip
 from rig.operations.replay import cues
@@ -39,41 +41,48 @@ class Playback:
 
     def __init__(
         self,
-        spell: cues.Spell,
+        recorded: cues.RecordedSession,
         cycles: RecordedCycles | None,
         counts: Counter[int],
         limits: Limits | None,
         speed: float | None,
     ) -> None:
         self.cycles = cycles
-        self.time = spell.start
-        self.end = cast(cues.End, spell.breaks[-1])
+        self.time = recorded.start
+        self.end = cast(cues.End, recorded.breaks[-1])
         self.has_reached_end = False
         self.is_at_break = False
         self.passed_steps: dict[int, str] = {}
         self.reading_place = (0, 0)
         """The cycle and step of the newest reading."""
-        self.on_unawaited: Callable[[cues.Break], None] = lambda cue: None
-        self.write_rows: Callable[[Rows], None] = lambda rows: None
-        self._stop = spell.stop
-        self._breaks = deque(spell.breaks)
-        self._others = spell.others()
+        self.extra_lead = max(recorded.lead - Timing.lead, 0.0)
+        """Seconds by which the run's queue was longer than the stand-in frame's."""
+        self._stop = recorded.stop
+        self._breaks = deque(recorded.breaks)
+        self._others = recorded.others()
         self._next = next(self._others, None)
         self._counts, self._limits, self._speed = counts, limits, speed
         self._motion = Motion.STILL
         self._first_stroke = math.nan
-        self._began = (time.monotonic(), spell.start)
+        self._began = (time.monotonic(), recorded.start)
         self._is_ending = self._has_broken_limit = False
 
-    def attach(self, session: Session) -> None:
-        self._session, self._clock = session, cast(ReplayClock, session.clock)
+    def begin(self, session: Session) -> None:
+        self.session, self._clock = session, cast(ReplayClock, session.clock)
         self._clock.time = self.time
-        self._clock.flows, self._clock.stride = lambda: session.is_ending, self._stride
-        self._attend, session.control_loop.attend = session.control_loop.attend, self._tick
+
+    @property
+    def flows(self) -> bool:
+        """Whether time passes with the stand-in frame's, and not by the cues alone."""
+        return self.session.status.is_ending
+
+    @property
+    def is_cycling(self) -> bool:
+        return self._motion is Motion.PLAYING and self._counts[self.session.checkpoint.step] > 0
 
     @property
     def written(self) -> int:
-        return self._session.journal.writer.cycles
+        return self.session.journal.writer.cycles
 
     @property
     def next_break(self) -> cues.Break:
@@ -89,7 +98,7 @@ class Playback:
 
     def roll_to_break(self) -> None:
         with self.moving(Motion.ROLLING):
-            self._session.control_loop.wait(lambda: self.is_at_break)
+            self.session.control_loop.wait(lambda: self.is_at_break)
 
     def pass_break(self) -> None:
         cue = self._breaks.popleft()
@@ -115,9 +124,9 @@ class Playback:
 
     def settle_count(self) -> None:
         """Make the engine's count of the step's cycles that of the record."""
-        checkpoint = self._session.checkpoint
+        checkpoint = self.session.checkpoint
         checkpoint.progress.cycles = self._counts[checkpoint.step]
-        self._session.player.cycles_queued = self.written
+        self.session.player.cycles_queued = self.written
 
     def seconds_to_last_cycle(self) -> float:
         """From now to the peak before the next break."""
@@ -134,24 +143,24 @@ class Playback:
             return
         if math.isnan(self._first_stroke):
             self._first_stroke = float(rows["stroke_min_mm"][0])
-        limits = None if self._session.is_ending else self._limits
+        limits = None if self.session.status.is_ending else self._limits
         beyond = first_beyond(limits, rows, self._first_stroke) if limits else None
         rows = rows[: beyond[0] + 1] if beyond else rows
-        self.write_rows(rows)
+        self.session.journal.add_cycles(rows)
         self._counts.update(rows["step"].tolist())
         self.time = max(self.time, float(rows["time_s"][-1]))
         if beyond:
             self._has_broken_limit = True
-            raise Trip("limit", beyond[1])
+            raise Trip(Reason.LIMIT, beyond[1])
 
     def _due(self) -> cues.Cue:
         cue = self._next
         return cue if cue is not None and cue.time <= self.next_break.time else self.next_break
 
-    def _stride(self, tick: float) -> float:
+    def stride(self, tick: float) -> float:
         if self._motion is not Motion.PLAYING:
             return tick
-        session = self._session
+        session = self.session
         cue = self._due()
         to_go = min(cue.cycle, self.next_break.cycle) - self.written
         if to_go <= 0:
@@ -159,43 +168,45 @@ class Playback:
         frequency = session.test.programmes()[session.checkpoint.step - 1].envelope.frequency
         return min(max((to_go + 0.5) / frequency, tick), _LONGEST_STRIDE_S)
 
-    def _tick(self) -> None:
-        session, motion = self._session, self._motion
-        is_holding = session.state is State.HOLDING
-        if session.is_ending:
+    def advance(self) -> cues.Cue | None:
+        """One tick. Gives the cue that it delivered, or a break that the engine is not awaiting."""
+        session, motion = self.session, self._motion
+        is_holding = session.status.state is State.HOLDING
+        if session.status.is_ending:
             self._wind_up()
         elif motion is Motion.STILL and is_holding:  # Someone has held the replay itself.
             time.sleep(session.bench.timing.tick)
             self._began = (time.monotonic(), self.time)
         elif motion is not Motion.STILL and (is_holding or motion is not Motion.HELD):
-            self._move_on()
+            cue = self._move_on()
             self._keep_pace()
-        self._attend()
+            return cue
+        return None
 
-    def _move_on(self) -> None:
+    def _move_on(self) -> cues.Cue | None:
         cue = self._due()
         cycle = min(cue.cycle, self.next_break.cycle)
         if self._motion is not Motion.PLAYING:
             self._write_until(min(cycle, self.written + _AT_ONCE))
             self.settle_count()
         if self.written < cycle and (self.cycles or self._motion is Motion.PLAYING):
-            return
+            return None
         if not isinstance(cue, cues.Break):
             self._set_time(cue.time)
             self._deliver()
-        elif self._motion is Motion.PLAYING:
-            return
-        elif self.is_at_break:
-            self.on_unawaited(cue)
-        else:
+            return cue
+        if self._motion is not Motion.PLAYING:
+            if self.is_at_break:
+                return cue
             self._arrive(cue)
+        return None
 
     def _arrive(self, cue: cues.Break) -> None:
         self.is_at_break = True
         self._set_time(cue.time)
         if isinstance(cue, cues.Hold):
-            self._session.controls.hold_requested = True
-        elif cue is self.end and self.end.status == "tripped":
+            self.session.controls.hold_requested = True
+        elif cue is self.end and self.end.status == State.TRIPPED:
             # The engine has this tick to trip by itself, as it did then.
             self._clock.time += _TRIP_SLACK_S
 
@@ -205,10 +216,12 @@ class Playback:
             self.time = max(self.time, recorded)
 
     def _deliver(self) -> None:
-        session, cue = self._session, self._next
+        session, cue = self.session, self._next
         self._next = next(self._others, None)
         if isinstance(cue, cues.Remark):
             session.journal.writer.event(cue.cycle, cue.time, cue.kind, cue.message)
+        elif isinstance(cue, cues.ChannelRow):
+            session.channels.take_recorded(cue.cycle, cue.time, cue.values)
         elif cue is not None:
             cycle, step = cue.middle
             self.reading_place = (
@@ -228,11 +241,13 @@ class Playback:
             self._write_until(self.end.cycle)
             self.time = max(self.time, self._stop)
             self._deliver()
+            while isinstance(self._next, cues.ChannelRow | cues.Remark):
+                self._deliver()
         self.settle_count()
 
     def _keep_pace(self) -> None:
         if self._speed is None:
             return
         due = self._began[0] + (self.time - self._began[1]) / self._speed
-        while (wait := due - time.monotonic()) > 0 and not self._session.controls.stops:
+        while (wait := due - time.monotonic()) > 0 and not self.session.controls.stops:
             time.sleep(min(wait, 0.1))

@@ -3,7 +3,6 @@
 import heapq
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -13,26 +12,28 @@ from analysis.arrays import Floats, Ints
 from analysis.errors import InputError
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.rows import raw_reading
+from rig.core.events import ENDINGS, EventKind
 from rig.operations.replay import cues
 from rig.operations.replay.cycles import as_rows
-from rig.operations.replay.events import ENDINGS, Event, spells_of_events
+from rig.operations.replay.events import Event, events_by_session
 from rig.record.chunks import Rows
 from rig.record.crack_faults import ADVICE
-from rig.record.layout import READING_COLUMNS
+from rig.record.layout import CHANNELS, READING_COLUMNS
 from rig.record.run import Run
 from rig.record.tables import Columns
 
 _REMARKS = (
-    "note",
-    "optical",
-    "training",
-    "pause",
-    "force-check",
-    "tuning",
-    "frequency",
-    "compliance",
-    "settling",
-    "closure",
+    EventKind.NOTE,
+    EventKind.OPTICAL,
+    EventKind.TRAINING,
+    EventKind.PAUSE,
+    EventKind.FORCE_CHECK,
+    EventKind.TUNING,
+    EventKind.FREQUENCY,
+    EventKind.COMPLIANCE,
+    EventKind.SETTLING,
+    EventKind.CLOSURE,
+    EventKind.CHANNEL,
 )
 _USUAL_PERIOD_S = 4.0
 _TIMING_DOUBT_S = 1.0
@@ -41,30 +42,30 @@ _TIMING_DOUBT_S = 1.0
 def recording_of(run: Run) -> cues.Recording:
     if run.live:
         raise InputError(f"{run.path} is still running. Replay it once it has ended.")
-    readings, grouped = _Readings(run), spells_of_events(run)
+    readings, grouped = _Readings(run), events_by_session(run)
     resumes = [events[0] for events in grouped[1:]]
     edges = pairwise([Event(0, 0.0), *resumes, Event(len(run.cycles), np.inf)])
-    spells = [
-        _spell(events, first.time, following, readings)
+    sessions = [
+        _session(run, events, first.time, following, readings)
         for events, (first, following) in zip(grouped, edges, strict=True)
     ]
-    _drop_undone_step_ends(spells)
-    return cues.Recording(str(run.path), spells, readings.period, run)
+    _drop_undone_step_ends(sessions)
+    return cues.Recording(str(run.path), sessions, readings.period, run)
 
 
-def _drop_undone_step_ends(spells: list[cues.Spell]) -> None:
+def _drop_undone_step_ends(sessions: list[cues.RecordedSession]) -> None:
     """A step's end is logged when its last cycle is queued, and a trip may come before that."""
     ends_later = math.inf
-    for spell in reversed(spells):
-        end = spell.breaks[-1]
-        for cue in reversed(spell.breaks[:-1]):
+    for session in reversed(sessions):
+        end = session.breaks[-1]
+        for cue in reversed(session.breaks[:-1]):
             if not isinstance(cue, cues.StepEnd):
                 continue
             if cue.cycle > end.cycle or cue.step >= ends_later:
-                spell.breaks.remove(cue)
+                session.breaks.remove(cue)
             else:
                 ends_later = cue.step
-        for later, earlier in pairwise(reversed(spell.breaks)):
+        for later, earlier in pairwise(reversed(session.breaks)):
             earlier.cycle = min(earlier.cycle, later.cycle)
             earlier.time = min(earlier.time, later.time)
 
@@ -116,9 +117,9 @@ def _conversions(row: np.void) -> RawReading:
     return raw._replace(message=f"As recorded. {ADVICE[raw.fault]}") if raw.fault else raw
 
 
-def _spell(
-    events: Sequence[Event], begins: float, following: Event, readings: _Readings
-) -> cues.Spell:
+def _session(
+    run: Run, events: Sequence[Event], begins: float, following: Event, readings: _Readings
+) -> cues.RecordedSession:
     first, stop = map(int, np.searchsorted(readings.middles, [begins, following.time]))
     opening: dict[str, Any] = {}
     breaks = _breaks(events, opening, readings)
@@ -131,16 +132,25 @@ def _spell(
     ]
     start = float(readings.starts[first]) - 1e-3 if first < stop else begins
     stop_time = max(latest, following.time) if np.isfinite(following.time) else latest
-    return cues.Spell(
-        start, stop_time, opening, breaks, partial(_merged, readings, first, stop, remarks)
-    )
+    lead = max((event.details.get("lead_s", 0.0) for event in events), default=0.0)
+
+    def others() -> Iterator[cues.Reading | cues.Remark | cues.ChannelRow]:
+        rows = _channel_rows(run, begins, following.time)
+        kinds: list[Any] = [readings.cues(first, stop), remarks, rows]
+        return iter(heapq.merge(*kinds, key=lambda cue: cue.time))
+
+    return cues.RecordedSession(start, stop_time, opening, breaks, others, lead)
 
 
-def _merged(
-    readings: _Readings, first: int, stop: int, remarks: list[cues.Remark]
-) -> Iterator[cues.Reading | cues.Remark]:
-    both: list[Any] = [readings.cues(first, stop), remarks]
-    return iter(heapq.merge(*both, key=lambda cue: cue.time))
+def _channel_rows(run: Run, begins: float, ends: float) -> Iterator[cues.ChannelRow]:
+    if CHANNELS not in run.table_names:
+        return
+    table = run.table(CHANNELS)
+    first, stop = map(int, np.searchsorted(table["time_s"], [begins, ends]))
+    for chunk in table.chunks(start=first, stop=stop):
+        cycles, times = chunk.pop("cycle").tolist(), chunk.pop("time_s").tolist()
+        for cycle, time, *values in zip(cycles, times, *chunk.values(), strict=True):
+            yield cues.ChannelRow(time, cycle, dict(zip(chunk, map(float, values), strict=True)))
 
 
 def _breaks(
@@ -150,19 +160,19 @@ def _breaks(
     breaks: list[cues.Break] = []
     for event in events:
         time, cycle, kind, details = event.time, event.cycle, event.kind, event.details
-        if kind == "step" and "reason" in details:
+        if kind == EventKind.STEP and "reason" in details:
             breaks.append(cues.StepEnd(time, cycle, details["step"], details["reason"]))
-        elif kind == "holding":
+        elif kind == EventKind.HOLDING:
             breaks.append(cues.Hold(time, cycle))
-        elif kind == "running" and breaks and isinstance(breaks[-1], cues.Hold):
+        elif kind == EventKind.RUNNING and breaks and isinstance(breaks[-1], cues.Hold):
             changes = {}
             breaks.append(cues.Continue(time, cycle, changes))
-        elif kind == "change":
+        elif kind == EventKind.CHANGE:
             changes.update(details)
-        elif kind == "tie":
+        elif kind == EventKind.TIE:
             changes["crack_length"] = f"{details['crack_length_mm']:.16e} mm"
             breaks.append(cues.Tie(readings.before_a_baseline(time), cycle))
-        elif kind == "baseline" and details.get("again"):
+        elif kind == EventKind.BASELINE and details.get("again"):
             breaks.append(cues.Tie(time, cycle))
     return breaks
 
@@ -171,6 +181,8 @@ def _end(events: Sequence[Event], cycle: int, latest: float) -> cues.End:
     ending = next((event for event in events if event.kind in ENDINGS), None)
     if ending is None:
         return cues.End(latest, cycle, "interrupted", "interrupted", "The run was interrupted.")
-    time = min([ending.time, *(event.time for event in events if event.kind == "unloading")])
+    time = min(
+        [ending.time, *(event.time for event in events if event.kind == EventKind.UNLOADING)]
+    )
     time = next((event.time for event in events if "trip" in event.details), time)
     return cues.End(time, cycle, ending.kind, ending.details["reason"], ending.message)

@@ -16,18 +16,20 @@ from rig.control.bench.replayed import open_replayed_bench, stand_in_rating
 from rig.control.engine.requests import checked_speed
 from rig.control.launch.launching import Launch
 from rig.control.launch.signals import pass_on
+from rig.core.events import EventKind
 from rig.core.files import check_output, is_record
 from rig.core.states import can_resume
 from rig.operations.replay import differences
+from rig.operations.replay.comparison import Comparison
 from rig.operations.replay.cues import Recording
 from rig.operations.replay.cycles import RecordedCycles, as_rows, trace_breaks
 from rig.operations.replay.differences import Difference
 from rig.operations.replay.logged import LogFormat, LoggersFile
 from rig.operations.replay.logged_forces import LoggedPlayback
 from rig.operations.replay.playback import Playback
-from rig.operations.replay.procedure import Comparison, ReplayProcedure
 from rig.operations.replay.recorded_run import recording_of
-from rig.operations.replay.session import ReplaySession
+from rig.operations.replay.steps import ReplayedSteps
+from rig.operations.replay.ticks import ReplayedTicks
 from rig.plan.checking import check_test
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import parse_test
@@ -84,16 +86,16 @@ class ReplayLaunch(Launch):
             comparison.limit_still_trips = trace_breaks(limits, original.limits, recording.run)
         cycles = RecordedCycles(recording.run) if recording.run else None
         counts: Counter[int] = Counter()
-        for spell in recording.spells:
+        for session in recording.sessions:
             kind = partial(LoggedPlayback, logged.forces) if logged else Playback
-            playback = kind(spell, cycles, counts, limits, checked_speed(self.speed))
-            self.new_session = partial(ReplaySession, playback)
-            is_last = spell is recording.spells[-1]
-            self.new_procedure = partial(ReplayProcedure, playback, comparison, is_last)
-            if spell is recording.spells[0]:
+            playback = kind(session, cycles, counts, limits, checked_speed(self.speed))
+            ticks = ReplayedTicks(playback, comparison, is_last=session is recording.sessions[-1])
+            self._playback, self.tick_hooks = playback, ticks
+            self.step_hooks = partial(ReplayedSteps, ticks)
+            if session is recording.sessions[0]:
                 run = self.start(test, out)
             else:
-                run = self.resume(out, spell.changes, scripts or test.scripts)
+                run = self.resume(out, session.changes, scripts or test.scripts)
             if self.controls.stops or not (playback.has_reached_end and can_resume(run.status)):
                 break
         found = (
@@ -116,7 +118,7 @@ class ReplayLaunch(Launch):
 
     @contextlib.contextmanager
     def opened(self, test: FatigueTest, out: Path, run: Run | None) -> Iterator[Bench]:
-        yield open_replayed_bench(test, self._recording.period)
+        yield open_replayed_bench(test, self._recording.period, self._playback)
 
 
 def _open(
@@ -141,6 +143,9 @@ def _check_fits(test: FatigueTest, original: FatigueTest) -> None:
         raise InputError(f"The run's test has {has} [dcpd] table. Give a test that is the same.")
     if test.crack_source != original.crack_source:
         raise InputError("The run measured its crack another way. Give a test that is the same.")
+    units = [{name: each.unit for name, each in x.channel.items()} for x in (test, original)]
+    if units[0] != units[1]:
+        raise InputError("The run had other channels, or other units. Change only their bands.")
     if len(test.steps) > len(original.steps):
         raise InputError(
             f"The test has {len(test.steps)} steps, and the run had {len(original.steps)}. "
@@ -168,11 +173,12 @@ def _conclude(
     writer = RecordWriter.reopen(replay.path, threaded=False)
     try:
         kind = f"a {run.info['mode']} run" if run else "a logger's file"
-        writer.event(writer.cycles, seconds, "replay", f"Replayed from {recording.name}, {kind}.")
+        source = f"Replayed from {recording.name}, {kind}."
+        writer.event(writer.cycles, seconds, EventKind.REPLAY, source)
         for warning in warnings:
-            writer.event(writer.cycles, seconds, "warning", warning)
+            writer.event(writer.cycles, seconds, EventKind.WARNING, warning)
         for each in ordered:
-            writer.event(each.cycle, seconds, "difference", each.message)
+            writer.event(each.cycle, seconds, EventKind.DIFFERENCE, each.message)
         summary = {"replay_of": recording.name, "differences": [asdict(x) for x in ordered]}
         writer.put("summary", {**replay.value("summary"), **summary, **found})
         if run is not None:

@@ -9,10 +9,9 @@ from drivers.frames.analog import Monitors
 from drivers.frames.counted import CountedFrame, Order
 from drivers.frames.instron import FrameFault
 from rig.control.force.counted.finding import Found
-from rig.control.force.guard import Bounds, Guard
+from rig.control.force.guard import PRESSURE_LINGERS_S, Bounds, Guard
+from rig.core.reasons import Reason
 from rig.core.trips import Trip
-
-PRESSURE_LINGERS_S = 0.1
 
 _CORRIDOR_TOLERANCE = 0.05
 _CENTRE_TOLERANCE = 0.03
@@ -58,7 +57,7 @@ class BlockGuard(Guard):
         monitors = super().receive(now)
         failure = self._counted.failure
         if isinstance(failure, FrameFault):
-            reason = "emergency-stop" if failure.is_emergency_stop else "hydraulics-lost"
+            reason = Reason.EMERGENCY_STOP if failure.is_emergency_stop else Reason.HYDRAULICS_LOST
             self.fail(reason, str(failure))
         if failure is not None:
             self.distrust_controller(str(failure))
@@ -66,7 +65,7 @@ class BlockGuard(Guard):
 
     def distrust_controller(self, message: str) -> NoReturn:
         self.open_interlock()
-        raise Trip("controller", message)
+        raise Trip(Reason.CONTROLLER, message)
 
     def require_between(
         self, monitors: Monitors, lowest: float, highest: float, largest: float
@@ -88,5 +87,5 @@ class BlockGuard(Guard):
             self._fail_reading(half, amplitude, f"A cycle had an amplitude of {half:.0f} N")
 
     def _fail_reading(self, read: float, asked: float, seen: str) -> NoReturn:
-        reason = "force-signal-low" if abs(read) < abs(asked) else "force-signal-high"
+        reason = Reason.FORCE_SIGNAL_LOW if abs(read) < abs(asked) else Reason.FORCE_SIGNAL_HIGH
         self.fail(reason, f"{seen}, for {asked:.0f} N.")

@@ -9,10 +9,11 @@ from drivers.frames.analog import Monitors
 from drivers.frames.instron import LINK_TIMEOUT_S
 from rig.control.force.counted.finding import CycleFinder, Found
 from rig.control.force.counted.gains import Choice
-from rig.control.force.counted.guard import PRESSURE_LINGERS_S, BlockGuard
+from rig.control.force.counted.guard import BlockGuard
 from rig.control.force.counted.stages import OpenRise, Stage
 from rig.control.force.cycle_queue import MOVE, Rows
 from rig.control.force.history import FORCE, STROKE
+from rig.core.reasons import Reason
 from rig.record.layout import CYCLE_COLUMNS
 
 PEAK_BEGINS, _PEAK_ENDS = 0.3, 0.15  # of the amplitude, above the mean
@@ -103,7 +104,7 @@ class BlockMeter:
         is_owed = len(stage.found) < stage.cycles and not stage.order.finish_early
         patience = 1.5 * period + self._rate * (0.1 if stage.found else LINK_TIMEOUT_S)
         if is_owed and stage.began and guard.history.read - stage.last_seen > patience:
-            guard.fail("tracking", "The force monitor shows no cycles in a block.")
+            guard.fail(Reason.TRACKING, "The force monitor shows no cycles in a block.")
 
     def _record(self, stage: Stage, cycle: Found) -> None:
         stage.found.append(cycle)
@@ -136,7 +137,7 @@ class BlockMeter:
     def _begun_unseen(self, stage: Stage, specimen_broke: bool) -> int:
         """How many rises may have begun since the last peak that was measured."""
         read = self._guard.history.read
-        last = read + PRESSURE_LINGERS_S * self._rate
+        last = self._guard.moved_until
         if specimen_broke:
             last = min(self._guard.sound_until, read)
         periods = max(last - (stage.last_seen or read), 0) / self._rate / stage.period

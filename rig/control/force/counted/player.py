@@ -17,6 +17,8 @@ from rig.control.force.counted.stages import Stage
 from rig.control.force.cycle_queue import MOVE, Rows
 from rig.control.force.guard import Band
 from rig.control.force.player import LowLoads, Tally, Waiting
+from rig.core.clock import Clock
+from rig.core.reasons import Reason
 from rig.core.trips import Trip
 from rig.plan.steps.programme import Cycles, Envelope
 
@@ -161,10 +163,10 @@ class BlockPlayer:
         )
         is_plain = not (cycles.is_straight or cycles.valley_dwell_s)
         if not is_plain or np.not_equal(shapes.T, (valley, peak, half, half, 0.0)).any():
-            raise Trip("limit", "This frame gives only sine blocks of one amplitude.")
+            raise Trip(Reason.LIMIT, "This frame gives only sine blocks of one amplitude.")
         if PEAK_BEGINS * (peak - valley) / 2 < self.guard.noise_floor:
             raise Trip(
-                "limit",
+                Reason.LIMIT,
                 f"Cycles of {peak - valley:.0f} N cannot be counted in this force monitor's noise. "
                 "Use a smaller load cell, or drive the frame through its external input.",
             )
@@ -259,6 +261,9 @@ class BlockPlayer:
     def cut_short(self) -> Tally:
         """The controller always finishes its cycle."""
         return 0, 0.0
+
+    def cut_queue(self, clock: Clock) -> None:
+        """The controller has no queue."""
 
     def abandon(self, *, specimen_broke: bool) -> tuple[Rows, Tally]:
         undone = self.withdraw()

@@ -11,18 +11,21 @@ from analysis.arrays import Floats
 from drivers.frames.analog import Monitors
 from rig.control.force.cycle_queue import MOVE, NOT_LOGGED, Rows
 from rig.control.force.guard import Guard
+from rig.control.force.history import COMMAND, REFERENCE
 from rig.control.force.player import LowLoads, Marks, Tally, Waiting
 from rig.control.force.streamed import peaks, waveform
 from rig.control.force.streamed.compensator import Compensator
 from rig.control.force.streamed.queue import CycleQueue
 from rig.control.force.streamed.tuning import tune
+from rig.core.clock import Clock
 from rig.plan.steps.programme import Cycles, Envelope
 from rig.record.layout import CYCLE_COLUMNS
 
 _RATE_RESERVE = 0.98
 # Cutting a fast half cycle short would let the frame coast past its peak.
 _ALWAYS_FINISH_S = 0.08
-_PRESSURE_LINGERS_S = 0.1
+_CUT_WITHIN_S = 0.25
+_PEAK_IS_SEEN = 100  # samples after it
 _TAIL_S = 2.0
 _SHORT_OF_ZERO = 0.04
 _TURN_S = 0.05
@@ -227,24 +230,58 @@ class StreamPlayer:
         self._plan["target"] = self._plan["level"] = level
         return undone
 
+    def cut_queue(self, clock: Clock) -> tuple[Rows, Tally]:
+        guard, history, static = self.guard, self.guard.history, self.guard.static
+        guard.receive(clock.now())
+        reach = int(_CUT_WITHIN_S * self.rate)
+        near = history.between(history.read - reach, min(history.read + reach, history.queued))
+        least, greatest = map(static.command, (near[REFERENCE].min(), near[REFERENCE].max()))
+        # Held half way down a swing, the force can coast past neither its peak nor its valley.
+        is_high = near[COMMAND, min(reach, history.read) :] > (least + greatest) / 2
+        if len(falling := np.flatnonzero(is_high[:-1] & ~is_high[1:])):
+            clock.sleep_until(clock.now() + falling[0] / self.rate)
+            guard.receive(clock.now())
+        slack = 0.002 * (greatest - least) + guard.resolution
+        held, played = guard.cut(least - slack, greatest + slack)
+        delay = 2 * int(self.compensator.inverse["spacing"][0])
+        found = self._break_off(history.read, played - delay, history.read, is_sound=True)
+        self.compensator.forget()
+        self._plan["target"] = self._plan["level"] = static.gain * held + static.offset
+        return found
+
     def abandon(self, *, specimen_broke: bool) -> tuple[Rows, Tally]:
+        sound_until = int(min(self.guard.sound_until, self.guard.history.read))
+        last = sound_until if specimen_broke else int(self.guard.moved_until)
+        latency = int(self._queue.rows["latency"][max(self._queue.started - 1, 0)])
+        return self._break_off(sound_until, last - latency, last, has_broken=specimen_broke)
+
+    def _break_off(
+        self,
+        sound_until: int,
+        played: int,
+        last_moved: int,
+        *,
+        is_sound: bool = False,
+        has_broken: bool = False,
+    ) -> tuple[Rows, Tally]:
+        """Empty the queue. A cycle counts if its rise began before sample `played` of the plan."""
         queue, history = self._queue, self.guard.history
-        sound = self._measure(int(max(min(self.guard.sound_until, history.read), self._seen)))
+        measured = self._measure(max(sound_until, self._seen))
         rows = queue.rows[queue.measured : queue.planned]
         queued = rows[: queue.started - queue.measured]
-        last_moved = history.read + _PRESSURE_LINGERS_S * self.rate
-        if specimen_broke:
-            last_moved = min(self.guard.sound_until, history.read)
-        count = int(
-            np.count_nonzero(queued["start"] + queued["latency"] + queued["fall"] < last_moved)
-        )
-        ends = rows["start"][:count] + rows["length"][:count]
+        count = int(np.count_nonzero(queued["start"] + queued["fall"] < played))
+        begun, undone = rows[:count], self._tally(rows[count:])
+        ends = begun["start"] + begun["length"]
         self.seconds_cut = max(float(ends.max(initial=0)) - history.read, 0.0) / self.rate
-        peaks.end_early(rows[:count], history, int(last_moved), specimen_broke=specimen_broke)
-        table = np.concatenate((sound, self._table(rows[:count], confirmed=False)))
-        queue.measured = queue.started = queue.planned
+        peaks.end_early(begun, history, last_moved, specimen_broke=has_broken)
+        table = self._table(begun, confirmed=is_sound)
+        is_seen = table["time_s"] < self.time - _PEAK_IS_SEEN / self.rate
+        table["confirmed"] &= is_seen & np.isfinite(table["max_N"])
+        dropped = queue.rows[queue.measured + count : queue.marked]
+        self.cycles_queued -= int(np.count_nonzero(dropped["step"] != MOVE))
+        queue.measured = queue.marked = queue.started = queue.planned = queue.measured + count
         self._plan["unrendered"] = 0
-        return table, self._tally(rows[count:])
+        return np.concatenate((measured, table)), undone
 
     def unmeasured(self) -> Rows:
         queue = self._queue

@@ -8,10 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rig
-from rig.control.engine.procedure import Procedure
 from rig.control.engine.requests import Requests
-from rig.control.launch.launching import Launch
 from tests.kit.cases import bend_test, spectrum
+from tests.kit.meddling import meddling
 
 CYCLES = 60
 TEST = bend_test(
@@ -41,8 +40,8 @@ REQUESTS = [
 def asking(script):
     """A launch that sends each request after its delay, and at last continues from any hold."""
 
-    def procedure(session):
-        requests, attend = Requests(session), session.control_loop.attend
+    def begin(session):
+        requests = Requests(session)
         next_wake, due = session.clock.next_wake, [session.clock.now() + script[0][0]]
 
         def ask():
@@ -51,16 +50,11 @@ def asking(script):
                 due[0] += script[0][0] + (len(script) == 1)
                 with contextlib.suppress(rig.InputError):
                     requests({**request, "client": "test"})
-            attend()
 
-        def briefly(wake, for_person=False, sleep=session.clock.sleep_until):
-            sleep(wake)
-
-        session.control_loop.attend, session.clock.sleep_until = ask, briefly
         session.clock.next_wake = lambda tick, latest: next_wake(tick, min(latest, due[0] - 1))
-        return Procedure(session)
+        return ask
 
-    return Launch(new_procedure=procedure)
+    return meddling(begin)
 
 
 @settings(deadline=None, derandomize=True, max_examples=12)

@@ -86,7 +86,7 @@ def test_the_guard_refuses_what_a_step_did_not_declare(peak, tmp_path, monkeypat
 
 def test_an_error_ends_at_rest_with_the_current_off_and_the_record_whole(tmp_path):
     def break_down(launch, world):
-        launch.controls.errands.append(lambda: 1 / 0)
+        launch.controls.deferred.append(lambda: 1 / 0)
 
     test = bend_test(constant(cycles=900), tables={"limits": {"rest_force": "2 kN"}})
     run, world = run_interfering(test, tmp_path, (100, break_down))

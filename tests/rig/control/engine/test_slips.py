@@ -7,7 +7,7 @@ import tomlkit
 
 import rig
 from rig.control.engine import requests
-from rig.control.engine.channel import send
+from rig.control.engine.messaging import send
 from rig.operations.watching.confirmation import questions_about
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import constant

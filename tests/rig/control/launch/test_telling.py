@@ -12,12 +12,14 @@ import psutil
 import pytest
 
 import rig
-from rig.control.engine.channel import serving
+from rig.control.engine.messaging import serving
+from rig.control.engine.status import Status
 from rig.control.launch.launching import Launch
 from rig.control.launch.standing import standing
 from rig.control.launch.status_page import write_status
 from rig.control.launch.vitals import Vitals
 from rig.control.launch.watcher import Watcher
+from rig.core.trips import Trip
 from rig.core.units import CHOSEN, US
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import constant
@@ -118,23 +120,22 @@ def test_status_asks_the_engine_when_the_record_cannot_be_written(tmp_path):
         assert standing(path)["status"] == "holding"
 
 
-def test_an_engine_that_answers_but_does_nothing_is_not_running(monkeypatch):
+def test_an_engine_that_answers_but_does_nothing_is_not_running():
     now = [0.0]
-    monkeypatch.setattr("rig.control.launch.vitals.time", SimpleNamespace(monotonic=lambda: now[0]))
     session = SimpleNamespace(
-        journal=SimpleNamespace(before_commit=lambda: None, note=lambda *_, **details: None),
-        clock=SimpleNamespace(is_virtual=False),
-        guard=SimpleNamespace(tripped=True),
-        is_ending=False,
+        journal=SimpleNamespace(committed_at=0.0),
+        clock=SimpleNamespace(is_virtual=False, wall=lambda: now[0]),
+        guard=SimpleNamespace(tripped=True, is_interlock_open=True),
+        status=Status(),
     )
     vitals = Vitals(session, lambda request: RUNNING)
     now[0] = 1.9
     assert vitals({})["trouble"] is None
     now[0] = 2.1
     assert vitals({})["trouble"]["status"] == "unresponsive"
-    session.journal.before_commit()
+    session.journal.committed_at = 2.1
     assert vitals({})["trouble"] is None
-    session.journal.note(7, 1.0, "fault", "daq-lost: It is gone.", trip="daq-lost")
+    session.status.trip = Trip("daq-lost", "It is gone.")
     assert tuple(vitals({})["trouble"].values()) == ("tripped", "daq-lost", "It is gone.")
 
 

@@ -3,10 +3,9 @@
 import numpy as np
 
 from rig.control.engine.requests import Requests
-from rig.control.engine.session import Session
-from rig.control.launch.launching import Launch
 from rig.core.states import State
 from tests.kit.cases import bend_test
+from tests.kit.meddling import meddling
 
 FAST_LAW = {"law": "paris", "c": 1.5e-7, "m": 2.9}
 
@@ -16,34 +15,25 @@ def quick_test(*steps, dcpd=None, tables=None, **simulation):
     return bend_test(*steps, tables=tables, **{"growth": FAST_LAW, **simulation})
 
 
-def operated(*acts):
+def operated(*acts, **options):
     """Each act is (cycle, request). One to continue is made after ten seconds of the hold."""
     waiting = list(acts)
 
-    def new_session(*parts):
-        session = Session(*parts)
-        attend, sleep, requests = (
-            session.control_loop.attend,
-            session.clock.sleep_until,
-            Requests(session),
-        )
-        held_at = None
+    def begin(session):
+        requests, held_at = Requests(session), None
 
-        def attend_and_act():
+        def act():
             nonlocal held_at
             now = session.clock.now()
-            held_at = (held_at or now) if session.state is State.HOLDING else None
+            held_at = (held_at or now) if session.status.state is State.HOLDING else None
             if waiting and session.journal.writer.cycles >= waiting[0][0]:
                 request = waiting[0][1]
                 if request["command"] != "continue" or (held_at and now > held_at + 10):
                     requests({"client": "test", **waiting.pop(0)[1]})
-            attend()
 
-        session.control_loop.attend = attend_and_act
-        session.clock.sleep_until = lambda wake, for_person=False: sleep(wake)
-        return session
+        return act
 
-    return Launch(new_session=new_session)
+    return meddling(begin, **options)
 
 
 def assert_same(run, replay):

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import rig
-from rig.operations.replay.events import spells_of_events
+from rig.operations.replay.events import events_by_session
 from rig.record.writer import RecordWriter
 from tests.release.test_stored_files import STORED
 from tests.rig.operations.replay.runs import assert_same
@@ -43,5 +43,5 @@ def test_the_wording_of_that_time_gives_the_details(tmp_path):
     for kind, message, _ in said:
         writer.event(0, 0.0, kind, message)
     writer.close()
-    events = spells_of_events(rig.open_run(tmp_path / "tripped.rig"))[-1]
+    events = events_by_session(rig.open_run(tmp_path / "tripped.rig"))[-1]
     assert [event.details for event in events] == [details for *_, details in said]

@@ -15,6 +15,7 @@ from rig.plan.testfile.key_paths import changed_text
 from rig.plan.testfile.reading import parse_test
 from rig.record.checksum import seal
 from tests.kit.cases import constant, spectrum
+from tests.kit.meddling import meddling
 from tests.rig.operations.replay.runs import assert_same, operated, quick_test
 
 HOLD, STOP, CONTINUE = ({"command": name} for name in ("hold", "stop", "continue"))
@@ -137,21 +138,16 @@ def test_a_stop_during_the_start(tmp_path):
 
 
 def test_a_run_that_was_killed_and_resumed(tmp_path):
-    def dying(*parts):
-        session = operated().new_session(*parts)
-        attend = session.control_loop.attend
-
+    def dying(session):
         def copy_as_a_crash_would_leave_it():
-            attend()
             if session.journal.writer.cycles > 150 and not (tmp_path / "dead.rig").exists():
-                session.journal.commit()
+                session.commit()
                 for suffix in ("", "-wal"):
                     shutil.copy(tmp_path / f"run.rig{suffix}", tmp_path / f"dead.rig{suffix}")
 
-        session.control_loop.attend = copy_as_a_crash_would_leave_it
-        return session
+        return copy_as_a_crash_would_leave_it
 
-    Launch(new_session=dying).start(quick_test(constant(cycles=300)), tmp_path / "run.rig")
+    meddling(dying).start(quick_test(constant(cycles=300)), tmp_path / "run.rig")
     dead = rig.open_run(tmp_path / "dead.rig")
     assert dead.status == "interrupted"
     assert not dead.cycles["confirmed"].all()

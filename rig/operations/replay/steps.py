@@ -1,64 +1,24 @@
-"""The engine's procedure in a replay: it decides as ever, but what was applied stays applied."""
+"""The engine's steps in a replay: it decides as ever, but what was applied stays applied."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import contextlib
+from collections.abc import Callable, Iterator
 
-from analysis.errors import InputError
-from rig.control.engine.amendments import Amendment, amend
-from rig.control.engine.controls import Stopped
 from rig.control.engine.feed import StepFeed
-from rig.control.engine.procedure import Procedure
 from rig.control.engine.session import Session
 from rig.core.states import State
-from rig.core.trips import Trip
+from rig.core.summary import Activity
 from rig.operations.replay import cues
 from rig.operations.replay.cues import END_OF_RECORDING
 from rig.operations.replay.differences import Difference, first_other_force
-from rig.operations.replay.playback import Motion, Playback
+from rig.operations.replay.playback import Motion
+from rig.operations.replay.ticks import ReplayedTicks
 from rig.plan.steps.programme import Cycles, Pause, Programme, Progress
-from rig.plan.testfile.model import FatigueTest
-from rig.record.crack_faults import ADVICE
 
 # How long before a step's last cycle the engine may decide to end it: by a reading, with cycles
 # already in the frame's queue; or by the step's own rule, with more of them planned.
 _QUEUED_S = 2.5
 _PLANNED_S = 10.0
 _COUNTED = ("cycles", "blocks")
-_FROM_READINGS = (*ADVICE, "gate", "crack-changed")
-
-
-@dataclass
-class Comparison:
-    """What is carried from spell to spell."""
-
-    original: FatigueTest
-    changed: FatigueTest
-    """Both as they were before any amendment."""
-    limit_still_trips: bool = True
-    differences: dict[str, Difference] = field(default_factory=dict)
-    """The first of each kind."""
-
-    def note(self, difference: Difference | None) -> None:
-        if difference is not None:
-            self.differences.setdefault(difference.what, difference)
-
-    def has_same(self, step: int, *, apart_from: set[str]) -> bool:
-        steps = (test.steps[step - 1] for test in (self.original, self.changed))
-        was, now = (each.model_dump(exclude=apart_from, warnings=False) for each in steps)
-        return was == now and self.original.files == self.changed.files
-
-    @property
-    def reads_the_same(self) -> bool:
-        tests = (self.original, self.changed)
-        was, now = (
-            each.model_dump(include={"dcpd", "clip_gauge", "specimen"}, warnings=False)
-            for each in tests
-        )
-        return was == now
-
-
-class _RecordingIsOver(Exception):
-    """The engine would go on, and there is nothing more to give it."""
 
 
 class _UpToTheBreak(Programme):
@@ -84,22 +44,17 @@ class _UpToTheBreak(Programme):
         return self._programme.own_end(progress) or (END_OF_RECORDING if is_at_break else None)
 
 
-class ReplayProcedure(Procedure):
-    def __init__(
-        self, playback: Playback, comparison: Comparison, is_last: bool, session: Session
-    ) -> None:
-        self._playback, self._comparison, self._is_last = playback, comparison, is_last
-        super().__init__(session)
+class ReplayedSteps:
+    """The `StepHooks` of a replay."""
+
+    def __init__(self, ticks: ReplayedTicks, session: Session) -> None:
+        self._ticks, self._playback, self._comparison = ticks, ticks.playback, ticks.comparison
+        self._session, self._checkpoint = session, session.checkpoint
+        self._player, self._control_loop = session.player, session.control_loop
         self._has_left = False
-        playback.on_unawaited = self._meet
+        self._playback.begin(session)
 
-    def carry_out(self, amendment: Amendment | None) -> str:
-        try:
-            return super().carry_out(amendment)
-        except _RecordingIsOver:
-            return END_OF_RECORDING
-
-    def prepare_step(self) -> None:
+    def prepare(self) -> None:
         """If the frame was tuned again, the recording has those cycles."""
 
     def pause(self, pause: Pause) -> None:
@@ -110,22 +65,24 @@ class ReplayProcedure(Procedure):
         if self._session.test.is_cracked and not self._has_left:
             self._playback.roll_to_break()
             end = self._playback.end
-            if self._playback.next_break is end and end.status not in ("finished", ""):
-                self._end_as_recorded()
+            if self._playback.next_break is end and end.status not in (State.FINISHED, ""):
+                self._ticks.end_as_recorded()
 
-    def hold(self, force: float | None = None) -> Amendment:
+    @contextlib.contextmanager
+    def holding(self) -> Iterator[None]:
         playback, session = self._playback, self._session
         is_recorded = playback.is_at_break and isinstance(playback.next_break, cues.Hold)
         if is_recorded:
             playback.pass_break()
-            session.hold_cause = ("recorded", "The run was held here.")
+            session.status.hold_cause = ("recorded", "The run was held here.")
         with playback.moving(Motion.HELD if is_recorded else Motion.STILL):
-            return super().hold(force)
+            yield
 
-    def play_step(self) -> str | None:
+    def play(self) -> str | None:
         playback, step = self._playback, self._checkpoint.step
         if step in playback.passed_steps:
             return playback.passed_steps[step]
+        self._session.status.activity = Activity.CYCLING
         playback.pass_engines_cycles()
         feed = self._feed()
         with playback.moving(Motion.PLAYING):
@@ -139,7 +96,8 @@ class ReplayProcedure(Procedure):
         if reason in _COUNTED or playback.cycles is None:
             is_early = cycle < playback.next_break.cycle
         else:
-            is_early = early > (_QUEUED_S if reason == "crack_length" else _PLANNED_S)
+            usual = _QUEUED_S if reason == "crack_length" else _PLANNED_S
+            is_early = early > usual + playback.extra_lead
         if reason != END_OF_RECORDING and (is_early or playback.cycles is None):
             following = self._session.test.step_after(step, self._checkpoint.progress, reason)
             self._has_left = following is None
@@ -155,7 +113,8 @@ class ReplayProcedure(Procedure):
         origin = playback.written - checkpoint.progress.cycles
         session.crack.tracker.begin_step(origin)
         is_same = self._comparison.has_same(checkpoint.step, apart_from={"until", "frequency"})
-        reach = int(_PLANNED_S * programme.envelope.frequency) + 2 if is_same else 0
+        reach = int((_PLANNED_S + playback.extra_lead) * programme.envelope.frequency) + 2
+        reach *= is_same
         is_ramp = programme.is_static
 
         def compare(cycles: Cycles, before: int) -> None:
@@ -178,8 +137,8 @@ class ReplayProcedure(Procedure):
         if not isinstance(cue, cues.StepEnd):
             if cue is playback.end and playback.cycles is None and reason != END_OF_RECORDING:
                 return reason
-            self._meet(cue)
-            return self.play_step()
+            self._ticks.meet(cue)
+            return self.play()
         playback.pass_break()
         if reason != END_OF_RECORDING:
             return reason
@@ -194,38 +153,3 @@ class ReplayProcedure(Procedure):
 
     def _note_step(self, cycle: int, how: str) -> None:
         self._comparison.note(Difference("step", cycle, f"Step {self._checkpoint.step} {how}."))
-
-    def _meet(self, cue: cues.Break) -> None:
-        """A break that the engine is not waiting for."""
-        session = self._session
-        if isinstance(cue, cues.End):
-            self._end_as_recorded()
-        self._playback.pass_break()
-        if isinstance(cue, cues.Hold):
-            session.controls.hold_requested = False
-        elif isinstance(cue, cues.Continue) and session.state is State.HOLDING:
-            try:
-                amendment = amend(
-                    session.test, self._checkpoint.step, session.guard.rating, cue.changes
-                )
-            except InputError as error:
-                raise Stopped(f"The operator's change does not fit this test: {error}") from error
-            session.controls.go_on = amendment
-
-    def _end_as_recorded(self) -> None:
-        end, comparison = self._playback.end, self._comparison
-        if end.status == "tripped":
-            is_reprieved = (end.reason in _FROM_READINGS and not comparison.reads_the_same) or (
-                end.reason == "limit" and not comparison.limit_still_trips
-            )
-            if not is_reprieved:
-                raise Trip(end.reason, end.message)
-            message = f"The run tripped here ({end.reason}), and this test would not."
-            comparison.note(Difference("outcome", end.cycle, message))
-        elif end.reason == "fracture":
-            raise Trip("specimen-breaks", end.message)
-        elif end.status == "stopped":
-            raise Stopped(end.message)
-        if self._is_last:
-            raise _RecordingIsOver
-        raise Stopped(f"The recording breaks off here. {end.message}")

@@ -1,4 +1,4 @@
-"""The local channel to a live run: JSON over a socket file or a named pipe, never a port."""
+"""Messages to a live run: JSON over a socket file or a named pipe, never a port."""
 
 import contextlib
 import hashlib
