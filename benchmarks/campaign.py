@@ -24,11 +24,11 @@ C, M, THRESHOLD = 3.8e-10, 2.8, 28.0
 def seven_tests(final):
     law = f'law = "paris", c = {C}, m = {M}, threshold = "{THRESHOLD} kgf/mm^1.5"'
     changes = f"""
-        [set]
         "simulation.growth" = {{ {law}, k_unit = "kgf/mm^1.5" }}
         "step[1].until" = {{ crack_length = "{final} mm" }}
     """
-    return parse_campaign(example_text("ht80", CAMPAIGNS) + changes, Path())
+    typical = '"simulation.condition" = "typical"'  # Its figures are of the ideal bench.
+    return parse_campaign(example_text("ht80", CAMPAIGNS).replace(typical, changes), Path())
 
 
 def block_life(test, final):

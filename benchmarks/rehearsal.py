@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 
 
 def timed(folder, *arguments):
@@ -21,7 +21,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         timed(folder, "demo")  # So that the loops are compiled.
-        (folder / "test.toml").write_text(example_text("ht80-2"), encoding="utf-8")
+        (folder / "test.toml").write_text(ideal_example_text("ht80-2"), encoding="utf-8")
         seconds, output = timed(folder, "run", "test.toml", "--out", "test.rig", "--json")
         summary = json.loads(output)
         assert summary["status"] == "finished", summary

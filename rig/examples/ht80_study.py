@@ -17,7 +17,7 @@ import tomlkit
 import rig
 from analysis.arrays import Floats
 from rig.cli.output import EXIT_REFUSED, say, show, show_table
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 from rig.plan.forecast.predicting import predict
 from rig.plan.testfile.reading import parse_test
 from rig.results.exporting.tables import write_csv
@@ -117,7 +117,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _example(name: str) -> dict[str, Any]:
-    return tomlkit.parse(example_text(name)).unwrap()
+    return tomlkit.parse(ideal_example_text(name)).unwrap()
 
 
 def _parsed(document: dict[str, Any], law: dict[str, Any]) -> rig.FatigueTest:

@@ -1,5 +1,6 @@
 """Finds the shipped test and campaign files by name."""
 
+import re
 from importlib import resources
 from importlib.resources.abc import Traversable
 
@@ -8,6 +9,8 @@ from rig.plan.toml.errors import quoted, suggestion
 
 TESTS = resources.files("rig.examples")
 CAMPAIGNS = TESTS / "campaigns"
+
+_CONDITION = re.compile(r'^condition = "typical".*\n', re.MULTILINE)
 
 
 def example_names(folder: Traversable = TESTS) -> list[str]:
@@ -20,3 +23,8 @@ def example_text(name: str, folder: Traversable = TESTS) -> str:
     if name not in names:
         raise InputError(f"There is no example {quoted(name)}. {suggestion(name, names)}")
     return (folder / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def ideal_example_text(name: str) -> str:
+    """On the ideal bench, as a campaign or a study takes it: those begun earlier must go on."""
+    return _CONDITION.sub("", example_text(name)).removesuffix("\n[simulation]\n")

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from analysis.errors import InputError
 from rig.operations.campaign.plan import MAX_RUNS, Campaign, file_name
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 from rig.plan.testfile.key_paths import flattened
 from rig.plan.testfile.reading import load_test, parse_test
 from rig.plan.toml.document import parse_toml, read_document
@@ -29,7 +29,7 @@ class RunTable(_Changes):
     test: str | None = None
     """A test file. A relative path starts at the campaign file."""
     example: str | None = None
-    """A shipped test, in place of a file."""
+    """A shipped test on the ideal bench, in place of a file."""
     name: str | None = None
     """Of the run and its record. Default: that of the file."""
     specimens: Annotated[Count, Field(le=MAX_RUNS)] = 1
@@ -74,7 +74,7 @@ def parse_campaign(text: str, folder: Path) -> Campaign:
 
 def _add(campaign: Campaign, run: RunTable, common: CampaignFile, folder: Path) -> None:
     if run.test is None:
-        test, stem = parse_test(example_text(run.example or ""), folder), run.example or ""
+        test, stem = parse_test(ideal_example_text(run.example or ""), folder), run.example or ""
     else:
         path = folder / run.test.replace("\\", "/")
         test, stem = load_test(path), path.stem

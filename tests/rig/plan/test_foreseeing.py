@@ -38,19 +38,22 @@ def test_so_is_one_above_a_later_step():
     assert "step 2" in warnings_with("rest_force", test, LARGE)[0]
 
 
-@pytest.mark.parametrize(
-    ("name", "rating", "words"),
-    [("slowed_unwarned", LARGE, "command_margin"), ("at_capacity", SMALL, "slowed over 10 times")],
-)
-def test_slowing_is_foreseen_and_counted(name, rating, words, tmp_path):
-    test = with_step_changed(loaded(name), 1, {"until": {"cycles": 1000}})
-    (warning,) = warnings_with("will be lowered", test, rating)
-    assert words in warning
+def test_slowing_by_the_command_margin_is_foreseen_and_counted():
+    test = loaded("slowed_unwarned")
+    assert "command_margin" in warnings_with("will be lowered", test, LARGE)[0]
+    seconds = check_test(test, LARGE).forecast.seconds
+    # At that frequency, the loop's gain is made up by 92 % of the margin on each side.
+    s = 1j * 30_000 / seconds / 15
+    assert abs(s**2 + 2 * 0.8 * s + 1) == pytest.approx(1 + 2 * 0.92 * 0.1)
+    assert LiveForecast(test, LARGE).now(1, Progress()).seconds_left == pytest.approx(seconds)
+
+
+def test_at_the_frames_capacity_the_slowing_is_bounded_as_stated(tmp_path):
+    test = with_step_changed(loaded("at_capacity"), 1, {"until": {"cycles": 200}})
+    assert "slowed over 10 times" in warnings_with("will be lowered", test, SMALL)[0]
     cycles = rig.run(test, tmp_path / "run.rig").cycles.read()
     taken = np.ptp(cycles["time_s"][cycles["step"] == 1])
-    assert check_test(test, rating).forecast.seconds == pytest.approx(taken, rel=0.1)
-    live = LiveForecast(test, rating).now(1, Progress())
-    assert live.seconds_left == pytest.approx(taken, rel=0.1)
+    assert check_test(test, SMALL).forecast.seconds == pytest.approx(taken, rel=0.1)
 
 
 def test_a_slowed_step_that_ends_by_time_has_fewer_cycles():

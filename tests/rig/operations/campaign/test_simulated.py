@@ -18,7 +18,7 @@ import rig
 from rig.operations.campaign.executors import open_executor
 from rig.operations.campaign.queue import read_queue, stop_campaign
 from rig.operations.campaign.running import run_campaign
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import bend_test, bend_text, constant
 from tests.rig.operations.campaign.cases import (
@@ -148,7 +148,7 @@ def test_local_processes_go_on_after_one_has_died():
 def test_an_overload_is_no_part_of_the_stress_amplitude(tmp_path):
     step = {**constant("20 kN", ratio=0.2, cycles=5), "overload": {"factor": 1.2}}
     changes = {"step[1]": step, "specimen.diameter": "10 mm"}
-    on_a_thread(campaign_of().add(parse_test(example_text("smooth")), set=changes), tmp_path)
+    on_a_thread(campaign_of().add(parse_test(ideal_example_text("smooth")), set=changes), tmp_path)
     amplitude = float(summary(tmp_path)[0]["stress_amplitude_MPa"])
     assert amplitude == pytest.approx(8000 / (np.pi * 25))
 

@@ -10,7 +10,7 @@ import pytest
 import rig
 from rig.control.launch.launching import Launch
 from rig.operations.replay.replaying import replay_run
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 from rig.plan.testfile.key_paths import changed_text
 from rig.plan.testfile.reading import parse_test
 from rig.record.checksum import seal
@@ -115,7 +115,7 @@ def test_a_hold_during_the_baseline(tmp_path):
 
 
 def test_a_smooth_specimen(tmp_path):
-    test = parse_test(example_text("smooth"))
+    test = parse_test(ideal_example_text("smooth"))
     run = operated((100, HOLD), (100, CONTINUE), (400, STOP)).start(test, tmp_path / "run.rig")
     assert len(replayed(run).crack) == 0
 
@@ -174,7 +174,7 @@ def test_gated_readings_and_a_clip_gauge(tmp_path):
 
 def test_a_smooth_specimen_that_breaks(tmp_path):
     fault = {"type": "specimen-breaks", "at_cycle": 150}
-    text = changed_text(example_text("smooth"), {"simulation.faults": [fault]})
+    text = changed_text(ideal_example_text("smooth"), {"simulation.faults": [fault]})
     run = rig.run(parse_test(text), tmp_path / "run.rig")
     assert replayed(run).reason == "fracture"
 

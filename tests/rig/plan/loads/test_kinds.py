@@ -7,7 +7,7 @@ import pytest
 
 import rig
 from analysis.counting.rainflow import rainflow
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 from rig.plan.testfile.editing import with_step_changed
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import bend_test
@@ -133,7 +133,7 @@ def test_refusals(load, words):
 @pytest.mark.parametrize("kind", ["sequence", "blocks", "flights", "lognormal", "gaussian"])
 def test_each_example_is_applied_to_the_force_accuracy(kind, tmp_path):
     test = with_step_changed(
-        parse_test(example_text(f"load-{kind}")), 1, {"until": {"cycles": 2000}}
+        parse_test(ideal_example_text(f"load-{kind}")), 1, {"until": {"cycles": 2000}}
     )
     run, truth = run_with_truth(test, tmp_path)
     accuracy = force_accuracy(run, truth)

@@ -1,6 +1,6 @@
 """Test files made by editing a shipped one."""
 
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 from rig.plan.testfile.reading import parse_test
 
 TONF = 9806.65
@@ -10,7 +10,7 @@ SPANS = 'outer_span = "300 mm"\ninner_span = "200 mm"\n'
 
 
 def edited(*changes, example="ht80-2", extra=""):
-    text = example_text(example)
+    text = ideal_example_text(example)
     for old, new in changes:
         assert text.count(old) == 1, old
         text = text.replace(old, new)

@@ -16,7 +16,7 @@ def test_quantities_arrive_in_inside_units():
     assert test.limits.max_force == pytest.approx(11 * TONF)
     assert (test.limits.rest_force, test.limits.command_margin) == (0, 0.1)
     assert (test.steps[0].frequency, test.steps[0].until.crack_length) == (7, 36)
-    assert test.source == example_text("ht80-2")
+    assert test.source == edited()
 
 
 def test_a_decimal_comma_is_a_decimal_point():

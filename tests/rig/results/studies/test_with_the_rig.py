@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rig
-from rig.plan.catalogue import example_text
+from rig.plan.catalogue import ideal_example_text
 
 AREA = math.pi * 4**2
 
@@ -19,7 +19,7 @@ def simulate(folder, text):
 
 @pytest.fixture(scope="module")
 def smooth(tmp_path_factory):
-    text = example_text("smooth").replace("cycles = 50000", "cycles = 1200")
+    text = ideal_example_text("smooth").replace("cycles = 50000", "cycles = 1200")
     return simulate(tmp_path_factory.mktemp("smooth"), text).path
 
 
@@ -31,7 +31,7 @@ def force_ranges(path):
 
 @pytest.fixture(scope="module")
 def cracked(tmp_path_factory):
-    head = example_text("demo").partition("[[step]]")[0]
+    head = ideal_example_text("demo").partition("[[step]]")[0]
     text = f"""{head}
         [[step]]
         type = "constant"
@@ -52,6 +52,7 @@ def test_a_campaigns_summary_gives_its_hidden_curve(cli):
         f"""{text}
         [run.set]
         "step[1].until.cycles" = 6000
+        "simulation.condition" = "ideal"
         "simulation.sn" = {{ stress = "300 MPa", cycles = 2000, slope = 5 }}
         """
     )
