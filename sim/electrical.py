@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.crack.calibration import Calibration, CookeRobinson, Johnson
 from sim.signal_noise import Flicker, Spikes, WanderingEmf, normals
+from sim.temperature import RoomAndWarming, Temperature
 
 SHORTENING = 2.0
 """mm by which the crack reads short under the fault of that name."""
@@ -17,7 +18,6 @@ _LOOP_RESISTANCE = 0.08  # ohms, nearly all of it in the leads
 _STAND_IN_SIGNAL = 2.5  # in units of rho I / (pi B), for a calibration with no scale of its own
 _TIME_CONSTANTS_TO_SETTLE = 7.0  # to 0.1 %
 _HAIR = 0.005  # mm
-_DAILY = math.tau / 86_400  # radians a second
 _CIRCUIT_FAULTS = frozenset(
     {"sense-lead-open", "current-lead-open", "polarity-stuck", "crack-reads-short"}
 )
@@ -108,6 +108,7 @@ class Circuit:
         first_length: float,
         world: World,
         seed: int,
+        temperature: Temperature | None = None,
     ) -> None:
         self.settings = settings
         self.world = world
@@ -120,8 +121,10 @@ class Circuit:
             WanderingEmf(settings.thermal_emf, settings.emf_drift, first).at,
             WanderingEmf(-settings.thermal_emf, settings.emf_drift, second).at,
         )
-        self._day_phase = self.chance.uniform(0, math.tau)
-        self._swing = settings.temperature_coefficient * settings.temperature_swing
+        self.chance.random()  # The day's phase, which a seed has always drawn first.
+        self._temperature = temperature or RoomAndWarming(
+            settings.temperature_swing, settings.warming, settings.warming_time, seed
+        )
         self._time_constant = max(settings.settling_time / _TIME_CONSTANTS_TO_SETTLE, 1e-9)
 
         self._calibration, self._first_length = calibration, first_length
@@ -198,7 +201,7 @@ class Circuit:
         if unsettled:
             spans = seconds / self._time_constant
             volts -= unsettled * math.expm1(-spans) / spans
-        volts *= 1 + self._swing * math.sin(middle * _DAILY + self._day_phase)
+        volts *= 1 + settings.temperature_coefficient * self._temperature.shared(middle)
         volts += self._emfs[channel - 1](middle)
         volts += self.normal() * settings.meter_noise / math.sqrt(nplc)
         if settings.flicker_noise:
@@ -217,8 +220,7 @@ class Circuit:
         settings, own = self.settings, self.world.drop_factor
         factor = 1 + settings.force_dependence * force / settings.full_force
         if settings.warming:
-            warmer = -settings.warming * math.expm1(-time / settings.warming_time)
-            factor += settings.temperature_coefficient * warmer
+            factor += settings.temperature_coefficient * self._temperature.own(time)
         return factor if own is None else factor * own(time, force)
 
     def _shorted(self, share: float) -> float:

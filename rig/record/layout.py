@@ -56,6 +56,7 @@ READING_COLUMNS = np.dtype(
     ]
 )
 """Those of the potential drop."""
+NO_TWIN_READING_COLUMNS = np.dtype([*READING_COLUMNS.descr, ("temperature_degC", "<f8")])
 _OF_ANY = (
     *(READING_COLUMNS.names or ())[:9],
     "duration_s",
@@ -68,7 +69,7 @@ ANY_READING_COLUMNS = np.dtype([(name, READING_COLUMNS[name]) for name in _OF_AN
 CLIP_GAUGE_READING_COLUMNS = np.dtype(
     [
         *ANY_READING_COLUMNS.descr,
-        *((name, "<f8") for name in ("min_N", "max_N", *LOOP_FIT)),
+        *((name, "<f8") for name in ("frequency_Hz", "min_N", "max_N", *LOOP_FIT)),
         ("clipped", "u1"),
     ]
 )

@@ -175,5 +175,6 @@ def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:
     if drop := found["potential_drop"]:
         in_mm = "" if drop["noise_mm"] is None else f", or {drop['noise_mm']:.4f} mm"
         rows.append(("specimen noise", f"{drop['noise_uV']:.3f} µV{in_mm}"))
-        rows.append(("reference noise", f"{drop['reference_noise_uV']:.3f} µV"))
+        if drop["reference_noise_uV"] is not None:
+            rows.append(("reference noise", f"{drop['reference_noise_uV']:.3f} µV"))
     return [*rows, ("commissioning", found["commissioning"])]

@@ -7,15 +7,25 @@ from functools import partial
 import numpy as np
 
 from rig.control.bench.channels import Channels
+from rig.control.bench.dcpd.simulated import simulated_temperature
 from rig.core.clock import Clock
+from rig.plan.testfile.channels import converted
 from rig.plan.testfile.model import FatigueTest
+from sim.temperature import ROOM
 
 
 def simulated_value(test: FatigueTest, name: str, time: float) -> float:
-    """With no course of its own, a channel stays in the middle of its band, or else at zero."""
+    """With no course of its own, a channel stays in the middle of its band, or else at zero.
+
+    The one that corrects a potential drop shows the specimen's temperature, to a tenth of a kelvin.
+    """
     if (course := test.simulation.channel.get(name)) is not None:
         return float(np.interp(time, course.times, course.values))
     table = test.channel[name]
+    if test.dcpd is not None and name == test.dcpd.thermometer(test.channel):
+        specimen = simulated_temperature(test)
+        degrees = ROOM + specimen.shared(time) + specimen.own(time)
+        return converted(round(degrees, 1), "degC", table.unit)
     return sum(table.hold_outside or table.trip_outside or ()) / 2
 
 

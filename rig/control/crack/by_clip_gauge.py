@@ -13,8 +13,10 @@ from rig.control.crack.loop_fit import LoopFit
 from rig.control.crack.sensing import CrackSensing, Faces
 from rig.control.crack.tracker import Length
 from rig.control.dcpd.readings import CrackReading
+from rig.core.reasons import Reason
+from rig.core.summary import RiddenOut
 from rig.core.trips import Trip
-from rig.record.crack_faults import CLIP_GAUGE_LOST, FAULT_CODES
+from rig.record.crack_faults import FAULT_CODES
 from rig.record.layout import CLIP_GAUGE_READING_COLUMNS, LOOP_FIT
 
 _LEAST_BLIND_READINGS = 3
@@ -70,8 +72,14 @@ class ByClipGauge(CrackSensing):
         test, index = self._host.test, self._checkpoint.step - 1
         ends = test.programmes()[index].ends  # Those of K-control always need readings.
         if ends.needs_readings or math.isfinite(ends.crack_length):
-            raise Trip(CLIP_GAUGE_LOST, f"{blind} {self._seen} Use a wider range of force.")
+            raise Trip(Reason.CLIP_GAUGE_LOST, f"{blind} {self._seen} Use a wider range of force.")
         self._blind.clear()
+
+    def riding_out(self) -> RiddenOut | None:
+        if (fault := self.tracker.fault) is None:
+            return None
+        left = max(self._settings.timeout - sum(self._blind), 0.0)
+        return RiddenOut(reason=fault.name, message=fault.message, seconds_left=left)
 
     def keep(self) -> None:
         self._checkpoint.estimator = self._estimator.state()
@@ -115,7 +123,7 @@ def _row(raw: ComplianceReading, reading: CrackReading, uncertainty: float) -> t
     place = (raw.cycle, raw.time, raw.step)
     found = (reading.length, reading.sigma, 0, FAULT_CODES[reading.fault])
     marks = (raw.duration, math.isnan(raw.fit.compliance), uncertainty, reading.doubtful)
-    seen = (raw.least, raw.greatest, *raw.fit, raw.is_clipped)
+    seen = (raw.frequency, raw.least, raw.greatest, *raw.fit, raw.is_clipped)
     return (*place, math.nan, math.nan, *found, *marks, *seen)
 
 
@@ -126,6 +134,7 @@ def compliance_reading(row: Any) -> ComplianceReading:
         float(row["time_s"]),
         int(row["step"]),
         float(row["duration_s"]),
+        float(row["frequency_Hz"]),
         float(row["min_N"]),
         float(row["max_N"]),
         LoopFit(*(float(row[name]) for name in LOOP_FIT)),

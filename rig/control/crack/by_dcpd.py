@@ -12,6 +12,9 @@ from rig.control.crack.tracker import Length
 from rig.control.dcpd.sequence import PotentialDrop
 from rig.control.force.counted.player import BlockPlayer
 from rig.control.force.low_loads import LOW_SHARE, load_to, low_loads_before
+from rig.core.events import EventKind
+from rig.core.reasons import Reason
+from rig.core.summary import RiddenOut
 from rig.core.trips import Trip
 from rig.plan.testfile.model import FatigueTest
 
@@ -68,7 +71,7 @@ class ByDcpd(CrackSensing):
             self._tie(faces, self.open_crack())
         elif self._is_broken_off:
             force = self.open_crack()
-            self._journal.event("baseline", "The baseline begins again.", again=True)
+            self._journal.event(EventKind.BASELINE, "The baseline begins again.", again=True)
             self.take_baseline(self._estimator.known_length, force)
 
     def begin_step(self) -> None:
@@ -80,7 +83,10 @@ class ByDcpd(CrackSensing):
         self._can_wait = not test.programmes()[number - 1].is_static
 
     def next_reading_due(self) -> float:
-        return self._watch.next_reading_due(self._final_length) if self._is_reading else math.inf
+        if not self._is_reading:
+            return math.inf
+        watch = self._watch
+        return min(watch.next_reading_due(self._final_length), watch.slow.next_look(self._now()))
 
     def peak_to_wait_at(self) -> float | None:
         now = self._now()
@@ -106,10 +112,11 @@ class ByDcpd(CrackSensing):
     def attend(self) -> list[Length]:
         if self._is_reading:
             self._watch.update(self._now())
-        self.watch_clip_gauge()
+        self.follow_cycles()
         return super().attend()
 
-    def watch_clip_gauge(self) -> None:
+    def follow_cycles(self) -> None:
+        self._watch.slow.place_next_reading(self._now())
         gauge, checkpoint, test = self._clip_gauge, self._checkpoint, self._host.test
         if gauge is None or test.clip_gauge is None or (raw := gauge.collect()) is None:
             return
@@ -122,8 +129,11 @@ class ByDcpd(CrackSensing):
         if self._is_reading:
             self._watch.raise_if_blind(self._now())
 
+    def riding_out(self) -> RiddenOut | None:
+        return self._watch.riding_out(self._now()) if self._is_reading else None
+
     def keep(self) -> None:
-        self._checkpoint.estimator = self._estimator.state()
+        self._checkpoint.estimator = self._watch.state()
 
     def finish(self) -> None:
         """A last reading, in which a fault that lasts still shows."""
@@ -221,13 +231,13 @@ class ByDcpd(CrackSensing):
             f"{top:.0f} N, so its faces touch."
         )
         if not contact.is_deep:
-            kind, remedy = "closure", "That is taken out of the lengths."
+            kind, remedy = EventKind.CLOSURE, "That is taken out of the lengths."
         elif self._has_own_gate:
             self._watch.load_effect.forget_sweep()
-            kind = "closure" if self._gate.stated is not None else "warning"
+            kind = EventKind.WARNING if self._gate.stated is None else EventKind.CLOSURE
             remedy = "Only readings at a high force count, and the load may wait there for one."
         else:
-            kind, remedy = "warning", "The lengths may be short: check them optically."
+            kind, remedy = EventKind.WARNING, "The lengths may be short: check them optically."
         self._journal.event(kind, f"{seen} {remedy}", contact_length_mm=contact.length)
 
     def _tie(self, faces: Faces, force: float) -> None:
@@ -246,7 +256,7 @@ class ByDcpd(CrackSensing):
         self._is_broken_off = not estimator.has_baseline
         if estimator.has_baseline:
             message = f"Baseline taken at {length:.3f} mm, under {force:.0f} N."
-            self._journal.event("baseline", message)
+            self._journal.event(EventKind.BASELINE, message)
 
     def read_afresh(self) -> None:
         watch, began = self._watch, self._now()
@@ -276,9 +286,9 @@ class ByDcpd(CrackSensing):
             vars(checkpoint).update(before)
             estimator.restore(state)
             raise Trip(
-                "crack-changed",
+                Reason.CRACK_CHANGED,
                 f"{seen} Check the probes, measure the crack optically, and give that length "
                 "when resuming (--crack-length).",
             )
         progress.cycles_at_reading = progress.cycles
-        self._journal.event("crack-check", seen)
+        self._journal.event(EventKind.CRACK_CHECK, seen)

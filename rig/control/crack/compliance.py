@@ -25,7 +25,6 @@ _MOST_SAMPLES = 200_000
 _MOST_FITTED_A_CYCLE = 5000
 _MOST_LOOP_POINTS = 2000
 _LEAST_SPAN = 25  # times the force noise
-_LONGEST_LAG_S = 0.005
 
 
 class ComplianceReading(NamedTuple):
@@ -35,6 +34,8 @@ class ComplianceReading(NamedTuple):
     time: float
     step: int
     duration: float
+    frequency: float
+    """The step's, as stated."""
     least: float
     greatest: float
     fit: LoopFit = LoopFit()
@@ -56,6 +57,7 @@ class ComplianceWatch:
             host.journal,
         )
         self.scale = ComplianceScale(host.test, host.checkpoint, host.journal)
+        self._host = host
         self._fitter = LoopFitter()
         self._pieces: list[Floats] = []
         self._first_sample = self._count = self._loop_due = 0
@@ -122,7 +124,10 @@ class ComplianceWatch:
         stride = samples.shape[1] // (cycles * _MOST_FITTED_A_CYCLE) + 1
         force, opening = samples[:, ::stride]
         least, greatest = float(force.min()), float(force.max())
-        reading = ComplianceReading(cycle, time, step, samples.shape[1] / rate, least, greatest)
+        frequency = self._host.test.programmes()[step - 1].cycle_shape.frequency
+        reading = ComplianceReading(
+            cycle, time, step, samples.shape[1] / rate, frequency, least, greatest
+        )
         # Compression shuts any crack, so the fit is placed in the tensile part.
         bottom = max(least, 0.0)
         if greatest - bottom < _LEAST_SPAN * noise:
@@ -130,7 +135,7 @@ class ComplianceWatch:
         band = bottom + (greatest - bottom) * np.array([settings.fit_from, settings.fit_to])
         widest = force[opening == opening.max()]
         is_clipped = len(widest) > 2 * cycles and bool(np.median(widest) < band[1] - 3 * noise)
-        fit, opening = self._fitter.fit(force, opening, band, _LONGEST_LAG_S * rate / stride)
+        fit, opening = self._fitter.fit(force, opening, band, rate / stride)
         opens = secant = math.nan
         if fit.compliance > 0:
             opens = opening_force(force, opening, settings.offset_percent)

@@ -8,11 +8,13 @@ from analysis.crack.shortening import DANGEROUS, ShorteningWatch
 from rig.control.crack.compliance import WINDOW_S, ComplianceReading
 from rig.control.crack.compliance_scale import ComplianceScale
 from rig.control.dcpd.readings import CrackReading
-from rig.record import crack_faults as faults
+from rig.core.reasons import Reason
+from rig.record.crack_faults import ADVICE
 
 _COLLAPSED = 0.3  # of the compliance that is expected
 _ZERO_MOVED = 0.03  # of the opening at the peak
 _SEATED_ALIKE = 0.1  # mm by which the length may change when the zero moves
+_OF_THE_FREQUENCY = 0.2  # mm by which a filter's loss at another frequency may move it
 _NEW_LOAD = 0.1
 _CROOKED = 0.02  # of the range of the opening
 _CROOKED_AT_FIRST = 0.1
@@ -37,6 +39,7 @@ class _Known:
     compliance: float = 0.0
     zero: float = 0.0
     greatest: float = 0.0
+    frequency: float = 0.0
     scatter: float = 0.0
     recent_peak: float = 0.0
     withheld: int = 0
@@ -50,7 +53,7 @@ class ComplianceEstimator:
     """
 
     def __init__(self, scale: ComplianceScale, first_length: float, *, tunes: bool) -> None:
-        self._scale = scale
+        self._scale, self._tunes = scale, tunes
         self._begin(first_length, must_tune=tunes)
 
     @property
@@ -83,9 +86,9 @@ class ComplianceEstimator:
         if math.isnan(fit.compliance):
             return _NOTHING._replace(message="The range of force is too small for the clip gauge.")
         if fit.compliance < _COLLAPSED * (known.compliance or self._scale.compliance(known.length)):
-            return _refuse(faults.CLIP_GAUGE_LOST, "The opening does not follow the force.")
+            return _refuse(Reason.CLIP_GAUGE_LOST, "The opening does not follow the force.")
         if raw.is_clipped:
-            return _refuse(faults.CLIP_GAUGE_LOST, "The clip gauge is at the end of its range.")
+            return _refuse(Reason.CLIP_GAUGE_LOST, "The clip gauge is at the end of its range.")
         known.recent_peak = max(raw.greatest, _PEAK_KEPT * known.recent_peak)
         share = _CROOKED if known.scatter else _CROOKED_AT_FIRST
         if fit.scatter > max(
@@ -94,7 +97,7 @@ class ComplianceEstimator:
             known.withheld += 1
             seen = "The opening is not a straight line against the force."
             if known.withheld >= _PATIENCE:
-                return _refuse(faults.CLIP_GAUGE_SLIPPED, seen)
+                return _refuse(Reason.CLIP_GAUGE_SLIPPED, seen)
             return _NOTHING._replace(message=seen)
         if raw.greatest < _LOW_PEAK * known.recent_peak and known.withheld < _MOST_PASSED_OVER:
             known.withheld += 1
@@ -117,20 +120,33 @@ class ComplianceEstimator:
             self._watch = ShorteningWatch(length)
         elif self._has_slipped(raw, length, sigma):
             seen = f"The crack read {self._watch.length:.2f} mm, and now reads {length:.2f} mm."
-            return _refuse(faults.CLIP_GAUGE_SLIPPED, seen)
+            return _refuse(Reason.CLIP_GAUGE_SLIPPED, seen)
+        elif self._tunes and raw.frequency != known.frequency:
+            length = self._bridged(raw, length, sigma)
+        known.frequency = raw.frequency
         known.compliance, known.zero, known.greatest = fit.compliance, fit.zero, raw.greatest
         known.scatter += (fit.scatter - known.scatter) / (16 if known.scatter else 1)
         watch = self._watch
         if not watch.accepts(length, math.hypot(sigma, _OF_THE_LOAD), DANGEROUS):
             seen = f"The crack reads {watch.shortfall:.2f} mm shorter than it did."
             if watch.is_dangerous(DANGEROUS):
-                return _refuse(faults.CLIP_GAUGE_SLIPPED, seen)
+                return _refuse(Reason.CLIP_GAUGE_SLIPPED, seen)
             return _NOTHING._replace(message=seen, doubtful=True)
         if not scale.valid_range[0] - _OVERHANG <= length <= scale.valid_range[1] + _OVERHANG:
             seen = f"At {length:.2f} mm, the crack is outside the compliance formula's range."
-            return _refuse(faults.BEYOND_CALIBRATION, seen)
+            return _refuse(Reason.BEYOND_CALIBRATION, seen)
         sigma = math.hypot(sigma, known.tuning_sigma)
         return _NOTHING._replace(length=length, sigma=sigma, doubtful=watch.lost > 0)
+
+    def _bridged(self, raw: ComplianceReading, length: float, sigma: float) -> float:
+        """The signals' filters pass another share at another frequency, and the crack goes on."""
+        watch, known = self._watch, self._known
+        expected = watch.length + watch.rate * watch.gap
+        if abs(length - expected) > _OF_THE_FREQUENCY + 6 * sigma:
+            return length
+        self._scale.tune(raw.fit.compliance, expected)
+        known.tuning_sigma = math.hypot(known.tuning_sigma, sigma, watch.sigma)
+        return expected
 
     def _has_slipped(self, raw: ComplianceReading, length: float, sigma: float) -> bool:
         """Once it has, that stands until its zero is back."""
@@ -148,4 +164,4 @@ class ComplianceEstimator:
 
 
 def _refuse(fault: str, seen: str) -> CrackReading:
-    return _NOTHING._replace(fault=fault, message=f"{seen} {faults.ADVICE[fault]}")
+    return _NOTHING._replace(fault=fault, message=f"{seen} {ADVICE[fault]}")

@@ -4,6 +4,7 @@ import numpy as np
 
 from analysis.crack.compliance import compliance_thickness
 from rig.control.crack.host import Log
+from rig.core.events import EventKind
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
 
@@ -46,7 +47,7 @@ class ComplianceScale:
         message = f"The modulus is tuned by {change:+.1%} to read {length:.3f} mm."
         if abs(change) > _SUSPECT_MODULUS:
             message += " That is suspect: check the clip gauge's scale and position."
-        self._journal.event("compliance", message, modulus_MPa=modulus)
+        self._journal.event(EventKind.COMPLIANCE, message, modulus_MPa=modulus)
 
     def _normalised(self, length: float) -> float:
         return float(self._fit.normalised(length / self._full_length))

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from rig.control.force.player import Player, Waiting
 from rig.core.clock import Clock
+from rig.core.events import EventKind
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
 from rig.record.writer import RecordWriter
@@ -13,7 +14,7 @@ from rig.record.writer import RecordWriter
 class Log(Protocol):
     writer: RecordWriter
 
-    def event(self, kind: str, message: str, **details: Any) -> None: ...
+    def event(self, kind: EventKind, message: str, **details: Any) -> None: ...
 
     def cycle_at(self, time: float) -> tuple[int, int]:
         """How many cycles had peaked by a recent time, and the step of the last of them."""
@@ -51,3 +52,6 @@ class Host(Protocol):
 
     @property
     def hold_requested(self) -> bool: ...
+
+    def channel_value(self, name: str) -> float:
+        """The newest, in the channel's unit; nan while it is silent."""

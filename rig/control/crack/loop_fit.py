@@ -7,9 +7,12 @@ import numpy as np
 
 from analysis.arrays import Floats
 
-_LEAST_SAMPLES = 10
+_LEAST_SAMPLES = 20
+_LONGEST_LAG_S = 0.005
+_MAINS_HZ = np.array([50.0, 60.0])
 _LAG_SETTLED = 0.3  # samples
 _PASSES = 3
+_TINY = 1e-12
 
 
 class LoopFit(NamedTuple):
@@ -31,11 +34,13 @@ class LoopFitter:
 
     def __init__(self) -> None:
         self._lag = 0.0
+        self._hum = np.ones(len(_MAINS_HZ))
+        """The variance of the hum at each of those frequencies, over that of the scatter."""
 
     def fit(
-        self, force: Floats, opening: Floats, band: Floats, longest_lag: float
+        self, force: Floats, opening: Floats, band: Floats, rate: float
     ) -> tuple[LoopFit, Floats]:
-        """Between two forces. Also gives the opening, put in step. The lag is in samples."""
+        """Between two forces, for samples at this rate. Also gives the opening, put in step."""
         # Noise in the force would flatten the line too. A sample's neighbours have other noise,
         # so they choose the samples and serve as the instrumental variable.
         before, after = force[:-4] + force[1:-3], force[3:-1] + force[4:]
@@ -43,25 +48,32 @@ class LoopFitter:
         inside = np.flatnonzero((near >= band[0]) & (near <= band[1]))
         if len(inside) < _LEAST_SAMPLES:
             return LoopFit(), opening
-        terms = np.array([force[inside + 2], (after[inside] - before[inside]) / 6, near[inside]])
-        means = terms.mean(axis=1)
-        terms -= means[:, None]
-        regressors, instruments = terms[:2], terms[:0:-1]
-        joint = instruments @ regressors.T
-        if not np.linalg.det(joint) > 0:
-            return LoopFit(), opening
-        places = np.arange(len(force), dtype=float)
+        # Hum keeps its place in a cycle of 10 Hz for many seconds, and would tilt the line.
+        phases = np.outer(_MAINS_HZ * (math.tau / rate), inside)
+        slope = (after[inside] - before[inside]) / 6
+        regressors = np.vstack([force[inside + 2], slope, np.sin(phases), np.cos(phases)])
+        instruments = np.vstack([near[inside], regressors[1:]])
+        means = regressors.mean(axis=1)
+        regressors -= means[:, None]
+        instruments -= instruments.mean(axis=1, keepdims=True)
+        ridge = np.diag([_TINY, _TINY, *np.tile(1 / self._hum, 2)])
+        inverse = np.linalg.inv(instruments @ regressors.T + ridge)
+        places, longest_lag = np.arange(len(force), dtype=float), _LONGEST_LAG_S * rate
         for _ in range(_PASSES):
             lag = self._lag = min(max(self._lag, -longest_lag), longest_lag)
             aligned = np.interp(places - lag, places, opening)
             seen = aligned[inside + 2]
-            slopes = np.linalg.solve(joint, instruments @ seen)
-            if not slopes[0] > 0:
+            weights = inverse @ (instruments @ seen)
+            if not weights[0] > 0:
                 break
-            self._lag += slopes[1] / slopes[0]
+            self._lag += weights[1] / weights[0]
             if abs(self._lag - lag) < _LAG_SETTLED:
                 break
-        scatter = float(np.std(seen - slopes @ regressors))
-        error = scatter / math.sqrt(terms[2] @ terms[2])
-        zero = float(seen.mean() - slopes[0] * means[0])
-        return LoopFit(float(slopes[0]), error, zero, scatter), aligned
+        scatter = float(np.std(seen - weights @ regressors))
+        # Allowing for hum that is not there costs precision, so its size is learnt.
+        sizes = np.square(weights[2:] / max(scatter, _TINY)) + np.diag(inverse)[2:]
+        self._hum += (np.clip(sizes.reshape(2, -1).mean(axis=0), 1e-4, 10.0) - self._hum) / 2
+        error = scatter * math.sqrt(abs(inverse[0, 0]))
+        return LoopFit(
+            float(weights[0]), error, float(seen.mean() - weights @ means), scatter
+        ), aligned

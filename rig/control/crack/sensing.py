@@ -5,6 +5,7 @@ from typing import Any
 
 from rig.control.crack.host import Host
 from rig.control.crack.tracker import CrackTracker, Length
+from rig.core.summary import RiddenOut
 
 Faces = tuple[float, ...]
 """An optical reading: the length on each face that was read. Empty if there is none."""
@@ -61,6 +62,10 @@ class CrackSensing:
 
     def raise_if_blind(self) -> None:
         """Called while the run is running, and not while it holds."""
+
+    def riding_out(self) -> RiddenOut | None:
+        """A fault of the readings that has not ended the run."""
+        return None
 
     def keep(self) -> None:
         """Put what a resumed run will need into the checkpoint."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from analysis.crack.trend import Trend
 from rig.control.crack.host import Log
+from rig.core.events import EventKind
 from rig.plan.steps.governor import allow_for_shortening, forget_longest
 from rig.record.checkpoint import Checkpoint
 
@@ -80,7 +81,7 @@ class CrackTracker:
         progress, length = self._checkpoint.progress, fmean(faces)
         was = "" if progress.crack_length is None else f" It read {progress.crack_length:.3f} mm."
         message = f"The reading is tied to an optical {length:.12g} mm.{was}"
-        self._journal.event("tie", message, crack_length_mm=length, faces_mm=faces)
+        self._journal.event(EventKind.TIE, message, crack_length_mm=length, faces_mm=faces)
         self.start_from(length)
         forget_longest(progress)
 
@@ -94,11 +95,11 @@ class CrackTracker:
         self.fault = Fault(name, message)
         if name not in self._logged:
             self._logged.add(name)
-            self._journal.event("fault", f"{name}: {message}")
+            self._journal.event(EventKind.FAULT, f"{name}: {message}")
 
     def note_good(self) -> None:
         if self.fault is not None:
-            self._journal.event("recovered", "The crack readings are good again.")
+            self._journal.event(EventKind.RECOVERED, "The crack readings are good again.")
         self.fault = None
         self._logged.clear()
 
@@ -108,4 +109,4 @@ class CrackTracker:
         if self._is_in_doubt and not was_in_doubt and now - self._warned_at > _WARN_EVERY_S:
             self._warned_at = now
             message = f"{doubt} The test goes on, and such readings give no length. {advice}"
-            self._journal.event("warning", message)
+            self._journal.event(EventKind.WARNING, message)

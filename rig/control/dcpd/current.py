@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Generator
 
 from drivers.interfaces import CurrentSource, InstrumentError, Voltmeter
-from rig.record import crack_faults as faults
+from rig.core.reasons import Reason
+from rig.record.crack_faults import ADVICE
 
 _TOLERANCE = 0.02
 _READBACK_OFFSET = 0.02  # amperes
@@ -21,7 +22,7 @@ class Fault(Exception):
     def __init__(self, name: str, seen: str | InstrumentError) -> None:
         self.name = name
         # A driver's error already says what to check.
-        self.message = f"{seen} {faults.ADVICE[name]}" if isinstance(seen, str) else str(seen)
+        self.message = f"{seen} {ADVICE[name]}" if isinstance(seen, str) else str(seen)
 
 
 class SwitchedOff(Exception):
@@ -108,9 +109,9 @@ class Current:
             return
         seen = f"The {self.source.label} gives {amperes:.2f} A at {volts:.2f} V for {wanted:g} A."
         if at_limit:
-            raise Fault(faults.CURRENT_LEAD_OPEN, f"{seen} It is at its voltage limit.")
+            raise Fault(Reason.CURRENT_LEAD_OPEN, f"{seen} It is at its voltage limit.")
         if abs(amperes + wanted) <= self._tolerance:
-            raise Fault(faults.POLARITY_STUCK, seen)
+            raise Fault(Reason.POLARITY_STUCK, seen)
         raise self._failed(seen)
 
     def switch_off(self) -> float:
@@ -137,4 +138,4 @@ class Current:
 
     def _failed(self, seen: str | InstrumentError) -> Fault:
         self.polarity = 0.0
-        return Fault(faults.SOURCE_FAILED, seen)
+        return Fault(Reason.SOURCE_FAILED, seen)

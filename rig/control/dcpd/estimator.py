@@ -13,7 +13,8 @@ from rig.control.dcpd.channel import Channel, Contrasts, SmoothedReference, cont
 from rig.control.dcpd.contact import Contact
 from rig.control.dcpd.middle import Middle
 from rig.control.dcpd.readings import POLARITIES, CrackReading, RawReading
-from rig.record import crack_faults as faults
+from rig.core.reasons import Reason
+from rig.record.crack_faults import ADVICE
 
 _DISAGREEMENT = 0.02
 """mm by which conversions may contradict each other, beyond their noise."""
@@ -27,8 +28,10 @@ _PATIENCE = 5
 """Readings withheld in a row, or baselines tried, before that is called a fault."""
 _LONG_AGO = 1e6
 """Seconds assumed to have passed before a resume, since nothing tells how far an EMF drifted."""
+_LONGEST_PLANNED_GAP = 30.0
+"""Seconds. Where the load stays low for longer, as in a slow cycle, no growth is expected."""
 _BELOW_GATE = "The force was below the gate."
-_CARRIED_OVER = (faults.SENSE_LEAD_OPEN, faults.CURRENT_LEAD_OPEN, faults.POLARITY_STUCK)
+_CARRIED_OVER = (Reason.SENSE_LEAD_OPEN, Reason.CURRENT_LEAD_OPEN, Reason.POLARITY_STUCK)
 
 
 @dataclass(slots=True)
@@ -123,7 +126,8 @@ class CrackEstimator:
         if in_baseline and raw.below_gate:
             return self._of_sweep(unreversed.as_if_reversed(raw))
         seconds = raw.end - raw.start
-        self._watch.gap += seconds
+        if not (raw.below_gate and self._watch.gap > _LONGEST_PLANNED_GAP):
+            self._watch.gap += seconds
         self._specimen.age(seconds)
         self._reference.age(seconds)
         if not in_baseline:
@@ -219,13 +223,13 @@ class CrackEstimator:
             return self._reads_short(cracked, twin)
         self._recent.withheld += 1
         if self._recent.withheld >= patience:
-            return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
+            return self._refuse(cracked, twin, Reason.SIGNAL_UNSTEADY, seen)
         return CrackReading(*_drops(cracked, twin), message=seen)
 
     def _reads_short(self, cracked: Contrasts, twin: Contrasts) -> CrackReading:
         seen = f"The crack reads {self._watch.shortfall:.2f} mm shorter than it did."
         if self._watch.is_dangerous(self.contact.dangerous_shortening):
-            return self._refuse(cracked, twin, faults.CRACK_READS_SHORT, seen)
+            return self._refuse(cracked, twin, Reason.CRACK_READS_SHORT, seen)
         return CrackReading(*_drops(cracked, twin), message=seen, doubtful=True)
 
     def _accepts(self, length: float, sigma: float) -> bool:
@@ -233,7 +237,7 @@ class CrackEstimator:
 
     @staticmethod
     def _refuse(cracked: Contrasts, twin: Contrasts, fault: str, seen: str) -> CrackReading:
-        message = f"{seen} {faults.ADVICE[fault]}"
+        message = f"{seen} {ADVICE[fault]}"
         return CrackReading(*_drops(cracked, twin), fault=fault, message=message)
 
     def _follow_reference(self, twin: Contrasts) -> None:
@@ -274,7 +278,7 @@ class CrackEstimator:
         baseline.add(ratio, self._baseline_readings, sigma, self.mm_per_share)
         if not baseline.ratio and baseline.tried > _PATIENCE * max(self._baseline_readings, 16):
             seen = "The potential drop keeps drifting, so no baseline can be taken."
-            return self._refuse(cracked, twin, faults.SIGNAL_UNSTEADY, seen)
+            return self._refuse(cracked, twin, Reason.SIGNAL_UNSTEADY, seen)
         return CrackReading(cracked.drop, twin.drop)
 
     def _emf_doubt(self, raw: RawReading, seconds: float, drop: float) -> float:
@@ -304,7 +308,7 @@ class CrackEstimator:
         began_short = fall > self.contact.dangerous_shortening
         if began_short and self._recent.fault not in _CARRIED_OVER:
             seen = "The crack read shorter for part of a reading."
-            return self._refuse(cracked, twin, faults.CRACK_READS_SHORT, seen)
+            return self._refuse(cracked, twin, Reason.CRACK_READS_SHORT, seen)
         if cracked.outer * mm_per_volt < _LARGEST_FLANKS:  # rough, but enough to follow the crack
             self._accepts(length, hidden * mm_per_volt / 2)
         return self._withhold(cracked, twin, "The crack jumped during a reading.", 2 * _PATIENCE)
@@ -335,7 +339,7 @@ class CrackEstimator:
             return self._reads_short(cracked, twin)
         if abs(overhang) > _OVERHANG:
             seen = f"The signal has left the calibration near {recent.in_range:.2f} mm."
-            return self._refuse(cracked, twin, faults.BEYOND_CALIBRATION, seen)
+            return self._refuse(cracked, twin, Reason.BEYOND_CALIBRATION, seen)
         if raw.uncancelled_emf:
             half_baseline = self._baseline_readings * (raw.end - raw.start) / 2
             sigma = math.hypot(sigma, self._emf_doubt(raw, recent.age + half_baseline, drop))

@@ -127,11 +127,11 @@ class LoadEffect:
             and abs(cracked.outer) + abs(cracked.inner) < 0.1 * cracked.drop < math.inf
         ):
             return None
-        memory, drop = self._memory, cracked.drop
-        noise = max((twin.outer**2 + twin.inner**2) / 4 / (drop * twin.drop), 1e-12)
-        known, count = memory.item(kalman.NOISE), min(memory.item(kalman.COUNT) + 1, 100)
-        known += (min(noise, 10 * known if count > 4 else noise) - known) / count
-        memory[kalman.NOISE], memory[kalman.COUNT] = known, count
+        drop = cracked.drop
+        if raw.has_reference:
+            self._learn_noise((twin.outer**2 + twin.inner**2) / 4 / (drop * twin.drop))
+        elif is_baseline:  # Later, the load is in these differences too.
+            self._learn_noise((cracked.outer**2 + cracked.inner**2) / 4 / drop**2)
         seconds, self._time = raw.time - self._time, raw.time
         is_gap = not 0 < seconds < 2.5 * (raw.end - raw.start)
         if math.isinf(seconds) or (is_gap and not is_baseline):  # Growth may have gone unseen.
@@ -140,6 +140,12 @@ class LoadEffect:
         first, second, third, fourth = raw.conversion_starts
         seen = (cracked.inner / drop, cracked.outer / drop, math.log(drop / twin.drop))
         return np.array([*seen, third - second, fourth - first, seconds, grown])
+
+    def _learn_noise(self, variance: float) -> None:
+        memory, noise = self._memory, max(variance, 1e-12)
+        known, count = memory.item(kalman.NOISE), min(memory.item(kalman.COUNT) + 1, 100)
+        known += (min(noise, 10 * known if count > 4 else noise) - known) / count
+        memory[kalman.NOISE], memory[kalman.COUNT] = known, count
 
     def _begin(self, level: float) -> None:
         """The sweep shows how large an effect to expect, and is then the first lesson."""

@@ -27,7 +27,8 @@ class Middle:
     ) -> tuple[float, float, float]:
         """The drop, its variance, and the largest error that uneven growth may hide."""
         noise = channel.noise
-        span = max(raw.end - raw.start - 3 * raw.conversion_time, raw.conversion_time)
+        outside = (3 if raw.has_reference else 1) * raw.conversion_time
+        span = max(raw.end - raw.start - outside, raw.conversion_time)
         jerk = seen.inner - seen.outer * raw.conversion_time / span
         self.jerkiness += (jerk * jerk - 2 * noise - self.jerkiness) / 16
         jerkiness = max(self.jerkiness - noise, jerk * jerk - 10 * noise, 0.0)

@@ -35,6 +35,9 @@ class RawReading(NamedTuple):
     """One standard uncertainty of those shares; infinite under a load that is too new to tell."""
     conversion_starts: tuple[float, ...] = ()
     """When each of them began. A reading from a record does not say."""
+    has_reference: bool = True
+    temperature: float = math.nan
+    """°C of a specimen that has no reference, if a channel gave it."""
 
 
 class CrackReading(NamedTuple):

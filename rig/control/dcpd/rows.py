@@ -16,7 +16,7 @@ def reading_row(
     step: int,
     uncertainty: float = math.nan,
 ) -> tuple[float, ...]:
-    """The values of `READING_COLUMNS`. Faults are coded by their place in `FAULT_NAMES`."""
+    """The values of `READING_COLUMNS`, or of `NO_TWIN_READING_COLUMNS`."""
     return (
         cycle,
         time_s,
@@ -41,6 +41,7 @@ def reading_row(
         raw.force,
         *raw.load_effects,
         raw.load_doubt,
+        *(() if raw.has_reference else (raw.temperature,)),
     )
 
 
@@ -51,6 +52,7 @@ def raw_reading(row: Any) -> RawReading:
         tuple(float(row[name]) for name in names)
         for names in (SPECIMEN_VOLTS, REFERENCE_VOLTS, CURRENTS)
     )
+    has_reference = "temperature_degC" not in row.dtype.names
     return RawReading(
         start=time - half,
         end=time + half,
@@ -66,4 +68,6 @@ def raw_reading(row: Any) -> RawReading:
         force=float(row["force_N"]),
         load_effects=tuple(float(row[name]) for name in LOAD_EFFECTS),
         load_doubt=float(row["load_doubt"]),
+        has_reference=has_reference,
+        temperature=math.nan if has_reference else float(row["temperature_degC"]),
     )

@@ -10,7 +10,7 @@ from drivers.interfaces import BadReply, CurrentSource, InstrumentError, LinkTim
 from rig.control.dcpd.current import Current, Fault, SwitchedOff, Waits, identify_again
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.settling import Settling
-from rig.record import crack_faults as faults
+from rig.core.reasons import Reason
 
 SPECIMEN, REFERENCE = 1, 2
 
@@ -23,6 +23,7 @@ _BLOCKS = (
 )
 _LISTEN_SECONDS = 5.0
 _PAUSE_SECONDS = 1.0
+_SPARE_SECONDS, _EARLY_SECONDS = 0.25, 0.1
 
 
 class _Abandoned(Exception):
@@ -47,6 +48,7 @@ class PotentialDrop:
         sleep: Callable[[float], None] | None = None,
         *,
         measures_settling: bool = True,
+        has_reference: bool = True,
     ) -> None:
         """`settling_time` is the least wait after a reversal.
 
@@ -55,7 +57,13 @@ class PotentialDrop:
         self._meter, self._now = meter, now
         self._current = Current(source, current, sleep)
         self._check_running = self._current.check_running
-        self._nplc = nplc
+        self._nplc, self.has_reference = nplc, has_reference
+        self._channels = (SPECIMEN, REFERENCE) if has_reference else (SPECIMEN,)
+        self._blocks = [
+            (polarity, [each for each in channels if each in self._channels])
+            for polarity, channels in _BLOCKS
+        ]
+        self._begins_at = math.inf
         is_known = not measures_settling or source.uncancelled_emf > 0
         self.settling = Settling(settling_time, is_known=is_known)
         self.settling_tried_at = -math.inf
@@ -75,7 +83,7 @@ class PotentialDrop:
     @property
     def period(self) -> float:
         """Seconds a reading, when nothing goes wrong."""
-        return 8 * self._conversion_time + 2 * self._reversal_time
+        return 4 * len(self._channels) * self._conversion_time + 2 * self._reversal_time
 
     @property
     def _reversal_time(self) -> float:
@@ -102,6 +110,10 @@ class PotentialDrop:
         self._restarting = True
         self.due = self._now() + self._conversion_time + 2 * self._reversal_time + self.period
 
+    def begin_at(self, time: float) -> None:
+        """From any thread: a reading is to begin then. One that would be in its way is given up."""
+        self._begins_at = time
+
     def switch_off(self) -> float:
         """Switch the current off, from any thread. Gives the amperes read back, or nan."""
         return self._current.switch_off()
@@ -125,21 +137,23 @@ class PotentialDrop:
         starts: list[float] = []
         source_volts = middle = math.nan
         fault = None
-        start = now()
-        self.due = start + self.period + self._reversal_time * (current.polarity <= 0)
+        start, reversal_time = now(), self._reversal_time
+        self.due = start + self.period + reversal_time * (current.polarity <= 0)
         try:
             self._prepare_meter(epoch)
             yield from self._measure_settling(epoch)
-            for polarity, channels in _BLOCKS:
+            for polarity, channels in self._blocks:
                 if polarity != current.polarity:
                     yield from current.drive(polarity, epoch)
                     yield self.settling.seconds
                     self._check_running(epoch)
                 if not currents:
+                    yield from self._await_place(epoch)
                     start, self._restarting = now(), False
                     self.due = start + self.period
                 for channel in channels:
-                    if self._restarting:
+                    free_at = now() + conversion_time + reversal_time * (polarity < 0)
+                    if self._restarting or start + _EARLY_SECONDS < self._begins_at < free_at:
                         raise _Abandoned
                     if channel == SPECIMEN:
                         starts.append(now())
@@ -159,8 +173,8 @@ class PotentialDrop:
         except InstrumentError as error:
             fault = yield from self._diagnose_meter(error, epoch)
         if fault is None:
-            specimen, reference = tuple(volts[SPECIMEN]), tuple(volts[REFERENCE])
-            self._choose_range(max(map(abs, specimen + reference)))
+            specimen, reference = tuple(volts[SPECIMEN]), _padded(volts[REFERENCE], 4)
+            self._choose_range(max(map(abs, volts[SPECIMEN] + volts[REFERENCE])))
             times = (start, now(), middle, conversion_time)
             measured = (specimen, reference, tuple(currents), source_volts)
             raw = RawReading(
@@ -176,13 +190,19 @@ class PotentialDrop:
             )
             raw = RawReading(*times, *taken, source_volts, fault.name, fault.message, self._emf)
         self._check_running(epoch)
-        self.readings.append(raw)
+        self.readings.append(raw if self.has_reference else raw._replace(has_reference=False))
+
+    def _await_place(self, epoch: int) -> Waits:
+        if 0 < (wait := self._begins_at - self._now()) < self.period + _SPARE_SECONDS:
+            self.due = self._begins_at + self.period
+            yield wait
+            self._check_running(epoch)
 
     def _measure_settling(self, epoch: int) -> Waits:
         """An unsteady signal ends it, so that a reading can name the fault. It is tried again."""
         if self.settling.is_known:
             return
-        for channel in SPECIMEN, REFERENCE:
+        for channel in self._channels:
             is_settled: bool | None = False
             while not is_settled:
                 is_settled = yield from self.settling.try_once(partial(self._trial, epoch), channel)
@@ -230,7 +250,7 @@ class PotentialDrop:
     def _restarted(self) -> Fault:
         self._meter_ready = False
         return Fault(
-            faults.METER_POWER_CYCLE, f"The {self._meter.label} restarted and lost its settings."
+            Reason.METER_POWER_CYCLE, f"The {self._meter.label} restarted and lost its settings."
         )
 
     def _diagnose_meter(self, error: InstrumentError, epoch: int) -> Generator[float, None, Fault]:
@@ -238,7 +258,7 @@ class PotentialDrop:
         meter = self._meter
         self._meter_ready = False
         if not isinstance(error, LinkTimeout):
-            return Fault(faults.METER_GARBAGE, error)
+            return Fault(Reason.METER_GARBAGE, error)
         # Twice, since the question that follows the first wait may be answered late as well.
         for _ in range(2):
             deadline = self._now() + _LISTEN_SECONDS
@@ -248,13 +268,13 @@ class PotentialDrop:
                     self._check_running(epoch)
                     if meter.drop_late_reply():
                         seen = f"The {meter.label} answered after its time was up."
-                        return Fault(faults.METER_LATE_REPLY, seen)
+                        return Fault(Reason.METER_LATE_REPLY, seen)
                 identify_again(meter, self._identity)
                 if meter.has_restarted():
                     return self._restarted()
                 break
             except BadReply as garbage:
-                return Fault(faults.METER_GARBAGE, garbage)
+                return Fault(Reason.METER_GARBAGE, garbage)
             except InstrumentError:
                 continue
-        return Fault(faults.METER_SILENT, f"The {meter.label} gave no answer.")
+        return Fault(Reason.METER_SILENT, f"The {meter.label} gave no answer.")

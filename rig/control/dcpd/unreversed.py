@@ -5,7 +5,7 @@ from statistics import fmean
 
 from rig.control.dcpd.readings import POLARITIES, RawReading
 from rig.control.dcpd.wiring import Finding
-from rig.record import crack_faults as faults
+from rig.core.reasons import Reason
 
 _DRIFT_AN_HOUR = 0.2
 """As a share of the EMF's size. An assumption: it is that of the reference simulated bench."""
@@ -29,7 +29,7 @@ def lost_current(raw: RawReading, last_reference: float) -> Finding | None:
     least = max(_LEAST_SIGNAL * raw.uncancelled_emf, (1 - _LARGEST_FALL) * last_reference)
     if min(map(abs, raw.reference)) >= least:
         return None
-    return faults.CURRENT_LEAD_OPEN, (
+    return Reason.CURRENT_LEAD_OPEN, (
         f"The reference reads {1e6 * fmean(map(abs, raw.reference)):.1f} µV, and at least "
         f"{1e6 * least:.1f} µV is needed. Is the fixed supply on, and set to the test's current?"
     )

@@ -4,7 +4,7 @@ import math
 
 from rig.control.dcpd.channel import Channel, contrasts
 from rig.control.dcpd.readings import POLARITIES, RawReading
-from rig.record import crack_faults as faults
+from rig.core.reasons import Reason
 
 LEAST_DROP = 1e-6
 """Volts below which a channel is taken not to follow the current."""
@@ -15,11 +15,11 @@ _CLOSE = 0.02
 
 Finding = tuple[str, str]
 """A fault's name, and what was seen."""
-_STUCK = (faults.POLARITY_STUCK, "The potential drop did not change sign with the current.")
+_STUCK = (Reason.POLARITY_STUCK, "The potential drop did not change sign with the current.")
 
 
 def _open_lead(channel: str) -> Finding:
-    return faults.SENSE_LEAD_OPEN, f"The {channel}'s voltage does not follow the current."
+    return Reason.SENSE_LEAD_OPEN, f"The {channel}'s voltage does not follow the current."
 
 
 def _shares(conversions: tuple[float, ...], channel: Channel) -> list[float]:
@@ -46,13 +46,13 @@ def diagnose(
         "reference": _shares(raw.reference, reference),
     }
     cracked, twin = shares.values()
-    if _count_near(twin, -1):
+    if _count_near(twin if raw.has_reference else cracked, -1):
         return _STUCK
     for name, values in shares.items():
         if not max(map(abs, values)) < 3:
             return _open_lead(name)
     if _count_near(cracked, 0) and _count_near(twin, 0):
-        return faults.CURRENT_LEAD_OPEN, "Both potential drops vanished for a moment."
+        return Reason.CURRENT_LEAD_OPEN, "Both potential drops vanished for a moment."
     for (name, values), other in zip(shares.items(), (twin, cracked), strict=True):
         if sum(share < COLLAPSED for share in values) > 2 - (min(values) < -0.1) and (
             _count_near(other, 1) == 4
@@ -70,7 +70,7 @@ def diagnose(
         and shortfall
         > max(4 * (next_low - low), 2 * specimen.allowance() / specimen.drop, least_fall)
     ):
-        return faults.CRACK_READS_SHORT, "The specimen's voltage fell during the reading."
+        return Reason.CRACK_READS_SHORT, "The specimen's voltage fell during the reading."
     return None
 
 
@@ -83,6 +83,9 @@ def diagnose_first(raw: RawReading) -> Finding | None:
         return math.isfinite(seen.drop) and seen.drop > max(LEAST_DROP, 4 * spread)
 
     cracked, twin = reverses(raw.specimen), reverses(raw.reference)
+    if not (cracked or raw.has_reference):
+        is_level = abs(contrasts(raw.specimen).outer) < LEAST_DROP
+        return _STUCK if is_level else _open_lead("specimen")
     if cracked != twin:
         return _open_lead("reference" if cracked else "specimen")
     if cracked:

@@ -9,11 +9,12 @@ from drivers.interfaces import InstrumentError
 from rig.control.bench.dcpd.assembly import Time
 from rig.control.dcpd import wiring
 from rig.control.dcpd.channel import Contrasts, contrasts
+from rig.control.dcpd.no_twin import steady_reference
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.sequence import PotentialDrop
 from rig.control.dcpd.unreversed import as_if_reversed, lost_current
 from rig.plan.testfile.model import FatigueTest
-from rig.record import crack_faults as faults
+from rig.record.crack_faults import ADVICE
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,10 @@ class DcpdNoise:
     readings: int
     seconds_a_reading: float
     voltage_uV: float
-    reference_uV: float
+    reference_uV: float | None
     noise_uV: float
-    reference_noise_uV: float
+    reference_noise_uV: float | None
+    """None with no twin, as is `reference_uV`."""
     noise_mm: float | None
     """At the test's first crack length, before the reference is smoothed."""
 
@@ -64,9 +66,9 @@ def measure_noise(
         readings=len(taken),
         seconds_a_reading=fmean(raw.end - raw.start for raw in taken),
         voltage_uV=1e6 * voltage,
-        reference_uV=1e6 * reference,
+        reference_uV=1e6 * reference if dcpd.has_reference else None,
         noise_uV=1e6 * noise,
-        reference_noise_uV=1e6 * reference_noise,
+        reference_noise_uV=1e6 * reference_noise if dcpd.has_reference else None,
         noise_mm=noise_mm,
     )
 
@@ -78,18 +80,23 @@ def drop_of(raw: RawReading) -> dict[str, float | str | None]:
     except InstrumentError as error:
         return {"voltage_uV": None, "reference_uV": None, "error": str(error)}
     voltage, reference = (1e6 * contrasts(each).drop for each in (raw.specimen, raw.reference))
-    return {"voltage_uV": voltage, "reference_uV": reference, "error": None}
+    return {
+        "voltage_uV": voltage,
+        "reference_uV": reference if raw.has_reference else None,
+        "error": None,
+    }
 
 
 def _checked(raw: RawReading) -> RawReading:
     if raw.fault is not None:
         raise InstrumentError(f"{raw.fault}: {raw.message}")
+    raw = raw if raw.has_reference else steady_reference(raw)
     finding = lost_current(raw, 0.0) if raw.uncancelled_emf else None
     raw = as_if_reversed(raw)
     finding = finding or wiring.diagnose_first(raw)
     if finding is not None:
         name, seen = finding
-        raise InstrumentError(f"{name}: {seen} {faults.ADVICE[name]}")
+        raise InstrumentError(f"{name}: {seen} {ADVICE[name]}")
     return raw
 
 

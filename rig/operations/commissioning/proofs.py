@@ -318,8 +318,9 @@ class _Proving:
             self._fail(f"{timing}. Check the meter's filters and its link, or lower dcpd.nplc.")
         if "meter" not in self.proofs:
             self.proved("meter", f"{timing}, and every reply was whole.")
-        shares = read.noise_uV / read.voltage_uV, read.reference_noise_uV / read.reference_uV
-        return read.voltage_uV / read.reference_uV, math.hypot(*shares) / math.sqrt(_READINGS)
+        reference = read.reference_uV or 1.0
+        shares = read.noise_uV / read.voltage_uV, (read.reference_noise_uV or 0.0) / reference
+        return read.voltage_uV / reference, math.hypot(*shares) / math.sqrt(_READINGS)
 
     def proved(self, name: str, message: str) -> None:
         self.proofs[name] = message

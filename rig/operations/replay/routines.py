@@ -46,8 +46,8 @@ class ReplayedDcpd(ByDcpd):
     def set_gate(self) -> None:
         """Whether a reading was below the gate is in the recording."""
 
-    def watch_clip_gauge(self) -> None:
-        """Its tables are copied."""
+    def follow_cycles(self) -> None:
+        """The readings have their places already, and a clip gauge's tables are copied."""
 
     def sweep(self) -> float:
         """Its readings are in the recording, before those of the baseline."""

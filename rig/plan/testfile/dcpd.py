@@ -1,6 +1,8 @@
 """The [dcpd] table: crack length by direct-current potential drop."""
 
 import math
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -13,14 +15,17 @@ from analysis.crack.calibration import (
     PolynomialCalibration,
     TableCalibration,
 )
+from analysis.errors import InputError
 from rig.plan.testfile.calibration_file import CalibrationFile, read_calibration_file
+from rig.plan.testfile.channels import ChannelTable, converted
 from rig.plan.testfile.specimen import Specimen
-from rig.plan.toml.errors import located, refusal
+from rig.plan.toml.errors import located, refusal, suggestion
 from rig.plan.toml.fields import (
     Count,
     Current,
     Distance,
     Duration,
+    Flag,
     Force,
     Length,
     Number,
@@ -48,10 +53,8 @@ class StatedUncertainty(Table):
     """Of the first crack length, and of an optical length that the reading is tied to."""
     calibration: Annotated[Number, Field(ge=0, le=1)] | None = None
     """Of the growth, as a share of it. Default: 0.005, or what the calibration file says."""
-    temperature: Annotated[TemperatureDifference, Field(le=1000)] = 1.0
-    """How far the specimen's temperature may drift from its reference's after the baseline."""
-    temperature_coefficient: Annotated[Number, Field(ge=-0.05, le=0.05)] = 0.003
-    """The relative rise of resistivity for each kelvin. The default is that of steel."""
+    temperature: Annotated[TemperatureDifference, Field(le=1000)] | None = None
+    """How far the specimen may drift from its twin (1 K), its channel (0.3 K), or at all (3 K)."""
     load: Annotated[Distance, Field(le=100)] = 0.01
     """For effects of the load that are not taken out, such as plasticity at an overload."""
 
@@ -65,6 +68,12 @@ class Dcpd(Table):
     """A file from `rig calibrate`, which takes the place of `calibration`."""
     current: Current
     """Through the specimen, such as "10 A"."""
+    reference: Flag = True
+    """false: there is no twin, and the meter needs only one input."""
+    temperature_channel: str | None = None
+    """With no twin, the channel that gives the specimen's temperature. Default: "temperature"."""
+    temperature_coefficient: Annotated[Number, Field(ge=-0.05, le=0.05)] = 0.003
+    """The relative rise of resistivity for each kelvin, at 20 degC. The default is for steel."""
     probe_spacing: Length | None = None
     """The full distance between the voltage probes, such as "10 mm"."""
     lead_spacing: Length | None = None
@@ -92,12 +101,40 @@ class Dcpd(Table):
 
     _file: CalibrationFile | None = None
 
+    def thermometer(self, channels: Mapping[str, ChannelTable]) -> str | None:
+        """The name of the channel that corrects the signal, if one does."""
+        name = self.temperature_channel or "temperature"
+        return name if name in channels and not self.reference else None
+
+    def check_thermometer(self, channels: Mapping[str, ChannelTable]) -> None:
+        key, stated, name = (
+            "temperature_channel",
+            self.temperature_channel,
+            self.thermometer(channels),
+        )
+        if stated is not None and self.reference:
+            raise refusal(key, "is only for a test with no twin. Add reference = false.")
+        if stated is not None and name is None:
+            remedy = suggestion(stated, channels) if channels else "Add its table, with its unit."
+            raise refusal(key, f"the test has no [channel.{stated}]. {remedy}")
+        if name is not None:
+            try:
+                converted(0.0, channels[name].unit, "degC")
+            except InputError:
+                reason = f"[channel.{name}] is no temperature. Give it the unit degC, degF or K."
+                raise refusal(key, reason) from None
+
     def calibration_uncertainty(self, growth: float) -> float:
         """mm, after this much growth since the baseline."""
+        share, scatter = self._calibration_parts
+        return math.hypot(share * growth, scatter)
+
+    @cached_property
+    def _calibration_parts(self) -> tuple[float, float]:
         share, file = self.uncertainty.calibration, self._file
         if share is None:
             share = file.growth_uncertainty if file else _CALIBRATION_SHARE
-        return math.hypot(share * growth, file.rms if file else 0.0)
+        return share, file.rms if file else 0.0
 
     def calibration_for(self, specimen: Specimen, *, by_file: bool = True) -> Calibration:
         """Without `by_file`, the stated formula, if there is one beside the file."""

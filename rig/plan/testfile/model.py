@@ -309,6 +309,8 @@ class FatigueTest(Table):
     def _check_calibration(self) -> None:
         if self.dcpd is None:
             return
+        with located("dcpd"):
+            self.dcpd.check_thermometer(self.channel)
         if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
             raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
         if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":

@@ -12,7 +12,6 @@ from rig.plan.testfile.model import FatigueTest
 _CURRENT_WITHOUT_A_TEST = 1.0
 _NPLC_WITHOUT_A_TEST = 10.0
 _LEAST_SETTLING_S = 0.2
-_CONVERSIONS_BEFORE_READ_BACK = 2
 
 
 class Time(Protocol):
@@ -26,15 +25,17 @@ def open_dcpd(
 ) -> PotentialDrop | None:
     """None if there is nothing to measure. No instrument is contacted before `connect`."""
     current, nplc = _CURRENT_WITHOUT_A_TEST, _NPLC_WITHOUT_A_TEST
+    has_reference = tables.can_read_a_twin
     if test is not None:
         tables.check_dcpd(test)
         if test.dcpd is None:
             return None
-        current, nplc = test.dcpd.current, test.dcpd.nplc
+        current, nplc, has_reference = test.dcpd.current, test.dcpd.nplc, test.dcpd.reference
     if tables.meter is None or tables.source is None:
         return None
-    if tables.reference_meter is None:
-        meter = _meter("meter", tables.meter, connector, (1, 2))
+    channels = (1, 2) if has_reference else (1,)
+    if tables.reference_meter is None or not has_reference:
+        meter = _meter("meter", tables.meter, connector, channels)
     else:
         meter = MeterPair(
             _meter("meter", tables.meter, connector, (1,)),
@@ -43,14 +44,22 @@ def open_dcpd(
     with connector.opening("source"):
         source = tables.source.open(connector)
     connector.resources.callback(source.close)
-    lag = tables.source.readback_time - _CONVERSIONS_BEFORE_READ_BACK * meter.conversion_time(nplc)
+    # Each channel is converted once before the current is read back.
+    lag = tables.source.readback_time - len(channels) * meter.conversion_time(nplc)
     settling = max(_LEAST_SETTLING_S, lag)
 
     def sleep(seconds: float) -> None:
         clock.sleep_until(clock.now() + seconds)
 
     return PotentialDrop(
-        meter, source, current, nplc, clock.now, settling_time=settling, sleep=sleep
+        meter,
+        source,
+        current,
+        nplc,
+        clock.now,
+        settling_time=settling,
+        sleep=sleep,
+        has_reference=has_reference,
     )
 
 

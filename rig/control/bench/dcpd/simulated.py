@@ -9,14 +9,16 @@ from analysis.crack.laws import Paris
 from drivers.meters.keysight_34420a import Keysight34420A
 from drivers.sources.kepco_bop import KepcoBop
 from rig.control.dcpd.sequence import PotentialDrop
+from rig.plan.testfile.channels import converted
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.specimen import Specimen as CrackedTable
-from sim.electrical import Circuit
+from sim.electrical import Circuit, ElectricalSettings
 from sim.instruments.kepco_bop import SimulatedKepcoBop
 from sim.instruments.keysight_34420a import Simulated34420A
 from sim.link import DirectLink
 from sim.signal_conditions import SIGNAL_CONDITIONS
 from sim.specimen import Closure, CrackedSpecimen, SmoothSpecimen, Specimen
+from sim.temperature import RoomAndWarming, StatedCourse, Temperature
 from sim.world import World
 
 _NO_GROWTH = Paris(c=1e-300, m=1.0)
@@ -46,6 +48,20 @@ def simulated_specimen(test: FatigueTest) -> Specimen:
     return SmoothSpecimen(area, test.material.modulus, fatal_range, curve.slope, pushed)
 
 
+def simulated_temperature(test: FatigueTest) -> Temperature:
+    """Where the test gives its thermometer a course, the specimen follows that."""
+    name = test.dcpd.thermometer(test.channel) if test.dcpd else None
+    simulation = test.simulation
+    if name is None or (course := simulation.channel.get(name)) is None:
+        warming = SIGNAL_CONDITIONS[simulation.condition].warming
+        settings = simulation.overriding(ElectricalSettings(warming=warming))
+        return RoomAndWarming(
+            settings.temperature_swing, settings.warming, settings.warming_time, simulation.seed
+        )
+    degrees = [converted(each, test.channel[name].unit, "degC") for each in course.values]
+    return StatedCourse(np.array(course.times), np.array(degrees))
+
+
 def build_circuit(test: FatigueTest, world: World) -> Circuit:
     simulation, specimen = test.simulation, test.cracked_specimen
     full_force = max(each.highest for each in test.expected_forces())
@@ -62,6 +78,7 @@ def build_circuit(test: FatigueTest, world: World) -> Circuit:
         specimen.crack_length,
         world,
         simulation.seed,
+        simulated_temperature(test),
     )
 
 
@@ -77,4 +94,5 @@ def simulated_dcpd(
         test.dcpd.current,
         test.dcpd.nplc,
         now,
+        has_reference=test.dcpd.reference,
     )

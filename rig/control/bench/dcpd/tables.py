@@ -37,6 +37,12 @@ class DcpdTables(Table):
         return {key: table for key, table in tables.items() if table is not None}
 
     @property
+    def can_read_a_twin(self) -> bool:
+        return self.reference_meter is not None or (
+            self.meter is not None and self.meter.inputs > 1
+        )
+
+    @property
     def relay_lines(self) -> dict[str, str]:
         """The DAQ's output lines that the source works, by name."""
         return {} if self.source is None else self.source.output_lines
@@ -59,6 +65,11 @@ class DcpdTables(Table):
                 "The test measures its crack by potential drop, but the bench has no meter. "
                 "Add [meter] and [source] to the bench file."
             )
+        if test.dcpd.reference and not self.can_read_a_twin:
+            raise InputError(
+                f"reference_meter: missing, and the {self.meter.model} has one input. Add the "
+                "table to the bench file. If there is no twin, add reference = false to [dcpd]."
+            )
         for table in filter(None, (self.meter, self.reference_meter)):
             if problem := table.nplc_problem(test.dcpd.nplc):
                 raise InputError(f"dcpd.nplc: the bench's {table.model} {problem}")
@@ -69,7 +80,4 @@ class DcpdTables(Table):
         for key in ("meter", "source") if tables else ():
             if key not in tables:
                 raise refusal(key, "missing. Potential drop needs both [meter] and [source].")
-        if self.meter and self.meter.inputs < 2 and self.reference_meter is None:
-            reason = f"missing, and the {self.meter.model} has one input. Add the table."
-            raise refusal("reference_meter", reason)
         return self

@@ -33,7 +33,6 @@ def test_serial_settings_are_the_model_s_unless_given():
         ({"meter": {**METER, "model": ["x"]}}, "meter.model.*not known"),
         ({"meter": {**METER, "address": "22"}}, "meter.address.*not an address"),
         ({"meter": {"model": "2182A"}}, "meter.address: missing"),
-        ({"meter": {**METER, "model": "34465A"}}, "reference_meter: missing.*one input"),
         ({"source": None}, "source: missing"),
         ({"source": {**SOURCE, "baud": 9600}}, "source.baud.*not that of a serial port"),
         ({"source": {**RELAYED, "baud": 19200}}, r"E3633A lacks it.*4800, 9600\.$"),
@@ -56,6 +55,10 @@ def test_a_test_that_the_instruments_cannot_measure_is_refused():
         tables().check_dcpd(short_test(nplc=5))
     with pytest.raises(InputError, match="has no meter"):
         tables(None, None).check_dcpd(short_test())
+    one_input = tables({**METER, "model": "34465A"})
+    with pytest.raises(InputError, match=r"reference_meter: missing.*one input.*reference = false"):
+        one_input.check_dcpd(short_test())
+    one_input.check_dcpd(short_test(reference=False))
 
 
 def test_warnings():
