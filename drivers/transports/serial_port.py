@@ -10,6 +10,7 @@ from drivers.transports.settings import LinkSettings
 
 # Changing pyserial's time-out sets the whole port up again, so reads go in fixed slices.
 _SLICE_SECONDS = 0.05
+_MOST_AT_ONCE = 1024
 
 
 def in_plain_words(error: OSError) -> OSError:
@@ -64,6 +65,11 @@ class SerialPort:
         while True:
             # `in_waiting` may count too few, but never too many.
             data: bytes = self._port.read(self._port.in_waiting or 1)
+            # A serial server's counts only to one, and a reply that has come is not late.
+            while data and len(data) < _MOST_AT_ONCE and data[-1:] not in b"\r\n":
+                if not (waiting := self._port.in_waiting):
+                    break
+                data += self._port.read(waiting)
             if data or time.monotonic() >= deadline:
                 return data
 

@@ -14,7 +14,7 @@ LIST_IMPORTS = (
 
 @pytest.mark.parametrize("line", ["--help", "status a.rig", "status a.rig --json"])
 def test_the_quick_commands_load_no_slow_library(line, tmp_path):
-    command = [sys.executable, "-c", LIST_IMPORTS, *line.split()]
+    command = [sys.executable, "-X", "utf8", "-c", LIST_IMPORTS, *line.split()]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     loaded = set(done.stdout.splitlines()[-1].split())
     assert "typer" in loaded
