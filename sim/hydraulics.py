@@ -65,6 +65,13 @@ class Hydraulics:
         softness = compliance / 1000 + 1 / self.frame_stiffness + oil
         return self.gain * flow / self.piston_area / softness / math.tau
 
+    def as_second_order(self, compliance: float) -> tuple[float, float]:
+        """The natural frequency in Hz and the damping ratio of the nearest second-order loop."""
+        crossover = math.tau * self.crossover(compliance)
+        lag = self.valve_delay + 2 * _VALVE_DAMPING / (math.tau * self.valve_frequency)
+        natural = math.sqrt(crossover / lag)
+        return natural / math.tau, natural / (2 * crossover)
+
 
 _TYPICAL = {
     "200kN": Hydraulics(),

@@ -48,10 +48,13 @@ def complaints(test, folder):
     named = {fault.type for fault in test.simulation.faults} if lasting else {"cycles"}
     confirmed = int(np.count_nonzero(cycles["confirmed"]))
     errors, _ = crack_errors(run, truth)
+    # A real signal has errors that no reading can show, and the stated uncertainty covers them.
+    stated = run.crack["uncertainty_mm"][np.isfinite(run.crack["crack_length_mm"])]
+    allowed = 0.05 if test.simulation.condition == "ideal" else np.maximum(3 * stated, 0.05)
     checks = {
         "force beyond the limits": (truth["max_N"] <= limits.max_force).all()
         and (truth["min_N"] >= limits.min_force).all(),
-        "wrong length trusted": (abs(errors) <= 0.05).all(),
+        "wrong length trusted": (abs(errors) <= allowed).all(),
         "left loaded": abs(world.force - limits.rest_force) < 50,
         "applied cycle not in the record": len(truth["max_N"]) <= len(cycles),
         "over 2 s of cycles unconfirmed": len(cycles) - confirmed <= 14,

@@ -85,7 +85,13 @@ def _bench_model(name: str) -> Callable[[], BenchModel]:
 
 def simulated_rating(test: FatigueTest) -> FrameRating:
     settings = frame_settings(test)
-    return FrameRating(settings.capacity, settings.max_force_rate)
+    loop = (settings.bandwidth, settings.damping)
+    if settings.model is not None:
+        return FrameRating(settings.capacity, settings.max_force_rate)
+    if settings.hydraulics is not None:
+        compliance = simulated_specimen(test).constants()["first_compliance"]
+        loop = settings.hydraulics.as_second_order(compliance)
+    return FrameRating(settings.capacity, settings.max_force_rate, *loop)
 
 
 def simulated_scaling(settings: FrameSettings) -> Scaling:

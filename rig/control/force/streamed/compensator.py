@@ -25,7 +25,7 @@ _SATURATION = 0.001  # of the capacity, as a sudden difference of mean force and
 _UNSETTLED, _SETTLING_CYCLES, _SETTLING_SWINGS = 0.01, 100, 20
 _TELLING_SWING, _UNSEEN_SLACK = 0.03, 0.002  # of the capacity
 _LEAST_SWING = 0.003  # of the capacity: smaller tuning cycles show nothing at all
-_VENTURE = 1.25
+_VENTURE, _LEAST_MISS = 1.25, 0.008
 _RECOVERY_S = 1.0
 _VARIED, _VARIETY_MEMORY = 0.05, 8.0
 _CORNER_LAGS, _SHORTEST_CORNER_S = 2.0, 0.01
@@ -97,6 +97,7 @@ class Compensator:
         """For each turning point of a block: its target, its own correction, and its passes."""
         self.plan["rate"] = self.inverse["rate"] = guard.rate
         self.inverse["capacity"] = guard.rating.capacity
+        self.pace["least_miss"] = _LEAST_MISS * guard.rating.capacity
         self.is_linear = True
         """Whether tuning showed the frame to treat small and large cycles alike."""
         self._cycles_of_step, self._drift = 0, MonitorDrift(guard)

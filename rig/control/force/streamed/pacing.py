@@ -21,6 +21,8 @@ PACE = np.dtype(
         ("limit", "f8"),
         # A swing may be this many times as fast as the proven speed.
         ("venture", "f8"),
+        # A smaller miss, in N, comes from the valve's centre and not from a lack of flow.
+        ("least_miss", "f8"),
         # Fast swings followed since the limit was set, and how many it takes to raise it again.
         ("streak", "f8"),
         ("patience", "f8"),
@@ -47,7 +49,7 @@ def judge(pace: Any, swing: float, begins: int, samples: int, missed: float, rec
     speed = swing / 2 * math.pi / samples
     if speed < 0.7 * pace["proven"]:
         return
-    if missed > _FOLLOWED_WITHIN * swing:
+    if missed > max(_FOLLOWED_WITHIN * swing, pace["least_miss"]):
         if begins >= pace["failed_at"] + 3 * recovery and speed <= pace["limit"]:
             pace["failed_at"] = begins
             pace["limit"] = _BACKING_OFF * speed
