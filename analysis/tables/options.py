@@ -44,6 +44,7 @@ class ReadOptions:
     """The numbers are one signal, to be read along each line."""
 
     keeps_spoilt_rows: ClassVar[bool] = False
+    keeps_summaries: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         _ = self.separator_mark, self.decimal_mark  # Each refuses a name that it does not know.
@@ -72,6 +73,12 @@ class ForgivingOptions(ReadOptions):
     """For a reader that leaves out bad rows itself: a row of the wrong shape is read as empty."""
 
     keeps_spoilt_rows = True
+
+
+class StoredOptions(ReadOptions):
+    """For a load file in a record: a row that looks like a total was played, so it stays."""
+
+    keeps_summaries = True
 
 
 def _mark(what: str, given: str | None, marks: dict[str, str]) -> str | None:

@@ -92,7 +92,8 @@ def _read(file: BinaryIO, name: str, options: ReadOptions) -> list[DataTable]:
     else:
         is_archive = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
         tables = (read_workbook if is_archive else read_text)(file, name, options)
-        tables = list(map(along_rows if options.wrapped else without_summaries, tables))
+        if options.wrapped or not options.keeps_summaries:
+            tables = list(map(along_rows if options.wrapped else without_summaries, tables))
     tables = [table for table in tables if table.has_numbers]
     if not tables:
         raise InputError(

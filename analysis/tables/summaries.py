@@ -49,9 +49,7 @@ _MOST_STATISTICS = 6
 
 
 def without_summaries(table: DataTable) -> DataTable:
-    rows = _labelled(table)
-    is_guess = not rows
-    rows = rows or dict.fromkeys(_unlabelled(table), "")
+    rows = _labelled(table) or dict.fromkeys(_unlabelled(table), "")
     if not rows:
         return table
     kept = np.ones(table.rows, bool)
@@ -64,7 +62,7 @@ def without_summaries(table: DataTable) -> DataTable:
     return replace(
         table.only(np.flatnonzero(kept)),
         warnings=[*table.warnings, warning],
-        doubts=table.doubts + [f"{warning} If it is one, delete it."] * is_guess,
+        doubts=[*table.doubts, f"{warning} A load file must not have such a row. Delete it."],
     )
 
 

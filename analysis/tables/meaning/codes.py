@@ -37,6 +37,13 @@ def describe(code: float) -> str:
     return f"{code:.10g} is an instrument's code for an overload or for no data"
 
 
+def describe_outlier(value: float) -> str:
+    return (
+        f"{value:g} lies far beyond all other values. If this outlier is a glitch, a no-data code "
+        "or part of the header, delete it."
+    )
+
+
 def outlying_rows(values: Floats) -> Ints:
     """Values far beyond all the others: a glitch, a number of the header or an unknown code."""
     if len(values) < 12:

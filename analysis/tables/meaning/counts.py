@@ -101,10 +101,12 @@ def _counting(table: DataTable, column: Column, sizes: Floats, is_level: bool) -
 
 def unread_counts(table: DataTable) -> Column | None:
     """A column that is headed as counts, and holds no numbers."""
-    named = (x for x in table.columns if x.heading and not x.is_numeric)
-    return next(
-        (x for x in named if _OCCURRENCES.search(words_of(x)) or words_of(x) == "cycles"), None
-    )
+    return next((x for x in table.columns if not x.is_numeric and is_headed_as_counts(x)), None)
+
+
+def is_headed_as_counts(column: Column) -> bool:
+    words = words_of(column) if column.heading else ""
+    return words == "cycles" or bool(_OCCURRENCES.search(words))
 
 
 def missing_cycles(table: DataTable, counter: Column) -> str | None:

@@ -11,7 +11,13 @@ from analysis.tables.cells import is_number
 from analysis.tables.cycle_units import cycles_in_one
 from analysis.tables.meaning import codes, conditions, extremes, signal
 from analysis.tables.meaning.account import Account
-from analysis.tables.meaning.counts import Counting, cycle_columns, missing_cycles, unread_counts
+from analysis.tables.meaning.counts import (
+    Counting,
+    cycle_columns,
+    is_headed_as_counts,
+    missing_cycles,
+    unread_counts,
+)
 from analysis.tables.meaning.extremes import AMPLITUDE, MEAN, PEAK, RANGE, RATIO, VALLEY, Stated
 from analysis.tables.meaning.loading import Loading
 from analysis.tables.roles import (
@@ -25,9 +31,11 @@ from analysis.tables.roles import (
 from analysis.tables.table import Column, DataTable, listed
 
 _LABEL = re.compile(
-    r"^(?:level|step|schritt|block|stufe|segment|flight|id|seq\w*)(?: no| nr| number)?$"
+    r"^(?:load )?(?:level|step|case|schritt|block|stufe|segment|flight|id|seq\w*)"
+    r"(?: no| nr| number)?$"
 )
 _WHOLE_OR_HALF = re.compile(r"(?:full|whole|closed|half)(?: cycles)?")
+_MOST_COUNTED = 1e15
 _GAP = 20  # times the short intervals
 
 
@@ -41,6 +49,12 @@ def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:
             words = codes.describe(each.values[coded[0]])
             doubts.append(f"{table.source}, {table.lines_of(coded)}: {words}. It is no load.")
             kept[coded] = False
+        elif (
+            each.part in (PEAK, VALLEY)
+            and _is_outsized(each, stated)
+            and len(far := codes.outlying_rows(each.values))
+        ):
+            account.warn(codes.describe_outlier(each.values[far[0]]), far)
     stated = [x._replace(values=np.where(kept, x.values, x.values[kept.argmax()])) for x in stated]
     solved = extremes.solve(stated)
     used = list(solved[2]) if solved else stated[:1]
@@ -61,6 +75,7 @@ def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:
     doubts += _disagreements(table, [x for x in columns if x is not parts.get(RATIO)], sizes)
     counts = _counts_across(account, columns)
     counts = _occurrences(account, np.abs(sizes), doubts) if counts is None else counts
+    _require_counts(table, counts, account.unused)
     doubts += _unknown_columns(account, may_be_counts=counts is None and not solved)
     loading = Loading(
         account, columns, ends[kept].ravel(), table.lines[kept].repeat(2), doubts=doubts
@@ -74,6 +89,22 @@ def read_cycle_rows(account: Account, parts: dict[str, Column]) -> Loading:
         counts = np.ones(table.rows) if counts is None else counts
         loading.counted = Counted(np.abs(sizes[kept]), means[kept], counts[kept])
     return loading
+
+
+def _is_outsized(one: Stated, stated: list[Stated]) -> bool:
+    """Whether this column holds the largest load: a valley far from the others may be small."""
+    return all(np.abs(x.values).max() <= np.abs(one.values).max() for x in stated)
+
+
+def _require_counts(table: DataTable, counts: Floats | None, unused: list[Column]) -> None:
+    """Counts that were passed over for a value below zero must not pass for none at all."""
+    named = (x for x in unused if x.is_numeric and is_headed_as_counts(x))
+    values = next((x.values for x in named), np.empty(0)) if counts is None else counts
+    for row in map(int, np.flatnonzero((values < 0) | (values > _MOST_COUNTED))):
+        raise InputError(
+            f"{table.place(row)}: {values[row]:.10g} is no count of cycles. Put the number in, or "
+            "delete the line."
+        )
 
 
 def _disagreements(table: DataTable, loads: list[Column], sizes: Floats) -> list[str]:
@@ -141,8 +172,7 @@ def _counts_across(account: Account, loads: list[Column]) -> Floats | None:
     counts = np.zeros(table.rows)
     for column in columns:
         cells = table.numbers(account.use(column, "how often each row occurs"), allow_empty=True)
-        if (cells < 0).any():
-            raise InputError(f'{table.source}: "{column.name}" has a negative count. Correct it.')
+        _require_counts(table, cells, [])
         counts += np.nan_to_num(cells) * (0.5 if "half" in words_of(column) else 1.0)
     return counts
 

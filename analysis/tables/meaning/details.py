@@ -22,6 +22,8 @@ _SPAN = re.compile(
 )
 _SYMBOL = re.compile(r"(?:^|[\s_])\(?([RWBT]|[PF]_?(?:max|min)|Δ[PF])\)?( ?[(\[].*)?$")
 _NAMED_TEXT = re.compile(r"([^\W\d][^\t:=,;]*?) ?(?:[:=]\s*|\t)([^\t:=,;]+)(?![^\t,;]*[:=])")
+_NAMED_RATIO = re.compile(r"(?<![^\W_])R ?= ?-?\d*[.,]?\d+")
+_IN_COLUMNS = -1
 _TYPED_ROWS = 100_000
 _MOST_BESIDE = 50
 
@@ -33,7 +35,7 @@ class Details:
         self._source = table.source
         self._lines: dict[Column, tuple[int, str]] = {}
         newest: dict[str, Column] = {}
-        for line, text in (*table.preamble, *_beside_the_data(table)):
+        for line, text in (*_within_columns(table), *table.preamble, *_beside_the_data(table)):
             for column in (*_texts(text), *_numbers(_SPAN.sub("", text)), *_spans(text)):
                 self._lines[column] = line, text
                 newest[column.name] = column
@@ -46,7 +48,17 @@ class Details:
 def line_named(line: int, text: str) -> str:
     """A title line, for a message."""
     words = shortened(" ".join(text.split()), 60)
+    if line == _IN_COLUMNS:
+        return f'the label "{words}"'
     return f'line {line} ("{words}")' if line else f'the property "{words}"'
+
+
+def _within_columns(table: DataTable) -> list[tuple[int, str]]:
+    """One ratio that is written in a heading, as "a at R=0.5", or in every cell of a column."""
+    texts = [each.heading for each in table.columns]
+    texts += [x.words[0] for x in table.columns if x.words and x.words[0] == x.words[-1]]
+    ratios = {found[0] for text in texts if (found := _NAMED_RATIO.search(text))}
+    return [(_IN_COLUMNS, ratios.pop())] if len(ratios) == 1 else []
 
 
 def _beside_the_data(table: DataTable) -> Iterator[tuple[int, str]]:

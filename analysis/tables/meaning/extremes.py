@@ -45,9 +45,8 @@ _STEMS = {
     "stress": r"(?:stress|spannungs?|contrainte|s|σ|sigma)(?: [sσ])?",
 }
 _FORCE = r"force|load|kraft|\blast\b|charge"
-NOT_APPLIED = (
-    r"command|\bcmd\b|soll|target|set ?point|demand|rate|cell|capacity|limit|pre ?crack|error"
-)
+ASKED_FOR = r"command|\bcmd\b|soll|target|set ?point|demand"
+NOT_APPLIED = rf"{ASKED_FOR}|rate|cell|capacity|limit|pre ?crack|error"
 
 
 class Stated(NamedTuple):

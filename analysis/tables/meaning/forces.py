@@ -12,6 +12,7 @@ from analysis.tables.meaning.account import Account
 from analysis.tables.meaning.codes import coded_rows
 from analysis.tables.meaning.extremes import (
     AMPLITUDE,
+    ASKED_FOR,
     MEAN,
     NOT_APPLIED,
     PEAK,
@@ -84,6 +85,8 @@ class FileForces:
         for each in self.stated:
             self._account_for(each, used, valley, peak)
         self._warn_of_others(peak)
+        if not self._columns:
+            self._warn_of_targets(valley, peak)
         return valley, peak
 
     def take_only(self, origins: Collection[str] | None = None) -> None:
@@ -114,7 +117,7 @@ class FileForces:
         if not parts and area is not None:
             kind, parts = "stress", by_stem.get("stress", {})
         ratios = [x for x in find_columns(table, conditions.RATIO) if x in columns and x.is_numeric]
-        found = [(RATIO, column, column.values) for column in ratios[:1]]
+        found = [(RATIO, x, x.values / (100 if x.unit == "%" else 1)) for x in ratios[:1]]
         for part, column in parts.items():
             try:
                 values = values_in(table, bare(column), kind, allow_empty=True)
@@ -177,6 +180,19 @@ class FileForces:
             + f" Omit {remedy} to use the file's measured forces."
             * bool(remedy)
         )
+
+    def _warn_of_targets(self, valley: Floats, peak: Floats) -> None:
+        """With no measured forces, those that were asked for are a check on the options."""
+        account = self._account
+        for stem, parts in families(account.unused).items():
+            for part, column in parts.items() if re.search(ASKED_FOR, stem) else ():
+                values = column.values * (factor_if_any(column.unit, "force") or np.nan)
+                if _differs(Stated(part, values), valley, peak).any():
+                    option = heading_option(account.table, column, _NAMES[part])
+                    account.warn(
+                        f'"{column.name}" differs from the forces that are used. If it was '
+                        f"applied, give {option}."
+                    )
 
     def _warn_of_others(self, peak: Floats | float) -> None:
         """Forces that cannot be placed in the cycle, unless they repeat what is used."""

@@ -118,7 +118,6 @@ def _take_out_strays(loading: Loading, to_play: bool, is_chosen: bool) -> None:
         loading.values, loading.lines = np.delete(values, rows), np.delete(loading.lines, rows)
     if not (to_play and said) and len(far := codes.outlying_rows(loading.values)):
         account.warn(
-            f"{loading.values[far[0]]:g} lies far beyond all other values. If this outlier is a "
-            "glitch, a no-data code or part of the header, delete it.",
+            codes.describe_outlier(loading.values[far[0]]),
             np.searchsorted(table.lines, loading.lines[far]),
         )

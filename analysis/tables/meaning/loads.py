@@ -13,9 +13,11 @@ from analysis.tables.meaning.cycle_rows import read_cycle_rows
 from analysis.tables.meaning.extremes import AMPLITUDE, MEAN, RANGE, RATIO
 from analysis.tables.meaning.history import read_history
 from analysis.tables.meaning.loading import Loading
-from analysis.tables.roles import TIME, find_columns
+from analysis.tables.roles import TIME, find_columns, words_of
 from analysis.tables.sequences import along_rows, runs_along_rows
 from analysis.tables.table import Column, DataTable
+
+_NO_LOAD = r"^(?:load|stress) (?:cycles|step|case|block|ratio)\b"
 
 
 def read_loading(
@@ -94,6 +96,7 @@ def _from_and_to(account: Account) -> dict[str, Column]:
 
 def _likeliest(table: DataTable, families: dict[str, dict[str, Column]]) -> dict[str, Column]:
     others = [x for x in signal.candidates(table) if not extremes.part_of(x)]
+    others = [x for x in others if x.unit or not re.search(_NO_LOAD, words_of(x))]
     if any(each in signal.loads_in(table) for each in others):
         return {}
     for stems in (

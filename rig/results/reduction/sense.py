@@ -4,8 +4,10 @@ import numpy as np
 
 from analysis.arrays import Floats, Ints
 from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.extremes import PEAK, VALLEY, families
 from analysis.tables.meaning.rates import DELTA_K
 from analysis.tables.roles import factor_if_any, find_columns
+from analysis.tables.table import Column
 from rig.results.reduction.points import Points
 
 _FASTEST, _SLOWEST = 0.03, 1e-9
@@ -33,7 +35,12 @@ def warn_of_senseless_rates(account: Account, points: Points) -> None:
 
 def warn_of_other_k(account: Account, rows: Ints, delta_k: Floats) -> None:
     """The file's own ΔK is a check on the specimen and the forces that were given."""
-    for column in find_columns(account.table, DELTA_K)[:1]:
+    columns = find_columns(account.table, DELTA_K)
+    if not columns and {PEAK, VALLEY} <= (ends := families(account.unused).get("k", {})).keys():
+        peak, valley = ends[PEAK], ends[VALLEY]
+        name = f"{peak.name} less {valley.name}"
+        columns = [Column(name, peak.unit, peak.values - np.maximum(valley.values, 0))]
+    for column in columns[:1]:
         account.pass_over(column)
         theirs = column.values[rows] * (factor_if_any(column.unit, "stress_intensity") or 1.0)
         shares = (theirs / delta_k)[theirs > 0]

@@ -153,12 +153,14 @@ class FileLoad(_ListedLoad):
 
     def _loading(self) -> "Loading":
         from analysis.tables.meaning.loads import read_loading
+        from analysis.tables.options import StoredOptions
         from analysis.tables.reading import ReadOptions, only_table, parse_tables
         from rig.plan.testfile.loads.columns import require_no_doubt
 
         data = read_input(self.path)
         try:
-            options = ReadOptions(**{x.name: getattr(self, x.name) for x in fields(ReadOptions)})
+            kind = StoredOptions if is_stored(self.path) else ReadOptions
+            options = kind(**{x.name: getattr(self, x.name) for x in fields(ReadOptions)})
             # No table is passed over unasked, however short: it might hold the largest load.
             table = only_table(parse_tables(data, self.path, options), self.path)
             loading = read_loading([table], self.path, self.column, to_play=True)

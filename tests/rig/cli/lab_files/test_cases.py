@@ -7,7 +7,14 @@ Johnson's equation with test.toml.
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.potential import read_cycles, without_bad_rows
+from analysis.tables.meaning.voltages import read_drops
+from analysis.tables.options import ForgivingOptions
+from analysis.tables.reading import read_table
 
 CT = ("--specimen", "ct", "--width", "50 mm", "--thickness", "10 mm", "--ratio", "0.1")
 FORCE = ("--max-force", "8 kN")
@@ -111,8 +118,6 @@ def test_levels_under_their_number(run):
 @pytest.mark.parametrize(
     ("name", "cycles", "length"),
     [
-        ("log", None, None),
-        ("log_forces", 160_000, None),
         ("spike", 97_500, 31.83765),
         ("overload", 97_500, 31.83765),
         ("both_polarities", 96_000, 30.2124),
@@ -120,12 +125,23 @@ def test_levels_under_their_number(run):
         ("time_only", 96_000, 30.2124),
     ],
 )
-def test_a_logger_gives_rates(run, name, cycles, length):
+def test_a_logger_is_read_to_its_last_length(run, name, cycles, length):
+    def johnson(a):
+        return np.arccosh(np.cosh(np.pi * 3 / 100) / np.cos(np.pi * a / 100))
+
+    account = Account(read_table(f"{name}.csv", ForgivingOptions()))
+    drops = read_drops(account, None, None, None)
+    log = without_bad_rows(account, read_cycles(account, None, None, 10.0), drops)
+    ratio = log.volts[-1] / log.reference[-1] / log.first_ratio
+    assert (log.cycles[-1], ratio) == (cycles, pytest.approx(johnson(length) / johnson(15), 1e-3))
+    assert account.table.rows - len(log.rows) == (name in ("spike", "overload"))
+
+
+@pytest.mark.parametrize("name", ["log", "log_forces"])
+def test_a_logger_gives_rates(run, name):
     summary = run("replay", f"{name}.csv", "--test", "test.toml", "--out", "out.rig")
     assert summary["status"] == "finished"
-    assert cycles in (None, summary["cycles"])
-    assert length in (None, pytest.approx(summary["crack_length_mm"], abs=0.03))
-    assert says(summary, "left out") == (name in ("spike", "overload"))
     assert follows_the_law(run("reduce", "out.rig"))
     if name == "log_forces":
+        assert summary["cycles"] == 160_000
         assert summary["delta_k_MPa_sqrt_m"] == pytest.approx(30.07, rel=0.01)

@@ -88,6 +88,7 @@ COUNTED = {
     "exceedances": text("Load range (kN),Cumulative cycles", SIZES, COUNTS.cumsum()),
     "with both": text("range,n_cycles,cum_n_cycles", SIZES, COUNTS, COUNTS.cumsum()),
     "levels": text("Max (kN),Min (kN),Cycles", SIZES + 2, 2, COUNTS),
+    "steps": text("Load step,Upper load,Lower load,Load cycles", range(4), SIZES + 2, 2, COUNTS),
     "from and to": text("From,To,Count", [38, 2, 24, 2], [2, 32, 2, 14], COUNTS),
     "a bare total": text("Range,Count", SIZES, COUNTS) + ",5432\n",
     "whole and half": text("Range,Full cycles,Half cycles", SIZES, COUNTS - 1, 2),
@@ -185,6 +186,9 @@ CYCLE = np.arange(200) // 20 + 1
     ("content", "words"),
     [
         (with_row(5e6), "outlier"),
+        (text("Min,Max", LOW, [*HIGH[:-1], 88888]), "line 24: 88888 lies far beyond"),
+        (text("Range,Count", SIZES, [2, -9999, 400, 5000]), "line 3: -9999 is no count"),
+        (text("Range,Count", SIZES, [2, 9.9e37, 400, 5000]), "line 3: 9.9e+37 is no count"),
         (text("Time,Load", TIME, np.where(CYCLE == 3, -99, WAVE)), "-99 lies far beyond"),
         (text("N,Load", CYCLE**3, WAVE), "10 of 1,000 cycles"),
         (text("Time,Load", TIME, 20 + WAVE / 1000), "only the maxima"),
@@ -201,7 +205,7 @@ CYCLE = np.arange(200) // 20 + 1
         (text("Points\n23", POINTS / 40), "may be a count"),
         (text("Stress range,Cycles to failure", SIZES, COUNTS), "holds lives"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_what_is_no_whole_history_is_named(count, content, words):
     assert words in said(count(content))

@@ -6,6 +6,11 @@ import numpy as np
 import pytest
 
 import rig
+from analysis.tables.meaning.account import Account
+from analysis.tables.meaning.potential import read_cycles, without_bad_rows
+from analysis.tables.meaning.voltages import read_drops
+from analysis.tables.options import ForgivingOptions
+from analysis.tables.reading import parse_tables
 from tests.kit.cases import constant
 from tests.rig.cli.lab_files.writing import saved, text
 from tests.rig.operations.replay.test_changed import johnson, johnson_test
@@ -33,6 +38,18 @@ def assert_lengths(run, rows=slice(None)):
     read = run.crack["baseline"] == 0
     np.testing.assert_allclose(run.crack["crack_length_mm"][read], A[rows], atol=2e-3)
     np.testing.assert_array_equal(run.crack["cycle"][read], N[rows])
+
+
+def assert_read(content, rows=slice(None)):
+    """As `assert_lengths`, but without the replay. Gives the warnings."""
+    (table,) = parse_tables(content.encode(), "f.csv", ForgivingOptions())
+    account = Account(table)
+    cycles = read_cycles(account, None, None, TEST.steps[0].frequency)
+    log = without_bad_rows(account, cycles, read_drops(account, None, None, None))
+    ratios = log.volts / log.reference / log.first_ratio
+    np.testing.assert_allclose(ratios, (V / V[0])[rows], rtol=5e-5)
+    np.testing.assert_array_equal(log.cycles, N[rows])
+    return " ".join(account.warnings)
 
 
 def by_turns(one, other):
@@ -81,8 +98,8 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
-def test_every_layout_gives_the_lengths(replay, name):
-    assert_lengths(replay(LAYOUTS[name]))
+def test_every_layout_gives_the_drops(name):
+    assert_read(LAYOUTS[name])
 
 
 @pytest.mark.parametrize(
@@ -107,12 +124,14 @@ def test_every_layout_gives_the_lengths(replay, name):
         (39, "{n},"),
     ],
 )
-def test_a_bad_row_costs_that_row_alone(replay, row, line):
+def test_a_bad_row_costs_that_row_alone(row, line):
     lines = text("Cycles,PD (uV),Ref (uV)", N, V, 300).splitlines()
     lines[row + 1] = line.format(n=N[row], v=V[row], half=V[row] / 2)
-    run = replay("\n".join(lines))
-    assert_lengths(run, np.arange(ROWS) != row)
-    assert f"line {row + 2}: left out" in " ".join(run.summary["warnings"])
+    assert f"line {row + 2}: left out" in assert_read("\n".join(lines), np.arange(ROWS) != row)
+
+
+def test_a_bad_first_row_shifts_no_length(replay):
+    assert_lengths(replay(text("N,PD (uV)", N, [9.9e37, *V[1:]])), slice(1, None))
 
 
 def test_a_burst_of_bad_rows(replay):
@@ -148,7 +167,7 @@ def test_logged_forces_take_the_place_of_the_tests(replay, cli):
 
 @pytest.mark.parametrize("name", ["four columns", "minutes"])
 def test_a_log_gives_the_rates_of_its_crack(replay, cli, name):
-    replay(LAYOUTS[name])
+    assert_lengths(replay(LAYOUTS[name]))
     assert cli("reduce", "r.rig", "--out", "r.csv").status == 0
     rates = np.genfromtxt("r.csv", delimiter=",", names=True, encoding="utf-8-sig")
     # The slope of the parabola that A follows.

@@ -5,8 +5,10 @@ import pytest
 
 import rig
 from rig.plan.catalogue import example_text
+from rig.plan.testfile.loads.file import FileLoad
 from rig.plan.testfile.reading import parse_test
 from rig.plan.testfile.script_load import with_load
+from rig.plan.toml.inputs import Inputs, reading_from
 from tests.kit.cases import bend_test, bend_text, constant, spectrum
 from tests.rig.plan.loads.test_kinds import step_with
 
@@ -143,6 +145,13 @@ def test_the_record_keeps_the_file_and_every_turning_point(cli):
     targets = np.column_stack((run.cycles["target_min_N"], run.cycles["target_max_N"]))
     assert targets[run.cycles["step"] == 1].ravel().tolist() == POINTS * 3
     assert run.test.programmes()[0].spectrum.first_block.points.tolist() == POINTS
+
+
+def test_a_stored_load_keeps_a_row_that_looks_like_a_total():
+    data = b"Case,Load,Time\ntaxi,0,1\nclimb,0.75,2\ncruise,0.25,3\naverage,1,4\n"
+    load = {"type": "file", "path": "loads.txt", "scale": "1 kN"}
+    with reading_from(Inputs(given={"loads.txt": data})):
+        assert FileLoad.model_validate(load).block == 2
 
 
 def test_spectrum_shows_what_is_removed(cli):
