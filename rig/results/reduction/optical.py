@@ -15,7 +15,7 @@ from analysis.crack.laws import opening_range
 from rig.record.run import Run
 from rig.results.reduction.loadings import StepsInForce, mixes_loads
 from rig.results.reduction.points import CrackHistory, Intervals
-from rig.results.reduction.readings import Readings, applied_cycles
+from rig.results.reduction.readings import Readings, applied_cycles, without_holds
 
 
 @dataclass
@@ -99,8 +99,8 @@ def _span(
         loads |= steps.loads(chunk["cycle"][own], chunk["step"][own])
         low, high = chunk["target_min_N"][own], chunk["target_max_N"][own]
         targets |= {(low.min(), high.min()), (low.max(), high.max())}
-        periods = np.diff(chunk["time_s"])[own[1:] & (np.diff(chunk["step"]) == 0)]
-        timed += np.nansum(periods), np.isfinite(periods).sum()
+        periods = without_holds(np.diff(chunk["time_s"][own]))
+        timed += periods.sum(), len(periods)
     if span.cycles:
         is_spectrum = mixes_loads(steps.at(last, span.step)[1])
         span.varies = len(targets) > 1

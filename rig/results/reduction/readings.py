@@ -18,6 +18,7 @@ from rig.results.reduction.events import events_of
 from rig.results.reduction.fronts import Correction
 
 _LENGTH = re.compile(r"(\d+(?:\.\d+)?) mm")
+_HOLD_PERIODS = 20
 _RECENT_GROWTH_MM = 0.2
 _MOST_UNREAD = 10  # Times the recent growth.
 _MOST_CYCLES_CARRIED = 5_000_000
@@ -171,6 +172,12 @@ def optical_lengths(run: Run) -> list[OpticalLength]:
             is_tie = event.kind == EventKind.TIE
             found.append(OpticalLength(event.cycle, event.time, float(length), is_tie, faces))
     return found
+
+
+def without_holds(periods: Floats) -> Floats:
+    """Of the times from one cycle to the next."""
+    periods = periods[np.isfinite(periods)]
+    return periods[periods < _HOLD_PERIODS * np.median(periods)] if len(periods) else periods
 
 
 def is_from_logger(run: Run) -> bool:

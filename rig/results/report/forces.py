@@ -9,6 +9,7 @@ from analysis.arrays import Floats, Ints
 from rig.core.text import once_each, percentage
 from rig.record.run import Run
 from rig.record.tables import Columns
+from rig.results.reduction.readings import without_holds
 
 # A peak or valley is on target within the larger of these shares: of its own cycle's range, and
 # of the step's largest range.
@@ -129,8 +130,7 @@ class StepForces:
         self.valleys.add(valleys - low, tolerances)
         worse = np.maximum(np.abs(peaks - high), np.abs(valleys - low))
         self.within += int(np.count_nonzero(worse <= tolerances))
-        # A hold has a row of its own, so no period spans one.
-        periods = np.diff(cycles["time_s"])[np.diff(cycles["cycle"]) == 1]
+        periods = without_holds(np.diff(cycles["time_s"]))
         self.timed_cycles += len(periods)
         self.seconds += float(periods.sum())
 
@@ -185,7 +185,7 @@ def tally_forces(run: Run, exponent: float) -> Forces:
         for step, scale in sorted(largest.items())
         if scale > 0
     }
-    measured = (*_TARGETS[2:], "min_N", "max_N", "cycle", "time_s")
+    measured = (*_TARGETS[2:], "min_N", "max_N", "time_s")
     for chunk in run.cycles.chunks((*_TARGETS[:2], *measured)):
         for step, cycles in _by_step(chunk, measured):
             if step in steps:

@@ -95,8 +95,7 @@ def growth_rates(job: Job) -> Iterator[Block]:
             rates_figure(reduction, only.test.expected_law() if only and only.test else None),
             "ΔK comes from the tensile part of the measured "
             f"forces{equivalent * bool(reduction.exponent)}. Bars are ±2σ from the readings' "
-            "noise. No rate spans a change of step or of force, an unconfirmed cycle or an "
-            "interruption.",
+            "noise. No rate spans a change of load, or a cycle that was not measured.",
         )
         for place, group in enumerate(reduction.groups, 1):
             yield Facts([(f"Group {place}: {units.words(group.name)}", group_facts(group, units))])

@@ -164,7 +164,7 @@ def loads(tested: Tested, units: Units) -> Iterator[Block]:
         traits = [step.traits for step in tested.test.steps] if tested.test else []
         precracks = [n for n, each in enumerate(traits, 1) if each.precrack]
         of_test = [step for step in forces.steps if step.step not in precracks] or forces.steps
-        spectra = [step for step in of_test if step.is_spectrum] or of_test
+        spectra = [step for step in of_test if step.is_spectrum] or of_test[:1]
         shown = spectra[: figures.MOST_EXCEEDANCE_PANELS]
         caption = "Exceedance of the force range, over the cycles that were run."
         caption += " Not every step is drawn." * (len(shown) < len(forces.steps))

@@ -98,7 +98,7 @@ def label(key: str) -> str:
 def outcome(summary: Mapping[str, Any]) -> str:
     status, reason = summary["status"], summary.get("reason")
     state = _STATES.get(status, status.capitalize())
-    if not reason or reason == status:
+    if not reason or reason == status or (status, reason) == ("finished", "pause"):
         return state
     return f"{state}: {_ENDINGS.get(reason, re.sub('[_-]', ' ', reason))}"
 

@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.specimen import SmoothSpecimen
 from rig.record.run import Run, open_run
+from rig.results.reduction.readings import without_holds
 from rig.results.studies.findings import Findings
 
 
@@ -54,8 +55,7 @@ def measured_stress(run: Run, area: float, findings: Findings) -> MeasuredStress
         findings.warnings.append(
             f"{missing:,} cycles of the run were not measured, and their damage is not counted."
         )
-    periods = np.diff(cycles["time_s"][measured])
-    cycling = periods[periods < 20 * np.median(periods)]
+    cycling = without_holds(np.diff(cycles["time_s"][measured]))
     return MeasuredStress(
         cycles["min_N"][measured].astype(float) / area,
         cycles["max_N"][measured].astype(float) / area,
