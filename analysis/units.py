@@ -6,6 +6,7 @@ evaluate arithmetic and read `1,5 kN` as 15 kN.
 
 import math
 import re
+import threading
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from analysis.errors import InputError
 
 MAX_LENGTH = 100
 _MAX_FACTORS = 4
+# Two threads would each build a registry, and quantities of two registries do not mix.
+_PINT_LOCK = threading.Lock()
 
 
 class Kind(NamedTuple):
@@ -235,11 +238,12 @@ def _conversion(unit: str, kind: str, text: str) -> float:
             raise InputError(f'"{text}": {_TRAPS[name.lower()]}.')
         if name not in _NAMES:
             raise InputError(f'"{text}": the unit "{name}" is not known (case matters). {remedy}')
-    ratio = _quantity(factors) / _quantity(_factors(KINDS[kind].inside_unit) or [])
-    if not ratio.dimensionless:
-        raise InputError(f'"{text}" is not in a unit of {kind.replace("_", " ")}. {remedy}')
-    # Fifteen digits drop the rounding of the powers, so that 60 mm stays exactly 60.
-    return float(f"{ratio.to_root_units().magnitude:.15g}")
+    with _PINT_LOCK:
+        ratio = _quantity(factors) / _quantity(_factors(KINDS[kind].inside_unit) or [])
+        if not ratio.dimensionless:
+            raise InputError(f'"{text}" is not in a unit of {kind.replace("_", " ")}. {remedy}')
+        # Fifteen digits drop the rounding of the powers, so that 60 mm stays exactly 60.
+        return float(f"{ratio.to_root_units().magnitude:.15g}")
 
 
 def _quantity(factors: list[tuple[str, float]]) -> Any:

@@ -1,4 +1,5 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import pint
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis.errors import InputError
-from analysis.units import KINDS, parse_number, parse_quantity, unit_factor
+from analysis.units import KINDS, _registry, parse_number, parse_quantity, unit_factor
 
 
 @pytest.mark.parametrize(
@@ -154,3 +155,10 @@ def test_any_text_gives_a_finite_value_or_a_refusal(text, kind):
     except InputError:
         return
     assert math.isfinite(value)
+
+
+def test_threads_may_read_their_first_quantities_together():
+    _registry.cache_clear()
+    with ThreadPoolExecutor(8) as pool:
+        found = pool.map(lambda n: parse_quantity(f"{n}.25 kN/mm^2", "stress"), range(8))
+    assert list(found) == [1000 * n + 250 for n in range(8)]

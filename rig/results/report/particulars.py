@@ -163,6 +163,9 @@ def _crack(tested: Tested, test: FatigueTest, units: Units) -> Particulars:
     sigmas = sigmas[np.isfinite(sigmas)]
     instruments = {"direct-current potential drop": test.dcpd, "compliance": test.clip_gauge}
     methods = [words for words, table in instruments.items() if table]
+    if test.dcpd and not test.dcpd.reference:
+        corrected = "corrected" if test.dcpd.thermometer(test.channel) else "not corrected"
+        methods[0] += f" (no reference specimen; {corrected} for temperature)"
     usual = f"The wide-range expression for: {SPECIMEN_TYPES[specimen.type]}"
     formula = _K_FORMULAS.get(test.geometry().k_formula or specimen.type, usual)
     precrack, optical = precrack_of(tested), tested.seen.optical

@@ -17,7 +17,15 @@ from rig.results.report.wording import VALUES, label, lower
 
 _TABLES = {"dcpd": "Potential drop", "clip_gauge": "Clip gauge", "limits": "Limits"}
 _DEFAULTS_THAT_MATTER = ("fixture", "rest_force", "command_margin", "nplc", "baseline_readings")
-_USERS_OWN = ("name", "condition", "path", "message", "column", "calibration_file")
+_USERS_OWN = (
+    "name",
+    "condition",
+    "path",
+    "message",
+    "column",
+    "calibration_file",
+    "temperature_channel",
+)
 _MOST_LISTED = 8
 
 
