@@ -2,6 +2,7 @@
 
 import json
 import time
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import grpc
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 _SERVICE, _METHOD = "fatigue_rig.SimulatedOperator", "Ask"
 _SETTLING_S = 0.4
+_PANEL_LOOKS, _PANEL_LOOK_S = 20, 0.007
 _JOG_MM = 2.0
 _PATIENCE_S = 30.0
 
@@ -33,11 +35,22 @@ class ServedOperator:
         return grpc.method_handlers_generic_handler(_SERVICE, {_METHOD: method})
 
     def _answer(self, request: list[Any], context: Any) -> object:
+        if request[0] == "read-panel":
+            return self._read_panel()
         with self._time.present():
             answer = self._do(*request)
         if request[0] == "load":
             time.sleep(_SETTLING_S)
         return answer
+
+    def _read_panel(self) -> float:
+        """A panel shows a mean, with tension positive, and not the ripple of one moment."""
+        forces = []
+        for _ in range(_PANEL_LOOKS):
+            with self._time.present():
+                forces.append(self._world.force)
+            time.sleep(_PANEL_LOOK_S)
+        return -fmean(forces) if self._world.specimen.pushed else fmean(forces)
 
     def _do(self, action: str, force: float) -> object:
         """Forces are as on the frame's panel, with tension positive."""
@@ -45,7 +58,6 @@ class ServedOperator:
         sign = -1.0 if world.specimen.pushed else 1.0
         seen = {
             "controller": self._controller or "",
-            "read-panel": sign * world.force,
             "read-travel": _JOG_MM,
             "see-channel": True,
             "see-pressure": world.pressure,

@@ -50,6 +50,7 @@ _LEAST_STROKE, _LEAST_JOG = 0.005, 0.5  # mm
 _STROKE_TOLERANCE = 0.05
 _SLOWEST_READING = 1.5  # times what the meter's driver expects
 _READINGS = 2
+_STEADINESS_S = 3.0
 
 _JOG = Prompt(
     "jog",
@@ -252,6 +253,7 @@ class _Proving:
         remedy = _scale_remedy("daq.force", gain, factor)
         self._require_gain(gain, high_panel - low_panel, "force monitor", remedy)
         if abs(low - low_panel) > _SCALE_TOLERANCE * self._force + self._doubt:
+            self._require_steady(abs(low - low_panel))
             self._fail(
                 f"The force monitor reads {low:.0f} N where the panel shows {low_panel:.0f} N. "
                 "Zero it, or correct daq.force.offset."
@@ -296,7 +298,19 @@ class _Proving:
 
     def _require_gain(self, gain: float, span: float, what: str, remedy: str) -> None:
         if abs(gain - 1) > _SCALE_TOLERANCE + self._doubt / span:
+            self._require_steady(abs(gain - 1) * span)
             self._fail(f"The {what} gives {gain:.1%} of the force that it should. {remedy}")
+
+    def _require_steady(self, disagreement: float) -> None:
+        """On a frame that hunts, a sound scale looks wrong, and must not be corrected."""
+        end, forces = self._clock.now() + _STEADINESS_S, []
+        while self._clock.now() < end:
+            forces.append(float(self._frame.measure().force.mean()))
+        if (wander := max(forces) - min(forces)) > disagreement / 2:
+            self._fail(
+                f"The force wanders by {wander:.0f} N, so the scales cannot be judged. Tune the "
+                "frame's force loop and its dither, or commission it with a higher force."
+            )
 
     def _load_by_hand(self, force: float) -> tuple[float, float, float]:
         """The force monitor, the stroke and the panel."""

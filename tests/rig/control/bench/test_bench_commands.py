@@ -189,6 +189,19 @@ def test_commissioning_finds_each_mistake_at_low_load(tmp_path_factory):
     side_by_side(commission, [(tmp_path_factory.mktemp("bench"), *each) for each in mistakes])
 
 
+def test_a_frame_that_hunts_is_not_taken_for_a_wrong_scale(tmp_path, monkeypatch):
+    def hunt(seconds):
+        if (bench.world.local_force or 0) > 3e3:
+            bench.world.local_force = 4e3 + 300 * math.sin(3 * bench.world.now)
+
+    panel = iter([1e3, 4.5e3])
+    monkeypatch.setattr(Simulated, "read_panel", lambda _: next(panel))
+    with served(tmp_path) as bench:
+        bench.served.time.before_advance = hunt
+        with pytest.raises(InputError, match=r"The force wanders by .* Tune the frame"):
+            commission_bench(bench.bench)
+
+
 def test_commissioning_finds_current_in_the_fixture(cli, tmp_path, monkeypatch):
     with served(tmp_path, quick_text(constant(cycles=9))) as bench:
         # A path through the fixture takes current from the specimen, so that its crack reads short.
