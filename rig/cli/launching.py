@@ -42,6 +42,10 @@ UntilOption = Annotated[
 FrequencyOption = Annotated[
     str | None, typer.Option("--frequency", help='Change the step\'s frequency, as "5 Hz".')
 ]
+EditedTestOption = Annotated[
+    Path | None,
+    typer.Option("--test", help="An edited test file, for the step under way and later ones."),
+]
 
 
 def parse_until(pairs: list[str] | None) -> dict[str, Any] | None:
@@ -55,16 +59,45 @@ def parse_until(pairs: list[str] | None) -> dict[str, Any] | None:
     return until or None
 
 
-def ask_if_surprising(run: Path, changes: Mapping[str, Any]) -> None:
-    """Only a person is asked. A script is warned."""
-    from rig.core.prompts import Prompt, ask_at_terminal
-    from rig.operations.watching.confirmation import questions_about
+def confirm_changes(run: Path, changes: Mapping[str, Any], *, yes: bool) -> bool:
+    """Shows an edited test's differences. Gives whether its forces, if higher, are confirmed.
 
-    if sys.stdin is None or not (sys.stdin.isatty() and sys.stderr.isatty()):
-        return
-    for question in questions_about(run, changes):
+    A person is asked about the differences and about any surprise. A script is only warned, but
+    it must give --yes for higher forces.
+    """
+    from rig.core.prompts import Prompt, ask_at_terminal
+    from rig.operations.watching.confirmation import review_changes
+
+    is_person = not yes and sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
+    is_edit = changes.get("test") is not None
+    if not (is_person or is_edit):
+        return yes
+    review = review_changes(run, changes)
+    questions = list(review.questions) if is_person else []
+    for line in review.differences or ["The edited test changes nothing."] if is_edit else ():
+        say(line)
+    if review.raises_force and not yes:
+        questions.append("These changes raise the force.")
+    elif is_person and is_edit and review.differences:
+        questions.append("These changes will be made.")
+    for question in questions:
         if not ask_at_terminal(Prompt("confirm", question)):
-            raise InputError("The change was not confirmed, and nothing was done.")
+            raise InputError(
+                "The change was not confirmed, and nothing was done. Answer yes, or give --yes."
+            )
+    return yes or review.raises_force
+
+
+def typed_changes(
+    crack_length: str | None, until: list[str] | None, frequency: str | None, test: Path | None
+) -> dict[str, Any]:
+    """The edited file is read once, so that what is confirmed is what is run."""
+    changes = {"crack_length": crack_length, "until": parse_until(until), "frequency": frequency}
+    if test is None:
+        return changes
+    from rig.plan.testfile.reading import load_test
+
+    return {**changes, "test": load_test(test)}
 
 
 def new_launch(

@@ -4,7 +4,7 @@ import time
 import uuid
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
 from rig.control.engine.messaging import Message, NotLive, send
@@ -12,9 +12,13 @@ from rig.control.launch.listing import list_runs
 from rig.control.launch.standing import standing
 from rig.core.states import LIVE, State
 
+if TYPE_CHECKING:
+    from rig.plan.testfile.model import FatigueTest
+
 __all__ = ["LiveRun", "NotLive", "list_runs", "standing"]
 
 _LOOK_EVERY_S = 0.05
+_CHECKING_PATIENCE_S = 60.0
 
 
 class LiveRun:
@@ -42,14 +46,25 @@ class LiveRun:
         crack_length: str | None = None,
         until: Mapping[str, Any] | None = None,
         frequency: str | None = None,
+        test: "str | Path | FatigueTest | None" = None,
+        confirmed: bool = False,
         wait: bool = True,
     ) -> Message:
-        """Continue from a hold, with the changes that `rig.resume` takes."""
-        reply = self._send("continue", crack_length=crack_length, until=until, frequency=frequency)
-        warnings = reply.get("warnings", [])
+        """Continue from a hold, with the changes that `rig.resume` takes.
+
+        An edited `test` with higher forces is refused unless they are `confirmed`.
+        """
+        asked: Message = {"crack_length": crack_length, "until": until, "frequency": frequency}
+        if test is not None:
+            from rig.control.engine.edited_test import as_message
+            from rig.control.launch.resuming import as_test
+
+            asked |= {"test": as_message(as_test(test)), "patience": _CHECKING_PATIENCE_S}
+        reply = self._send("continue", confirmed=confirmed, **asked)
+        answer = {key: reply.get(key, []) for key in ("warnings", "changes")}
         while wait and reply.get("continue_requested"):
             reply = self._look()
-        return {**reply, "warnings": warnings}
+        return reply | answer
 
     def answer(self, action: str, done: bool) -> Message:
         """Answer the prompt of that action."""
@@ -70,9 +85,10 @@ class LiveRun:
         """On the simulator, for training."""
         return self._send("fault", type=fault, duration=duration)
 
-    def _send(self, command: str, **arguments: Any) -> Message:
+    def _send(self, command: str, patience: float = 10.0, **arguments: Any) -> Message:
         try:
-            return send(self.path, {"command": command, "client": self._client, **arguments})
+            request = {"command": command, "client": self._client, **arguments}
+            return send(self.path, request, patience)
         except TypeError as error:
             raise InputError(f"{error}. Write values as in a test file.") from None
 

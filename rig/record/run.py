@@ -122,6 +122,20 @@ class Run:
     @cached_property
     def test(self) -> FatigueTest:
         """As last changed at a hold or a resume. `info["test"]` keeps the text it began with."""
+        return self._parsed(self.value("test") or self.info.get("test") or "")
+
+    def tests(self) -> list[tuple[int, FatigueTest]]:
+        """The test as it began and after each change, with the cycles that came before it."""
+        changed = [
+            (int(cycle), self._parsed(details["test"]))
+            for cycle, details in zip(self.events["cycle"], self.event_details(), strict=True)
+            if "test" in details
+        ]
+        if not changed and self.value("test"):  # The first records kept only the newest text.
+            changed = [(int(self.events["cycle"][self.events["kind"] == "change"][-1]), self.test)]
+        return [(0, self._parsed(self.info.get("test") or "")), *changed]
+
+    def _parsed(self, text: str) -> FatigueTest:
         from rig.plan.testfile.reading import parse_test
 
         files = {
@@ -129,7 +143,7 @@ class Run:
             for name in self._attachments
             if name.startswith(TEST_INPUT)
         }
-        return parse_test(self.value("test") or self.info.get("test") or "", files=files)
+        return parse_test(text, files=files)
 
     @cached_property
     def amended_test(self) -> FatigueTest:

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sqlite3
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -150,7 +151,7 @@ class Store:
         self.database.executemany(
             "INSERT INTO attachment SELECT NULL, :name, :data WHERE :data IS NOT"
             " (SELECT data FROM attachment WHERE name = :name ORDER BY id DESC LIMIT 1)",
-            [{"name": name, "data": data} for name, data in attachments],
+            [{"name": name, "data": zlib.compress(data, 1)} for name, data in attachments],
         )
 
     @contextlib.contextmanager

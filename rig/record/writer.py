@@ -133,7 +133,7 @@ class RecordWriter:
 
     def attach(self, name: str, data: bytes) -> None:
         """Keep a file. Other data under the same name are kept beside it, and read in its place."""
-        self._batch.attachments.append((name, zlib.compress(data, 1)))
+        self._batch.attachments.append((name, data))
 
     def commit(self) -> int:
         """Make everything handed over so far one transaction. Compare its ticket with `durable`."""

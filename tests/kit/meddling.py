@@ -21,3 +21,19 @@ def meddling(begin, **options):
     """`begin` is given each session, and gives the function to call in each of its ticks."""
     hooks = _Meddling(begin)
     return Launch(tick_hooks=hooks, step_hooks=hooks.steps, **options)
+
+
+class Killed(BaseException):
+    pass
+
+
+def kill(session):
+    """Leaves the record as `kill -9` would: nothing more is committed, and its log stays."""
+    writer, truth = session.journal.writer, session.bench.frame.daq.world.truth
+    writer._store.close()
+    writer._lock.release()
+    writer.close, writer.commit = lambda patience: True, lambda: 0
+    if truth is not None:
+        truth.flush()
+        truth.write = lambda rows: None
+    raise Killed

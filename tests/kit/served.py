@@ -116,7 +116,14 @@ def rehearsing(folder, text, **choices):
 
 def unaccounted(recorded, true_peaks):
     """Holds a session's rows against the peaks that the specimen saw. Gives what is wrong."""
-    is_cycle = recorded["target_max_N"] - recorded["target_min_N"] >= LEAST_CYCLE_N
+    # A frame gives only a part of a small, fast cycle of the tuning.
+    asked, given = (recorded[f"{x}max_N"] - recorded[f"{x}min_N"] for x in ("target_", ""))
+    is_cycle = np.where(recorded["confirmed"], np.minimum(asked, given), asked) >= LEAST_CYCLE_N
+    # A rise that pauses on its way, as to the baseline's force, has two rows and one peak.
+    rows = np.flatnonzero(is_cycle & (recorded["step"] == 0) & (recorded["confirmed"] == 1))
+    for row in rows[rows + 1 < len(is_cycle)]:
+        falls = recorded["max_N"][row] - recorded["min_N"][row + 1]
+        is_cycle[row] = not (is_cycle[row + 1] and falls < LEAST_CYCLE_N)
     columns = ("confirmed", "max_N", "target_max_N", "step")
     recorded = {name: recorded[name][is_cycle] for name in columns}
     confirmed = recorded["confirmed"] == 1

@@ -32,6 +32,8 @@ def go_on(
     crack_length: launching.CrackLengthOption = None,
     until: launching.UntilOption = None,
     frequency: launching.FrequencyOption = None,
+    test: launching.EditedTestOption = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Confirm the changes.")] = False,
     optical: Annotated[
         str | None,
         typer.Option(help="Log an optical length, as a pause asks, without tying to it."),
@@ -39,14 +41,14 @@ def go_on(
     as_json: JsonFlag = False,
 ) -> None:
     """Go on from a hold."""
-    ends = launching.parse_until(until)
+    changes = launching.typed_changes(crack_length, until, frequency, test)
 
     def command(live: "LiveRun") -> dict[str, Any]:
-        typed = {"crack_length": crack_length, "until": ends, "frequency": frequency}
-        launching.ask_if_surprising(run_file, typed | {"optical": optical})
+        live.status()  # A run that is not live is refused before any question.
+        confirmed = launching.confirm_changes(run_file, changes | {"optical": optical}, yes=yes)
         if optical is not None:
             live.optical(optical)
-        return live.go_on(crack_length=crack_length, until=ends, frequency=frequency)
+        return live.go_on(**changes, confirmed=confirmed)
 
     _command(run_file, command, as_json)
 

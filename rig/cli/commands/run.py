@@ -45,20 +45,19 @@ def resume(
     crack_length: launching.CrackLengthOption = None,
     until: launching.UntilOption = None,
     frequency: launching.FrequencyOption = None,
+    test: launching.EditedTestOption = None,
     speed: launching.SpeedOption = None,
     truth: launching.TruthOption = None,
     traffic: launching.TrafficOption = None,
     client_prompts: launching.ClientPromptsFlag = False,
     as_json: JsonFlag = False,
 ) -> int:
-    """Go on with a stopped, tripped or interrupted run."""
-    ends = launching.parse_until(until)
-    changes = {"crack_length": crack_length, "until": ends, "frequency": frequency}
-    if not yes:
-        launching.ask_if_surprising(run_file, changes)
+    """Go on with a stopped, tripped or interrupted run, or extend a finished one."""
+    changes = launching.typed_changes(crack_length, until, frequency, test)
+    launching.confirm_changes(run_file, changes, yes=yes)
     launch = launching.new_launch(
         bench, speed, truth, yes=yes, client_prompts=client_prompts, traffic=traffic
     )
     summary = launching.watch(launch, lambda: launch.resume(run_file, changes))
-    show_summary({**summary, "warnings": launch.warnings}, as_json)
+    show_summary({**summary, "warnings": launch.warnings, "changes": launch.changes}, as_json)
     return launching.exit_status(summary)

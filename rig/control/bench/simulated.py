@@ -1,6 +1,8 @@
 """Builds the simulated bench for a test, behind the same drivers that hardware uses."""
 
+import contextlib
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +20,7 @@ from rig.control.bench.dcpd.simulated import simulated_dcpd, simulated_specimen
 from rig.control.bench.plugins import load_plugin
 from rig.control.bench.simulated_channels import simulated_channels
 from rig.core.prompts import Prompt
+from rig.core.states import State
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import located
 from rig.record.checkpoint import Checkpoint
@@ -100,14 +103,20 @@ def simulated_scaling(settings: FrameSettings) -> Scaling:
     return Scaling(force, force, Scale(stroke / FULL_SCALE_VOLTS), Scale(gauge / FULL_SCALE_VOLTS))
 
 
-def _truth_log(path: Path, *, appending: bool) -> TruthLog:
-    if appending and path.exists():
+def _truth_log(path: Path, resuming: Run | None) -> TruthLog:
+    snapshot = resuming.value("simulator") if resuming else None
+    if snapshot and path.exists():
         with path.open(encoding="ascii", errors="replace") as file:
             if file.read(len(HEADER)) not in ("", HEADER):
                 raise InputError(
                     f"Cannot add to {path}: it is not a truth file. Choose another name."
                 )
-    return TruthLog(path.open("a" if appending else "w", encoding="ascii"))
+        name, size = snapshot.get("truth") or (None, 0)
+        # A killed rehearsal goes back to its last commit, and so does what its specimen saw.
+        is_killed = resuming is not None and resuming.status == State.INTERRUPTED
+        if is_killed and name == path.name and size < path.stat().st_size:
+            os.truncate(path, size)
+    return TruthLog(path.open("a" if snapshot else "w", encoding="ascii"))
 
 
 def build_world(test: FatigueTest, truth: TruthLog | None, *, cycles_are_marked: bool) -> World:
@@ -124,16 +133,19 @@ def build_world(test: FatigueTest, truth: TruthLog | None, *, cycles_are_marked:
 
 
 class _Simulator:
-    def __init__(self, world: World, clock: VirtualClock) -> None:
-        self._world, self._clock = world, clock
+    def __init__(self, world: World, clock: VirtualClock, truth: Path | None) -> None:
+        self._world, self._clock, self._truth = world, clock, truth
 
     def mark(self, first_cycle: int, places: Ints) -> None:
         self._world.mark(first_cycle, places)
 
     def snapshot(self) -> Mapping[str, Any]:
-        if self._world.truth is not None:
+        snapshot = self._world.snapshot()
+        if self._world.truth is not None and self._truth is not None:
             self._world.truth.flush()
-        return self._world.snapshot()
+            with contextlib.suppress(OSError):
+                snapshot["truth"] = (self._truth.name, self._truth.stat().st_size)
+        return snapshot
 
     def inject(self, fault: str, duration: float | None) -> None:
         self._world.schedule.inject(fault, self._world.now, duration)
@@ -161,14 +173,14 @@ def open_simulated_bench(
     """When resuming, the specimen is as the run left it, and the faults so far are mended."""
     snapshot = resuming.value("simulator") if resuming else None
     cycles_before = resuming.summary["cycles"] if resuming else 0
-    log = _truth_log(truth, appending=bool(snapshot)) if truth else None
+    log = _truth_log(truth, resuming) if truth else None
     world = build_world(test, log, cycles_are_marked=True)
     if resuming and snapshot:
         world.restore({**snapshot, "now": Checkpoint.of(resuming).seconds})
         world.schedule.skip_to(cycles_before)
     clock = VirtualClock(world, speed)
     daq = SimulatedDaq(world, np.random.default_rng([test.simulation.seed, cycles_before]))
-    simulator = _Simulator(world, clock)
+    simulator = _Simulator(world, clock, truth)
     bench = Bench(
         mode="simulated",
         frame=AnalogFrame(

@@ -11,9 +11,6 @@ from rig.control.bench.file import BenchFile
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import field_name, kilonewtons
 
-_USUAL_STOP_S = 0.5
-_STOP_OVERHEAD_S = 0.15
-
 
 def require_watchdog(bench: BenchFile) -> None:
     if not bench.daq.has_watchdog:
@@ -90,8 +87,6 @@ def _wiring_warnings(bench: BenchFile) -> Iterator[str]:
         yield "With no daq.stroke, a broken specimen cannot be told from a lost force signal."
     if daq.pressure is None and bench.frame.type == "analog":
         yield "With no daq.pressure, lost hydraulics show only as a force that does not follow."
-    if daq.lead + _STOP_OVERHEAD_S > _USUAL_STOP_S and daq.command is not None:
-        yield f"With a lead of {daq.lead:g} s, the frame goes on for that long after a Stop."
     # Over USB, the queue is up to a tick shorter than it seems.
     if daq.lead - daq.watchdog_time < 2 * Timing.tick - 1e-9 and daq.command is not None:
         yield (

@@ -113,8 +113,8 @@ class ChannelWatch:
 
     @property
     def next_due(self) -> float:
-        """When, by the clock, a reading could next hold or trip the run."""
-        return self._source.next_due + 1e-6 if self._banded else math.inf
+        """When, by the clock, a reading is next due. It is infinite with no channel."""
+        return self._source.next_due + 1e-6
 
     @property
     def are_ready(self) -> bool:

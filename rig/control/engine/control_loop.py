@@ -18,6 +18,7 @@ Result = TypeVar("Result")
 # Cycles are logged this long before they are queued. With the lead, it is also how much can be
 # left unconfirmed by a crash.
 _PLAN_AHEAD_S = 0.9
+_OF_A_LONG_LEAD = 0.4  # is added, so that what is logged refills the queue after a stall
 _DISK_PATIENCE_S = 2.0
 _WATCHDOG_RESERVE_S = 0.3
 
@@ -56,6 +57,7 @@ class ControlLoop:
     ) -> None:
         self._session = session
         self._player, self._journal, self._clock, self._timing = player, journal, clock, timing
+        self._plan_ahead = _PLAN_AHEAD_S + _OF_A_LONG_LEAD * max(timing.lead - Timing.lead, 0.0)
         self._wake: float | None = None
         self._horizon = 0
         self._starved_since: float | None = None
@@ -69,7 +71,7 @@ class ControlLoop:
             reading = self._session.next_reading_due()
             learning = self._clock.now() + player.learns_within
             self._look_ahead(planned if feed is None else min(reading, learning))
-            plan_to = player.epoch + self._horizon / player.rate + _PLAN_AHEAD_S
+            plan_to = player.epoch + self._horizon / player.rate + self._plan_ahead
             more = feed is not None and feed.top_up(plan_to)
             is_full = player.fill(self._horizon, self._journal.durable)
             if player.is_drained and not more:

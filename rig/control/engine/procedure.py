@@ -90,9 +90,7 @@ class Procedure:
             self._control_loop.wait(lambda: controls.go_on is not None, for_person=True)
         amendment = controls.go_on or Amendment(session.test)
         status.hold_cause = None
-        session.change(State.RUNNING, None, "Continued.")
-        controls.go_on = None
-        session.adopt(amendment)
+        session.go_on(amendment)
         self._warn_of(amendment)
         return amendment.faces
 

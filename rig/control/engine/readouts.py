@@ -1,5 +1,6 @@
 """What is shown of a session. No force depends on it, so none of it may end a run."""
 
+from rig.control.bench.bench import Bench
 from rig.control.crack.sensing import CrackSensing
 from rig.control.crack.tracker import Length
 from rig.control.engine.channel_watch import ChannelWatch
@@ -21,30 +22,35 @@ class Readouts:
     def __init__(
         self,
         test: FatigueTest,
-        mode: str,
+        bench: Bench,
         status: Status,
         checkpoint: Checkpoint,
         journal: Journal,
         crack: CrackSensing,
         channels: ChannelWatch,
     ) -> None:
-        self._mode, self._status, self._checkpoint = mode, status, checkpoint
+        self._mode, self._rating = bench.mode, bench.frame.rating
+        self._status, self._checkpoint = status, checkpoint
         self._journal, self._crack, self._channels = journal, crack, channels
         self._forecast: LiveForecast | None = None
         with journal.optional(_FORECAST):
-            self._forecast = LiveForecast(test)
+            self._forecast = LiveForecast(test, self._rating)
+
+    def drop_forecast(self) -> None:
+        self._forecast = None
 
     def renew(self, test: FatigueTest, loop: ControlLoop) -> None:
         """Forecast anew, after a change of the test or of the crack's length."""
 
         def forecast() -> LiveForecast | Exception:
             try:
-                return LiveForecast(test)
+                return LiveForecast(test, self._rating)
             except Exception as error:
                 return error
 
         # A trip or a Stop during the wait is not the forecast's failure.
-        self._forecast, made = None, loop.in_background(forecast)
+        self.drop_forecast()
+        made = loop.in_background(forecast)
         with self._journal.optional(_FORECAST):
             if isinstance(made, Exception):
                 raise made
@@ -93,7 +99,7 @@ class Readouts:
         }
 
     def _riding_out(self) -> list[RiddenOut]:
-        found = self._channels.riding_out()
+        found = [*filter(None, [self._crack.riding_out()]), *self._channels.riding_out()]
         if failure := self._journal.writer.failure:
             found.append({"reason": Reason.DISK.value, "message": failure, "seconds_left": None})
         return found

@@ -3,14 +3,16 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from statistics import fmean
 from typing import Any, get_args
 
 from analysis.errors import InputError
 from rig.control.bench.bench import Simulator
 from rig.control.engine.amendments import amend, optical_faces, review_optical, reviewed
+from rig.control.engine.edited_test import check_at_hold, from_message
 from rig.control.engine.messaging import Message
-from rig.control.engine.session import SAMPLES_A_CYCLE, Session
+from rig.control.engine.session import Session
 from rig.control.force.history import COMMAND, FORCE
 from rig.core.events import EventKind
 from rig.core.reasons import Reason
@@ -91,23 +93,28 @@ class Requests:
         self._require("continue", State.HOLDING)
         if session.journal.is_stalled:
             raise InputError("The record still cannot be written. Make room on the disk first.")
-        amendment = amend(session.test, session.checkpoint.step, session.guard.rating, request)
-        amendment = reviewed(amendment, session.test, session.checkpoint)
-        is_reader = amendment.crack_length is not None or request["client"] == session.status.reader
+        test, checkpoint, edit = session.test, session.checkpoint, request.get("test")
+        asked = {**request, "test": edit and from_message(edit, test)}
+        amendment = reviewed(amend(test, checkpoint, asked), test, checkpoint)
+        warnings = check_at_hold(amendment.test, session) if amendment.changes else []
+        if edit:
+            amendment = replace(amendment, warnings=(*amendment.warnings, *warnings))
+        if amendment.raises_force and request.get("confirmed") is not True:
+            raise InputError(
+                "The edited test has higher forces, and they were not confirmed, so nothing was "
+                "done. Confirm them with --yes, or in a script with confirmed=True."
+            )
+        is_reader = bool(amendment.faces) or request["client"] == session.status.reader
         if session.status.reason == Reason.PAUSE and session.test.is_cracked and not is_reader:
             raise InputError(
                 "This is a pause for an optical reading, and only whoever gives the reading can "
                 'continue: someone may be at the specimen. Give the length, as --optical "21.4 mm".'
             )
-        fastest = 2 * session.guard.rate / SAMPLES_A_CYCLE
-        if max(each.envelope.frequency for each in amendment.test.programmes()) > fastest:
-            raise InputError(
-                f"This run samples fast enough for {fastest:g} Hz at most. Stop it, and give the "
-                "frequency when resuming."
-            )
         _require_awaited(request)  # Checking a changed test can take long.
+        if session.test is not test or session.status.state is not State.HOLDING:
+            raise InputError("The run has gone on meanwhile, so nothing was done.")
         self._controls.go_on = amendment
-        return {"warnings": list(amendment.warnings)}
+        return {"warnings": list(amendment.warnings), "changes": amendment.changes_as_json}
 
     def _answer(self, request: Message) -> None:
         question = self._controls.question

@@ -74,7 +74,7 @@ class Session:
         self.channels = ChannelWatch(test.channel, bench.channels, self.journal, self.player)
         self.crack = hooks.crack_sensing(self, bench.dcpd)
         self._readouts = Readouts(
-            test, bench.mode, self.status, checkpoint, self.journal, self.crack, self.channels
+            test, bench, self.status, checkpoint, self.journal, self.crack, self.channels
         )
 
     def tick(self, wake: float, *, for_person: bool = False) -> None:
@@ -145,25 +145,34 @@ class Session:
         return float(min(test.limits.rest_force, peak if is_loaded else math.inf))
 
     def change(self, state: State, reason: str | None, message: str, **details: Any) -> None:
+        self._enter(state, reason, message, **details)
+        self.commit()
+
+    def _enter(self, state: State, reason: str | None, message: str, **details: Any) -> None:
         status = self.status
         status.reason, status.message = reason and str(reason), message
         status.state = changed(status.state, state)
         self.journal.event(EventKind(state), message, reason=status.reason, **details)
-        self.commit()
 
     def break_off(self, undone: Tally) -> None:
         """The player has cut the cycle under way short, and dropped these."""
         self.checkpoint.rewind(undone)
         self.checkpoint.break_off(self.test, self.player.seconds_cut)
 
-    def adopt(self, amendment: Amendment) -> None:
-        if amendment.notes:
-            for note, edit in amendment.notes.items():
-                self.journal.event(EventKind.CHANGE, note, **edit)
+    def go_on(self, amendment: Amendment) -> None:
+        """End a hold. Its changes are in the same commit, so a crash keeps both or neither."""
+        self._enter(State.RUNNING, None, "Continued.")
+        for kind, message, details in amendment.events:
+            self.journal.event(kind, message, **details)
+        amendment.store(self.journal.writer)
+        if amendment.changes:
             self.test = amendment.test
-            self.journal.writer.put("test", self.test.source)
             self.journal.adopt(self.test)
             self.channels.adopt(self.test.channel)
+            self._readouts.drop_forecast()
+        self.commit()
+        self.controls.go_on = None
+        if amendment.changes:
             self.renew_forecast()
 
     def renew_forecast(self) -> None:

@@ -80,6 +80,11 @@ class Following(NamedTuple):
     """Whether its valve is worn, or the tuning cycles were too small to show that it is not."""
 
 
+def hunting_slack(force: float, capacity: float) -> float:
+    """How far a worn valve may let a small force stray. A large force's own tolerance covers it."""
+    return max(_DEAD_BAND * capacity - abs(force) / 6, 0.0)
+
+
 def set_tolerances(
     watch: Rows, following: Following | None, span: float, noise: float, capacity: float
 ) -> None:

@@ -17,7 +17,7 @@ from rig.control.bench.connection import refusing_on_failure
 from rig.control.bench.file import load_bench
 from rig.control.bench.opening import frame_rating, open_bench, warnings_of
 from rig.control.bench.overnight import Telling, keeping_awake
-from rig.control.engine.amendments import Amendment, amend, reviewed
+from rig.control.engine.amendments import Amendment, Event
 from rig.control.engine.controls import Controls
 from rig.control.engine.engine import Engine
 from rig.control.engine.hooks import LiveTicks, TickHooks
@@ -26,7 +26,8 @@ from rig.control.engine.procedure import Procedure
 from rig.control.engine.requests import Requests, checked_speed
 from rig.control.engine.session import Session
 from rig.control.engine.steps import LiveSteps, StepHooks
-from rig.control.launch.provenance import Event, attach_loads, resume_events, run_info
+from rig.control.launch.provenance import resume_events, run_info
+from rig.control.launch.resuming import plan_resume
 from rig.control.launch.signals import stopping_on_signals
 from rig.control.launch.vitals import Vitals
 from rig.control.launch.watcher import watched
@@ -35,10 +36,11 @@ from rig.core.events import EventKind
 from rig.core.files import check_output
 from rig.core.prompts import Operator, Prompt, ask_at_terminal
 from rig.core.reasons import Reason
-from rig.core.states import State, can_resume
+from rig.core.states import State
 from rig.plan.checking import check_rehearsal, check_test
 from rig.plan.testfile.model import FatigueTest
 from rig.record.checkpoint import Checkpoint
+from rig.record.inputs import attachments_of
 from rig.record.log import is_log_missing, missing_log_message
 from rig.record.run import Run, open_run
 from rig.record.writer import RecordWriter
@@ -67,8 +69,10 @@ class Launch:
     signals: list[signal.Signals] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """Of what is surprising in the changes that a resume was given."""
+    changes: list[dict[str, Any]] = field(default_factory=list)
+    """What a resume changed in the test."""
     question: Callable[[str], None] = lambda warning: None
-    """Given each of those before anything moves."""
+    """Given each of the warnings before anything moves."""
     _telling: Telling | None = None
 
     def start(self, test: FatigueTest, out: Path) -> Run:
@@ -84,7 +88,8 @@ class Launch:
         writer = RecordWriter.create(
             out, run_info(test, bench, identities), threaded=not bench.clock.is_virtual
         )
-        attach_loads(writer, test)
+        for name, data in attachments_of(test).items():
+            writer.attach(name, data)
         writer.commit()  # Without its files, a run that is killed now could not be resumed.
         events: list[Event] = [(EventKind.WARNING, warning, {}) for warning in warnings]
         return self._carry_out(test, bench, writer, Checkpoint(), events, Amendment(test))
@@ -94,11 +99,8 @@ class Launch:
     ) -> Run:
         run = open_run(path)
         self.check_can_resume(run)
-        checkpoint = Checkpoint.of(run)
-        test = run.test.with_scripts(scripts) if scripts else run.test
-        amendment = amend(test, checkpoint.step, frame_rating(test, self.bench), changes)
-        amendment = reviewed(amendment, run.test, checkpoint)
-        self.warnings = list(amendment.warnings)
+        amendment, checkpoint = plan_resume(run, changes, scripts)
+        self.warnings, self.changes = list(amendment.warnings), amendment.changes_as_json
         for warning in self.warnings:
             self.tell(f"warning: {warning}")
             self.question(warning)
@@ -108,6 +110,7 @@ class Launch:
         if checkpoint.largest_force is not None:
             history += f" The largest force seen was {checkpoint.largest_force / 1000:.2f} kN."
         self.tell(history)
+        history = "\n".join([history, *map(str, amendment.changes)])
         with self.opened(test, path, run) as bench:
             if bench.mode != run.info["mode"]:
                 raise InputError(
@@ -118,9 +121,8 @@ class Launch:
             self._confirm(bench, test, f"{history}\n")
             writer = RecordWriter.reopen(path, threaded=not bench.clock.is_virtual)
             events = resume_events(run, bench, identities, writer.unconfirmed)
-            events += [(EventKind.CHANGE, note, edit) for note, edit in amendment.notes.items()]
-            if amendment.notes:
-                writer.put("test", test.source)
+            events += amendment.events
+            amendment.store(writer)
             return self._carry_out(test, bench, writer, checkpoint, events, amendment)
 
     def check_can_resume(self, run: Run) -> None:
@@ -128,8 +130,6 @@ class Launch:
             raise InputError(f"{run.path} is still in use by its engine. Continue it, or stop it.")
         if is_log_missing(run.path.resolve()):
             raise InputError(missing_log_message(run.path))
-        if not can_resume(run.status):
-            raise InputError(f"{run.path} is {run.status}, so there is nothing to resume.")
         if run.info["mode"] == "replayed":
             raise InputError(f"{run.path} is a replay. Replay the run again in place of resuming.")
         if (run.info["mode"] == "simulated") != (self.bench is None):

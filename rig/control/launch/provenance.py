@@ -1,22 +1,15 @@
 """What a record keeps of how each session of its run came about."""
 
-import io
 from datetime import datetime
 from importlib.metadata import version
 from typing import Any
 
-import numpy as np
-
 from rig.control.bench.bench import Bench
+from rig.control.engine.amendments import Event
 from rig.control.engine.session import sample_rate
 from rig.core.events import EventKind
 from rig.plan.testfile.model import FatigueTest
 from rig.record.run import Run
-from rig.record.schema import TEST_INPUT
-from rig.record.writer import RecordWriter
-
-Event = tuple[EventKind, str, dict[str, Any]]
-"""Its kind, its message and its details."""
 
 
 def _now() -> str:
@@ -40,21 +33,6 @@ def run_info(test: FatigueTest, bench: Bench, identities: dict[str, str]) -> dic
         "started": _now(),
         "sample_rate_Hz": sample_rate(test),
     }
-
-
-def attach_loads(writer: RecordWriter, test: FatigueTest) -> None:
-    for name, data in test.files.items():
-        writer.attach(TEST_INPUT + name, data)
-    attached = set()
-    for number, programme in enumerate(test.programmes(), 1):
-        # The steps of a repeated group share their blocks.
-        if test.location_of(number - 1) in attached:
-            continue
-        attached.add(test.location_of(number - 1))
-        if (spectrum := programme.spectrum) is not None:
-            block, file = spectrum.first_block, io.BytesIO()
-            np.save(file, np.array([block.valley, block.peak]))
-            writer.attach(f"step-{number}-block.npy", file.getvalue())
 
 
 def resume_events(

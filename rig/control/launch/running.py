@@ -47,14 +47,18 @@ def resume(
     crack_length: str | None = None,
     until: Mapping[str, Any] | None = None,
     frequency: str | None = None,
+    test: str | Path | FatigueTest | None = None,
 ) -> Run:
     """Go on with a stopped, tripped or interrupted run.
 
     `crack_length` ties the reading to an optical length. `until` and `frequency` replace those of
     the step under way. All three are written as in a test file.
+
+    `test` is an edited test, or its file. It may change the step under way and later ones, and it
+    extends a finished run. On hardware, the confirmation lists the differences.
     """
     launch = Launch(_path(bench), speed, _path(truth), operator)
-    changes = {"crack_length": crack_length, "until": until, "frequency": frequency}
+    changes = {"crack_length": crack_length, "until": until, "frequency": frequency, "test": test}
     launch.question = lambda warning: warnings.warn(warning, stacklevel=4)
     ended = launch.resume(Path(path), changes, scripts)
     pass_on(launch.signals)

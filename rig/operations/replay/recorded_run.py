@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.rows import raw_reading
 from rig.core.events import ENDINGS, EventKind
+from rig.core.states import State
 from rig.operations.replay import cues
 from rig.operations.replay.cycles import as_rows
 from rig.operations.replay.events import Event, events_by_session
@@ -43,6 +44,7 @@ def recording_of(run: Run) -> cues.Recording:
     if run.live:
         raise InputError(f"{run.path} is still running. Replay it once it has ended.")
     readings, grouped = _Readings(run), events_by_session(run)
+    _name_edits(run, grouped)
     resumes = [events[0] for events in grouped[1:]]
     edges = pairwise([Event(0, 0.0), *resumes, Event(len(run.cycles), np.inf)])
     sessions = [
@@ -53,11 +55,23 @@ def recording_of(run: Run) -> cues.Recording:
     return cues.Recording(str(run.path), sessions, readings.period, run)
 
 
+def _name_edits(run: Run, sessions: list[list[Event]]) -> None:
+    """Leaves in each change's details only what the operator gave."""
+    events = [event for events in sessions for event in events if "test" in event.details]
+    tests = [test for _, test in run.tests()] if events else []
+    for event, edit in zip(events, pairwise(tests), strict=True):
+        del event.details["test"], event.details["changes"]
+        if not event.details:
+            event.details["edit"] = edit
+
+
 def _drop_undone_step_ends(sessions: list[cues.RecordedSession]) -> None:
     """A step's end is logged when its last cycle is queued, and a trip may come before that."""
     ends_later = math.inf
     for session in reversed(sessions):
         end = session.breaks[-1]
+        if isinstance(end, cues.End) and end.status == State.FINISHED:
+            ends_later = math.inf  # A step that was extended has truly ended twice.
         for cue in reversed(session.breaks[:-1]):
             if not isinstance(cue, cues.StepEnd):
                 continue

@@ -24,6 +24,7 @@ from rig.operations.replay.comparison import Comparison
 from rig.operations.replay.cues import Recording
 from rig.operations.replay.cycles import RecordedCycles, as_rows, trace_breaks
 from rig.operations.replay.differences import Difference
+from rig.operations.replay.edits import replayed_changes
 from rig.operations.replay.logged import LogFormat, LoggersFile
 from rig.operations.replay.logged_forces import LoggedPlayback
 from rig.operations.replay.playback import Playback
@@ -32,7 +33,6 @@ from rig.operations.replay.steps import ReplayedSteps
 from rig.operations.replay.ticks import ReplayedTicks
 from rig.plan.checking import check_test
 from rig.plan.testfile.model import FatigueTest
-from rig.plan.testfile.reading import parse_test
 from rig.record.run import Run, open_run
 from rig.record.writer import RecordWriter
 from rig.results.reduction.corrected import replay_remarks
@@ -75,7 +75,7 @@ class ReplayLaunch(Launch):
         recording, original, logged = _open(source, test, log or LogFormat())
         test = test or original
         test = test.with_scripts(scripts) if scripts else test
-        _check_fits(test, original)
+        _check_fits(test, original, recording.run)
         self._recording = recording
         self._warnings = recording.warnings + check_test(test, stand_in_rating(test)).warnings
         for warning in self._warnings:
@@ -95,8 +95,10 @@ class ReplayLaunch(Launch):
             if session is recording.sessions[0]:
                 run = self.start(test, out)
             else:
-                run = self.resume(out, session.changes, scripts or test.scripts)
-            if self.controls.stops or not (playback.has_reached_end and can_resume(run.status)):
+                changes = replayed_changes(session.changes, open_run(out).test)
+                run = self.resume(out, changes, test.scripts)
+            goes_on = can_resume(run.status) or run.status == playback.end.status
+            if self.controls.stops or not (playback.has_reached_end and goes_on):
                 break
         found = (
             logged.conclude(len(run.cycles), run.summary["crack_length_mm"], test) if logged else {}
@@ -127,7 +129,7 @@ def _open(
     """The recording, and the test as it stood when the run began."""
     if source.suffix == ".rig" or not source.is_file() or is_record(source):
         run = open_run(source)
-        return recording_of(run), parse_test(run.info["test"], files=run.test.files), None
+        return recording_of(run), run.tests()[0][1], None
     if test is None or test.dcpd is None:
         raise InputError(
             f"{source} is not a run's record. To replay a logger's file, give --test, with the "
@@ -137,7 +139,7 @@ def _open(
     return logged.recording, test, logged
 
 
-def _check_fits(test: FatigueTest, original: FatigueTest) -> None:
+def _check_fits(test: FatigueTest, original: FatigueTest, run: Run | None) -> None:
     if (test.dcpd is None) != (original.dcpd is None):
         has = "no" if original.dcpd is None else "a"
         raise InputError(f"The run's test has {has} [dcpd] table. Give a test that is the same.")
@@ -146,9 +148,10 @@ def _check_fits(test: FatigueTest, original: FatigueTest) -> None:
     units = [{name: each.unit for name, each in x.channel.items()} for x in (test, original)]
     if units[0] != units[1]:
         raise InputError("The run had other channels, or other units. Change only their bands.")
-    if len(test.steps) > len(original.steps):
+    most = max(len(each.steps) for _, each in run.tests()) if run else len(original.steps)
+    if len(test.steps) > most:
         raise InputError(
-            f"The test has {len(test.steps)} steps, and the run had {len(original.steps)}. "
+            f"The test has {len(test.steps)} steps, and the run had {most}. "
             "Nothing was recorded for the others: leave them out."
         )
 

@@ -15,8 +15,10 @@ from rig.core.trips import Trip
 from rig.operations.replay import cues
 from rig.operations.replay.comparison import Comparison
 from rig.operations.replay.differences import Difference
+from rig.operations.replay.edits import replayed_changes
 from rig.operations.replay.playback import Playback
 from rig.operations.replay.routines import replayed_sensing
+from rig.plan.checking import check_test
 
 _OF_THE_STAND_IN = frozenset(
     {
@@ -79,9 +81,12 @@ class ReplayedTicks:
         if isinstance(cue, cues.Hold):
             session.controls.hold_requested = False
         elif isinstance(cue, cues.Continue) and session.status.state is State.HOLDING:
-            step, rating = session.checkpoint.step, session.guard.rating
             try:
-                session.controls.go_on = amend(session.test, step, rating, cue.changes)
+                changes = replayed_changes(cue.changes, session.test)
+                amendment = amend(session.test, session.checkpoint, changes)
+                if amendment.changes:
+                    check_test(amendment.test, session.guard.rating)
+                session.controls.go_on = amendment
             except InputError as error:
                 raise Stopped(f"The operator's change does not fit this test: {error}") from error
 

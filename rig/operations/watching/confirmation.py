@@ -46,22 +46,37 @@ def check_resume(run: Path, changes: Mapping[str, Any], bench: Path | None) -> N
     _amended(run, changes, bench)
 
 
-def questions_about(path: Path, changes: Mapping[str, Any]) -> list[str]:
-    """What is surprising in changes to a held or stopped run. The impossible is refused.
+@dataclass(frozen=True)
+class Review:
+    """What a person should see of changes to a held, stopped or finished run."""
+
+    differences: list[str]
+    raises_force: bool
+    """If so, `LiveRun.go_on` needs `confirmed`."""
+    questions: list[str]
+    """What is surprising."""
+
+
+def review_changes(path: Path, changes: Mapping[str, Any]) -> Review:
+    """The impossible is refused.
 
     `changes` are those of `rig.resume`, and may have an `optical` length that is only logged.
     """
-    from rig.control.engine.amendments import amend, optical_faces, review_optical, reviewed
-    from rig.record.checkpoint import Checkpoint
+    from rig.control.engine.amendments import optical_faces, review_optical
+    from rig.control.launch.resuming import plan_resume
 
     run = open_run(path)
     if not run.info.get("test"):  # The engine still holds the changes against its own test.
-        return []
-    test, checkpoint = run.test, Checkpoint.of(run)
-    found = list(reviewed(amend(test, checkpoint.step, None, changes), test, checkpoint).warnings)
+        return Review([], False, [])
+    amendment, checkpoint = plan_resume(run, changes)
+    test, questions = amendment.test, list(amendment.warnings)
     if changes.get("optical") is not None:
-        found += review_optical(test, optical_faces(test, changes["optical"]), checkpoint)
-    return found
+        questions += review_optical(test, optical_faces(test, changes["optical"]), checkpoint)
+    return Review([*map(str, amendment.changes)], amendment.raises_force, questions)
+
+
+def questions_about(path: Path, changes: Mapping[str, Any]) -> list[str]:
+    return review_changes(path, changes).questions
 
 
 def brief_campaign(file: Path, run: str, bench: Path) -> Confirmation:
@@ -94,12 +109,14 @@ def outline_campaign(file: Path) -> tuple[str, list[str]]:
 
 def _amended(path: Path, changes: Mapping[str, Any], bench: Path | None) -> "FatigueTest":
     from rig.control.bench.opening import frame_rating
-    from rig.control.engine.amendments import amend
-    from rig.record.checkpoint import Checkpoint
+    from rig.control.launch.resuming import plan_resume
+    from rig.plan.checking import check_test
 
-    run = open_run(path)
-    step = Checkpoint.of(run).step
-    return amend(run.test, step, frame_rating(run.test, bench), changes).test
+    amendment, _ = plan_resume(open_run(path), changes)
+    rating = frame_rating(amendment.test, bench)
+    if amendment.changes:
+        check_test(amendment.test, rating)
+    return amendment.test
 
 
 def _brief(test: "FatigueTest", bench: Path) -> Confirmation:

@@ -10,11 +10,13 @@ from drivers.frames.counted import CountedFrame, Order
 from drivers.frames.instron import FrameFault
 from rig.control.force.counted.finding import Found
 from rig.control.force.guard import PRESSURE_LINGERS_S, Bounds, Guard
+from rig.control.force.tracking import hunting_slack
 from rig.core.reasons import Reason
 from rig.core.trips import Trip
 
 _CORRIDOR_TOLERANCE = 0.05
 _CENTRE_TOLERANCE = 0.03
+_TAIL_S = 1.5
 
 
 class BlockGuard(Guard):
@@ -26,7 +28,7 @@ class BlockGuard(Guard):
 
     def __init__(self, frame: CountedFrame, bounds: Bounds, rate: float) -> None:
         super().__init__(frame, bounds, rate)
-        self._counted = frame
+        self._counted, self._recent_force = frame, 0.0
         self.block_seconds = frame.block_seconds
         self.logged_until = math.inf
         """The sample from which the generator may give a cycle that is not in the log."""
@@ -70,7 +72,11 @@ class BlockGuard(Guard):
     def require_between(
         self, monitors: Monitors, lowest: float, highest: float, largest: float
     ) -> None:
-        slack = _CORRIDOR_TOLERANCE * largest + 2 * self.noise_floor
+        # A long ramp has a tail, so its start is remembered for a while.
+        fading = math.exp(-len(monitors.force) / (_TAIL_S * self.rate))
+        self._recent_force = max(largest, fading * self._recent_force)
+        slack = _CORRIDOR_TOLERANCE * self._recent_force + 2 * self.noise_floor
+        slack += hunting_slack(largest, self.rating.capacity)
         outside = (monitors.force < lowest - slack) | (monitors.force > highest + slack)
         if np.count_nonzero(outside) > 1:
             force = float(monitors.force[outside][-1])
@@ -81,7 +87,9 @@ class BlockGuard(Guard):
     def require_shape(self, cycle: Found, mean: float, amplitude: float, doubt: float) -> None:
         """A sudden change is never learnt: a monitor that sinks would become an overload."""
         centre, half = (cycle.peak + cycle.valley) / 2, (cycle.peak - cycle.valley) / 2
-        if abs(centre - mean) > _CENTRE_TOLERANCE * (abs(mean) + amplitude) + self.noise_floor:
+        largest = abs(mean) + amplitude
+        slack = self.noise_floor + hunting_slack(largest, self.rating.capacity)
+        if abs(centre - mean) > _CENTRE_TOLERANCE * largest + slack:
             self._fail_reading(centre, mean, f"A cycle was centred on {centre:.0f} N")
         if abs(half - amplitude) > doubt * amplitude + self.noise_floor:
             self._fail_reading(half, amplitude, f"A cycle had an amplitude of {half:.0f} N")

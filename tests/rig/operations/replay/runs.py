@@ -5,7 +5,7 @@ import numpy as np
 from rig.control.engine.requests import Requests
 from rig.core.states import State
 from tests.kit.cases import bend_test
-from tests.kit.meddling import meddling
+from tests.kit.meddling import kill, meddling
 
 FAST_LAW = {"law": "paris", "c": 1.5e-7, "m": 2.9}
 
@@ -16,11 +16,13 @@ def quick_test(*steps, dcpd=None, tables=None, **simulation):
 
 
 def operated(*acts, **options):
-    """Each act is (cycle, request). One to continue is made after ten seconds of the hold."""
+    """Each act is (cycle, request). One to continue, or with `when`, waits for 10 s of a hold."""
     waiting = list(acts)
 
     def begin(session):
         requests, held_at = Requests(session), None
+        if any(request["command"] == "kill" for _, request in waiting):
+            session.clock.wall = lambda: session.clock.now() / 100  # So that it is repeatable.
 
         def act():
             nonlocal held_at
@@ -28,7 +30,11 @@ def operated(*acts, **options):
             held_at = (held_at or now) if session.status.state is State.HOLDING else None
             if waiting and session.journal.writer.cycles >= waiting[0][0]:
                 request = waiting[0][1]
-                if request["command"] != "continue" or (held_at and now > held_at + 10):
+                if request["command"] == "kill":
+                    waiting.pop(0)
+                    kill(session)
+                is_for_a_hold = request["command"] == "continue" or request.get("when")
+                if not is_for_a_hold or (held_at and now > held_at + 10):
                     requests({"client": "test", **waiting.pop(0)[1]})
 
         return act

@@ -10,7 +10,7 @@ from tests.kit.cases import constant
 from tests.rig.control.bench.benches import rises_of, smooth_text
 from tests.rig.control.force.counted.lockstep import Lockstep
 
-AFTERLIFE_S = 0.25 + 0.1  # the watchdog, and the pressure's fall
+RUN_ON_S = 0.25 + 0.1  # the watchdog, and the pressure's fall
 
 
 @pytest.fixture
@@ -34,12 +34,14 @@ def assert_record_is_the_truth(run, bench):
 
 def assert_a_crash_at_any_moment_loses_no_cycle(run, bench):
     # In the start-up, a rise that pauses on its way has two rows.
-    twice = len(run.cycles) - len(bench.rises)
+    cycles = run.cycles.read()
+    later_rests = (cycles["target_min_N"] == cycles["target_max_N"]) & (cycles["step"].cumsum() > 0)
+    twice = len(run.cycles) - len(bench.rises) - later_rests.sum()
     began = [time for time, _, _ in bench.rises]
     moments = [(time, disk) for time, disk in bench.fed if disk.of_steps]
     assert len(moments) > 100
     for time, disk in moments:
-        assert disk.rows - twice >= bisect.bisect(began, time + AFTERLIFE_S), time
+        assert disk.rows - twice >= bisect.bisect(began, time + RUN_ON_S), time
         assert disk.handed_out == disk.of_steps, time
 
 
@@ -178,3 +180,11 @@ def test_a_monitor_that_sinks_is_not_made_up_for(instron, tmp_path):
     run = bench.run(tmp_path / "a.rig")
     assert (run.reason, bench.world.interlock_closed) == ("force-signal-low", False)
     assert max(peak for _, _, peak in bench.rises) < 60e3
+
+
+@pytest.mark.parametrize("condition", ["typical"])
+def test_real_hydraulics_give_no_false_trip(instron, tmp_path, condition):
+    bench = instron(constant(cycles=40), condition=condition)
+    run = bench.run(tmp_path / "a.rig")
+    assert (run.status, of_step(run)) == ("finished", 40), run.message
+    assert max(peak for _, _, peak in bench.rises) < 1.01 * 60e3
