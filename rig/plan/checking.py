@@ -25,6 +25,8 @@ from rig.plan.toml.errors import FieldError, Location, field_name, kilonewtons, 
 from rig.plan.toml.validation import with_values
 
 _ROOM_FOR_LOW_LOADS = 1.02
+_RESISTIVITY_OF_STEEL = 2.5e-4  # ohm·mm
+_LEAST_DROP_V = 12e-6
 _WHOLE_VALUES = re.compile(r"\bvalues\s*=\s*\[([-+\d,\s]*)\]")
 
 
@@ -66,6 +68,7 @@ def check_test(test: FatigueTest, rating: FrameRating, *, try_scripts: bool = Tr
         if first_turns[_gist(test, index, text)] == index
     ]
     warnings += _setting_warnings(test, rating)
+    warnings += _signal_warnings(test)
     warnings += _rest_warnings(test, expected)
     warnings += _group_warnings(test, expected)
     warnings += _comma_warnings(test.source)
@@ -219,6 +222,19 @@ def _setting_warnings(test: FatigueTest, rating: FrameRating) -> Iterator[str]:
         yield (
             "dcpd.baseline_force does not open the crack, whose faces may then carry current "
             "and spoil every length. Give a force above zero."
+        )
+
+
+def _signal_warnings(test: FatigueTest) -> Iterator[str]:
+    if test.dcpd is None:
+        return
+    thickness = test.cracked_specimen.thickness
+    drop = _RESISTIVITY_OF_STEEL * test.dcpd.current / (math.pi * thickness)
+    if drop < _LEAST_DROP_V:
+        yield (
+            f"dcpd.current, {test.dcpd.current:g} A, is small for a thickness of {thickness:.3g} "
+            f"mm. In steel, the potential drop would be about {1e6 * drop:.2g} µV, which may be "
+            "too little to read. Raise the current."
         )
 
 

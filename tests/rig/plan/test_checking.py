@@ -39,6 +39,7 @@ def test_these_examples_give_no_warning(example):
         ('base_force = "5 kN"', "ratio = 0.05", "fewer, larger cycles"),
         ('"10 A"', '"10 A"\nbaseline_force = "110 kN"', "overload"),
         ('"10 A"', '"10 A"\nbaseline_force = "0 kN"', "does not open the crack"),
+        ('"10 A"', '"2 A"', "about 8 µV"),
         (LAW, "", "cannot be forecast"),
         ('"200 MPa*m^0.5"', '"80 MPa*m^0.5"', "expected to break"),
         (SEATED_END, "fracture = true", "only an estimate"),
