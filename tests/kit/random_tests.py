@@ -277,6 +277,8 @@ def random_test(seed):
         peak, max_k * bool(length), hertz, kind in ("smooth", "sent-clamped"), is_measured, length
     )
     data["step"] = [entry(draw, job, not number) for number in range(draw.one(1, 1, 2, 2, 3))]
+    if all(each["type"] == "pause" for each in data["step"]):
+        data["step"].append(cyclic_step(draw, job, "constant"))
     limits = {"max_force": draw.force(2.1 * peak), "min_force": draw.force(-1.9 * peak)}
     data["limits"] = limits | draw.some(
         0.3, rest_force=draw.force(0.08 * peak), command_margin=0.15, max_stroke="8 mm"
