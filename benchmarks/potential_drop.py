@@ -1,22 +1,17 @@
-"""Accuracy, fault naming, false alarms and speed of the potential drop, alone and under load.
+"""Accuracy, fault naming, false alarms and speed of the potential drop, with no frame.
 
 Run from the checkout: python -m benchmarks.potential_drop [CLEAN_READINGS]
-Under load alone: python -m benchmarks.potential_drop load [SEEDS]
 """
 
 import math
 import sys
-import tempfile
 import time
 from collections import Counter
-from itertools import cycle
-from pathlib import Path
 
 import numpy as np
 
 from rig.control.dcpd.rows import reading_row
 from tests.kit.dcpd_chain import Chain
-from tests.kit.dcpd_runs import FORCE_NOISE_AND_EDDIES, FULL_FORCE, bend_test, lengths_of, loads
 from tests.kit.dcpd_trials import BENCHES, FAULTS, accuracy, fault_trial
 
 GROWTHS = {
@@ -24,12 +19,6 @@ GROWTHS = {
     "steady, 1e-5 to 0.1 mm/s": (2000, 1e-5, 0.1, 0),
     "jerky, 1e-5 to 0.1 mm/s": (2000, 1e-5, 0.1, 3),
     "jerky, 0.05 to 0.1 mm/s": (200, 0.05, 0.1, 3),
-}
-FACTORS = {
-    "the typical dependence on force": None,
-    "0.5 % at full force": lambda _, force: 1 + 0.005 * force / FULL_FORCE,
-    "the same, as its square": lambda _, force: 1 + 0.005 * (force / FULL_FORCE) ** 2,
-    "the same, levelling off": lambda _, force: 1 + 0.005 * math.tanh(4 * force / FULL_FORCE),
 }
 
 
@@ -81,42 +70,10 @@ def show_clean_readings(count: int) -> None:
     )
 
 
-def _runs(seeds: int, cycles: int, factor=None, **simulation):
-    """Each seed takes the next kind of load."""
-    for seed, steps in zip(range(100, 100 + seeds), cycle(loads(cycles).values())):
-        with tempfile.TemporaryDirectory() as folder:
-            found = lengths_of(bend_test(steps, seed=seed, **simulation), Path(folder), factor)
-            assert found.run.status == "finished", found.run.message
-            yield found
-
-
-def show_under_load(seeds: int = 20) -> None:
-    for name, factor in FACTORS.items():
-        keys = FORCE_NOISE_AND_EDDIES | ({"force_dependence": 0} if factor else {})
-        rms = [found.rms for found in _runs(seeds, 20_000, factor, **keys)]
-        print(
-            f"Noise, eddy currents, spikes and {name}: {np.sqrt(np.mean(np.square(rms))):.4f} mm "
-            f"rms, and {max(rms):.4f} mm in the worst run"
-        )
-    for condition in "new", "typical", "worn":
-        pairs = [(x.errors, x.uncertainties) for x in _runs(seeds, 30_000, condition=condition)]
-        errors, uncertainties = map(np.concatenate, zip(*pairs, strict=True))
-        rms = np.sqrt(np.mean(errors**2))
-        print(
-            f"{condition}: {rms:.3f} mm rms; ±2 uncertainty_mm holds the truth "
-            f"{np.mean(abs(errors) < 2 * uncertainties):.1%} of the time, and is "
-            f"{2 * uncertainties.mean() / rms:.1f} times the rms error"
-        )
-
-
 def main() -> None:
-    if sys.argv[1:2] == ["load"]:
-        show_under_load(*map(int, sys.argv[2:]))
-        return
     show_accuracy()
     show_faults()
     show_clean_readings(int(sys.argv[1]) if len(sys.argv) > 1 else 150_000)
-    show_under_load()
 
 
 if __name__ == "__main__":

@@ -38,6 +38,8 @@ class ShorteningWatch:
     longest: float = 0.0
     lost: float = 0.0
     seconds_short: float = 0.0
+    last_jump: float = 0.0
+    """mm that the last reading moved unexplained. A jump within a reading shows half in each."""
 
     def is_dangerous(self, limit: float) -> bool:
         return bool(self.shortfall) and max(self.shortfall, self.longest - self.length) >= limit
@@ -49,16 +51,22 @@ class ShorteningWatch:
         noise = 6 * math.hypot(sigma, self.sigma)
         hidden = gap > 8 and expected - step > max(DANGEROUS, 0.4 * expected)
         jump, slack = step - expected, noise + expected / 2
-        if step < -_SUDDEN - noise or hidden:
-            self.shortfall += expected - step
+        fell, rose = min(self.last_jump, 0.0), jump + max(self.last_jump, 0.0)
+        self.last_jump = 0.0
+        if (step < -noise / 4 and step + fell < -_SUDDEN - noise) or hidden:
+            self.trusted -= 0.0 if self.shortfall else fell
+            self.shortfall += expected - step - fell
             self.doubt += expected / 2
-        elif self.shortfall and self._is_back(length, jump, slack):
+        elif self.shortfall and self._is_back(length, rose, slack):
             self.shortfall = self.doubt = 0.0
         elif self.shortfall and jump > self.shortfall / 2 + slack and length < self.trusted:
             self.shortfall = self.trusted - length
-        elif self.lost and abs(jump - self.lost) < min(slack, self.lost / 3):
+        elif self.lost and min(abs(jump - self.lost), abs(rose - self.lost)) < min(
+            slack, self.lost / 3
+        ):
             self.lost = 0.0
         elif gap > 0:
+            self.last_jump = min(step, 0.0) or max(jump, 0.0)
             # One jump must not pass for a lasting rate.
             rate = min(step / gap, 3 * self.rate + 0.04)
             self.rate = max(self.rate + (rate - self.rate) / 4, 0.0)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import lfilter
 
 from rig.control.bench.simulated import open_simulated_bench
 from rig.control.launch.launching import Launch
@@ -74,3 +75,25 @@ def lengths_of(test, folder, drop_factor=None):
     errors, _ = crack_errors(run, read_truth(folder / "truth.csv"))
     trusted = np.isfinite(run.crack["crack_length_mm"])
     return Lengths(run, errors, run.crack["uncertainty_mm"][trusted], run.crack["time_s"][trusted])
+
+
+class StrainedSignal:
+    """A bench model: a frame of the first order, and a drop that rises 0.5 % at full force."""
+
+    def __init__(self):
+        self._state = np.zeros(1)
+
+    def follow(self, command, dt, compliance):
+        kept = math.exp(-math.tau * 20 * dt)
+        forces, self._state = lfilter([1 - kept], [1, -kept], command, zi=self._state)
+        return forces
+
+    def drop_factor(self, time_s, mean_force):
+        return 1 + 0.005 * mean_force / FULL_FORCE
+
+
+def no_twin_test(steps, *, has_channel=True, tables=None, **simulation):
+    tables = {"dcpd": {"reference": False}, **(tables or {})}
+    if has_channel:
+        tables.setdefault("channel", {"temperature": {"unit": "degC"}})
+    return bend_test(steps, tables, **simulation)

@@ -86,7 +86,9 @@ class ComplianceWatch:
         else:
             peaks = np.rint((np.array(times) - start) * rate).astype(int)
             used = int(peaks[-1]) - 1
-            if steps[0] == steps[-1] > 0:
+            if steps[0] != steps[-1]:  # A step's first window begins with its first peak.
+                used = max(int(peaks[steps.index(steps[-1])]) - 1, 0)
+            elif steps[0]:
                 middle, window = len(times) // 2, samples[:, peaks[0] : peaks[-1] + 1]
                 place = (cycle + middle, times[middle], steps[0])
                 reading = self._measure(window, len(times) - 1, *place)
@@ -114,20 +116,21 @@ class ComplianceWatch:
         """Under a cycle of many minutes. While the force stands still, there is nothing to read."""
         time = start + float(np.argmax(samples[0])) / self._player.rate
         cycle, step = self._journal.cycle_at(time)
-        reading = self._measure(samples, 4, cycle, time, step)
+        reading = self._measure(samples, 1, cycle, time, step)
         return reading if step and not math.isnan(reading.fit.compliance) else None
 
     def _measure(
         self, samples: Floats, cycles: int, cycle: int, time: float, step: int
     ) -> ComplianceReading:
         settings, rate, noise = self._settings, self._player.rate, self._player.guard.noise
-        stride = samples.shape[1] // (cycles * _MOST_FITTED_A_CYCLE) + 1
+        duration, most = samples.shape[1] / rate, cycles * _MOST_FITTED_A_CYCLE
+        if samples.shape[1] > most:
+            samples = _without_dwells(samples, noise)
+        stride = samples.shape[1] // most + 1
         force, opening = samples[:, ::stride]
         least, greatest = float(force.min()), float(force.max())
         frequency = self._host.test.programmes()[step - 1].cycle_shape.frequency
-        reading = ComplianceReading(
-            cycle, time, step, samples.shape[1] / rate, frequency, least, greatest
-        )
+        reading = ComplianceReading(cycle, time, step, duration, frequency, least, greatest)
         # Compression shuts any crack, so the fit is placed in the tensile part.
         bottom = max(least, 0.0)
         if greatest - bottom < _LEAST_SPAN * noise:
@@ -135,7 +138,7 @@ class ComplianceWatch:
         band = bottom + (greatest - bottom) * np.array([settings.fit_from, settings.fit_to])
         widest = force[opening == opening.max()]
         is_clipped = len(widest) > 2 * cycles and bool(np.median(widest) < band[1] - 3 * noise)
-        fit, opening = self._fitter.fit(force, opening, band, rate / stride)
+        fit, opening = self._fitter.fit(force, opening, band, rate / stride, cycles / duration)
         opens = secant = math.nan
         if fit.compliance > 0:
             opens = opening_force(force, opening, settings.offset_percent)
@@ -154,6 +157,13 @@ class ComplianceWatch:
         rows["force_N"], rows["opening_mm"] = samples[:, kept]
         self._journal.writer.append("loops", rows)
         self._loop_due = cycle + self._settings.loop_every
+
+
+def _without_dwells(samples: Floats, noise: float) -> Floats:
+    force = samples[0]
+    is_kept = (force > force.min() + 10 * noise) & (force < force.max() - 10 * noise)
+    is_kept[::100] = True
+    return samples[:, is_kept]
 
 
 def _secant(force: Floats, opening: Floats) -> float:

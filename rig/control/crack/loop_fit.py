@@ -9,10 +9,11 @@ from analysis.arrays import Floats
 
 _LEAST_SAMPLES = 20
 _LONGEST_LAG_S = 0.005
-_MAINS_HZ = np.array([50.0, 60.0])
+_MAINS_HZ = (50.0, 60.0)
+# Times the test's frequency. Below, hum cannot be told from the line; above, it averages out.
+_HUM_FROM, _HUM_TO = 2.4, 30.0
 _LAG_SETTLED = 0.3  # samples
 _PASSES = 3
-_TINY = 1e-12
 
 
 class LoopFit(NamedTuple):
@@ -34,13 +35,11 @@ class LoopFitter:
 
     def __init__(self) -> None:
         self._lag = 0.0
-        self._hum = np.ones(len(_MAINS_HZ))
-        """The variance of the hum at each of those frequencies, over that of the scatter."""
 
     def fit(
-        self, force: Floats, opening: Floats, band: Floats, rate: float
+        self, force: Floats, opening: Floats, band: Floats, rate: float, frequency: float
     ) -> tuple[LoopFit, Floats]:
-        """Between two forces, for samples at this rate. Also gives the opening, put in step."""
+        """Between two forces, for a sample rate and a test frequency. The opening is put in step."""
         # Noise in the force would flatten the line too. A sample's neighbours have other noise,
         # so they choose the samples and serve as the instrumental variable.
         before, after = force[:-4] + force[1:-3], force[3:-1] + force[4:]
@@ -49,15 +48,15 @@ class LoopFitter:
         if len(inside) < _LEAST_SAMPLES:
             return LoopFit(), opening
         # Hum keeps its place in a cycle of 10 Hz for many seconds, and would tilt the line.
-        phases = np.outer(_MAINS_HZ * (math.tau / rate), inside)
+        mains = [each for each in _MAINS_HZ if _HUM_FROM < each / frequency < _HUM_TO]
+        phases = np.outer(np.array(mains) * (math.tau / rate), inside)
         slope = (after[inside] - before[inside]) / 6
         regressors = np.vstack([force[inside + 2], slope, np.sin(phases), np.cos(phases)])
         instruments = np.vstack([near[inside], regressors[1:]])
         means = regressors.mean(axis=1)
         regressors -= means[:, None]
         instruments -= instruments.mean(axis=1, keepdims=True)
-        ridge = np.diag([_TINY, _TINY, *np.tile(1 / self._hum, 2)])
-        inverse = np.linalg.inv(instruments @ regressors.T + ridge)
+        inverse = np.linalg.pinv(instruments @ regressors.T)
         places, longest_lag = np.arange(len(force), dtype=float), _LONGEST_LAG_S * rate
         for _ in range(_PASSES):
             lag = self._lag = min(max(self._lag, -longest_lag), longest_lag)
@@ -70,9 +69,6 @@ class LoopFitter:
             if abs(self._lag - lag) < _LAG_SETTLED:
                 break
         scatter = float(np.std(seen - weights @ regressors))
-        # Allowing for hum that is not there costs precision, so its size is learnt.
-        sizes = np.square(weights[2:] / max(scatter, _TINY)) + np.diag(inverse)[2:]
-        self._hum += (np.clip(sizes.reshape(2, -1).mean(axis=0), 1e-4, 10.0) - self._hum) / 2
         error = scatter * math.sqrt(abs(inverse[0, 0]))
         return LoopFit(
             float(weights[0]), error, float(seen.mean() - weights @ means), scatter

@@ -21,6 +21,8 @@ from rig.control.dcpd.unreversed import as_if_reversed
 from rig.control.dcpd.wiring import LEAST_DROP
 
 _OF_STRAIN = 1.5e-3  # what a sweep may show with no faces touching
+_SPIKE = 12.0  # times the median variance
+_BENT = 0.3  # of the rest: it may follow the mean force, and not each moment's
 _LEAST_SIZE = 1e-4
 _RATE_AT_REST = 1e-6
 _PEAK_FADES_OVER = 1.0  # mm of growth
@@ -46,11 +48,11 @@ class LoadEffect:
         self._memory: Floats = memory
         self._filter = (state, spread, memory, np.zeros((3, kalman.PLACES)))
         self._sweep: list[tuple[Floats, Floats]] = []
-        self._time = -math.inf
+        self._time, self._is_wary = -math.inf, True
         # Compiled now, while the frame is not yet waiting for its command.
         terms = self._terms(np.ones(1), np.zeros(4), 1, 1.0)
         scratch = (state.copy(), spread.copy(), memory.copy(), self._filter[3])
-        kalman.learn(*scratch, terms, np.ones(7))
+        kalman.learn(*scratch, terms, np.ones(8), False)
         kalman.find_effects(*scratch, terms, np.zeros(5))
 
     def expect_peak(self, peak: float) -> None:
@@ -86,8 +88,10 @@ class LoadEffect:
         terms -= kept["at_baseline"]
         if seen is not None:
             if not memory[kalman.SIZE]:
-                self._begin(seen[2])
-            kalman.learn(*self._filter, terms, seen)
+                self._begin(seen)
+            if memory[kalman.SIZE]:
+                # A second surprise in a row is no spike.
+                self._is_wary = kalman.learn(*self._filter, terms, seen, self._is_wary)
         if is_baseline:
             return raw._replace(force=mean_force)
         if is_new_peak and memory[kalman.IS_REAL]:
@@ -128,10 +132,15 @@ class LoadEffect:
         ):
             return None
         drop = cracked.drop
-        if raw.has_reference:
-            self._learn_noise((twin.outer**2 + twin.inner**2) / 4 / (drop * twin.drop))
-        elif is_baseline:  # Later, the load is in these differences too.
-            self._learn_noise((cracked.outer**2 + cracked.inner**2) / 4 / drop**2)
+        noise = (twin.outer**2 + twin.inner**2) / 4 / (drop * twin.drop)
+        if is_baseline:  # Later, the load is in the specimen's own differences.
+            own = (cracked.outer**2 + cracked.inner**2) / 4 / drop**2
+            noise = max(own, (own + noise) / 2)
+        if self._memory[kalman.SIZE] and (is_baseline or raw.has_reference):
+            is_spike = noise > _SPIKE * self._memory[kalman.NOISE]
+            self._learn_noise(noise)
+            if is_spike:
+                return None
         seconds, self._time = raw.time - self._time, raw.time
         is_gap = not 0 < seconds < 2.5 * (raw.end - raw.start)
         if math.isinf(seconds) or (is_gap and not is_baseline):  # Growth may have gone unseen.
@@ -139,7 +148,7 @@ class LoadEffect:
             self._filter[1][kalman.LEVEL, kalman.LEVEL] += 1e-4
         first, second, third, fourth = raw.conversion_starts
         seen = (cracked.inner / drop, cracked.outer / drop, math.log(drop / twin.drop))
-        return np.array([*seen, third - second, fourth - first, seconds, grown])
+        return np.array([*seen, third - second, fourth - first, seconds, grown, noise])
 
     def _learn_noise(self, variance: float) -> None:
         memory, noise = self._memory, max(variance, 1e-12)
@@ -147,18 +156,29 @@ class LoadEffect:
         known += (min(noise, 10 * known if count > 4 else noise) - known) / count
         memory[kalman.NOISE], memory[kalman.COUNT] = known, count
 
-    def _begin(self, level: float) -> None:
+    def _begin(self, first: Floats) -> None:
         """The sweep shows how large an effect to expect, and is then the first lesson."""
         state, spread, memory, _ = self._filter
+        # A spike in one of so few readings would pass for the load's effect.
+        noises = [seen[7] for _, seen in self._sweep] + [first[7]]
+        limit, level = _SPIKE * max(float(np.median(noises)), 1e-12), first[2]
+        if first[7] > limit:
+            return
+        self._sweep = [each for each in self._sweep if each[1][7] <= limit]
+        for noise in noises:
+            self._learn_noise(noise if noise <= limit else limit / _SPIKE)
         apart = [abs(seen[2] - level) for _, seen in self._sweep]
         size = max(apart, default=0.0)
         shut = memory[kalman.SIZE] = max(size - _OF_STRAIN, _LEAST_SIZE)
         is_swept = self.kept["at_baseline"][kalman.MEAN] > kalman.BENDS
         bends = np.clip(size, np.where(is_swept, 1e-3, 3e-3), 3e-3)
+        bends[1:] = np.maximum(
+            bends[1:], _BENT * (size - _OF_STRAIN) * is_swept[1:] / kalman.BENDS[1:]
+        )
         weights = [np.clip(3 * size, 2e-3, 5e-3), *bends, *[shut / 2] * len(kalman.SHUT_BELOW)]
         state[kalman.LEVEL] = level
         spread[:] = np.diag(np.square([0.1, _RATE_AT_REST, *weights]))
         for terms, seen in self._sweep:
             terms -= self.kept["at_baseline"]
             memory[kalman.LAST_MEAN] = terms[kalman.WHOLE, kalman.MEAN]  # No crack grows in it.
-            kalman.learn(*self._filter, terms, seen)
+            kalman.learn(*self._filter, terms, seen, False)

@@ -28,6 +28,7 @@ NEW_RATE = 1.5e-4
 _MATTERS = 4e-4  # So large an effect needs less proof.
 _NEGLIGIBLE = 1e-4
 _RATE_KNOWN_AFTER = 3  # readings
+_SPIKE = 16.0  # variances
 _LARGEST_JUMP = 0.015
 
 
@@ -119,18 +120,39 @@ def _observe(state: Floats, spread: Floats, work: Floats, seen: float, error: fl
 
 
 @compiled
+def _aim_at_rise(work: Floats, terms: Floats, outer: int, seconds: float) -> None:
+    for place in range(PLACES):
+        work[0, place] = terms[2 + outer, place] - terms[1 - outer, place]
+        work[2, place] = 0.0
+    work[0, RATE], work[2, RATE] = seconds, outer
+
+
+@compiled
 def learn(
-    state: Floats, spread: Floats, memory: Floats, work: Floats, terms: Floats, seen: Floats
-) -> None:
-    """`seen` holds the inner rise, the outer rise and the level; the seconds that each spans, the
-    level's being those since the last; and the mm grown since then."""
+    state: Floats,
+    spread: Floats,
+    memory: Floats,
+    work: Floats,
+    terms: Floats,
+    seen: Floats,
+    is_wary: bool,
+) -> bool:
+    """`seen` begins with the inner rise, the outer rise and the level; the seconds that each spans,
+    the level's being those since the last; and the mm grown since then.
+
+    False if it `is_wary`, and passed the reading over as one with a spike.
+    """
     _carry_on(state, spread, memory, terms, seen[5], seen[6])
     noise, scatter = memory[NOISE], max(memory[SCATTER], 0.0)
+    for outer in range(2 * is_wary):
+        _aim_at_rise(work, terms, outer, seen[3 + outer])
+        value, variance = _foresee(state, spread, work)
+        if (seen[outer] - value) ** 2 > _SPIKE * (variance + 2 * noise + 2 * scatter):
+            memory[SINCE_CHANGE] -= 1
+            return False
     for outer in range(2):
-        for place in range(PLACES):
-            work[0, place] = terms[2 + outer, place] - terms[1 - outer, place]
-            work[2, place] = 0.0
-        work[0, RATE], work[2, RATE], growth = seen[3 + outer], outer, seen[3 + outer] * state[RATE]
+        _aim_at_rise(work, terms, outer, seen[3 + outer])
+        growth = seen[3 + outer] * state[RATE]
         error = 2 * noise + scatter + outer * (scatter + growth * growth / 2)
         beyond = _observe(state, spread, work, seen[outer], error) - 2 * noise
         if not outer:
@@ -141,7 +163,7 @@ def learn(
     uneven, distance = max(state[RATE] * state[RATE] - 2 * spread[RATE, RATE], 0.0), 0.0
     spread[LEVEL, LEVEL] += uneven * seen[5] * seen[5] + noise / 100 + scatter / 4
     if not (memory[SINCE_CHANGE] or memory[IS_REAL]):
-        return  # Until the new rate is better known, growth could pass for the load's effect.
+        return True  # Until the new rate is better known, growth could pass for the load's effect.
     for place in range(PLACES):
         work[0, place] = terms[WHOLE, place]
         distance += work[0, place] * work[0, place]
@@ -154,6 +176,7 @@ def learn(
         work[2, place] = terms[WHOLE, place] if is_of_load else 0.0
     work[2, LEVEL] = 0.0 if is_of_load else 1.0
     _observe(state, spread, work, seen[2], noise / 2 + scatter / 8)
+    return True
 
 
 @compiled

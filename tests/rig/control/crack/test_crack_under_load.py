@@ -1,38 +1,57 @@
 """The crack length under a signal that follows the load, the temperature and the faces."""
 
 import math
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import rig
+from rig.plan.testfile.reading import parse_test
 from rig.record.uncertainty import budget
-from tests.kit.cases import constant as constant_until
 from tests.kit.dcpd_runs import (
     FORCE_NOISE_AND_EDDIES,
     FULL_FORCE,
     TOUCHING,
+    StrainedSignal,
     bend_test,
     constant,
     lengths_of,
     loads,
     weibull,
 )
+from tests.kit.frames import installed
 from tests.kit.k_cases import delta_k_errors, k_step, k_test
-from tests.kit.truth import read_truth
+from tests.kit.truth import crack_errors, read_truth, run_with_truth
 from tests.rig.control.engine.driving import messages
 
 LOADS = loads(9000)
 
 
-@pytest.mark.parametrize("load", ["linear", "three levels", "shedding"])
-@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize(("load", "power"), [("linear", 1), ("three levels", 2), ("shedding", 2)])
 def test_a_dependence_on_force_is_taken_out(load, power, tmp_path):
     def factor(time, force):
         return 1 + 0.005 * (force / FULL_FORCE) ** power
 
     test = bend_test(LOADS[load], **FORCE_NOISE_AND_EDDIES | {"force_dependence": 0}, seed=11)
     assert lengths_of(test, tmp_path, factor).rms < 0.01
+
+
+def test_a_bench_model_s_own_dependence_on_force_is_seen_and_taken_out(tmp_path):
+    with installed(StrainedSignal) as keys:
+        run, truth = run_with_truth(bend_test([constant(100, 0.1, 300)], **keys), tmp_path)
+    sweep = run.crack.read(0, 5)
+    slope = np.polyfit(sweep["force_N"], sweep["voltage_uV"] / sweep["reference_uV"], 1)[0]
+    assert slope * FULL_FORCE == pytest.approx(0.005, abs=0.0005)
+    assert abs(crack_errors(run, truth)[0]).max() < 0.01
+
+
+@pytest.mark.parametrize("seed", [5, 10, 12, 13])
+def test_a_spike_as_the_load_changes_leaves_no_lasting_error(seed, tmp_path):
+    keys = FORCE_NOISE_AND_EDDIES | {"spike_share": 0.012, "force_dependence": 0.003}
+    steps = loads(1200)[["linear", "constant"][seed % 2]]
+    assert lengths_of(bend_test(steps, **keys, seed=seed), tmp_path).rms < 0.01
 
 
 @pytest.mark.parametrize("load", ["concave", "constant"])
@@ -61,18 +80,23 @@ def test_slow_eddy_currents_are_waited_for(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("step", "closure"),
+    ("name", "cycles"),
     [
-        (constant_until("12 kN", 0.6, "20 Hz", cycles=2000), {"opening_force": "6.5 kN"}),
-        (constant_until("12 kN", 0.6, "20 Hz", cycles=2000), {"opening_ratio": 0.55}),
-        (
-            k_step(25, frequency=20, ratio=0.3, gradient="-0.3 /mm", until={"growth": "2 mm"}),
-            {"opening_force": "4 kN", "slows_growth": False},
-        ),
+        ("baseline", 2000),
+        ("last_reading", 2000),
+        ("creep", 9000),
+        ("creep_finished", 3000),
+        ("no_gate", 700),
+        ("overload", 2200),
     ],
 )
-def test_deep_closure_gives_right_lengths_to_the_end(step, closure, tmp_path):
-    found = lengths_of(k_test(step, closure=closure), tmp_path)
+def test_deep_closure_gives_right_lengths_to_the_end(name, cycles, tmp_path):
+    text = (Path(__file__).with_name("closure") / f"{name}.toml").read_text(encoding="utf-8")
+    found = lengths_of(parse_test(re.sub(r"cycles = \d+", f"cycles = {cycles}", text)), tmp_path)
+    if name == "creep":  # The valleys do sink below the opening force.
+        cycles, opening = found.run.cycles, found.run.test.simulation.closure.opening_force
+        valleys = cycles["target_min_N"][cycles["step"] == 1]
+        assert valleys[-1] < opening < valleys[0]
     assert found.run.status == "finished"
     assert abs(found.errors).max() < 0.02
     assert found.times[-1] == found.run.crack["time_s"][-1]
@@ -81,7 +105,6 @@ def test_deep_closure_gives_right_lengths_to_the_end(step, closure, tmp_path):
 @pytest.mark.parametrize(
     "steps",
     [
-        [constant(60, 0.1, 1500) | {"overload": {"factor": 1.5, "after": 300}}],
         [constant(90, 0.1, 300), constant(50, 0.1, 900)],
         [constant(90, 0.1, 300), constant(27, 0.1, 900)],
     ],

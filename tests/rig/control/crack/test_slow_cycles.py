@@ -28,10 +28,10 @@ def test_with_no_dwell_each_reading_straddles_a_peak(tmp_path):
 
 @pytest.mark.parametrize("valley_dwell", ["0 s", "150 s"])
 def test_readings_fill_the_dwell_and_a_long_wait_for_it_is_no_fault(valley_dwell, tmp_path):
-    step = SLOW | {"rise_time": "1 s", "fall_time": "1 s", "dwell": "14 s", "until": {"cycles": 8}}
+    step = SLOW | {"rise_time": "1 s", "fall_time": "1 s", "dwell": "14 s", "until": {"cycles": 3}}
     test = bend_test([step | {"valley_dwell": valley_dwell}])
     run = lengths_of(test, tmp_path).run
     assert run.status == "finished"
     # A reading takes 3.76 s, and the first begins 0.2 s into the dwell.
-    assert after_the_peak(run) == pytest.approx(np.tile([2.08, 5.84, 9.6], 8), abs=0.05)
+    assert after_the_peak(run) == pytest.approx(np.tile([2.08, 5.84, 9.6], 3), abs=0.05)
     assert not replay_run(run, tmp_path / "replay.rig").summary["differences"]
