@@ -26,7 +26,8 @@ class TruthLog:
         if file.tell() == 0:
             file.write(HEADER)
         self._signals: Floats = np.empty((3, 0))
-        self._first_sample = 0
+        self._waiting: list[Floats] = []
+        self._first_sample = self._samples = 0
         self._places: Ints = np.empty((0, 3), np.int64)
 
     def write(self, rows: Floats) -> None:
@@ -44,7 +45,12 @@ class TruthLog:
         self._places = self._places[self._places[:, 0] < sample]
 
     def add(self, signals: Floats, start_time: float, rate: float) -> None:
-        self._signals = np.concatenate((self._signals, signals), axis=1)
+        self._waiting.append(signals)
+        self._samples += signals.shape[1]
+        # Joining the pieces of a long dwell at every tick would take ever longer.
+        if len(self._places) and self._samples < self._places[0, 2]:
+            return
+        self._join()
         rows = _cut_rows(
             self._signals, self._places - self._first_sample, int(_LATEST_PEAK_S * rate)
         )
@@ -60,6 +66,7 @@ class TruthLog:
 
     def end_stream(self, start_time: float, rate: float) -> None:
         """A cycle that was broken off gets its row too, with the most that it reached."""
+        self._join()
         force, lengths = self._signals[FORCE], self._signals[CRACK]
         for valley in self._places[:, 0] - self._first_sample:
             if valley < len(force):
@@ -67,6 +74,9 @@ class TruthLog:
                 time = start_time + (top + self._first_sample) / rate
                 self.write(np.array([[time, force[valley], force[top], lengths[-1]]]))
         self._places = self._places[:0]
+
+    def _join(self) -> None:
+        self._signals, self._waiting = np.concatenate((self._signals, *self._waiting), axis=1), []
 
     def flush(self) -> None:
         self._file.flush()

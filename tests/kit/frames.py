@@ -98,3 +98,17 @@ def _settles(hydraulics, compliance, peak):
     command = np.concatenate((np.linspace(0, peak, 2000), np.full(2000, 0.8 * peak)))
     force = HydraulicLoop(hydraulics, 0.0, 0.0, 0).follow(command, 0.0, 1e-3, compliance)
     return np.ptp(force[2500:2800]) < 0.01 * peak
+
+
+@contextlib.contextmanager
+def true_samples():
+    """Gathers the hydraulics' true force, in pieces of two rows: times and forces."""
+    pieces, follow = [], HydraulicLoop.follow
+
+    def following(loop, command, time, dt, compliance):
+        force = follow(loop, command, time, dt, compliance)
+        pieces.append(np.array([time + dt * np.arange(len(force)), force]))
+        return force
+
+    with patch.object(HydraulicLoop, "follow", following):
+        yield pieces

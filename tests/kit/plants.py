@@ -18,10 +18,10 @@ class PublishedPlant:
         mass = np.polyadd(np.polymul([1, 3.3], [29.13, 114.2, 1.19e6]), [4.2297e6, 0])
         self.denominator = np.polyadd(np.polymul([1, 425, 99_976], mass), [2.1283e13])
         self.numerator = [1.0261 * 2.1283e13]
-        self._dt, self._last = None, 0.0
+        self._dt, self._parts = None, signal.residue(self.numerator, self.denominator)
 
     def follow(self, command, dt, compliance):
-        residues, poles, _ = signal.residue(self.numerator, self.denominator)
+        residues, poles, _ = self._parts
         if self._dt is None:
             self._modes = np.zeros(len(poles), complex)
         self._dt, force = dt, np.zeros(len(command))

@@ -25,6 +25,7 @@ _SATURATION = 0.001  # of the capacity, as a sudden difference of mean force and
 _UNSETTLED, _SETTLING_CYCLES, _SETTLING_SWINGS = 0.01, 100, 20
 _TELLING_SWING, _UNSEEN_SLACK = 0.03, 0.002  # of the capacity
 _LEAST_SWING = 0.003  # of the capacity: smaller tuning cycles show nothing at all
+_TOUCH = 0.00015  # of the capacity
 _VENTURE, _LEAST_MISS = 1.25, 0.008
 _RECOVERY_S = 1.0
 _VARIED, _VARIETY_MEMORY = 0.05, 8.0
@@ -158,6 +159,7 @@ class Compensator:
         model["surprise"], model["means"] = 1.0, level / capacity
         self.pace["proven"], self.pace["venture"] = speed, math.inf if self.is_linear else _VENTURE
         self.plan["known_swing"] = self.plan["seen_swing"] = swing
+        self.plan["touch"] = 0.0 if self.is_linear else _TOUCH * capacity
         self.points[:] = np.nan
         self._solve_corrections()
         # Tuning within a worn valve's dead band shows nothing of how wide that is.

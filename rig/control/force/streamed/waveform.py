@@ -45,6 +45,8 @@ PLAN = np.dtype(
         ("variety", "f8"),
         # No valley is aimed nearer to zero than this, lest the load train lose contact.
         ("seating", "f8"),
+        # Nor is a steady force of zero held lower than this, lest the actuator creep away.
+        ("touch", "f8"),
         ("block_length", "i8"),
         ("unrendered", "i8"),
         # The longest half cycle that was slowed since this was last read, in samples.
@@ -218,7 +220,10 @@ def _aim(
         if waits:
             row["low"], row["teaches"][VALLEY] = valley, False
     # In a dwell the frame comes to its steady force, which needs no correction.
-    row["level"] = plan["level"] = peak if row["dwell"] else row["high"]
+    row["level"] = peak if row["dwell"] else row["high"]
+    if 0 <= valley <= peak < plan["touch"]:
+        row["low"] = row["high"] = row["level"] = plan["touch"]
+    plan["level"] = row["level"]
 
 
 @compiled
