@@ -45,7 +45,7 @@ class TruthLog:
         self._places = self._places[self._places[:, 0] < sample]
 
     def add(self, signals: Floats, start_time: float, rate: float) -> None:
-        self._waiting.append(signals)
+        self._waiting.append(signals.copy())
         self._samples += signals.shape[1]
         # Joining the pieces of a long dwell at every tick would take ever longer.
         if len(self._places) and self._samples < self._places[0, 2]:
