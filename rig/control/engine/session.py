@@ -67,6 +67,7 @@ class Session:
             cycles_before=writer.cycles,
             marks=bench.simulator.mark if bench.simulator else None,
             rewind=checkpoint.rewind,
+            now=self.clock.now,
         )
         self.guard = self.player.guard
         self.journal = Journal(test, writer, self.player, self.clock, controls, checkpoint, hooks)

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -29,6 +30,9 @@ LIMIT_ALLOWANCE = 0.005
 """Of the span between the limits, since a target may lie on one."""
 
 PRESSURE_LINGERS_S = 0.1
+
+Now = Callable[[], float]
+"""The clock's time. `float` stands for one that never moves."""
 
 _LEAST_MARGIN = 0.002  # with none at all, no finite frequency would do
 _TARGET_SLACK = 1e-6  # N
@@ -60,8 +64,8 @@ class Band:
 class Guard:
     """Checks every target, command sample and measured sample, and opens the interlock."""
 
-    def __init__(self, frame: Frame, bounds: Bounds, rate: float) -> None:
-        self._frame = frame
+    def __init__(self, frame: Frame, bounds: Bounds, rate: float, now: Now = float) -> None:
+        self._frame, self._now, self._read_at = frame, now, now()
         self._bounds = bounds
         self.static = StaticGain()
         self.rate = rate
@@ -347,12 +351,18 @@ class Guard:
         raise FrameTrip(reason, seen)
 
     def _read(self) -> Monitors:
+        self._read_at = self._now()
         monitors = self._frame.read()
         self.history.add_monitors(monitors.force, monitors.stroke)
         return monitors
 
+    @property
+    def _present_sample(self) -> float:
+        """The DAQ has played on since it was last read."""
+        return self.history.read + (self._now() - self._read_at) * self.rate
+
     def _queue_outlasts_watchdog(self) -> bool:
-        return self.history.queued - self.history.read >= self._watchdog_samples
+        return self.history.queued - self._present_sample >= self._watchdog_samples
 
     def _feed_watchdog(self) -> None:
         if not self._is_fed and self._queue_outlasts_watchdog():

@@ -9,7 +9,7 @@ from drivers.frames.analog import Monitors
 from drivers.frames.counted import CountedFrame, Order
 from drivers.frames.instron import FrameFault
 from rig.control.force.counted.finding import Found
-from rig.control.force.guard import PRESSURE_LINGERS_S, Bounds, Guard
+from rig.control.force.guard import PRESSURE_LINGERS_S, Bounds, Guard, Now
 from rig.control.force.tracking import hunting_slack
 from rig.core.reasons import Reason
 from rig.core.trips import Trip
@@ -26,8 +26,8 @@ class BlockGuard(Guard):
     It must stay within what is being played, and each cycle must have its centre and its size.
     """
 
-    def __init__(self, frame: CountedFrame, bounds: Bounds, rate: float) -> None:
-        super().__init__(frame, bounds, rate)
+    def __init__(self, frame: CountedFrame, bounds: Bounds, rate: float, now: Now = float) -> None:
+        super().__init__(frame, bounds, rate, now)
         self._counted, self._recent_force = frame, 0.0
         self.block_seconds = frame.block_seconds
         self.logged_until = math.inf
@@ -49,7 +49,7 @@ class BlockGuard(Guard):
 
     def _queue_outlasts_watchdog(self) -> bool:
         """No command is streamed. What can run out here is the log."""
-        return self.history.read + self.run_on_time * self.rate <= self.logged_until
+        return self._present_sample + self.run_on_time * self.rate <= self.logged_until
 
     def give(self, order: Order) -> None:
         self.require_in_band(order.level - order.amplitude, order.level + order.amplitude)
@@ -76,8 +76,8 @@ class BlockGuard(Guard):
         fading = math.exp(-len(monitors.force) / (_TAIL_S * self.rate))
         self._recent_force = max(largest, fading * self._recent_force)
         slack = _CORRIDOR_TOLERANCE * self._recent_force + 2 * self.noise_floor
-        slack += hunting_slack(largest, self.rating.capacity)
-        outside = (monitors.force < lowest - slack) | (monitors.force > highest + slack)
+        below, above = (slack + hunting_slack(x, self.rating.capacity) for x in (lowest, highest))
+        outside = (monitors.force < lowest - below) | (monitors.force > highest + above)
         if np.count_nonzero(outside) > 1:
             force = float(monitors.force[outside][-1])
             self.sound_until = self.history.read - len(outside) + int(outside.argmax())

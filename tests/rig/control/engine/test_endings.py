@@ -137,3 +137,16 @@ def test_a_forecast_that_fails_leaves_a_blank(method, tmp_path, monkeypatch):
 @pytest.mark.parametrize("seed", [3, 4, 5])
 def test_a_run_that_is_broken_at_random_has_the_cycles_of_an_unbroken_one(seed, tmp_path):
     assert complaints(seed, tmp_path) == []
+
+
+def test_a_slow_daq_is_fed_only_while_its_queue_outlasts_the_watchdog(tmp_path):
+    queued = []
+
+    def slow_down(session, world):
+        daq = session.bench.frame.daq
+        read, feed = daq.read, daq.feed_watchdog
+        daq.read = lambda: (read(), world.advance_to(world.now + 0.6))[0]
+        daq.feed_watchdog = lambda: (feed(), queued.append(world.queued / world.rate))
+
+    acted_on(quick_test(constant(cycles=60)), tmp_path, slow_down, Timing(2.0, 1.2))
+    assert min(queued) >= 1.2

@@ -182,7 +182,7 @@ def test_a_monitor_that_sinks_is_not_made_up_for(instron, tmp_path):
     assert max(peak for _, _, peak in bench.rises) < 60e3
 
 
-@pytest.mark.parametrize("condition", ["typical"])
+@pytest.mark.parametrize("condition", ["typical", "worn"])
 def test_real_hydraulics_give_no_false_trip(instron, tmp_path, condition):
     bench = instron(constant(cycles=40), condition=condition)
     run = bench.run(tmp_path / "a.rig")
