@@ -186,10 +186,10 @@ class Guard:
         frame = self._frame
         assert isinstance(frame, AnalogFrame)
         try:
-            frame.daq.feed_watchdog()
             held, played = frame.cut()
             if not least <= held <= greatest:
                 frame.hold(held := min(max(held, least), greatest))
+            frame.daq.feed_watchdog()
         except InstrumentError as error:
             self._fail_with(error)
         self._is_cut, self.history.queued = True, self.history.read

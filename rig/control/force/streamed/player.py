@@ -232,16 +232,21 @@ class StreamPlayer:
 
     def cut_queue(self, clock: Clock) -> tuple[Rows, Tally]:
         guard, history, static = self.guard, self.guard.history, self.guard.static
-        guard.receive(clock.now())
-        reach = int(_CUT_WITHIN_S * self.rate)
-        near = history.between(history.read - reach, min(history.read + reach, history.queued))
+        began = clock.now()
+        guard.receive(began)
+        first, reading = history.read, clock.now() - began
+        reach = int(min(_CUT_WITHIN_S, max(guard.seconds_to_watchdog / 3, 0.01)) * self.rate)
+        near = history.between(first - reach, min(first + reach, history.queued))
         least, greatest = map(static.command, (near[REFERENCE].min(), near[REFERENCE].max()))
-        # Held half way down a swing, the force can coast past neither its peak nor its valley.
-        is_high = near[COMMAND, min(reach, history.read) :] > (least + greatest) / 2
-        if len(falling := np.flatnonzero(is_high[:-1] & ~is_high[1:])):
-            clock.sleep_until(clock.now() + falling[0] / self.rate)
-            guard.receive(clock.now())
         slack = 0.002 * (greatest - least) + guard.resolution
+        # Held half way down a swing, the force can coast past neither its peak nor its valley.
+        is_high = near[COMMAND, min(reach, first) :] > (least + greatest) / 2
+        falling = np.flatnonzero(is_high[:-1] & ~is_high[1:]) / self.rate
+        if len(falling := falling[falling > 3 * reading]):
+            clock.sleep_until(began + falling[0] - 2 * reading)
+            guard.receive(clock.now())
+            clock.sleep_until(began + falling[0])
+            slack = -(greatest - least) / 4
         held, played = guard.cut(least - slack, greatest + slack)
         delay = 2 * int(self.compensator.inverse["spacing"][0])
         found = self._break_off(history.read, played - delay, history.read, is_sound=True)
