@@ -35,6 +35,7 @@ Now = Callable[[], float]
 """The clock's time. `float` stands for one that never moves."""
 
 _LEAST_MARGIN = 0.002  # with none at all, no finite frequency would do
+_ROOM_AT_REST = 0.0002  # of the capacity: a real frame is kept a little above zero
 _TARGET_SLACK = 1e-6  # N
 _SILENT_DAQ_S = 1.0
 _FADING_S = 0.1
@@ -200,7 +201,8 @@ class Guard:
         bounds, capacity = self._bounds, self.rating.capacity
         least, most = min(bounds.min_force, self._matched), max(bounds.max_force, self._matched)
         largest_range = min(envelope.largest_range, most - least)
-        margin = max(max(bounds.command_margin, _LEAST_MARGIN) * largest_range, 1e-3)
+        margin = max(bounds.command_margin, _LEAST_MARGIN) * largest_range
+        margin = max(margin, _ROOM_AT_REST * capacity)
         margin = max(margin, margin / 2 + self.static.dither)  # No force can follow the dither.
         self._band = Band(
             max(envelope.lowest, bounds.min_force),
