@@ -39,6 +39,7 @@ class ByClipGauge(CrackSensing):
         self._seen = ""
 
     def start(self, faces: Faces) -> None:
+        self._watch.start()
         if self._checkpoint.progress.crack_length is None:
             self.tracker.start_from(self._estimator.known_length)
         self.go_on(faces)

@@ -54,6 +54,8 @@ class ByDcpd(CrackSensing):
         return not self._is_broken_off
 
     def start(self, faces: Faces) -> None:
+        if self._clip_gauge is not None:
+            self._clip_gauge.start()
         if not (faces or self._estimator.has_baseline):
             length = self._checkpoint.progress.crack_length or self._host.test.specimen.crack_length
             self.take_baseline(length, self.sweep())

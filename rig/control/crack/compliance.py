@@ -10,6 +10,7 @@ from analysis.crack.closure import adjusted_compliance_ratio, opening_force
 from rig.control.crack.compliance_scale import ComplianceScale
 from rig.control.crack.host import Host
 from rig.control.crack.loop_fit import LoopFit, LoopFitter
+from rig.control.force.history import FORCE
 
 COMPLIANCE_COLUMNS = np.dtype(
     [("cycle", "<i8"), ("time_s", "<f8"), ("step", "<i4"), ("in_range", "u1")]
@@ -21,6 +22,7 @@ LOOP_COLUMNS = np.dtype(
 )
 
 WINDOW_S = 3.5
+_STEADY_S = 0.3
 _MOST_SAMPLES = 200_000
 _MOST_FITTED_A_CYCLE = 5000
 _MOST_LOOP_POINTS = 2000
@@ -67,6 +69,11 @@ class ComplianceWatch:
         """Until the window is full. One of slow cycles is then looked at every so often."""
         left = WINDOW_S - self._count / self._player.rate
         return left + 0.01 if left > 0 else WINDOW_S
+
+    def start(self) -> None:
+        """The frame stands still."""
+        force = self._player.guard.history.latest(_STEADY_S)[FORCE]
+        self._fitter.find_hum(force, self._player.rate)
 
     def collect(self) -> ComplianceReading | None:
         """Take in the last tick's samples, which may complete a reading."""

@@ -14,6 +14,7 @@ _MAINS_HZ = (50.0, 60.0)
 _HUM_FROM, _HUM_TO = 2.4, 30.0
 _LAG_SETTLED = 0.3  # samples
 _PASSES = 3
+_CLEAR_HUM = 5.0  # times the power that white noise has at one frequency
 
 
 class LoopFit(NamedTuple):
@@ -35,11 +36,20 @@ class LoopFitter:
 
     def __init__(self) -> None:
         self._lag = 0.0
+        self._mains: list[float] = []
+
+    def find_hum(self, steady_force: Floats, rate: float) -> None:
+        """Allowing for hum that is not there would cost precision."""
+        times = np.arange(len(steady_force)) / rate
+        noise = steady_force - np.polyval(np.polyfit(times, steady_force, 2), times)
+        powers = abs(np.exp(1j * math.tau * np.outer(_MAINS_HZ, times)) @ noise) ** 2
+        is_clear = powers.max() > _CLEAR_HUM * (noise @ noise)
+        self._mains = [_MAINS_HZ[int(powers.argmax())]] if is_clear else []
 
     def fit(
         self, force: Floats, opening: Floats, band: Floats, rate: float, frequency: float
     ) -> tuple[LoopFit, Floats]:
-        """Between two forces, for a sample rate and a test frequency. The opening is put in step."""
+        """Between two forces, at a sample rate and a test frequency. The opening is put in step."""
         # Noise in the force would flatten the line too. A sample's neighbours have other noise,
         # so they choose the samples and serve as the instrumental variable.
         before, after = force[:-4] + force[1:-3], force[3:-1] + force[4:]
@@ -48,7 +58,7 @@ class LoopFitter:
         if len(inside) < _LEAST_SAMPLES:
             return LoopFit(), opening
         # Hum keeps its place in a cycle of 10 Hz for many seconds, and would tilt the line.
-        mains = [each for each in _MAINS_HZ if _HUM_FROM < each / frequency < _HUM_TO]
+        mains = [each for each in self._mains if _HUM_FROM < each / frequency < _HUM_TO]
         phases = np.outer(np.array(mains) * (math.tau / rate), inside)
         slope = (after[inside] - before[inside]) / 6
         regressors = np.vstack([force[inside + 2], slope, np.sin(phases), np.cos(phases)])

@@ -21,7 +21,7 @@ class CrackSensing:
     def __init__(self, host: Host) -> None:
         self._host = host
         self._checkpoint, self._player, self._journal = host.checkpoint, host.player, host.journal
-        self.tracker = CrackTracker(host.checkpoint, host.journal)
+        self.tracker = CrackTracker(host)
 
     @property
     def is_ready(self) -> bool:

@@ -6,10 +6,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from analysis.crack.trend import Trend
-from rig.control.crack.host import Log
+from rig.control.crack.host import Host
 from rig.core.events import EventKind
 from rig.plan.steps.governor import allow_for_shortening, forget_longest
-from rig.record.checkpoint import Checkpoint
 
 _WARN_EVERY_S = 600.0
 
@@ -30,8 +29,9 @@ class Fault:
 
 
 class CrackTracker:
-    def __init__(self, checkpoint: Checkpoint, journal: Log) -> None:
-        self._checkpoint, self._journal = checkpoint, journal
+    def __init__(self, host: Host) -> None:
+        self._host, self._test = host, host.test
+        self._checkpoint, self._journal = host.checkpoint, host.journal
         self.step_origin = 0
         """The run's cycle count less the step's."""
         self.fault: Fault | None = None
@@ -44,6 +44,8 @@ class CrackTracker:
 
     def begin_step(self, origin: int) -> None:
         self.step_origin = origin
+        if self._host.test is not self._test:  # No rate may span a change of load.
+            self._test, self._trend, self._checkpoint.progress.rate = self._host.test, None, None
 
     def take_news(self) -> list[Length]:
         news, self._news = self._news, []

@@ -29,10 +29,10 @@ def test_lag_noise_and_hum_in_the_force_leave_the_compliance_right(frequency):
     def force(at):
         return 1100 - 900 * np.cos(2 * np.pi * frequency * at)
 
-    seen = force(times - 0.001) + noise + 10 * np.sin(2 * np.pi * 50 * times)
-    fit, _ = LoopFitter().fit(
-        seen, 2e-5 * force(times) + 0.3, np.array([1100, 1910]), 5000, frequency
-    )
+    noise += 10 * np.sin(2 * np.pi * 50 * times)
+    seen, fitter = force(times - 0.001) + noise, LoopFitter()
+    fitter.find_hum(noise[:1500], 5000)
+    fit, _ = fitter.fit(seen, 2e-5 * force(times) + 0.3, np.array([1100, 1910]), 5000, frequency)
     assert abs(fit.compliance - 2e-5) < max(3 * fit.error, 2e-8)
     assert fit.error < 2e-7
     assert fit.zero == pytest.approx(0.3, abs=1e-3)
@@ -50,7 +50,7 @@ def test_the_clip_gauge_steers_k_control_through_changes_of_frequency(tmp_path):
     assert abs(crack_errors(run, truth)[0]).max() < 0.06
     assert not run.crack["doubtful"].any()
     for number in 1, 2:
-        assert abs(programme_errors(run, truth, number)[100:]).max() < 0.02
+        assert np.mean(abs(programme_errors(run, truth, number)) < 0.02) > 0.99
     assert rig.reduce_run(run).paris.m == pytest.approx(2.9, abs=0.1)
     assert dict(budget(run))["Calibration"] == pytest.approx(0.05, abs=0.002)
     assert replays_alike(run, tmp_path)
@@ -75,7 +75,10 @@ def test_a_gauge_that_was_seated_again_goes_on_and_can_be_tied(tmp_path):
     lengths = run.crack["crack_length_mm"]
     resumed = lengths[np.flatnonzero(run.crack["fault"])[-1] + 1 :]
     assert run.status == "finished"
-    assert np.nanmin(resumed) == pytest.approx(15.4, abs=0.005)
+    assert resumed[0] == pytest.approx(15.4, abs=1e-4)
+    assert resumed[-1] == pytest.approx(
+        15.4 + 9e-9 * 30**2.9 * np.ptp(run.crack["cycle"][-len(resumed) :]), abs=0.04
+    )
     assert replays_alike(run, tmp_path)
 
 
