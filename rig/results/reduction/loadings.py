@@ -15,7 +15,7 @@ from rig.results.reduction.result import Loading
 
 class StepsInForce:
     def __init__(self, run: Run) -> None:
-        starts, self._tests = [0], [run.test]
+        starts, self._tests = zip(*run.tests(), strict=True)
         self._starts = np.array(starts)
         bands = events_of(run, EventKind.MARKER)
         edges = [(each.cycle - 1, each.cycle - 1 + each.details["cycles"]) for each in bands]

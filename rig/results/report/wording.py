@@ -92,7 +92,7 @@ _CODE = re.compile(r"^[a-z]+(?:-[a-z]+)*: (?=[A-Z])")
 
 
 def label(key: str) -> str:
-    return _LABELS.get(key, re.sub("[_-]", " ", key).capitalize())
+    return _LABELS.get(key, re.sub("[_.-]", " ", key).capitalize())
 
 
 def outcome(summary: Mapping[str, Any]) -> str:
@@ -161,6 +161,7 @@ def _value_words(value: Any, units: Units) -> str:
 
 def _as_words(text: str) -> str:
     text = re.sub(r"(?<=[a-z]) = |[{}]", " ", text).replace("delta_k", "ΔK")
+    text = re.sub(r"(?<=\d) deg([CF])\b", r" °\1", text)
     text = re.sub(
         r"\b(?:limits|dcpd|material|specimen|simulation|load)\.(?=[a-z]+\b)", "the ", text
     )

@@ -6,7 +6,11 @@ import numpy as np
 import pytest
 
 import rig
+from rig.control.engine.edited_test import as_message
+from rig.core.text import percentage
+from rig.plan.testfile.reading import parse_test
 from tests.kit import hidden_laws as hidden
+from tests.rig.operations.replay.runs import operated
 from tests.rig.record.examples import cycles, readings, write_record
 from tests.rig.results.report.test_job import body
 from tests.rig.results.report.test_page import MARKUP
@@ -85,3 +89,39 @@ def test_a_change_is_listed_in_words_and_no_rate_spans_it(tmp_path):
         "Cycle 3,625 Step 1, maximum force: 3.147 kip (was 3.12 kip). "
         "Step 2 is added: type Constant amplitude, ends at cycles 5."
     ) in body(tmp_path / "run.html").text
+
+
+def test_each_rate_of_an_edited_test_goes_by_the_file_then_in_force(tmp_path):
+    def hot(*steps):
+        oven = {"temperature": {"times": ["0 s", "100 s"], "values": ["20 degC", "300 degC"]}}
+        text = hidden.described(
+            list(steps),
+            factor=10,
+            dcpd={"reference": False},
+            channel={"temperature": CHANNELS["oven"]},
+            simulation={"channel": oven},
+        )
+        return parse_test(text, tmp_path)
+
+    first = hidden.constant(14, 0.1, 19) | {"frequency": "1 Hz"}
+    edited = hot(first | {"max_force": "13.9 kN", "dwell": "1 s"})
+    go_on = {"command": "continue", "test": as_message(edited), "confirmed": True}
+    run = operated((200, {"command": "hold"}), (200, go_on)).start(hot(first), tmp_path / "run.rig")
+    reduction = rig.reduce_run(run)
+    table, changed_at = reduction.table(), run.tests()[1][0]
+    assert [each.loading for each in reduction.groups] == [
+        "constant amplitude",
+        "constant amplitude with a dwell of 1 s",
+    ]
+    assert table["frequency_Hz"] == pytest.approx(np.where(table["cycle"] < changed_at, 1, 0.5))
+    law = 10 * hidden.C * (table["delta_k_MPa_sqrt_m"] * 0.9 ** (hidden.GAMMA - 1)) ** hidden.M
+    assert table["rate_mm_per_s"] == pytest.approx(law * table["frequency_Hz"], rel=0.05)
+    rig.write_report(run, tmp_path / "run.html")
+    text = body(tmp_path / "run.html").text
+    for words in (
+        "Step 1, maximum force: 13.9 kN (was 14 kN).",
+        "no reference specimen; corrected for temperature",
+        "Temperature 300 °C, the measured mean",
+        f"{percentage(run.summary['within_tolerance'])} {run.summary['damage_ratio']:.3f}",
+    ):
+        assert words in text
