@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.compiled import compiled
+from analysis.crack import laws
 from analysis.crack import packing as at
 
 MEMORY_SIZE = 8
@@ -87,19 +88,19 @@ def _plain_rate(law: Floats, k_min: float, k_max: float) -> float:
     if not delta_k > 0.0:
         return 0.0
     kind, c, m, threshold = law[at.KIND], law[at.C], law[at.M], law[at.THRESHOLD]
-    if kind == at.TABULATED:
+    if kind == laws.TABULATED:
         return _tabulated_rate(law, delta_k, k_min / k_max)
     if k_max >= law[at.CRITICAL_K]:
         return math.inf
-    if kind == at.NASGRO:
+    if kind == laws.NASGRO:
         return _nasgro_rate(law, k_min, k_max)
     open_share = delta_k / k_max
-    if kind == at.WALKER:
+    if kind == laws.WALKER:
         delta_k *= open_share ** (law[at.GAMMA] - 1)
     if delta_k <= threshold:
         return 0.0
     rate = c * (delta_k**m - (threshold**m if threshold > 0.0 else 0.0))
-    if kind == at.FORMAN:
+    if kind == laws.FORMAN:
         rate /= open_share * (law[at.CRITICAL_K] - k_max)
     return float(rate)
 

@@ -12,6 +12,9 @@ from analysis.arrays import Floats
 from analysis.crack import packing as at
 from analysis.errors import InputError
 
+PARIS, WALKER, FORMAN, NASGRO, TABULATED = range(5)
+"""The number by which the kernels know each law."""
+
 
 class GrowthLaw(Protocol):
     @property
@@ -42,10 +45,10 @@ def pack(kind: int, values: Mapping[int, float]) -> Floats:
 
 def block_powers(packed: Floats, valley: Floats, peak: Floats) -> Floats | None:
     """Each cycle's force range to the power m, if the law needs no more than that of a cycle."""
-    if packed[at.KIND] not in (at.PARIS, at.WALKER) or packed[at.MODEL] != at.NO_RETARDATION:
+    if packed[at.KIND] not in (PARIS, WALKER) or packed[at.MODEL] != at.NO_RETARDATION:
         return None
     ranges = opening_range(valley, peak)
-    if packed[at.KIND] == at.WALKER:
+    if packed[at.KIND] == WALKER:
         ranges = ranges ** packed[at.GAMMA] * np.where(ranges > 0, peak, 0.0) ** (
             1 - packed[at.GAMMA]
         )
@@ -84,7 +87,7 @@ class Paris:
 
     @property
     def packed(self) -> Floats:
-        return self._pack(at.PARIS, {})
+        return self._pack(PARIS, {})
 
     def rate(self, delta_k: float | Floats, ratio: float | Floats = 0.0) -> Floats:
         excess = np.maximum(delta_k, 0.0) ** self.m - self.threshold**self.m
@@ -109,7 +112,7 @@ class Walker(Paris):
 
     @property
     def packed(self) -> Floats:
-        return self._pack(at.WALKER, {at.GAMMA: self.gamma})
+        return self._pack(WALKER, {at.GAMMA: self.gamma})
 
     def rate(self, delta_k: float | Floats, ratio: float | Floats = 0.0) -> Floats:
         return super().rate(delta_k * _open_share(ratio) ** (self.gamma - 1))
@@ -127,7 +130,7 @@ class Forman(Paris):
 
     @property
     def packed(self) -> Floats:
-        return self._pack(at.FORMAN, {at.CRITICAL_K: self.critical_k})
+        return self._pack(FORMAN, {at.CRITICAL_K: self.critical_k})
 
     def rate(self, delta_k: float | Floats, ratio: float | Floats = 0.0) -> Floats:
         return _unless_broken(super().rate(delta_k), _open_share(ratio) * self.critical_k - delta_k)
@@ -165,7 +168,7 @@ class Nasgro(Paris):
     @property
     def packed(self) -> Floats:
         own = {at.CRITICAL_K: self.critical_k, at.P: self.p, at.Q: self.q}
-        return self._pack(at.NASGRO, own | dict(enumerate(self.newman, at.NEWMAN)))
+        return self._pack(NASGRO, own | dict(enumerate(self.newman, at.NEWMAN)))
 
     def opening(self, ratio: float | Floats) -> Floats:
         """Kop over Kmax."""

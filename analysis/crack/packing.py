@@ -8,5 +8,4 @@ MODEL, ZONE, STRENGTH, LEAST_K = range(12, 16)
 CURVES, POINTS, TABLE = range(16, 19)
 """From TABLE on: the load ratios, the log rates, then log ΔK for each ratio."""
 
-PARIS, WALKER, FORMAN, NASGRO, TABULATED = range(5)
 NO_RETARDATION, WHEELER, WILLENBORG = range(3)

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.crack import packing as at
-from analysis.crack.laws import pack
+from analysis.crack.laws import TABULATED, pack
 from analysis.errors import InputError
 
 
@@ -50,7 +50,7 @@ class Tabulated:
     @property
     def packed(self) -> Floats:
         sizes = {at.CURVES: len(self.ratios), at.POINTS: len(self.rates)}
-        head = pack(at.TABULATED, {at.M: self.m, at.THRESHOLD: self.has_threshold, **sizes})
+        head = pack(TABULATED, {at.M: self.m, at.THRESHOLD: self.has_threshold, **sizes})
         return np.concatenate([head, self.ratios, np.log(self.rates), *np.log(self.delta_k)])
 
     def rate(self, delta_k: float | Floats, ratio: float | Floats = 0.0) -> Floats:
