@@ -1,6 +1,6 @@
 """The force against the simulator's truth, on frames that misbehave.
 
-`python -m benchmarks.frames [PART ...]`, of: conditions blocks models orders overloads seeded
+`python -m benchmarks.frames [PART ...]`, of: conditions blocks models orders overloads seeded paper
 """
 
 import sys
@@ -9,6 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+import rig
+from rig.plan.catalogue import example_text
+from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import constant
 from tests.kit.frames import (
     CAPACITY,
@@ -132,7 +135,21 @@ def seeded(count=200):
             measured(f"the published plant, {load}", frame_test(step, seed=SEED, **model))
 
 
-PARTS = {each.__name__: each for each in (conditions, blocks, models, orders, overloads, seeded)}
+def paper():
+    for number in range(1, 8):
+        with tempfile.TemporaryDirectory() as folder:
+            run = rig.run(parse_test(example_text(f"ht80-{number}")), Path(folder) / "run.rig")
+            summary = run.summary
+            print(
+                f"Test {number}, on {run.test.simulation.condition}: {run.status} ({run.reason}) after "
+                f"{summary['cycles']:,} cycles, {summary['within_tolerance']:.2%} within tolerance",
+                flush=True,
+            )
+
+
+PARTS = {
+    each.__name__: each for each in (conditions, blocks, models, orders, overloads, seeded, paper)
+}
 
 
 def main(names):

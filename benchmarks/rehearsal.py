@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from rig.plan.catalogue import ideal_example_text
+from rig.plan.catalogue import example_text, ideal_example_text
 
 
 def timed(folder, *arguments):
@@ -21,14 +21,19 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         timed(folder, "demo")  # So that the loops are compiled.
-        (folder / "test.toml").write_text(ideal_example_text("ht80-2"), encoding="utf-8")
-        seconds, output = timed(folder, "run", "test.toml", "--out", "test.rig", "--json")
-        summary = json.loads(output)
-        assert summary["status"] == "finished", summary
-        print(
-            f"Test 2: {summary['cycles']:,} cycles in {seconds:.1f} s, "
-            f"{summary['test_seconds'] / seconds:,.0f} times real time (target 3,000)"
-        )
+        for condition, text, target in (
+            ("ideal", ideal_example_text("ht80-2"), 3000),
+            ("typical", example_text("ht80-2"), 1500),
+        ):
+            (folder / "test.toml").write_text(text, encoding="utf-8")
+            (folder / "test.rig").unlink(missing_ok=True)
+            seconds, output = timed(folder, "run", "test.toml", "--out", "test.rig", "--json")
+            summary = json.loads(output)
+            assert summary["status"] == "finished", summary
+            print(
+                f"Test 2 on {condition}: {summary['cycles']:,} cycles in {seconds:.1f} s, "
+                f"{summary['test_seconds'] / seconds:,.0f} times real time (target {target:,})"
+            )
         size = (folder / "test.rig").stat().st_size / summary["cycles"]
         print(f"Its record: {size:.1f} bytes a cycle (target 48 at most)")
         for arguments in (["--help"], ["status", "test.rig"]):

@@ -73,6 +73,17 @@ def _bend(signal: Floats, centre: int, apart: int) -> float:
 
 
 @compiled
+def _differences(signal: Floats, centre: int, spacing: int) -> tuple[float, float, float, float]:
+    """The first to the fourth."""
+    mask = len(signal) - 1
+    early, before = signal[(centre - 2 * spacing) & mask], signal[(centre - spacing) & mask]
+    after, late = signal[(centre + spacing) & mask], signal[(centre + 2 * spacing) & mask]
+    level, speed = signal[centre & mask], (after - before) / 2
+    jerk, snap = (late - early) / 2 - 2 * speed, late + early - 4 * (after + before) + 6 * level
+    return speed, after - 2 * level + before, jerk, snap
+
+
+@compiled
 def _terms(
     signal: Floats,
     centre: int,
@@ -87,11 +98,8 @@ def _terms(
 
     The sign of `bend` is the way in which the valve's spool is moving.
     """
-    mask = len(signal) - 1
-    early, before = signal[(centre - 2 * spacing) & mask], signal[(centre - spacing) & mask]
-    after, late = signal[(centre + spacing) & mask], signal[(centre + 2 * spacing) & mask]
-    level = signal[centre & mask]
-    speed = (after - before) / 2
+    level = signal[centre & (len(signal) - 1)]
+    speed, second, jerk, snap = _differences(signal, centre, spacing)
     centred, overlapped = _saturated(speed, _CENTRE * unit), _saturated(speed, _OVERLAP * unit)
     share = level * (1 / capacity)
     loaded = abs(speed) * share
@@ -111,9 +119,9 @@ def _terms(
     )
     terms = (
         speed,
-        after - 2 * level + before,
-        (late - early) / 2 - 2 * speed,
-        late + early - 4 * (after + before) + 6 * level,
+        second,
+        jerk,
+        snap,
         spool - means[7],
         centred - means[3],
         overlapped - means[4],
@@ -141,16 +149,28 @@ def shape(
     reference, spacing, capacity = rings[REFERENCE], inverse["spacing"], inverse["capacity"]
     dt, per_force, offset = 1 / inverse["rate"], 1 / inverse["gain"], inverse["offset"]
     weights, means = inverse["weights"].copy(), _unpacked(inverse["sent_means"])
-    dither, half_dither = inverse["dither"], max(int(0.5 / (_DITHER_HZ * dt) + 0.5), 1)
+    mask, half_dither = len(reference) - 1, max(int(0.5 / (_DITHER_HZ * dt) + 0.5), 1)
+    dither = inverse["dither"] if first // half_dither & 1 else -inverse["dither"]
+    turns_at = half_dither - first % half_dither
+    is_only_lag = not (np.abs(weights[HYSTERESIS:]) > 1e-9).any()
     for i in range(len(out)):
         centre = first + i - 2 * spacing
-        bend = _bend(reference, centre, spacing)
-        terms, means = _terms(
-            reference, centre, spacing, bend, capacity * spacing * dt, capacity, dt, means
-        )
-        force = reference[centre & (len(reference) - 1)] + _weighted(weights, terms)
-        force += dither if (first + i) // half_dither & 1 else -dither
+        if is_only_lag:
+            speed, bend, jerk, snap = _differences(reference, centre, spacing)
+            lead = weights[0] * speed + weights[1] * bend + weights[2] * jerk + weights[3] * snap
+        else:
+            bend = _bend(reference, centre, spacing)
+            terms, means = _terms(
+                reference, centre, spacing, bend, capacity * spacing * dt, capacity, dt, means
+            )
+            lead = _weighted(weights, terms)
+        if i == turns_at:
+            dither, turns_at = -dither, i + half_dither
+        force = reference[centre & mask] + lead + dither
         out[i] = min(max((force - offset) * per_force, floor), ceiling)
+    if is_only_lag:
+        inverse["sent_means"][:3] = reference[(first + len(out) - 1) & mask]
+        return
     for j in range(len(means)):
         inverse["sent_means"][j] = means[j]
 

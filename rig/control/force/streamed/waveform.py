@@ -23,6 +23,7 @@ _PLANNED_MARGIN = 0.92  # of the room for the command, since its reach is only a
 _SETTLING_S = 1.5
 _NOVEL = 1.15
 _BRISK_S = 0.6
+_HASTY_CORNERS = 8.0
 NO_CORNER = 2**40
 """A swing with corners this long is all curve."""
 
@@ -128,7 +129,9 @@ def schedule(
     for i in range(len(rows)):
         row = rows[i]
         valley, peak, fall_s, rise_s, dwell_s = cycles[:, i]
-        row["step"], row["corner"] = step, corner
+        # A slow ramp can turn more sharply, which keeps its force rate close to the one asked for.
+        haste = _HASTY_CORNERS * corner / max(min(fall_s, rise_s) * plan["rate"], 1.0)
+        row["step"], row["corner"] = step, max(corner * min(max(haste, 0.3), 1.0), 2)
         row["ticket"] = 0 if step == MOVE else NOT_LOGGED
         row["previous"], row["valley"], row["peak"] = plan["target"], valley, peak
         row["floor"], row["ceiling"], row["band"] = plan["floor"], plan["ceiling"], plan["band"]

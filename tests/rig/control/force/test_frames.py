@@ -40,7 +40,9 @@ def test_peaks_are_met_and_the_run_says_how_well(condition, frame, load, share, 
     assert ("dither" in messages(run, "force-check")[0]) == (condition == "worn")
     whole = force_accuracy(run, truth, exponent=2.8)
     assert run.summary["within_tolerance"] == pytest.approx(whole.within, abs=0.04)
-    assert run.summary["damage_ratio"] == pytest.approx((1 + whole.equivalent_range) ** 2.8, abs=0.01)
+    assert run.summary["damage_ratio"] == pytest.approx(
+        (1 + whole.equivalent_range) ** 2.8, abs=0.01
+    )
 
 
 def test_a_repeated_block_is_learnt_point_by_point(tmp_path):
