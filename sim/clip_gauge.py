@@ -19,7 +19,9 @@ class SimulatedClipGauge:
     def read(self, signals: Floats, changed_at: int = 0) -> Floats:
         """mm, for each sample. The present faults have stood from sample `changed_at` on."""
         world = self._world
-        opening = world.specimen.gauge_opening(signals[FORCE], signals[CRACK], world.opening_force)
+        opening = world.specimen.clip_gauge_opening(
+            signals[FORCE], signals[CRACK], world.opening_force
+        )
         before, self._seating = self._seating, self._seating_now()
         for part, (gain, zero) in zip(
             np.split(opening, [changed_at]), (before, self._seating), strict=True

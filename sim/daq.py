@@ -57,7 +57,7 @@ class SimulatedDaq:
 
     def __init__(self, world: World, noise: np.random.Generator) -> None:
         self.world = world
-        self.inputs = ("force", "stroke", "clip_gauge")[: 3 if world.specimen.has_gauge else 2]
+        self.inputs = ("force", "stroke", "clip_gauge")[: 3 if world.specimen.has_clip_gauge else 2]
         self.lines: dict[str, bool] = {}
         self._noise = noise
         self._clip_gauge = SimulatedClipGauge(world, noise)
@@ -153,7 +153,7 @@ class SimulatedDaq:
         per_mm = math.copysign(FULL_SCALE_VOLTS / world.frame.stroke_scale, world.newtons_per_volt)
         per_newton = 1 / world.newtons_per_volt
         _convert_inputs(force, signals[STROKE], per_newton, per_mm, world.frame.force_noise, volts)
-        if world.specimen.has_gauge:
+        if world.specimen.has_clip_gauge:
             opening = self._clip_gauge.read(signals, changed_at)
             volts[2] = _convert_output(opening * (FULL_SCALE_VOLTS / world.frame.gauge_scale))
         return volts

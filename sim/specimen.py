@@ -36,11 +36,11 @@ class CrackedSpecimen:
     pushed: bool = False
     """Whether the fixture opens the crack with the frame in compression."""
     closure: Closure = field(default_factory=Closure)
-    gauge: ComplianceFit | None = None
+    clip_gauge: ComplianceFit | None = None
 
     @property
-    def has_gauge(self) -> bool:
-        return self.gauge is not None
+    def has_clip_gauge(self) -> bool:
+        return self.clip_gauge is not None
 
     @property
     def contact_length(self) -> float:
@@ -78,20 +78,22 @@ class CrackedSpecimen:
             "opening_force": self.closure.opening_force,
         }
 
-    def gauge_opening(self, force: Floats, length: Floats, opening_force: float) -> Floats:
+    def clip_gauge_opening(self, force: Floats, length: Floats, opening_force: float) -> Floats:
         """What a clip gauge reads. Below the opening force the crack zips shut, and is stiffer."""
-        compliance = np.interp(length, *self._gauge_table)
+        compliance = np.interp(length, *self._compliance_table)
         opening: Floats = compliance * force
         if opening_force > 0:
-            stiffening = compliance - np.interp(length - self.contact_length, *self._gauge_table)
+            stiffening = compliance - np.interp(
+                length - self.contact_length, *self._compliance_table
+            )
             below = np.clip(1 - force / opening_force, 0.0, 1.0)
             opening += stiffening * (2 / 3 * opening_force * below**1.5 - np.minimum(force, 0.0))
         return opening
 
     @cached_property
-    def _gauge_table(self) -> tuple[Floats, Floats]:
+    def _compliance_table(self) -> tuple[Floats, Floats]:
         geometry, shares = self.geometry, np.linspace(0, 0.99, 4000)
-        normalised = self.gauge.normalised(shares) if self.gauge else 0 * shares
+        normalised = self.clip_gauge.normalised(shares) if self.clip_gauge else 0 * shares
         thickness = compliance_thickness(geometry.thickness, geometry.net_thickness)
         return shares * geometry.full_length, normalised / (self.modulus * thickness)
 
@@ -106,7 +108,7 @@ class SmoothSpecimen:
     slope: float = 1.0
     pushed: bool = False
 
-    has_gauge = False
+    has_clip_gauge = False
     contact_length = 0.0
 
     def packed_law(self) -> Floats:
@@ -126,7 +128,7 @@ class SmoothSpecimen:
             "sn_slope": self.slope,
         }
 
-    def gauge_opening(self, force: Floats, length: Floats, opening_force: float) -> Floats:
+    def clip_gauge_opening(self, force: Floats, length: Floats, opening_force: float) -> Floats:
         return np.zeros_like(force)
 
 

@@ -11,13 +11,13 @@ from rig.control.dcpd import unreversed, wiring
 from rig.control.dcpd.baseline import Baseline
 from rig.control.dcpd.channel import Channel, Contrasts, SmoothedReference, contrasts
 from rig.control.dcpd.contact import Contact
+from rig.control.dcpd.load_effect import without_load
 from rig.control.dcpd.middle import Middle
-from rig.control.dcpd.readings import POLARITIES, CrackReading, RawReading
+from rig.control.dcpd.readings import CrackReading, RawReading
+from rig.control.dcpd.steadiness import is_steady
 from rig.core.reasons import Reason
 from rig.record.crack_faults import ADVICE
 
-_DISAGREEMENT = 0.02
-"""mm by which conversions may contradict each other, beyond their noise."""
 _LARGEST_JERK = 0.033
 """mm of doubt about the length at the middle, beyond which a reading is withheld."""
 _LARGEST_FLANKS = 0.8
@@ -139,7 +139,7 @@ class CrackEstimator:
             if raw.uncancelled_emf:
                 lost = unreversed.lost_current(raw, self._reference.drop)
                 raw = unreversed.as_if_reversed(raw)
-            raw = _without_load(raw)
+            raw = without_load(raw)
             cracked, twin = contrasts(raw.specimen), contrasts(raw.reference)
             if lost is not None:
                 reading = self._refuse(cracked, twin, *lost)
@@ -171,32 +171,8 @@ class CrackEstimator:
         self.mm_per_share = self._calibration.signal(length) / self._calibration.slope(length)
 
     def _is_steady(self, cracked: Contrasts, twin: Contrasts, load_doubt: float) -> bool:
-        """Could a crack that only grows, under a steady current, give these conversions?"""
-        specimen, reference = self._specimen, self._reference
-        if not (
-            wiring.LEAST_DROP < cracked.drop < math.inf and wiring.LEAST_DROP < twin.drop < math.inf
-        ):
-            return False
-        if cracked.drop * reference.drop < wiring.COLLAPSED * specimen.drop * twin.drop:
-            return False
-        if twin.drop * specimen.drop < wiring.COLLAPSED * reference.drop * cracked.drop:
-            return False
-        share = _DISAGREEMENT / self.mm_per_share
-        slack = min(
-            (share + 6 * load_doubt) * cracked.drop + 1.5 * specimen.allowance(), cracked.drop / 20
-        )
-        twin_slack = min(share * twin.drop + 1.5 * reference.allowance(), twin.drop / 20)
-        flanks = cracked.outer - cracked.inner
-        return (
-            abs(twin.outer) < twin_slack
-            and abs(twin.inner) < twin_slack
-            and abs(twin.emf - reference.emf) < twin_slack / 2 + 4 * reference.emf_variance**0.5
-            and cracked.inner > -slack
-            and flanks > -1.5 * slack
-            and cracked.outer < (cracked.drop / 2 if self.has_baseline else slack)
-            and abs(cracked.emf - specimen.emf)
-            < max(flanks, 0) / 4 + slack / 2 + 4 * specimen.emf_variance**0.5
-        )
+        known = (self._specimen, self._reference, self.mm_per_share)
+        return is_steady(cracked, twin, *known, load_doubt, may_grow=self.has_baseline)
 
     def _explain(self, raw: RawReading, cracked: Contrasts, twin: Contrasts) -> CrackReading:
         recent = self._recent
@@ -344,18 +320,6 @@ class CrackEstimator:
             half_baseline = self._baseline_readings * (raw.end - raw.start) / 2
             sigma = math.hypot(sigma, self._emf_doubt(raw, recent.age + half_baseline, drop))
         return CrackReading(drop, twin.drop, length, sigma, doubtful=self.lost > 0)
-
-
-def _without_load(raw: RawReading) -> RawReading:
-    """The specimen's conversions as they would be under the baseline's load."""
-    if not any(raw.load_effects):
-        return raw
-    seen = contrasts(raw.specimen)
-    if not math.isfinite(seen.drop):
-        return raw
-    drop = seen.sign * seen.drop / (1 + sum(raw.load_effects) / 4)
-    each = zip(raw.specimen, POLARITIES, raw.load_effects, strict=True)
-    return raw._replace(specimen=tuple(volts - sign * drop * share for volts, sign, share in each))
 
 
 def _drops(cracked: Contrasts, twin: Contrasts) -> tuple[float, float]:

@@ -16,7 +16,7 @@ import numpy as np
 from analysis.arrays import Floats
 from rig.control.dcpd import load_filter as kalman
 from rig.control.dcpd.channel import contrasts
-from rig.control.dcpd.readings import RawReading
+from rig.control.dcpd.readings import POLARITIES, RawReading
 from rig.control.dcpd.unreversed import as_if_reversed
 from rig.control.dcpd.wiring import LEAST_DROP
 
@@ -182,3 +182,15 @@ class LoadEffect:
             terms -= self.kept["at_baseline"]
             memory[kalman.LAST_MEAN] = terms[kalman.WHOLE, kalman.MEAN]  # No crack grows in it.
             kalman.learn(*self._filter, terms, seen, False)
+
+
+def without_load(raw: RawReading) -> RawReading:
+    """The specimen's conversions as they would be under the baseline's load."""
+    if not any(raw.load_effects):
+        return raw
+    seen = contrasts(raw.specimen)
+    if not math.isfinite(seen.drop):
+        return raw
+    drop = seen.sign * seen.drop / (1 + sum(raw.load_effects) / 4)
+    each = zip(raw.specimen, POLARITIES, raw.load_effects, strict=True)
+    return raw._replace(specimen=tuple(volts - sign * drop * share for volts, sign, share in each))

@@ -38,7 +38,7 @@ def simulated_specimen(test: FatigueTest) -> Specimen:
             test.true_law() or _NO_GROWTH,
             pushed=pushed,
             closure=closure,
-            gauge=test.clip_gauge.fit_for(test.geometry()) if test.clip_gauge else None,
+            clip_gauge=test.clip_gauge.fit_for(test.geometry()) if test.clip_gauge else None,
         )
     curve, area = simulation.sn, test.specimen.area
     if curve is None:
