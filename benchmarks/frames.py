@@ -141,7 +141,7 @@ def paper():
             run = rig.run(parse_test(example_text(f"ht80-{number}")), Path(folder) / "run.rig")
             summary = run.summary
             print(
-                f"Test {number}, on {run.test.simulation.condition}: {run.status} ({run.reason}) after "
+                f"Test {number}, {run.test.simulation.condition}: {run.status} ({run.reason}) at "
                 f"{summary['cycles']:,} cycles, {summary['within_tolerance']:.2%} within tolerance",
                 flush=True,
             )
