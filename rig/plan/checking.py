@@ -10,6 +10,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from drivers.interfaces import FrameRating
+from drivers.meters.keysight_34420a import Keysight34420A
 from rig.core.text import without_numbers
 from rig.core.trips import Trip
 from rig.plan.forecast.frame_warnings import ROUNDING_N, frame_warnings, least_peak
@@ -82,8 +83,11 @@ def _gist(test: FatigueTest, index: int, warning: str) -> tuple[Location, str]:
 
 
 def check_rehearsal(test: FatigueTest) -> None:
-    """Refuse a simulated run that would go on for ever, because its specimen cannot crack."""
+    """Refuse what the simulated meter cannot do, and a run whose specimen would never crack."""
     true_growth = test.simulation.growth
+    if test.dcpd and (problem := Keysight34420A.nplc_problem(test.dcpd.nplc)):
+        with _quoting_values(test):
+            raise refusal(("dcpd", "nplc"), f"the simulated 34420A {problem}")
     if not any(until.needs_growth for _, until in test.stated_ends()):
         return
     with _quoting_values(test):

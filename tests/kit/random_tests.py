@@ -86,7 +86,7 @@ def dcpd(draw, kind, width, peak):
     parts = {"first_length": "0.05 mm", "calibration": 0.01, "temperature": "2 K", "load": "0 mm"}
     return table | draw.some(
         0.15,
-        nplc=draw.one(1, 5, 20),
+        nplc=draw.one(1, 2, 20),
         baseline_force=draw.force(0.5 * peak),
         baseline_readings=draw.count(2, 20),
         timeout="90 s",

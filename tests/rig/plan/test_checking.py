@@ -96,3 +96,8 @@ def test_every_example_can_be_rehearsed_and_is_in_the_manual(name):
     assert warnings == [] or name.startswith(("ht80", "seated")), warnings
     manual = (Path(__file__).parents[3] / "docs" / "test-file.md").read_text(encoding="utf-8")
     assert f"`{name}`" in manual or name[-1].isdigit()
+
+
+def test_a_rehearsal_needs_an_integration_time_that_the_simulated_meter_has():
+    with pytest.raises(FieldError, match=r"dcpd.nplc = 5: .* one of 0.02"):
+        check_rehearsal(parsed(('"10 A"', '"10 A"\nnplc = 5')))

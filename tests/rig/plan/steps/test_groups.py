@@ -8,6 +8,7 @@ from analysis.errors import InputError
 from rig.plan.forecast.life import forecast
 from rig.plan.forecast.live import LiveForecast
 from rig.plan.steps.programme import Progress
+from rig.plan.testfile.editing import with_step_changed
 from tests.kit.cases import bend_test, constant
 
 TURN = [constant("90 kN", cycles=30), constant("80 kN", frequency="5 Hz", cycles=20)]
@@ -61,3 +62,9 @@ def test_an_end_by_the_crack_breaks_off_the_turn_and_replays(until, tmp_path):
 def test_a_group_needs_an_end_that_it_can_reach(keys, words):
     with pytest.raises(InputError, match=words):
         grouped(**keys)
+
+
+def test_a_change_to_one_of_its_steps_keeps_the_group_whole():
+    test = with_step_changed(grouped(until={"cycles": 900}), 4, {"frequency": "2 Hz"})
+    assert [each.frequency for each in test.steps[2:6]] == [7, 2, 7, 2]
+    assert (len(test.steps), forecast(test).cycles) == (1001, 907)
