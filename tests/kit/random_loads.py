@@ -84,6 +84,12 @@ def load(draw, low, high):
     if kind == "file":
         path = f"load-{len(draw.files)}.csv"
         rows = "".join(f"{at};{value:.3f}\n" for at, value in enumerate(values))
+        if draw.chance(0.2):
+            draw.files[path] = b"made by a test\n0.0 1.0 0.2 0.7\n0.1 0.9 0.3 0.8\n0.2 0.6\n"
+            return {"type": kind, "path": path, "wrapped": True, "skip_lines": 1, **listed}
+        if draw.chance(0.2):
+            draw.files[path] = b"1.0 0.0 3\n0.7 0.2 20\n0.5 0.1 8\n"
+            return {"type": kind, "path": path, "headings": ["1=max", "2=min", "3=count"], **listed}
         draw.files[path] = f"point;level\n{rows}".encode()
         form = draw.some(0.3, separator="semicolon", decimal="point", encoding="utf-8", table=1)
         return {"type": kind, "path": path, "column": "level", **listed, **form}

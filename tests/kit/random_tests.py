@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from rig.control.bench.opening import frame_rating
 from rig.plan.checking import check_rehearsal, check_test
 from rig.plan.testfile.reading import parse_test
+from rig.plan.testfile.simulated_frame import HydraulicFactors
 from rig.plan.testfile.simulation import FaultName
 from rig.plan.testfile.specimen import Specimen
 from tests.kit.random_loads import Draw, growth_law, load
@@ -221,12 +222,14 @@ def entry(draw, job, is_first):
 def simulation(draw, frame, peak, is_cracked):
     condition = draw.one("ideal", "new", "typical", "typical", "worn")
     table = {"seed": draw.count(0, 10**6), "frame": frame, "condition": condition}
-    factors = {key: draw.between(0.7, 1.4) for key in ("gain", "overlap", "friction", "leakage")}
+    factors = {key: draw.between(0.8, 1.25) for key in HydraulicFactors.model_fields}
     table |= draw.some(0.05, force_noise="10 N", delay="1 ms", valve_bandwidth="120 Hz")
     if condition == "ideal":
         table |= draw.some(0.1, damping=draw.between(0.6, 1), max_force_rate="2 MN/s")
+        table |= draw.one({}, {}, {"bandwidth": "30 Hz", "soft_bandwidth": "25 Hz"})
     else:
         table |= draw.some(0.1, hydraulic_factors=factors, monitor_delay="1 ms", monitor_hum="2 mV")
+        table |= draw.some(0.1, monitor_bandwidth="400 Hz", monitor_wander="0.5 mV")
     if not is_cracked:
         return table | {
             "sn": {"stress": "150 MPa", "cycles": draw.one(300, 1e6), "slope": 5, "log10_sd": 0.1}
@@ -239,6 +242,17 @@ def simulation(draw, frame, peak, is_cracked):
         thermal_emf="20 uV",
         force_dependence=0.004,
         warming="1 K",
+        warming_time="5 min",
+        resistivity="0.7 uohm*m",
+        emf_drift="2 uV",
+        meter_noise="60 nV",
+        meter_resolution="10 nV",
+        flicker_noise="20 nV",
+        settling_time="20 ms",
+        eddy_size=1,
+        eddy_time="30 ms",
+        spike_share=0.002,
+        spike_size="2 uV",
         calibration_error=0.01,
     )
 
@@ -290,6 +304,8 @@ def random_test(seed):
         values = [draw.one("280 degC", "300 degC"), "300 degC", "301 degC"]
         course = {"times": ["0 s", "20 s", "10 min"], "values": values}
         data["simulation"]["channel"] = {name: course}
+        if "dcpd" in data and draw.chance(0.4):
+            data["dcpd"] |= {"reference": False, "temperature_channel": name}
     if draw.chance(0.06):
         fault = {"type": draw.one(*FaultName.__args__), "at_cycle": draw.count(0, 150)}
         data["simulation"]["faults"] = [fault | draw.some(0.5, duration="5 s")]
