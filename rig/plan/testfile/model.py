@@ -1,6 +1,5 @@
-"""A whole test: its tables, and what must hold between them."""
+"""A whole test: its tables, and its steps in the order in which they are played."""
 
-import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from analysis.crack.calibration import END_MARGIN, Calibration, TableCalibration
+from analysis.crack.calibration import Calibration
 from analysis.crack.laws import GrowthLaw
 from analysis.crack.specimens import Geometry
 from analysis.errors import InputError
@@ -17,10 +16,10 @@ from rig.plan.steps.script import Script
 from rig.plan.testfile.channels import (
     MOST_CHANNELS,
     ChannelTable,
-    check_names,
     with_simulated_values_read,
 )
 from rig.plan.testfile.clip_gauge import ClipGauge
+from rig.plan.testfile.consistency import check_as_a_whole
 from rig.plan.testfile.cyclic import Setting
 from rig.plan.testfile.dcpd import Dcpd
 from rig.plan.testfile.limits import Limits
@@ -32,11 +31,9 @@ from rig.plan.testfile.simulation import Simulation
 from rig.plan.testfile.specimen import AnySpecimen, Specimen
 from rig.plan.testfile.steps import MAX_STEPS, Entry, Group, Step
 from rig.plan.testfile.until import Until
-from rig.plan.toml.errors import Location, field_name, located, located_by_name, refusal, suggestion
+from rig.plan.toml.errors import Location, suggestion
 from rig.plan.toml.fields import Table
 from rig.plan.toml.inputs import Inputs
-
-MAX_CYCLES_IN_ALL_BLOCKS = 20_000_000
 
 
 class FatigueTest(Table):
@@ -248,144 +245,5 @@ class FatigueTest(Table):
         inputs = context.get("inputs") or Inputs()
         self._source, self._folder = context.get("source", ""), inputs.folder
         self._files = inputs.read
-        self._check_block_sizes()
-        with located("channel"):
-            check_names(self.channel)
-        if self.is_cracked:
-            self._check_crack_sensing()
-        else:
-            self._check_needs_no_crack()
-        self._check_ends()
-        self._check_forces()
+        check_as_a_whole(self)
         return self
-
-    def _check_needs_no_crack(self) -> None:
-        reason = "a smooth specimen has no crack to measure. Remove it."
-        for key in ("dcpd", "clip_gauge"):
-            if getattr(self, key) is not None:
-                raise refusal(key, reason)
-        for location, until in self.stated_ends():
-            if until.crack_ends:
-                raise refusal((*location, "until", until.crack_ends[0]), reason)
-
-    def _check_block_sizes(self) -> None:
-        total = sum(load.block for load in self.loads().values())
-        if total > MAX_CYCLES_IN_ALL_BLOCKS:
-            raise refusal(
-                "step",
-                f"the steps' blocks hold {total:,} cycles together, and "
-                f"{MAX_CYCLES_IN_ALL_BLOCKS:,} is the most. Use shorter blocks.",
-            )
-
-    def _check_crack_sensing(self) -> None:
-        if self.crack_source == "optical":
-            self._check_needs_no_reading()
-        if math.isinf(self.material.toughness):
-            raise refusal(("material", "toughness"), 'missing. Add it, such as "200 MPa*m^0.5".')
-        if self.clip_gauge is not None:
-            with located("clip_gauge"):
-                self.clip_gauge.check_against(self.cracked_specimen, is_alone=self.dcpd is None)
-        self._check_calibration()
-
-    def _check_needs_no_reading(self) -> None:
-        """Optical readings come only when the test waits. This also catches a forgotten [dcpd]."""
-        needs = [
-            (self.location_of(index), "controls K")
-            for index, programme in enumerate(self.programmes())
-            if programme.k_control
-        ] + [
-            (location, f"ends by {[*until.crack_ends, 'fracture'][0]}")
-            for location, until in self.stated_ends()
-            if until.crack_ends or until.fracture
-        ]
-        for location, need in needs:
-            raise refusal(
-                "dcpd",
-                f"missing, and {field_name(location)} {need}, which needs the crack to be "
-                "measured while it grows. Add a [dcpd] or a [clip_gauge] table. With optical "
-                "readings alone, state the forces, and end each step by cycles, blocks or time.",
-            )
-
-    def _check_calibration(self) -> None:
-        if self.dcpd is None:
-            return
-        with located("dcpd"):
-            self.dcpd.check_thermometer(self.channel)
-        if self.dcpd.calibration == "ct-polynomial" and self.specimen.type != "ct":
-            raise refusal(("dcpd", "calibration"), 'is for a ct specimen. Use "johnson".')
-        if self.dcpd.calibration == "cooke-robinson" and self.specimen.type == "mt":
-            raise refusal(("dcpd", "calibration"), 'is for edge cracks. For mt, use "johnson".')
-        with located("dcpd"), located_by_name(Dcpd.model_fields.keys() - {"calibration"}):
-            self.dcpd.calibration_for(self.cracked_specimen, by_file=False)
-            self.calibration()
-        with located("dcpd", "calibration"):
-            self._require_readable(self.specimen.crack_length)
-
-    def _require_readable(self, length: float) -> None:
-        if self.dcpd is None:
-            return
-        calibration = self.calibration()
-        shortest, longest = calibration.valid_range
-        margin = END_MARGIN if isinstance(calibration, TableCalibration) else 1e-6
-        if not shortest - margin <= length <= longest + 1e-6:
-            raise refusal(
-                (),
-                f"the calibration covers {shortest:.5g} to "
-                f"{longest:.5g} mm, and cannot read a crack of {length:g} mm. Give one that "
-                "covers the whole test.",
-            )
-
-    def _check_ends(self) -> None:
-        reached, set_by = self.specimen.crack_length, "specimen.crack_length"
-        for index, each in enumerate(self._played):
-            until = each.step.until
-            stated = {each.location: until}
-            if each.group_until and not each.turn and each.location[-1] == 0:
-                stated[each.location[:2]] = each.group_until
-            for location, end in stated.items():
-                if end.crack_length is not None:
-                    with located(*location, "until", "crack_length"):
-                        self._check_final_length(end.crack_length, reached, set_by)
-            if not until.needs_growth:
-                continue
-            if until.crack_length is not None and len(until.crack_ends) == 1:
-                reached, set_by = until.crack_length, f"the end of step {index + 1}"
-            elif not until.crack_ends and index + 1 < len(self.steps):
-                raise refusal(
-                    (*self.location_of(index), "until", "fracture"),
-                    "no step can follow a fracture. Add another end to this step, or put it last.",
-                )
-
-    def _check_final_length(self, final: float, reached: float, set_by: str) -> None:
-        if final <= reached:
-            raise refusal(
-                (),
-                f"the crack is {reached:g} mm long already, by {set_by}. Give a greater length, "
-                "or the growth within the step.",
-            )
-        if final > self.geometry().valid_range[1]:
-            raise refusal(
-                (),
-                f"{self.cracked_specimen.describe_valid_range()}. End the step inside that "
-                "range, or at fracture = true.",
-            )
-        self._require_readable(final)
-        if self.clip_gauge is not None and self.dcpd is None:
-            self.clip_gauge.require_readable(self.geometry(), final)
-
-    def _check_forces(self) -> None:
-        for index, load in self.loads().items():
-            if self.programmes()[index].has_fixed_forces:
-                with located(*self.location_of(index), "load"):
-                    load.require_within(self.limits)
-        for location, what, force in self.forces_asked_for():
-            self.limits.require_within(location, what, force)
-        for index, programme in enumerate(self.programmes()):
-            if programme.is_static or not self.is_cracked:
-                continue
-            if programme.envelope.highest <= 0 or programme.envelope.largest_range <= 0:
-                raise refusal(
-                    (*self.location_of(index), *self.steps[index].force_fields()[0]),
-                    "no cycle of this step opens the crack. Positive force opens it, whether "
-                    "the fixture pulls or pushes: raise the forces.",
-                )
