@@ -17,6 +17,7 @@ from rig.control.dcpd.no_twin import CalculatedReference
 from rig.control.dcpd.readings import RawReading
 from rig.control.dcpd.rows import reading_row
 from rig.control.dcpd.sequence import PotentialDrop
+from rig.control.dcpd.settling import LONGEST_S
 from rig.control.dcpd.uncertainty import uncertainty_parts
 from rig.control.force.history import FORCE
 from rig.core.events import EventKind
@@ -238,3 +239,9 @@ class DcpdWatch:
             self._logs_settling = False
             message = f"The potential drop is given {settling.seconds:g} s to settle, as measured."
             self._journal.event(EventKind.SETTLING, message, seconds=settling.seconds)
+            if settling.seconds >= LONGEST_S:
+                self._journal.event(
+                    EventKind.WARNING,
+                    "Eddy currents may outlast the longest wait after a reversal, and spoil the "
+                    "readings. If they do, use a fixed supply or a clip gauge.",
+                )

@@ -12,7 +12,7 @@ Trial = Callable[[int, float], Generator[float, None, tuple[float, float, float]
 
 _MARGIN = 1.25
 _RUNG = 1.4
-_LONGEST_S = 2.0
+LONGEST_S = 6.0
 _SETTLED = 5e-4
 """Of the drop, in one of four conversions. What is left is the same in the baseline."""
 _FAR_OFF = 0.02
@@ -27,17 +27,24 @@ class Settling:
 
     def try_once(self, trial: Trial, channel: int) -> Generator[float, None, bool | None]:
         """Whether the channel has settled; if not, the wait is lengthened. None: it is unsteady."""
-        excesses = []
+        excesses, before = [], 0.0
         for _ in range(2):  # Twice, so that noise or a spike does not lengthen every reading.
             early, late, later = yield from trial(channel, self.seconds / _MARGIN)
+            # An open lead may drift as if it were settling, but it does not follow the current.
+            is_dying_away = later * before <= 0 < later * (late - later) < later * (early - late)
+            before = later
             if not abs(later - late) < _STEADY * abs(late) < math.inf:
-                return None
-            self._scatter.append((later / late - 1) ** 2)
+                if not (is_dying_away and math.isfinite(early)):
+                    return None
+                excesses.append(math.inf)
+                continue
+            if not is_dying_away or abs(early / late - 1) < _FAR_OFF:
+                self._scatter.append((later / late - 1) ** 2)
             excesses.append(abs(2 * early / (late + later) - 1))
             if excesses[-1] < _SETTLED:
                 return True
-        if min(excesses) < _SETTLED + 2 * math.sqrt(fmean(self._scatter)):
+        if min(excesses) < _SETTLED + 2 * math.sqrt(fmean(self._scatter or [0.0])):
             return True
         longer = self.seconds * (_RUNG**2 if min(excesses) > _FAR_OFF else _RUNG)
-        self.seconds = max(self.seconds, min(round(longer, 2), _LONGEST_S))
-        return self.seconds >= _LONGEST_S
+        self.seconds = max(self.seconds, min(round(longer, 2), LONGEST_S))
+        return self.seconds >= LONGEST_S

@@ -69,13 +69,14 @@ def test_a_clean_signal_is_left_alone(tmp_path):
     assert [each["seconds"] for each in run.event_details() if "seconds" in each] == [0.2]
 
 
-def test_slow_eddy_currents_are_waited_for(tmp_path):
-    found = lengths_of(
-        bend_test([constant(60, 0.1, 500)], eddy_size=3, eddy_time="92 ms"), tmp_path
-    )
+# Where 6 exp(-t / eddy time), averaged over a conversion of 0.42 s, is 0.05 %.
+@pytest.mark.parametrize(("eddy_time", "needed"), [("92 ms", 0.72), ("350 ms", 3.09)])
+def test_slow_eddy_currents_are_waited_for(eddy_time, needed, tmp_path):
+    test = bend_test([constant(60, 0.1, 500)], eddy_size=3, eddy_time=eddy_time)
+    found = lengths_of(test, tmp_path)
     (seconds,) = [each["seconds"] for each in found.run.event_details() if "seconds" in each]
-    # 6 exp(-t / 92 ms), averaged over a conversion of 0.42 s, is 0.05 % at 0.72 s.
-    assert 0.72 < seconds < 1.3
+    assert needed < seconds < 1.8 * needed
+    assert not found.run.crack["fault"].any()
     assert np.nanmean(found.run.crack["sigma_mm"]) < 0.003
 
 
