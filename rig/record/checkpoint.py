@@ -78,8 +78,8 @@ class Checkpoint:
             checkpoint = cls(progress=Progress(**progress), **rest)
         except (AttributeError, KeyError):
             raise InputError(
-                f"{run.path} keeps its place in a way that this version does not know, so it "
-                "cannot be resumed. Use the version that last ran it, or a newer one."
+                f"{run.path} was last run by a newer version of fatigue-rig, so this one cannot "
+                "resume it. Use that version, or a later one."
             ) from None
         if count := len(run.cycles):
             # Unconfirmed cycles lie ahead of the last moment that was measured.

@@ -1,4 +1,4 @@
-"""Guards what zlib's checksums do not: a wrong digit in the test or in its place still parses."""
+"""Guards what zlib's checksums do not: a wrong digit in the test or the checkpoint still parses."""
 
 import json
 import sqlite3

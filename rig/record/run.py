@@ -14,6 +14,9 @@ from sqlite3 import Connection
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
+from rig.core.events import EventKind
+from rig.core.states import LIVE, State
+from rig.core.summary import MAY_BE_LOADED
 from rig.record.amendments import amended_values, amendments_of
 from rig.record.checksum import EVENTS_KEY, check_events, check_seal
 from rig.record.file import reading, writer_lock
@@ -24,7 +27,6 @@ if TYPE_CHECKING:
     from rig.plan.testfile.model import FatigueTest
     from rig.record.tables import Overview, StreamTable, Table
 
-_LIVE_STATES = ("idle", "running", "holding")
 _BEFORE_ANY_SUMMARY = {
     "status": "idle",
     "reason": None,
@@ -132,7 +134,8 @@ class Run:
             if "test" in details
         ]
         if not changed and self.value("test"):  # The first records kept only the newest text.
-            changed = [(int(self.events["cycle"][self.events["kind"] == "change"][-1]), self.test)]
+            cycles = self.events["cycle"][self.events["kind"] == EventKind.CHANGE]
+            changed = [(int(cycles.max(initial=0)), self.test)]
         return [(0, self._parsed(self.info.get("test") or "")), *changed]
 
     def _parsed(self, text: str) -> FatigueTest:
@@ -216,10 +219,20 @@ class Run:
 
     def _summarise(self) -> dict[str, Any]:
         summary = {**_BEFORE_ANY_SUMMARY, **self._values.get("summary", {})}
-        if summary["status"] in _LIVE_STATES and not self.live:
+        if summary["status"] in LIVE and not self.live:
             summary |= _INTERRUPTED
+            if "frame" in summary:
+                current = summary["current"] and "unknown"
+                summary |= {
+                    "activity": None,
+                    "riding_out": [],
+                    "frame": "unknown",
+                    "current": current,
+                }
+            if self.info.get("mode") in ("hardware", "served"):
+                summary["message"] = f"{MAY_BE_LOADED} {summary['message']}"
         # Even one that reads as stopped may have been resumed since, in the log alone.
-        if summary["status"] != "finished" and not self.live:
+        if summary["status"] != State.FINISHED and not self.live:
             if is_log_missing(self._file):
                 summary |= _INTERRUPTED | {"message": missing_log_message(self.path)}
             # A resume that has just begun may be writing to the log while it is read.

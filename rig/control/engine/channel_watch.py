@@ -124,9 +124,9 @@ class ChannelWatch:
     def have_answered(self) -> bool:
         return all(each.is_silent or not math.isnan(each.value) for each in self._banded)
 
-    def complaint(self) -> str:
-        """Of those that are not ready."""
-        return " ".join(each.complaint() for each in self._banded if each.state != "inside")
+    def waiting_message(self) -> str:
+        unready = " ".join(each.complaint() for each in self._banded if each.state != "inside")
+        return f"{unready} The frame will start by itself once every channel is inside its band."
 
     def value(self, name: str) -> float:
         """nan while it is silent."""

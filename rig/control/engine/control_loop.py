@@ -135,7 +135,7 @@ class ControlLoop:
         self._horizon = self._player.guard.history.read + ahead
 
     def _shorten_stride(self) -> None:
-        """What follows must not be made to wait out a stride that was meant for a step."""
+        """A rehearsal takes long ticks within a step. After the step, the tick is chosen anew."""
         if self._clock.is_virtual:
             self._wake = None
 

@@ -103,7 +103,7 @@ class Procedure:
             session.wait_on_channels(lambda: channels.have_answered)
             if channels.are_ready:
                 break
-            message = f"{channels.complaint()} The test starts by itself once that is mended."
+            message = channels.waiting_message()
             self._journal.event(EventKind.CHANNEL, message, state="waiting")
             self._status.message = message
             if self._player.target != session.rest_force:

@@ -114,7 +114,9 @@ class Requests:
         if session.test is not test or session.status.state is not State.HOLDING:
             raise InputError("The run has gone on meanwhile, so nothing was done.")
         self._controls.go_on = amendment
-        return {"warnings": list(amendment.warnings), "changes": amendment.changes_as_json}
+        waits = not (amendment.changes or session.channels.are_ready)
+        warnings = [*amendment.warnings, *[session.channels.waiting_message()] * waits]
+        return {"warnings": warnings, "changes": amendment.changes_as_json}
 
     def _answer(self, request: Message) -> None:
         question = self._controls.question

@@ -58,6 +58,7 @@ class LiveSteps:
     def pause(self, pause: Pause) -> float | None:
         session = self._session
         simulator = session.bench.simulator
+        self._status.activity = Activity.HOLDING
         force = session.rest_force if pause.force is None else pause.force
         load_to(force, self._player.target, self._player, self._control_loop)
         message = pause.message + ("." if pause.message[-1:].isalnum() else "")

@@ -7,6 +7,7 @@ from functools import partial
 
 from analysis.errors import InputError
 from rig.control.launch.launching import Launch
+from rig.core.events import EventKind
 from rig.operations.campaign.folder import CampaignFolder
 from rig.operations.campaign.queue import QueuedRun
 from rig.operations.campaign.worker import UNFINISHED, start_or_resume, stopping_with_campaign
@@ -77,6 +78,6 @@ class OnBench:
 def _was_handed_back(run: Run) -> bool:
     """Since it was last started or resumed."""
     for kind, details in zip(run.events["kind"][::-1], run.event_details()[::-1], strict=True):
-        if kind in ("hand-back", "resume"):
+        if kind in (EventKind.HAND_BACK, EventKind.RESUME):
             return bool(details.get("confirmed"))
     return False

@@ -27,7 +27,7 @@ class BlockLog:
         stage.booked = cycles
 
     def look_ahead(self, stages: Sequence[Stage]) -> None:
-        """A stage waits for a commit of its own, so only the first with cycles is booked."""
+        """Only the next stage with cycles is logged. Each later one waits for its own commit."""
         guard, is_next = self._guard, True
         for stage in stages:
             due = stage.due(guard.history.read, guard.run_on_time + _LOG_AHEAD_S)

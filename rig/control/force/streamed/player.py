@@ -11,10 +11,10 @@ from analysis.arrays import Floats
 from drivers.frames.analog import Monitors
 from rig.control.force.cycle_queue import MOVE, NOT_LOGGED, Rows
 from rig.control.force.guard import Guard
-from rig.control.force.history import COMMAND, REFERENCE
 from rig.control.force.player import LowLoads, Marks, Tally, Waiting
 from rig.control.force.streamed import peaks, waveform
 from rig.control.force.streamed.compensator import Compensator
+from rig.control.force.streamed.cutting import cut_safely
 from rig.control.force.streamed.queue import CycleQueue
 from rig.control.force.streamed.tuning import tune
 from rig.core.clock import Clock
@@ -24,7 +24,6 @@ from rig.record.layout import CYCLE_COLUMNS
 _RATE_RESERVE = 0.98
 # Cutting a fast half cycle short would let the frame coast past its peak.
 _ALWAYS_FINISH_S = 0.08
-_CUT_WITHIN_S = 0.25
 _PEAK_IS_SEEN = 100  # samples after it
 _TAIL_S = 2.0
 _SHORT_OF_ZERO = 0.04
@@ -231,23 +230,8 @@ class StreamPlayer:
         return undone
 
     def cut_queue(self, clock: Clock) -> tuple[Rows, Tally]:
-        guard, history, static = self.guard, self.guard.history, self.guard.static
-        began = clock.now()
-        guard.receive(began)
-        first, reading = history.read, clock.now() - began
-        reach = int(min(_CUT_WITHIN_S, max(guard.seconds_to_watchdog / 3, 0.01)) * self.rate)
-        near = history.between(first - reach, min(first + reach, history.queued))
-        least, greatest = map(static.command, (near[REFERENCE].min(), near[REFERENCE].max()))
-        slack = 0.002 * (greatest - least) + guard.resolution
-        # Held half way down a swing, the force can coast past neither its peak nor its valley.
-        is_high = near[COMMAND, min(reach, first) :] > (least + greatest) / 2
-        falling = np.flatnonzero(is_high[:-1] & ~is_high[1:]) / self.rate
-        if len(falling := falling[falling > 3 * reading]):
-            clock.sleep_until(began + falling[0] - 2 * reading)
-            guard.receive(clock.now())
-            clock.sleep_until(began + falling[0])
-            slack = -(greatest - least) / 4
-        held, played = guard.cut(least - slack, greatest + slack)
+        history, static = self.guard.history, self.guard.static
+        held, played = cut_safely(self.guard, clock)
         delay = 2 * int(self.compensator.inverse["spacing"][0])
         found = self._break_off(history.read, played - delay, history.read, is_sound=True)
         self.compensator.forget()
