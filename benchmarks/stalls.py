@@ -20,11 +20,12 @@ import rig
 from rig.control.bench.served import Choices, serving
 from rig.operations.live import standing
 from tests.kit.cases import constant
-from tests.kit.served import LEAST_CYCLE_N, rehearsing, unaccounted, wait_for
+from tests.kit.served import LEAST_CYCLE_N, Stalled, rehearsing, unaccounted, wait_for
 from tests.kit.truth import read_truth
 from tests.rig.control.bench.benches import smooth_text
 
 PEAK_N, VALLEY_N, FROZEN_S = 60e3, 6e3, 6.0
+MOST_TRIES = 4
 
 
 def serve(folder, lead):
@@ -58,11 +59,14 @@ def cycling(lead, frequency):
             with started("rig", "run", test, "--bench", bench, "--out", run, "--yes") as engine:
 
                 def has_begun():
-                    assert engine.poll() is None, rig.open_run(run).message
+                    if engine.poll() is not None:
+                        ended = rig.open_run(run).summary
+                        raise Stalled(f"{ended['reason']} after {ended['test_seconds']:.1f} s")
                     return run.exists() and standing(run).get("step")
 
                 wait_for(has_begun, every=0.5)
                 time.sleep(lead + 2)
+                has_begun()
                 yield SimpleNamespace(engine=engine, server=server, run=run, folder=folder)
 
 
@@ -83,15 +87,24 @@ def account(trial):
     return f"{run.status} ({run.reason}), frame {run.summary['frame']}; {counts}: {verdict}"
 
 
-def mishaps():
+def mishaps(leads=(0.3, 2)):
     print("confirmed ≤ applied ≤ recorded, in the step")
-    cases = itertools.product((0.3, 2), (7, 30), ("engine", "server"), ("frozen", "killed"))
-    for lead, frequency, who, how in cases:
-        with cycling(lead, frequency) as trial:
-            (freeze if how == "frozen" else psutil.Popen.kill)(getattr(trial, who))
-            trial.engine.wait(120)
-            time.sleep(lead + 1)
-            print(f"  {lead} s, {frequency} Hz, {who} {how}: {account(trial)}", flush=True)
+    cases = itertools.product(leads, (7, 30), ("engine", "server"), ("frozen", "killed"))
+    for case in cases:
+        for _ in range(MOST_TRIES):
+            try:
+                print(f"  {case}: {mishap(*case)}", flush=True)
+                break
+            except Stalled as early:
+                print(f"  {case}: the computer was too busy to get that far ({early})", flush=True)
+
+
+def mishap(lead, frequency, who, how):
+    with cycling(lead, frequency) as trial:
+        (freeze if how == "frozen" else psutil.Popen.kill)(getattr(trial, who))
+        trial.engine.wait(120)
+        time.sleep(lead + 1)
+        return account(trial)
 
 
 def stalls(count=20, seconds=1.2):

@@ -32,6 +32,9 @@ TrafficOption = Annotated[
     typer.Option("--traffic", help="Log every message to and from the instruments in a new file."),
 ]
 ClientPromptsFlag = Annotated[bool, typer.Option("--client-prompts", hidden=True)]
+PracticeFlag = Annotated[
+    bool, typer.Option("--practice", help="Answer the take-over yourself on a simulated bench.")
+]
 CrackLengthOption = Annotated[
     str | None, typer.Option("--crack-length", help='Tie the reading to a length, as "21.4 mm".')
 ]
@@ -108,11 +111,12 @@ def new_launch(
     yes: bool = False,
     client_prompts: bool = False,
     traffic: Path | None = None,
+    practice: bool = False,
 ) -> "Launch":
     from rig.control.launch.launching import Launch
 
     launch = Launch(bench, speed, truth, confirmed=yes, confirm_served=True, tell=say)
-    launch.traffic = traffic
+    launch.traffic, launch.practice = traffic, practice
     if client_prompts:
         launch.operator = None
     return launch

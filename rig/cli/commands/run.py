@@ -24,6 +24,7 @@ def run(
     truth: launching.TruthOption = None,
     traffic: launching.TrafficOption = None,
     client_prompts: launching.ClientPromptsFlag = False,
+    practice: launching.PracticeFlag = False,
     as_json: JsonFlag = False,
 ) -> int:
     """Run a test, on the simulator unless a bench is given."""
@@ -31,7 +32,13 @@ def run(
 
     test = load_test(test_file)
     launch = launching.new_launch(
-        bench, speed, truth, yes=yes, client_prompts=client_prompts, traffic=traffic
+        bench,
+        speed,
+        truth,
+        yes=yes,
+        client_prompts=client_prompts,
+        traffic=traffic,
+        practice=practice,
     )
     summary = launching.watch(launch, lambda: launch.start(test, out))
     show_summary(summary, as_json)
@@ -50,13 +57,20 @@ def resume(
     truth: launching.TruthOption = None,
     traffic: launching.TrafficOption = None,
     client_prompts: launching.ClientPromptsFlag = False,
+    practice: launching.PracticeFlag = False,
     as_json: JsonFlag = False,
 ) -> int:
     """Go on with a stopped, tripped or interrupted run, or extend a finished one."""
     changes = launching.typed_changes(crack_length, until, frequency, test)
     launching.confirm_changes(run_file, changes, yes=yes)
     launch = launching.new_launch(
-        bench, speed, truth, yes=yes, client_prompts=client_prompts, traffic=traffic
+        bench,
+        speed,
+        truth,
+        yes=yes,
+        client_prompts=client_prompts,
+        traffic=traffic,
+        practice=practice,
     )
     summary = launching.watch(launch, lambda: launch.resume(run_file, changes))
     show_summary({**summary, "warnings": launch.warnings, "changes": launch.changes}, as_json)

@@ -31,10 +31,16 @@ class Outcome:
 
 
 class Engine:
-    def __init__(self, session: Session, procedure: Procedure, operator: Operator | None) -> None:
+    def __init__(
+        self,
+        session: Session,
+        procedure: Procedure,
+        operator: Operator | None,
+        hands: Operator | None = None,
+    ) -> None:
         self._session, self._procedure, self._status = session, procedure, session.status
         self._guard, self._player, self._journal = session.guard, session.player, session.journal
-        self._handover, self._unloading = Handover(operator, session), Unloading(session)
+        self._handover, self._unloading = Handover(operator, session, hands), Unloading(session)
         self._is_streaming = False
         self._outcome = Outcome(State.STOPPED, Reason.OPERATOR, "Stopped before it began.")
         self._trip_sample: int | None = None

@@ -16,7 +16,11 @@ _LOOK_EVERY_S = 0.05
 class Handover:
     """A question is put to the operator's function, if there is one, and to every client."""
 
-    def __init__(self, operator: Operator | None, session: Session) -> None:
+    def __init__(
+        self, operator: Operator | None, session: Session, hands: Operator | None = None
+    ) -> None:
+        """For practice, `hands` does at the simulated frame whatever has been answered as done."""
+        self._hands = hands
         self._operator, self._session, self._guard = operator, session, session.guard
         self._journal, self._controls = session.journal, session.controls
         self.matched: float | None = None
@@ -72,4 +76,4 @@ class Handover:
         controls.question = None
         if operator is not None and asked.done():
             asked.result()
-        return bool(question.done)
+        return bool(question.done) and (self._hands is None or self._hands(prompt))

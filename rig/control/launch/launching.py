@@ -57,6 +57,8 @@ class Launch:
     truth: Path | None = None
     operator: Operator | None = ask_at_terminal
     """None leaves the take-over to a client, such as the window."""
+    practice: bool = False
+    """A person answers the take-over and the hand-back of a simulated bench too."""
     confirmed: bool = False
     confirm_served: bool = False
     traffic: Path | None = None
@@ -220,7 +222,9 @@ class Launch:
             try:
                 for kind, message, details in events:
                     writer.event(writer.cycles, checkpoint.seconds, kind, message, **details)
-                Engine(session, procedure, bench.operator or self.operator).run(amendment)
+                hands = bench.operator if self.practice and bench.mode != "hardware" else None
+                operator = self.operator if hands else bench.operator or self.operator
+                Engine(session, procedure, operator, hands).run(amendment)
             finally:
                 is_whole = writer.close(_CLOSING_PATIENCE_S if writer.failure is None else 2.0)
         if not is_whole:

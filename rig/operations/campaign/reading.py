@@ -12,7 +12,7 @@ from rig.plan.testfile.key_paths import flattened
 from rig.plan.testfile.reading import load_test, parse_test
 from rig.plan.toml.document import parse_toml, read_document
 from rig.plan.toml.errors import located, refusal
-from rig.plan.toml.fields import Count, Table
+from rig.plan.toml.fields import Count, Flag, Table
 from rig.plan.toml.validation import validate
 
 _WHAT = "campaign file"
@@ -34,6 +34,8 @@ class RunTable(_Changes):
     """Of the run and its record. Default: that of the file."""
     specimens: Annotated[Count, Field(le=MAX_RUNS)] = 1
     """How many times each point of the grid is run."""
+    skip: Flag = False
+    """true passes over it, and keeps its place in the file."""
 
     @model_validator(mode="after")
     def _check_one_source(self) -> Self:
@@ -68,7 +70,8 @@ def parse_campaign(text: str, folder: Path) -> Campaign:
     campaign = Campaign(tables.name)
     for index, run in enumerate(tables.runs):
         with located("run", index):
-            _add(campaign, run, tables, folder)
+            if not run.skip:
+                _add(campaign, run, tables, folder)
     return campaign
 
 

@@ -236,7 +236,9 @@ class Playback:
             self._is_ending = True
             is_near = self.end.time - self.time <= _NEAR_THE_END_S
             is_last = self.next_break is self.end and not self._has_broken_limit
-            self.has_reached_end = is_last and (is_near or self.is_at_break)
+            self.has_reached_end = is_last and (
+                is_near or self.is_at_break or self._trips_at_rest()
+            )
         if self.has_reached_end:
             self._write_until(self.end.cycle)
             self.time = max(self.time, self._stop)
@@ -244,6 +246,13 @@ class Playback:
             while isinstance(self._next, cues.ChannelRow | cues.Remark):
                 self._deliver()
         self.settle_count()
+
+    def _trips_at_rest(self) -> bool:
+        """As the run did. Before a step, the time that the wait for a reading began is not kept."""
+        trip, cycles = self.session.status.trip, self.cycles
+        if trip is None or cycles is None or trip.reason != self.end.reason:
+            return False
+        return not cycles.between(self.written, self.end.cycle)["step"].any()
 
     def _keep_pace(self) -> None:
         if self._speed is None:

@@ -215,3 +215,10 @@ def test_a_frame_that_is_tuned_again_for_a_much_larger_step(dcpd, tmp_path):
     run = rig.run(test, tmp_path / "run.rig")
     assert (run.status, list(run.events["kind"]).count("tuning")) == ("finished", 2)
     replayed(run)
+
+
+def test_a_trip_during_the_baseline(tmp_path):
+    faults = [{"type": "sense-lead-open", "at_cycle": 20}]
+    run = rig.run(quick_test(constant(cycles=50), faults=faults), tmp_path / "run.rig")
+    assert (run.reason, run.summary["step"]) == ("sense-lead-open", 0)
+    assert not replay_run(run, tmp_path / "replay.rig").summary["differences"]
