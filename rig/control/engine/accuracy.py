@@ -13,6 +13,7 @@ from rig.record.layout import CYCLE_COLUMNS
 _OF_OWN_RANGE, _OF_LARGEST_RANGE = 0.01, 0.002
 _USUAL_EXPONENT = 3.0
 _JUDGED_EVERY = 1000  # cycles
+_APPROACH = 300  # cycles in which a step is kept short on purpose
 _LEAST_WITHIN, _MOST_DAMAGE_ERROR = 0.95, 0.03
 
 CYCLES, WITHIN, ASKED, APPLIED = range(4)
@@ -45,7 +46,7 @@ class Accuracy:
     def __init__(self) -> None:
         self.sums, self._recent = np.zeros((2, 4))
         self._ranges, self._scale, self._exponent = np.zeros(0), 1.0, _USUAL_EXPONENT
-        self._has_warned = False
+        self._has_warned, self._step, self._cycles_of_step = False, 0, 0.0
 
     def adopt(self, test: FatigueTest) -> None:
         self._ranges = np.array([each.largest_range for each in test.expected_forces()], np.float64)
@@ -57,7 +58,11 @@ class Accuracy:
         """Gives a warning when the latest cycles have become poor."""
         sums = _tally(rows, self._ranges, self._scale, self._exponent)
         self.sums += sums
-        self._recent += sums
+        if sums[CYCLES] and (step := rows["step"].max()) != self._step:
+            self._step, self._cycles_of_step = step, 0.0
+        if self._cycles_of_step >= _APPROACH:
+            self._recent += sums
+        self._cycles_of_step += sums[CYCLES]
         if self._recent[CYCLES] < _JUDGED_EVERY:
             return None
         figures, count = _figures(self._recent), self._recent[CYCLES]

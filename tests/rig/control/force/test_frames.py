@@ -131,7 +131,7 @@ def test_a_small_load_is_not_slowed_for_want_of_flow(tmp_path):
 
 
 def test_poor_peaks_are_warned_of(tmp_path):
-    test = frame_test(constant("3 kN", 0.1, "20 Hz", cycles=1100), frame="50kN", condition="worn")
+    test = frame_test(constant("3 kN", 0.1, "20 Hz", cycles=1600), frame="50kN", condition="worn")
     run, truth = run_with_truth(test, tmp_path)
     assert (run.status, force_accuracy(run, truth).within < 0.95) == ("finished", True)
     assert any("within tolerance" in text for text in messages(run, "warning"))
