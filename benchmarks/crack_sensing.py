@@ -126,7 +126,7 @@ def slips():
 
 def no_twin():
     print("With no twin, through a whole day's swing of ±2 K (target: 0.03 mm rms)")
-    step = {"type": "constant", "max_force": "45 kN", "ratio": 0.1, "frequency": "2 Hz"}
+    step = {"type": "constant", "max_force": "35 kN", "ratio": 0.1, "frequency": "2 Hz"}
     cases = {
         "with a temperature channel": {},
         "the same, where the true coefficient is a fifth higher": {
