@@ -109,7 +109,6 @@ def clip_gauge():
             print(f"  {step.type}: {np.mean(errors <= 0.02):.2%} of {len(errors):,} cycles")
         reduction = rig.reduce_run(run, rig.Settings(fit_range=(22, 40)))
         print(f"  m = {reduction.paris.m:.3f}, for a hidden {law['m']}")
-        print(f"  threshold: {reduction.threshold}, for a hidden {law['threshold']}")
 
 
 def slips():
@@ -127,17 +126,8 @@ def slips():
 def no_twin():
     print("With no twin, through a whole day's swing of ±2 K (target: 0.03 mm rms)")
     step = {"type": "constant", "max_force": "35 kN", "ratio": 0.1, "frequency": "2 Hz"}
-    cases = {
-        "with a temperature channel": {},
-        "the same, where the true coefficient is a fifth higher": {
-            "temperature_coefficient": 0.0036
-        },
-        "with no channel": {"has_channel": False},
-    }
-    for seed, (name, keys) in enumerate(cases.items(), SEED):
-        steps = [step | {"until": {"time": "24 h"}}]
-        found = lengths(no_twin_test(steps, condition="typical", seed=seed, **keys))
-        print(f"  {name}: {band([found])}")
+    test = no_twin_test([step | {"until": {"time": "24 h"}}], condition="typical", seed=SEED)
+    print(f"  with a temperature channel: {band([lengths(test)])}")
 
 
 def main():
