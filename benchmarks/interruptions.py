@@ -21,11 +21,13 @@ def main(runs=300, first=0):
         if found:
             wrong += 1
             print(f"seed {seed}: {found}", flush=True)
-    kills = events["resume"] - events["stopped"] - events["tripped"]
-    print(
-        f"{runs} runs, with {events['stopped']} stops, {events['holding']} holds, "
-        f"{events['tripped']} trips and {kills} kills: {wrong} wrong (target 0)"
-    )
+        if (done := seed - first + 1) % 25 == 0 or done == runs:
+            kills = events["resume"] - events["stopped"] - events["tripped"]
+            print(
+                f"{done} runs, with {events['stopped']} stops, {events['holding']} holds, "
+                f"{events['tripped']} trips and {kills} kills: {wrong} wrong (target 0)",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -40,7 +40,9 @@ def serve(folder, lead):
 @contextlib.contextmanager
 def started(*arguments):
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    with psutil.Popen([sys.executable, "-m", *map(str, arguments)], **quiet) as process:
+    command = [sys.executable, "-m", *map(str, arguments)]
+    # Linux may share the processor by session, whatever a process's priority.
+    with psutil.Popen(command, start_new_session=True, **quiet) as process:
         try:
             yield process
         finally:

@@ -51,7 +51,7 @@ def interrupting(chance, count, truth):
 
     def begin(session):
         clock, requests, due = session.clock, Requests(session), []
-        next_wake, clock.wall = clock.next_wake, lambda: clock.now() / 2
+        next_wake, clock.wall = clock.next_wake, lambda: clock.now() / 5
         clock.next_wake = lambda tick, latest: next_wake(tick, min([latest, *due]))
         if (when := chance.random()) < 0.3:
             due.append(clock.now() + chance.uniform(0, 0.5 if when < 0.15 else 25))

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -103,6 +102,18 @@ def simulated_scaling(settings: FrameSettings) -> Scaling:
     return Scaling(force, force, Scale(stroke / FULL_SCALE_VOLTS), Scale(gauge / FULL_SCALE_VOLTS))
 
 
+def _drop_rows_after(path: Path, size: int, time: float) -> None:
+    """A row is written a little after its peak, so some beyond `size` may have to stay."""
+    with path.open("r+b") as file:
+        file.seek(size)
+        with contextlib.suppress(ValueError):
+            for line in file:
+                if not line.endswith(b"\n") or float(line.partition(b",")[0]) > time:
+                    break
+                size += len(line)
+        file.truncate(size)
+
+
 def _truth_log(path: Path, resuming: Run | None) -> TruthLog:
     snapshot = resuming.value("simulator") if resuming else None
     if snapshot and path.exists():
@@ -115,7 +126,7 @@ def _truth_log(path: Path, resuming: Run | None) -> TruthLog:
         # A killed rehearsal goes back to its last commit, and so does what its specimen saw.
         is_killed = resuming is not None and resuming.status == State.INTERRUPTED
         if is_killed and name == path.name and size < path.stat().st_size:
-            os.truncate(path, size)
+            _drop_rows_after(path, size, snapshot["now"])
     return TruthLog(path.open("a" if snapshot else "w", encoding="ascii"))
 
 

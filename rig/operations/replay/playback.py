@@ -20,6 +20,7 @@ from rig.operations.replay.cycles import RecordedCycles, first_beyond, without_m
 from rig.plan.testfile.limits import Limits
 
 _AT_ONCE = 4096
+_MOST_MOVES = 8
 _LONGEST_STRIDE_S = 5.0
 _SHORTEST_STRIDE_S = 0.005
 _NEAR_THE_END_S = 3.0
@@ -129,10 +130,20 @@ class Playback:
         self.session.player.cycles_queued = self.written
 
     def seconds_to_last_cycle(self) -> float:
-        """From now to the peak before the next break."""
-        last = self.next_break.cycle
-        rows = self.cycles.between(last - 2, last)[:1] if self.cycles else None
-        return float(rows["time_s"].max(initial=0.0)) - self.time if rows is not None else math.inf
+        """From now to the peak before the last cycle that comes before the next break."""
+        if self.cycles is None:
+            return math.inf
+        rows = self.cycles.between(self.next_break.cycle - _MOST_MOVES, self.next_break.cycle)
+        times = rows["time_s"][rows["step"] > 0][-2:]
+        return float(times[0] if len(times) else 0.0) - self.time
+
+    @property
+    def has_more_cycles(self) -> bool:
+        """Before the next break. The engine's own moves, such as to a hold, are none."""
+        first, stop = self.written, self.next_break.cycle
+        if self.cycles is None or stop - first > _AT_ONCE:
+            return first < stop
+        return bool(self.cycles.between(first, stop)["step"].any())
 
     def _write_until(self, cycle: int) -> None:
         if self.cycles is not None and (stop := min(cycle, self.next_break.cycle)) > self.written:
@@ -249,10 +260,8 @@ class Playback:
 
     def _trips_at_rest(self) -> bool:
         """As the run did. Before a step, the time that the wait for a reading began is not kept."""
-        trip, cycles = self.session.status.trip, self.cycles
-        if trip is None or cycles is None or trip.reason != self.end.reason:
-            return False
-        return not cycles.between(self.written, self.end.cycle)["step"].any()
+        trip = self.session.status.trip
+        return trip is not None and trip.reason == self.end.reason and not self.has_more_cycles
 
     def _keep_pace(self) -> None:
         if self._speed is None:

@@ -94,7 +94,7 @@ class ReplayedSteps:
         if reason is None:
             return None
         if reason in _COUNTED or playback.cycles is None:
-            is_early = cycle < playback.next_break.cycle
+            is_early = playback.has_more_cycles
         else:
             usual = _QUEUED_S if reason == "crack_length" else _PLANNED_S
             is_early = early > usual + playback.extra_lead
