@@ -1,15 +1,19 @@
-"""The window on a made-up run of ten million cycles with one overload, and on a live run.
+"""The window on a made-up run of a hundred million cycles with one overload, and on a live run.
 
-python -m benchmarks.window [CYCLES]
+python -m benchmarks.window [CYCLES] [--stalls]
 
+--stalls also times the window while it reduces, reports and watches a live run.
+The run takes about 2 GB in the temporary folder.
 It uses the display if there is one, and draws off screen if not.
 """
 
+import functools
 import os
 import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import psutil
@@ -20,6 +24,7 @@ from gui.shell.application import new_application
 from gui.shell.settings import Settings
 from gui.shell.window import Window
 from rig.operations.detached import Detached
+from rig.record import chunks
 from rig.record.layout import CYCLE_COLUMNS, READING_COLUMNS
 from rig.record.writer import RecordWriter
 from tests.kit.cases import bend_text, spectrum
@@ -52,26 +57,37 @@ class Stalls:
 
 
 def write(path, total, overload, peak):
-    """At 7 Hz, with a crack reading every 26 cycles, as on the reference bench."""
-    random = np.random.default_rng(1)
+    """At 7 Hz, with a crack reading every 26 cycles, as on the reference bench.
+
+    The forces repeat after a block, so that each of its chunks has to be packed only once.
+    """
+    random, size = np.random.default_rng(1), 26 * 4096
     writer = RecordWriter.create(path, {"mode": "simulated", "test": bend_text()}, threaded=False)
-    for numbers in np.array_split(np.arange(1, total + 1), total // 100_000 + 1):
-        rows, readings = (
-            np.zeros(len(numbers), CYCLE_COLUMNS),
-            np.zeros(len(numbers[::26]), READING_COLUMNS),
-        )
-        rows["time_s"], rows["step"], rows["confirmed"] = numbers / 7, 1, 1
-        rows["target_max_N"] = random.exponential(18e3, len(rows)).clip(max=98e3)
-        rows["min_N"] = random.normal(0, 20, len(rows))
-        rows["max_N"] = np.where(numbers == overload, peak, random.normal(rows["target_max_N"], 20))
-        readings["cycle"], readings["time_s"] = numbers[::26], numbers[::26] / 7
-        grown = random.normal(21 * (readings["cycle"] / total) ** 2, 0.003)
-        readings["crack_length_mm"], readings["voltage_uV"] = 15 + grown, 110 + 5 * grown
-        readings["reference_uV"] = random.normal(110, 0.01, len(readings))
-        readings["sigma_mm"] = random.normal(0.003, 1e-4, len(readings))
-        writer.append("cycles", rows)
-        writer.append("crack", readings)
-        writer.commit()
+    block, pack = np.zeros(size, CYCLE_COLUMNS), chunks.pack
+    block["step"], block["confirmed"] = 1, 1
+    block["target_max_N"] = random.exponential(18e3, size).clip(max=98e3)
+    block["min_N"], block["max_N"] = (
+        random.normal(0, 20, size),
+        random.normal(block["target_max_N"], 20),
+    )
+    packed = functools.lru_cache(400)(lambda data, kind: pack(np.frombuffer(data, kind)))
+    with mock.patch.object(chunks, "pack", lambda values: packed(values.tobytes(), values.dtype)):
+        for first in range(0, total, size):
+            numbers = np.arange(first, min(first + size, total)) + 1
+            rows, readings = (
+                block[: len(numbers)].copy(),
+                np.zeros(len(numbers[::26]), READING_COLUMNS),
+            )
+            rows["time_s"] = numbers / 7
+            rows["max_N"][numbers == overload] = peak
+            readings["cycle"], readings["time_s"] = numbers[::26], numbers[::26] / 7
+            grown = random.normal(21 * (readings["cycle"] / total) ** 2, 0.003)
+            readings["crack_length_mm"], readings["voltage_uV"] = 15 + grown, 110 + 5 * grown
+            readings["reference_uV"] = random.normal(110, 0.01, len(readings))
+            readings["sigma_mm"], readings["step"] = random.normal(0.003, 1e-4, len(readings)), 1
+            writer.append("cycles", rows)
+            writer.append("crack", readings)
+            writer.commit()
     writer.put("summary", {"status": "finished", "test_seconds": total / 7})
     writer.close()
 
@@ -87,7 +103,7 @@ def opening(hands, path):
     hands.wait(lambda: panel.crack.drawn and panel.histories[0].drawn)
     hands.window.repaint()
     print(f"readouts, crack length and force drawn after {since()}; target 2 s")
-    hands.wait(lambda: panel.reader.view.is_complete)
+    hands.wait(lambda: panel.reader.view.is_complete, 3600)
     print(f"every cycle read, for errors and exceedances, after {since()}")
     stalls.report("opening")
 
@@ -108,7 +124,7 @@ def zooming(hands, total, overload, peak):
             shown.append(is_visible(plot, peak))
         print(
             f"{tab}, from a zoom to the repainted window, worst of {len(walls)} widths: "
-            f"{1000 * max(walls):.0f} ms ({1000 * max(cpus):.0f} ms of CPU); target 50 ms. "
+            f"{1000 * max(walls):.0f} ms ({1000 * max(cpus):.0f} ms of CPU); target 30 ms. "
             f"The overload shows at {sum(shown)} of them"
         )
 
@@ -151,10 +167,10 @@ def is_visible(plot, peak):
 def working(hands):
     panel, stalls = hands.window.results.panel, Stalls()
     hands.tab(panel.tabs.tabBar(), "Growth")
-    hands.wait(lambda: panel.rates.drawn)
+    hands.wait(lambda: panel.rates.drawn, 3600)
     hands.click("Report…")
     hands.answer("Write the report", "report.html")
-    hands.read("The report is written")
+    hands.read("The report is written", 3600)
     hands.click("Close")
     stalls.report("working out the rates and writing the report")
     stalls = Stalls()
@@ -180,7 +196,7 @@ def watching(hands, folder):
     print(f"memory while watching at full speed: {', '.join(sizes)}; target level")
 
 
-def main(total=10_000_000):
+def main(total=100_000_000):
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     with tempfile.TemporaryDirectory() as name:
@@ -194,10 +210,11 @@ def main(total=10_000_000):
         print(f"on {application.platformName()}, at 1366×768, with {total:,} cycles")
         opening(hands, folder / "long.rig")
         zooming(hands, total, overload, peak)
-        working(hands)
-        watching(hands, folder)
-        hands.window.close()
+        if "--stalls" in sys.argv:
+            working(hands)
+            watching(hands, folder)
+        hands.window.let_go()
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]))
+    main(*(int(each) for each in sys.argv[1:] if each.isdigit()))

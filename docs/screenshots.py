@@ -18,11 +18,14 @@ from PyQt5.QtWidgets import QComboBox
 from gui.shell.application import new_application
 from gui.shell.settings import Settings
 from gui.shell.window import Window
+from rig.control.bench.served_channels import ServedChannel
 from tests.gui.engines import posing_as_hardware
 from tests.kit.cases import bend_test, bend_text, constant
 from tests.kit.hands import Hands, pause
+from tests.kit.served import quick_text
+from tests.rig.control.bench.benches import served
 
-IN_THE_GUIDE = ("window", "set-up", "confirmation", "trip", "results")
+IN_THE_GUIDE = ("window", "set-up", "confirmation", "trip", "analysis")
 
 
 class Tour(Hands):
@@ -46,18 +49,26 @@ class Tour(Hands):
         self.press(Qt.Key_Escape)
 
     def set_up(self):
-        for example in ("k-control", "dwell", "precrack", "smooth", "load-flights", "demo"):
+        self.shoot("start")
+        self.click("Blank test")
+        self.read("Still to fill in")
+        self.section("Steps")
+        self.shoot("set-up-blank")
+        for example, section in (
+            ("threshold", "Steps"),
+            ("hot-dwell", "Channels"),
+            ("demo", "Specimen"),
+        ):
             self.new_test(example)
-            if example == "load-flights":
-                self.section("Steps")
+            self.section(section)
             self.shoot(f"set-up-{example}")
-        self.type(self.field("specimen", "crack_length"), "20")
+        self.type(self.field("specimen", "crack_length"), "200")
         self.read("Not ready")
         self.shoot("set-up-error")
         self.type(self.field("specimen", "crack_length"), "20 mm")
         self.read("The test is valid")
         self.shoot("set-up")
-        for section in ("Material", "Steps", "Simulation", "File text"):
+        for section in ("Steps", "File text"):
             self.section(section)
             self.shoot(f"set-up-{section.lower().replace(' ', '-')}")
         self.click("Start…")
@@ -65,7 +76,8 @@ class Tour(Hands):
         self.shoot("save")
         self.answer("Save the test", "bar-1")
         self.read("Runs on")
-        self.choose(self.sheet.findChild(QComboBox), "Full")
+        self.fill("Specimen ID", "B-01")
+        self.fill("Thickness", "20.02")
         self.shoot("start-sheet")
 
     def run(self):
@@ -73,7 +85,7 @@ class Tour(Hands):
         self.choose(self.sheet.findChild(QComboBox), "100")
         self.click("Start")
         self.shoot("starting")
-        self.wait(lambda: self.summary.get("cycles", 0) > 22_000)
+        self.wait(lambda: self.summary.get("cycles", 0) > 6000)
         self.choose(page.speed, "Real time")
         pause(2)
         self.shoot("window")
@@ -81,14 +93,22 @@ class Tour(Hands):
             self.tab(page.panel.tabs.tabBar(), tab)
             self.wait(lambda: page.panel.reader.rates)
             self.shoot(f"run-{tab.lower()}")
-        self.click("Hold")
+        self.click("HOLD")
         self.see_state("Holding")
         self.shoot("holding")
+        self.click("Change…")
+        self.fill("Frequency", "6")
+        self.read("changes from")
+        self.shoot("change")
+        self.click("Cancel")
         self.click("Continue")
         self.shoot("continue")
         self.click("Continue")
-        self.choose(page.speed, "100")
+        self.choose(page.speed, "10 ")
         self.choose_from_menu("Training fault", "Sense lead open")
+        self.see_state("Fault")
+        self.shoot("fault")
+        self.choose(page.speed, "100")
         self.wait(lambda: page.watch.is_over)
         self.shoot("trip")
         self.choose(page.speed, "Full")
@@ -106,18 +126,41 @@ class Tour(Hands):
         results.slider.setValue(780)
         self.wait(lambda: results.panel.reader.rates)
         self.shoot("results")
-        for name in ("Correct…", "Export…", "Reduce…"):
+        for name in ("Correct…", "Export…"):
             self.shoot_sheet(name, name[:-1].lower())
         self.click("Reduce…")
-        self.click("Reduce")
         self.read("Paris fit")
-        self.shoot("findings")
-        self.click("Close")
-        Path("bar.toml").write_text(bend_text(constant("100 kN", crack_length="24 mm")))
-        Path("series.toml").write_text(
-            'name = "Two bars"\n[[run]]\ntest = "bar.toml"\nspecimens = 2'
+        analysis = self.window.analysis.plot
+        low, high = (10**each for each in analysis.region.getRegion())
+        rate = 10 ** analysis.box.viewRect().center().y()
+        canvas, edge = self.place_in(analysis, low, rate)
+        self.drag(canvas, edge, self.place_in(analysis, low + 0.1 * (high - low), rate)[1])
+        self.read("Not kept yet")
+        self.shoot("analysis")
+        lives = "".join(f"{s},{f * 3e17 / s**5:.0f}\n" for s in (200, 250, 300) for f in (0.8, 1.2))
+        Path("lives.csv").write_text(f"Stress amplitude (MPa),Cycles to failure\n{lives}")
+        Path("panel.csv").write_text(
+            "N,a (mm)\n" + "".join(f"{n}000,{10 + n**2 / 50}\n" for n in range(20))
         )
-        self.open("series.toml")
+        self.open("panel.csv")
+        self.read("It is taken as")
+        self.shoot("columns")
+        self.click("Cancel")
+        self.open("lives.csv")
+        self.click("That is right")
+        self.read("S-N curve")
+        self.shoot("s-n")
+        self.click("Close")
+        Path("bar.toml").write_text(bend_text(constant("100 kN", crack_length="17 mm")))
+        self.go_to("Queue")
+        self.click("New queue…")
+        self.answer("Which test", "bar.toml")
+        self.click("Add a specimen")
+        for row, mark in enumerate(("B-03", "B-04")):
+            self.type(self.sheet.lines[row, "report.specimen_id"], mark)
+        self.type(self.sheet.lines[0, "specimen.thickness"], "19.96")
+        self.shoot("series")
+        self.click("Save the queue")
         self.click("Start…")
         self.click("Start")
         self.read("2 finished")
@@ -125,7 +168,7 @@ class Tour(Hands):
         self.shoot("queue")
         self.go_to("Results")
         self.click("Compare…")
-        self.answer("Compare with", next(Path("series-rehearsal").glob("*.rig")))
+        self.answer("Compare with", next(Path("bar-queue-rehearsal").glob("*.rig")))
         self.wait(lambda: len(results.comparison.rates.drawn) == 2)
         self.shoot("comparison")
 
@@ -140,6 +183,7 @@ class Tour(Hands):
         self.shoot("bench")
         self.go_to("Set-up")
         self.click("Start…")
+        self.fill("Specimen ID", "B-02")
         self.click("Next")
         self.read("Before the frame moves")
         self.shoot("confirmation")
@@ -151,8 +195,30 @@ class Tour(Hands):
             self.shoot("take-over")
             self.click("Call the run off")
             self.wait(lambda: self.window.run.watch.is_over)
-        self.go_to("Start")
-        self.shoot("start")
+
+    def served_bench(self):
+        oven = {"oven": ServedChannel(lambda _: 300.5, type="daq")}
+        with served(Path.cwd(), quick_text(), channels=oven) as bench:
+            self.open(bench.bench)
+            self.read("The file is valid")
+            self.click("Use this bench")
+            self.tab(self.window.bench.tabs.tabBar(), "Live signals")
+            self.click("Switch the measuring current on")
+            self.click("Watch the signals")
+            self.read("The current is ON")
+            pause(4)
+            self.shoot("meters")
+            self.tab(self.window.bench.tabs.tabBar(), "Commissioning")
+            self.wait(lambda: not self.window.bench.meters.is_watching)
+            self.click("Begin commissioning")
+            for _ in range(3):
+                self.click("Yes, done")
+            self.wait(lambda: self.button("Yes, done"))
+            self.shoot("commissioning")
+            self.press(Qt.Key_F12)
+            self.read("Not commissioned")
+        self.press(Qt.Key_F1)
+        self.shoot("guide")
 
 
 def main():
@@ -171,7 +237,7 @@ def main():
         window.activateWindow()
         tour = Tour(window, out, None if is_review else IN_THE_GUIDE)
         try:
-            for part in (tour.set_up, tour.run, tour.afterwards, tour.bench):
+            for part in (tour.set_up, tour.run, tour.afterwards, tour.bench, tour.served_bench):
                 part()
         finally:
             window.stop()

@@ -13,7 +13,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         prog="rig-gui", description="Set up, rehearse, run and report fatigue tests."
     )
-    parser.add_argument("file", nargs="?", type=Path, help="a test, run, bench or campaign")
+    parser.add_argument("file", nargs="?", type=Path, help="a test, run, bench, campaign or table")
     file = parser.parse_args().file
     if problem := display_problem() or _missing_plots():
         print(f"error: {problem}", file=sys.stderr)

@@ -1,12 +1,14 @@
-"""The Bench page: which bench tests run on, its file, and its check."""
+"""The Bench page: which bench tests run on, its file, its signals and its commissioning."""
 
 import importlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PyQt5.QtWidgets import QMenu, QStackedWidget, QWidget
+from PyQt5.QtWidgets import QMenu, QStackedWidget, QTabWidget, QWidget
 
+from gui.bench.commissioning import CommissioningPane
+from gui.bench.meters import Meters
 from gui.shell.desk import Desk
 from gui.widgets.basics import Choice, button, card, column, label, placeholder, row
 from gui.widgets.files import TOML
@@ -43,7 +45,16 @@ class BenchPage(QWidget):
         choice = row(
             label("Tests run on", "large"), self.in_use, self.edit, None, browse, new, spacing=12
         )
-        self.setLayout(column(card(choice), self._place, stretch=(0, 1)))
+        self.meters = Meters(desk, lambda: self.test_path())
+        self.commissioning = CommissioningPane(desk, lambda: self.test_path())
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self._place, "File and check")
+        self.tabs.addTab(self.meters, "Live signals")
+        self.tabs.addTab(self.commissioning, "Commissioning")
+        self.commissioning.changed.connect(
+            lambda: self.in_use.setDisabled(self.commissioning.is_under_way)
+        )
+        self.setLayout(column(card(choice, 8), self.tabs, stretch=(0, 1), spacing=4))
         desk.bench_changed.connect(self._list_benches)
         self._list_benches()
 
@@ -51,9 +62,24 @@ class BenchPage(QWidget):
     def editor(self) -> "Editor | None":
         return self.workshop.editor if self.workshop else None
 
+    def stop(self) -> None:
+        self.commissioning.call_off()
+        self.meters.call_off()
+        if self.workshop is not None:
+            self.workshop.call_off()
+
+    def let_go(self) -> None:
+        """The interlock is opened and the current switched off before the program ends."""
+        self.stop()
+        self.commissioning.wait()
+        self.meters.wait()
+        if self.workshop is not None:
+            self.workshop.wait()
+
     def load(self, text: str, path: Path | None, stem: str = "") -> None:
         def take(editor: "Editor") -> None:
             editor.load(text, path, stem)
+            self.tabs.setCurrentIndex(0)
             self._list_benches()
 
         def ask(_: object) -> None:

@@ -2,11 +2,12 @@
 
 import html
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import QRectF, Qt
+from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 from PyQt5.QtWidgets import QWidget
 
@@ -64,6 +65,10 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if text != self._name:
             self._name = text
             self.setLabel(html.escape(text), color=theme.MUTED)
+
+    def describe(self, place: float) -> str:
+        value = 10**place if self._is_log else place
+        return f"{self._name}: " + (f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.5g}")
 
     def place(self, values: Floats) -> Floats:
         values = np.asarray(values, float)
@@ -170,3 +175,55 @@ class Bars(pg.GraphicsObject):  # type: ignore[misc]
         picture = pg.functions.ndarray_to_qimage(pixels, QImage.Format_ARGB32_Premultiplied)
         painter.resetTransform()
         painter.drawImage(int(left[0]), int(top.min()), picture)
+
+
+class Mark(NamedTuple):
+    x: float
+    sign: str
+    colour: str
+    text: str
+
+
+class Marks(pg.GraphicsObject):  # type: ignore[misc]
+    """Upright lines, each under its sign. Where they crowd, the first stands for the others."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown: Sequence[Mark] = ()
+        self._font = theme.font(11, bold=True)
+
+    def set(self, marks: Sequence[Mark]) -> None:
+        self.shown = marks
+        self.update()
+
+    def near(self, x: float, reach: float) -> list[str]:
+        return [each.text[:160] for each in self.shown if abs(each.x - x) <= reach][:3]
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self.viewRect() or QRectF())
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        place = painter.transform()
+        area = place.mapRect(self.boundingRect())
+        painter.resetTransform()
+        painter.setFont(self._font)
+        last_line, free_from = -math.inf, -math.inf
+        for mark in self.shown:
+            x, colour = place.m11() * mark.x + place.dx(), QColor(mark.colour)
+            is_crowded = x - last_line < 4 and mark.colour != theme.RED
+            if is_crowded or not area.left() <= x <= area.right():
+                continue
+            if x >= free_from:
+                width = painter.fontMetrics().horizontalAdvance(mark.sign)
+                painter.setPen(colour)
+                painter.drawText(
+                    QPointF(min(x + 3, area.right() - width), area.top() + 10), mark.sign
+                )
+                free_from = x + width + 6
+            colour.setAlpha(130)
+            painter.fillRect(QRectF(round(x), area.top(), 1, area.height()), colour)
+            last_line = x

@@ -1,16 +1,17 @@
 """A titled plot with a legend above it, where it covers nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import QPointF, QRectF, QSize, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QPointF, QRectF, QSize, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from analysis.arrays import Floats
-from gui.plots.items import RIGHT_MARGIN, Axis, Band, Bars
+from gui.plots.items import RIGHT_MARGIN, Axis, Band, Bars, Mark, Marks
 from gui.widgets import theme
 from gui.widgets.basics import column, label, row
 from rig.operations.watching.extremes import Spans
@@ -23,6 +24,7 @@ _LINES = {
 _MARKS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "x": "×", "t": "▼", "+": "+"}
 MARKS = ("o", "s", "t1", "d", "t", "+")
 _SWATCH = 20
+_MARK_PIXELS = 7
 _FEW_POINTS, _FEW_STROKES = 64, 16
 
 
@@ -33,6 +35,8 @@ class Style:
     shape: str = "line"
     """A line's style, "band", "bars", "outline", or one of pyqtgraph's symbols."""
     is_listed: bool = True
+    is_pointed_at: bool = True
+    """Whether the cursor reads it, and a click finds it."""
 
 
 class _Legend(QWidget):
@@ -75,6 +79,8 @@ class Plot(QFrame):
     """Draw between `begin` and `end`. Items are kept from one drawing to the next, by style."""
 
     zoomed = pyqtSignal(float, float)
+    clicked = pyqtSignal(object, int)
+    """A style, and the place of the clicked point among those that it drew."""
 
     def __init__(
         self,
@@ -102,6 +108,16 @@ class Plot(QFrame):
         self._cursor = pg.InfiniteLine(pen=pg.mkPen(theme.TEXT))
         self._cursor.hide()
         self.box.addItem(self._cursor)
+        self.marks = Marks()
+        self.box.addItem(self.marks)
+        self._pointer = pg.InfiniteLine(pen=pg.mkPen(theme.MUTED, style=Qt.PenStyle.DotLine))
+        self.box.addItem(self._pointer)
+        self.reading = label("", "reading", wrap=True)
+        self.reading.setParent(self._canvas)
+        self.reading.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._hide_pointer()
+        self._canvas.scene().sigMouseMoved.connect(self._point_at)
+        self._canvas.scene().sigMouseClicked.connect(self._click)
         layout = column(
             row(self.title, None if wide_legend else self._legend, stretch=(0, 1)),
             self._canvas,
@@ -120,6 +136,7 @@ class Plot(QFrame):
         self.axes["bottom"].name(x_label)
         self.axes["left"].name(y_label)
         self.drawn = {}
+        self.marks.set(())
 
     def series(self, style: Style, x: Floats, y: Floats) -> None:
         x, y = self._placed(x, y)
@@ -145,8 +162,12 @@ class Plot(QFrame):
         *,
         x_range: tuple[float, float] | None = None,
         from_zero: bool = False,
+        including: Sequence[float] = (),
     ) -> None:
-        """Fit the axes to what was drawn. `empty` is shown if nothing was."""
+        """Fit the axes to what was drawn. `empty` is shown if nothing was.
+
+        The upright axis also reaches the values of `including`.
+        """
         for style in self._items.keys() - self.drawn.keys():
             self.box.removeItem(self._items.pop(style))
         if (listed := [style for style in self.drawn if style.is_listed]) != self._legend.styles:
@@ -162,13 +183,57 @@ class Plot(QFrame):
             y = y[inside]
         self.box.setRange(
             xRange=x_range or _padded(x, 0.02),
-            yRange=_padded(np.append(y, 0.0) if from_zero else y, 0.06),
+            yRange=_padded(np.concatenate([y, [0.0] * from_zero, including]), 0.06),
             padding=0,
         )
 
     def set_cursor(self, x: float | None) -> None:
         self._cursor.setVisible(x is not None)
         self._cursor.setPos(x or 0)
+
+    def mark(self, marks: Sequence[Mark]) -> None:
+        self.marks.set(marks)
+
+    def leaveEvent(self, event: QEvent | None) -> None:
+        self._hide_pointer()
+
+    def _hide_pointer(self) -> None:
+        self._pointer.hide()
+        self.reading.hide()
+
+    def _nearest(self, place: QPointF) -> tuple[float, Style, int] | None:
+        """The nearest point, with its distance in pixels."""
+        if not self.box.sceneBoundingRect().contains(place):
+            return None
+        at, (across, up) = self.box.mapSceneToView(place), self.box.viewPixelSize()
+        found = []
+        for style, (x, y) in self.drawn.items():
+            if style.shape != "band" and style.is_pointed_at:
+                distances = np.hypot((x - at.x()) / across, (y - at.y()) / up)
+                found.append((float(distances.min()), style, int(distances.argmin())))
+        return min(found, key=lambda each: each[0], default=None)
+
+    def _point_at(self, place: QPointF) -> None:
+        if (nearest := self._nearest(place)) is None:
+            self._hide_pointer()
+            return
+        _, style, index = nearest
+        x, y = (float(each[index]) for each in self.drawn[style])
+        lines = [style.name, self.axes["bottom"].describe(x), self.axes["left"].describe(y)]
+        reach = _MARK_PIXELS * self.box.viewPixelSize()[0]
+        lines += self.marks.near(self.box.mapSceneToView(place).x(), reach)
+        self._pointer.setPos(x)
+        self._pointer.show()
+        self.reading.setText("\n".join(filter(None, lines)))
+        self.reading.setFixedWidth(min(250, self._canvas.width() // 2))
+        self.reading.setFixedHeight(self.reading.heightForWidth(self.reading.width()))
+        is_left = place.x() < self._canvas.width() / 2 + 40
+        self.reading.move(self._canvas.width() - self.reading.width() - 8 if is_left else 76, 22)
+        self.reading.show()
+
+    def _click(self, event: Any) -> None:
+        if (nearest := self._nearest(event.scenePos())) and nearest[0] <= _MARK_PIXELS:
+            self.clicked.emit(*nearest[1:])
 
     def _placed(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         x, y = self.axes["bottom"].place(x), self.axes["left"].place(y)

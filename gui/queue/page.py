@@ -7,12 +7,14 @@ from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QStackedWidget, QTreeWidgetItem
 
+from gui.queue.series import SeriesSheet
 from gui.queue.specimens import Specimens
 from gui.queue.watch import CampaignWatch
 from gui.run.condition import recorded_condition
 from gui.run.page import RunPage
 from gui.run.starting import Starter
 from gui.shell.desk import Desk
+from gui.widgets.aside import aside
 from gui.widgets.basics import (
     ShortLabel,
     button,
@@ -23,11 +25,14 @@ from gui.widgets.basics import (
     placeholder,
     row,
 )
-from gui.widgets.files import TOML
+from gui.widgets.files import TOML, free_name
 from gui.widgets.readout import ModeBadge
+from gui.widgets.sheets import facts_sheet
+from rig.core.states import LIVE
 from rig.core.text import duration
 from rig.operations.campaign.queue import QueuedRun
 from rig.operations.watching.confirmation import brief_campaign
+from rig.operations.watching.series import begin_series, open_series
 
 _HEADINGS = ("Run", "State", "Cycles", "Crack length", "Test time", "Outcome")
 
@@ -46,12 +51,17 @@ class QueuePage(QStackedWidget):
         self.start = button("Start…", self._ask_to_start, "primary")
         self.summary = button("Summary plot", self._show_summary)
         browse = partial(desk.browse, "Open a campaign", TOML)
-        actions = (button("Open another…", browse), button("Open the run", self._open_chosen))
+        self.edit = button("Edit…", self._edit, tip="Add, reorder and skip specimens.")
+        self.analyse = button("Analyse", self._analyse, tip="Fit and report the runs together.")
+        self.new = button("New…", self._new)
+        opening = (button("Open…", browse), self.edit, button("Open the run", self._open_chosen))
+        actions = (self.new, *opening, self.analyse)
         self.addWidget(
             placeholder(
-                "No campaign is open",
-                "A campaign file lists tests, to be run one after another.",
-                button("Open a campaign…", browse, "primary"),
+                "No queue is open",
+                "A queue runs a test on several specimens, one after another.",
+                button("New queue…", self._new, "primary"),
+                button("Open a queue…", browse),
             )
         )
         heading = row(self.badge, self.title, *actions, self.summary, self.start, stretch=(0, 1))
@@ -105,6 +115,9 @@ class QueuePage(QStackedWidget):
         is_free = not (watch.is_running or self._run_page.is_busy)
         self.start.setEnabled(is_free and watch.outline is not None and bool(self._due(queue.runs)))
         self.summary.setEnabled("finished" in queue.counts and not watch.is_running)
+        self.edit.setEnabled(not watch.is_running)
+        self.new.setEnabled(not watch.is_running)
+        self.analyse.setEnabled(bool(self._with_results()))
         self._specimens.follow(queue)
         self.changed.emit()
 
@@ -168,4 +181,50 @@ class QueuePage(QStackedWidget):
 
     def _show_summary(self) -> None:
         assert self.watch is not None
-        self._desk.offer_to_open("The campaign's summary", self.watch.queue.folder / "summary.png")
+        path, facts = self.watch.queue.folder / "summary.png", [("Runs", self.tally.text())]
+        self._desk.files.do(
+            path.read_bytes,
+            lambda picture: self._desk.sheets.open(
+                facts_sheet("The queue's summary", [*facts, ("File", str(path))], picture)
+            ),
+        )
+
+    def _with_results(self) -> list[QueuedRun]:
+        runs = self.watch.queue.runs if self.watch else []
+        return [each for each in runs if each.result.get("cycles") and each.status not in LIVE]
+
+    def _analyse(self) -> None:
+        assert self.watch is not None
+        queue, runs = self.watch.queue, self._with_results()
+        self._desk.analysis_requested.emit([queue.record(each) for each in runs])
+        if all(each.result["crack_length_mm"] is None for each in runs):
+            self._desk.open_requested.emit(queue.folder / "summary.csv")  # For their S-N curve.
+
+    def _new(self) -> None:
+        def take(test: Path) -> None:
+            self._desk.files.do(
+                lambda: (
+                    free_name(test.parent, f"{test.stem}-queue", ".toml"),
+                    aside(begin_series, test),
+                ),
+                lambda found: self._ask_specimens(found[0], *found[1], is_new=True),
+            )
+
+        self._desk.choose_file("Which test do the specimens get?", TOML, take)
+
+    def _edit(self) -> None:
+        assert self.watch is not None
+        file = self.watch.file
+        self._desk.files.do(
+            partial(aside, open_series, file),
+            lambda found: self._ask_specimens(file, *found, is_new=False),
+        )
+
+    def _ask_specimens(self, file: Path, text: str, stated: dict[str, str], is_new: bool) -> None:
+        runs = self.watch.queue.runs if self.watch and not is_new else []
+        begun = [each.name for each in runs if each.status != "waiting"]
+        done = partial(self._desk.open_requested.emit, file)
+        if self._desk.sheets.top is None:
+            self._desk.sheets.open(
+                SeriesSheet(file, text, stated, is_new=is_new, begun=begun, done=done)
+            )

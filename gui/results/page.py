@@ -8,8 +8,9 @@ from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QSlider, QStackedWidget
 
 from gui.results.comparison import Comparison
-from gui.results.outputs import Outputs
+from gui.results.outputs import Outputs, ask_for_report
 from gui.run.condition import Condition, recorded_condition
+from gui.run.dialogs import note_sheet
 from gui.run.panel import RunPanel
 from gui.shell.desk import Desk
 from gui.widgets import theme
@@ -31,7 +32,7 @@ class ResultsPage(QStackedWidget):
         super().__init__()
         self._desk = desk
         self._moments = Lane(self, desk.sheets.failed)
-        outputs = Outputs(self, desk)
+        outputs = Outputs(desk)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, _POSITIONS)
         self.slider.setPageStep(_POSITIONS // 20)
@@ -43,14 +44,15 @@ class ResultsPage(QStackedWidget):
         self._playing.timeout.connect(self._play_on)
         self.resume = button("Resume…", lambda: self.resume_requested.emit(self._run.path))
         self._actions = [
+            button("Note…", lambda: desk.sheets.open(note_sheet(self._run.path))),
             button("Compare…", lambda: desk.choose_file("Compare with", RUNS, self.comparison.add)),
             button("Correct…", lambda: outputs.correct(self._run, self._reload)),
-            button("Reduce…", lambda: outputs.reduce(self._run)),
+            button("Reduce…", lambda: desk.analysis_requested.emit([self._run.path])),
             button("Export…", lambda: outputs.export(self._run)),
-            button("Report…", lambda: outputs.report(self._run), "primary"),
+            button("Report…", lambda: ask_for_report(desk, [self._run.path]), "primary"),
         ]
         bar = column(row(self.play, label("Start", "muted"), self.slider, label("End", "muted")))
-        self.panel = RunPanel(desk, row(self.resume, *self._actions), bar)
+        self.panel = RunPanel(desk, row(self.resume, *self._actions), bar, is_compact=True)
         bar.insertWidget(0, self.panel.message)
         self.panel.health.hide()
         self.comparison = Comparison(desk, self.panel)
@@ -72,6 +74,11 @@ class ResultsPage(QStackedWidget):
         self._display()
         assert self.panel.reader is not None
         self.panel.reader.refresh()
+
+    def follow(self, path: Path) -> None:
+        """A run has ended. If it is open already, the page keeps up with it by itself."""
+        if self.panel.reader is None or self.panel.reader.path != path:
+            self.load(path)
 
     @property
     def _run(self) -> Run:
@@ -97,9 +104,8 @@ class ResultsPage(QStackedWidget):
             self._moments.forget()
             condition = recorded_condition(run.summary)
             if run.live:
-                condition = Condition(
-                    "◄ So far", theme.VIOLET, "As it stood when this page opened."
-                )
+                words = "The run is under way. The Run page has its present state."
+                condition = Condition("◄ So far", theme.VIOLET, words)
             self.panel.display(condition, run.summary)
             self.panel.set_cursor(None)
         else:

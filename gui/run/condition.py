@@ -1,13 +1,17 @@
 """A run's state in a word, a sign, a colour and a sentence."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
 from gui.run.watch import Link, Watch
 from gui.widgets import theme
+from gui.widgets.words import plain, reason_label
+from rig.core.reasons import Reason
 from rig.core.states import LIVE, State
+from rig.core.summary import MAY_BE_LOADED, Activity, RiddenOut
+from rig.core.text import duration
 
 _LOOKS: dict[str, tuple[str, str]] = {
     State.IDLE: ("○ Take-over", theme.AMBER),
@@ -20,6 +24,28 @@ _LOOKS: dict[str, tuple[str, str]] = {
     "waiting": ("○ Waiting", theme.MUTED),
     "failed": ("▲ Failed", theme.RED),
 }
+_ACTIVITIES: dict[str, tuple[str, str]] = {
+    Activity.WAITING_FOR_CHANNEL: ("○ Waiting", "No cycles are applied until the band is reached."),
+    Activity.TUNING: (
+        "○ Tuning",
+        "The frame moves at low force, to prove its signal and to tune. The step waits.",
+    ),
+    Activity.READING_CRACK: (
+        "○ Reading crack",
+        "The crack length is being read at a steady force, so no cycles are counted.",
+    ),
+    Activity.UNLOADING: ("■ Unloading", "The run is ending, and the frame goes to its rest force."),
+}
+_FRAMES = {
+    "at-rest": "The frame was left at its rest force, under force control.",
+    "unloaded": "The frame is unloaded, with its interlock open.",
+    "untouched": "The frame was not commanded.",
+}
+_CURRENTS = {"on": "The current is still on.", "off": "The current is off."}
+_DAQ_LOST = (
+    "The DAQ has failed, or contact with it was lost. Look at the frame, and use its own stop if "
+    "in doubt. Then check the DAQ's power and cable. The events give the details."
+)
 _FARTHEST_DATE_S = 300 * 86_400
 _COMPILING = "The first run after installing takes about 30 s to compile its loops."
 
@@ -29,6 +55,7 @@ class Condition:
     word: str
     colour: str
     sentence: str = ""
+    is_cautioning: bool = False
 
     @property
     def is_alarming(self) -> bool:
@@ -38,16 +65,11 @@ class Condition:
 def recorded_condition(summary: Mapping[str, Any]) -> Condition:
     status = summary["status"]
     word, colour = _LOOKS.get(status, (str(status), theme.MUTED))
-    sentence = summary.get("message") or ""
+    sentence = plain(str(summary.get("message") or "").removeprefix(MAY_BE_LOADED).strip())
     if status == State.TRIPPED:
-        sentence = f"{str(summary.get('reason')).replace('-', ' ').capitalize()}: {sentence}"
-    elif status == State.RUNNING:
-        sentence = (
-            ""
-            if summary.get("step")
-            else "Checking the force signal, tuning, and reading the baseline."
-        )
-    return Condition(word, colour, sentence)
+        reason = str(summary.get("reason"))
+        sentence = _DAQ_LOST if reason == Reason.DAQ_LOST else f"{reason_label(reason)}: {sentence}"
+    return Condition(word, colour, "" if status == State.RUNNING else sentence)
 
 
 def live_condition(watch: Watch) -> Condition:
@@ -77,19 +99,57 @@ def live_condition(watch: Watch) -> Condition:
 
 
 def _answering(link: Link, summary: Mapping[str, Any]) -> Condition:
-    usual = recorded_condition(summary)
+    # The engine knows of a trip at once, and changes its state only after the unloading.
+    if (trouble := summary.get("trouble")) and trouble["status"] == State.TRIPPED:
+        is_unloaded = not trouble["message"].startswith(MAY_BE_LOADED)
+        summary = {**summary, **trouble, "frame": "unloaded" if is_unloaded else "unknown"}
+    usual, status = recorded_condition(summary), summary["status"]
     if link is Link.OUT_OF_REACH:
         sentence = (
             "This run belongs to another account or computer: Stop cannot reach it from here."
         )
         return Condition(usual.word, theme.AMBER, sentence)
+    if status in (State.TRIPPED, State.INTERRUPTED, State.STOPPED):
+        return replace(usual, sentence=f"{_frame_and_current(summary)} {usual.sentence}")
     if failure := summary.get("record_failure"):
         return Condition(usual.word, theme.RED, f"The record is not being written. {failure}")
-    if summary.get("hold_requested") and summary["status"] == State.RUNNING:
-        return Condition(usual.word, usual.colour, "Going to the rest force, to hold.")
-    if summary["status"] == State.RUNNING and summary.get("step"):
-        return Condition(usual.word, usual.colour, _live_forecast(summary))
-    return usual
+    if status not in (State.RUNNING, State.HOLDING):
+        return usual
+    if faults := summary.get("riding_out"):
+        first = min(faults, key=lambda each: (each["seconds_left"] is None, each["seconds_left"]))
+        left = first["seconds_left"]
+        word = "▲ Fault" if left is None else f"▲ Fault: {duration(max(left, 0))}"
+        held = "The run is holding. " * (status == State.HOLDING)
+        return Condition(word, theme.AMBER, held + _ridden_out(first, len(faults) - 1), True)
+    if doing := _ACTIVITIES.get(summary.get("activity") or ""):
+        why = summary["message"] if summary["activity"] == Activity.WAITING_FOR_CHANNEL else ""
+        return Condition(doing[0], theme.AMBER, f"{doing[1]} {plain(why)}".strip())
+    if status == State.HOLDING:
+        return replace(usual, sentence=f"The frame is live. {usual.sentence}")
+    if summary.get("hold_requested"):
+        return replace(usual, sentence="Going to the rest force, to hold.")
+    return replace(usual, sentence=_live_forecast(summary) if summary.get("step") else "")
+
+
+def _frame_and_current(summary: Mapping[str, Any]) -> str:
+    """An interrupted run keeps its last live values, and an older record has none."""
+    is_known = summary["status"] != State.INTERRUPTED
+    words = _FRAMES.get(summary.get("frame", "") if is_known else "", MAY_BE_LOADED)
+    current = summary.get("current", "unknown" if summary.get("crack_length_mm") else None)
+    if current is None:
+        return words
+    return f"{words} {_CURRENTS.get(current if is_known else '', 'The current may still be on.')}"
+
+
+def _ridden_out(fault: RiddenOut, others: int) -> str:
+    words, left = (
+        f"{reason_label(fault['reason'])}: {plain(fault['message'])}",
+        fault["seconds_left"],
+    )
+    if left is not None:
+        ending = "holds" if fault["reason"] in (Reason.CHANNEL_HOLD, Reason.DISK) else "trips"
+        words += f" Unless this clears, the run {ending} in {duration(max(left, 0))}."
+    return words + f" More faults are in the events: {others}." * bool(others)
 
 
 def _live_forecast(summary: Mapping[str, Any]) -> str:

@@ -1,17 +1,23 @@
 """The sheets of the Run page."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QCheckBox, QLayout, QLineEdit, QWidget
 
 from analysis.errors import InputError
+from gui.widgets.aside import aside
 from gui.widgets.basics import ShortLabel, form, label, row
+from gui.widgets.quantity import QuantityLine
 from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import Sheet
 from gui.widgets.units import Units
+from gui.widgets.words import SPECIMENS, key_label, plain
+from rig.operations.live import LiveRun, NotLive
 from rig.operations.watching.confirmation import Confirmation
+from rig.operations.watching.events import note_afterwards
 
 _TAKE_OVER = {
     "isolate": "Take-over, step 1 of 3: isolate",
@@ -19,7 +25,7 @@ _TAKE_OVER = {
     "engage": "Take-over, step 3 of 3: engage",
 }
 # So that a double click cannot answer the next step as well.
-_DEAF_MS = 700
+DEAF_MS = 700
 
 Questions = Callable[[Any], list[str]]
 """What is surprising in what was typed."""
@@ -29,7 +35,7 @@ class _Surprising(InputError):
     pass
 
 
-class _QuestioningSheet(Sheet):
+class QuestioningSheet(Sheet):
     """A surprising entry is taken only once the operator has ticked that it is right."""
 
     def __init__(
@@ -70,13 +76,24 @@ def entry_sheet(
     done: Callable[[], object] = lambda: None,
     *,
     questions: Questions = lambda typed: [],
+    kind: str | None = None,
 ) -> Sheet:
-    line = QLineEdit()
-    line.setPlaceholderText(example)
-    sheet = _QuestioningSheet(title, label(text, "muted", wrap=True), line, questions=questions)
+    line = QuantityLine(kind, hint=example)
+    sheet = QuestioningSheet(title, label(text, "muted", wrap=True), line, questions=questions)
     sheet.add_cancel()
-    sheet.add_default(verb, lambda: sheet.submit(line.text(), work, lambda _: done()))
+    sheet.add_default(verb, lambda: sheet.submit(line.value, work, lambda _: done()))
     return sheet
+
+
+def note_sheet(run: Path) -> Sheet:
+    def add(note: str) -> None:
+        try:
+            LiveRun(run).note(note)
+        except NotLive:
+            aside(note_afterwards, run, note)
+
+    text = "It goes into the event log and the report, with the cycle and the time."
+    return entry_sheet("Add a note", text, "", "Add", add)
 
 
 def prompt_sheet(prompt: dict[str, str], run: str, answer: Callable[[bool], object]) -> Sheet:
@@ -85,7 +102,7 @@ def prompt_sheet(prompt: dict[str, str], run: str, answer: Callable[[bool], obje
     title = _TAKE_OVER.get(action, action.replace("-", " ").capitalize())
     whose = ShortLabel("muted")
     whose.setText(run)
-    sheet = Sheet(title, whose, label(prompt["text"], "large", wrap=True), width=660)
+    sheet = Sheet(title, whose, label(plain(prompt["text"]), "large", wrap=True), width=660)
     if action != "hand-back":
         sheet.add_button("Call the run off", lambda: answer(False))
     words = {"engage": "Hands are clear: start", "hand-back": "I have the frame"}
@@ -94,7 +111,7 @@ def prompt_sheet(prompt: dict[str, str], run: str, answer: Callable[[bool], obje
     timer = QTimer(sheet)
     timer.setSingleShot(True)
     timer.timeout.connect(lambda: done.setEnabled(True))
-    timer.start(_DEAF_MS)
+    timer.start(DEAF_MS)
     return sheet
 
 
@@ -110,18 +127,27 @@ def confirmation_sheet(
     facts = {
         "Test": briefing.name,
         "Bench": briefing.bench,
-        "Specimen": briefing.specimen,
+        "Specimen": ", ".join(filter(None, [briefing.specimen_id, SPECIMENS[briefing.specimen]])),
+        "Dimensions": ", ".join(
+            f"{key_label(key).lower()} {units.length.text(size)}"
+            for key, size in briefing.dimensions.items()
+        ),
         "The frame will": briefing.fixture.upper(),
         "Peak force": force.text(briefing.peak_force),
         "Limits": f"{force.text(briefing.min_force)} to {force.text(briefing.max_force)}",
     }
     rows = form(*((name, label(text, "large", wrap=True)) for name, text in facts.items()))
     notes = [label(history, wrap=True)] if history else []
+    if briefing.commissioning:
+        role = "good" if briefing.is_commissioned else "warning"
+        notes.append(label(plain(briefing.commissioning), role, wrap=True))
     if count := len(briefing.warnings):
         more = f" And {count - 2} more, listed in Set-up." if count > 2 else ""
-        notes.append(label(f"▲ {' '.join(briefing.warnings[:2])}{more}", "warning", wrap=True))
+        notes.append(
+            label(f"▲ {plain(' '.join(briefing.warnings[:2]))}{more}", "warning", wrap=True)
+        )
     agreed = QCheckBox("This is the specimen in the frame, and the fixture works this way")
-    sheet = Sheet("Before the frame moves", row(badge, None), rows, *notes, agreed, width=760)
+    sheet = Sheet("Before the frame moves", row(badge, None), rows, *notes, agreed, width=900)
     badge.set_mode(briefing.mode)
     if call_off:
         sheet.add_button(call_off[0], lambda: sheet.close_and(call_off[1]))
@@ -141,27 +167,30 @@ def changes_sheet(
     done: Callable[[Any], object],
     *,
     is_cracked: bool,
+    settings: str,
     questions: Questions,
 ) -> Sheet:
     """`work` is given `crack_length`, `until` and `frequency`, as `rig.resume` takes them."""
     wanted = {
-        "frequency": ("Frequency", "5 Hz"),
-        "cycles": ("End at the step's own cycle", "50000"),
-        "time": ("End at the step's own time", "12 h"),
+        "frequency": ("Frequency", "frequency"),
+        "cycles": ("End when this step has had, in cycles", None),
+        "time": ("End when this step has lasted", "time"),
     }
     if is_cracked:
-        wanted["end"] = ("End at a crack length of", "30 mm")
-        wanted["optical"] = ("Optical length, to tie to", "21.4 mm")
-    lines = {key: QLineEdit() for key in wanted}
+        wanted["end"] = ("End at a crack length of", "length")
+        wanted["optical"] = ("Tie the reading to an optical length of", "length")
+    lines = {key: QuantityLine(kind, hint="unchanged") for key, (_, kind) in wanted.items()}
     for key, line in lines.items():
-        line.setPlaceholderText(f"unchanged; such as {wanted[key][1]}")
+        line.setAccessibleName(wanted[key][0])
     hint = "Leave these empty to go on as before. A new end replaces all of the step's ends."
     rows = form(*((wanted[key][0], line) for key, line in lines.items()))
-    words = (label(history, wrap=True), label(hint, "hint", wrap=True))
-    sheet = _QuestioningSheet(title, *words, rows, questions=questions, width=640)
+    words = [label(history, wrap=True), label(settings, "heading", wrap=True)]
+    sheet = QuestioningSheet(
+        title, *words, label(hint, "hint", wrap=True), rows, questions=questions, width=720
+    )
 
     def accept() -> None:
-        typed = {key: line.text().strip() or None for key, line in lines.items()}
+        typed = {key: line.value or None for key, line in lines.items()}
         ends = {"cycles": typed["cycles"], "time": typed["time"], "crack_length": typed.get("end")}
         changes = {
             "crack_length": typed.get("optical"),

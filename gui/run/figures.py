@@ -1,6 +1,6 @@
 """The two rows of large readouts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from PyQt5.QtWidgets import QGridLayout, QWidget
@@ -9,32 +9,40 @@ from gui.run.condition import Condition
 from gui.widgets.readout import Readout
 from gui.widgets.units import MISSING, Units, scientific
 from rig.core.text import duration
+from rig.operations.watching.expectation import Expectation
+from rig.operations.watching.health import is_crack_lost
 
 
 class Figures(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, *, is_compact: bool = False) -> None:
+        """Compact, they stand in one low row, and leave the room to the plots."""
         super().__init__()
-        self.state, self.cycles = Readout("State", 84), Readout("Cycles", 84)
-        self.crack, self.force = Readout("Crack length", 84), Readout("Force", 84)
-        self.step, self.time = Readout("Step", 62), Readout("Time left", 62)
-        self.delta_k, self.rate = Readout("ΔK", 62), Readout("Growth rate", 62)
+        large, small = (56, 56) if is_compact else (84, 60)
+        self.state, self.cycles = Readout("State", large), Readout("Cycles", large)
+        self.crack, self.force = Readout("Crack length", large), Readout("Force", large)
+        self.step, self.time = Readout("Step", small), Readout("Test time", small)
+        self.delta_k, self.rate = Readout("ΔK", small), Readout("Growth rate", small)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(8)
         above = (self.state, self.cycles, self.crack, self.force)
         below = (self.step, self.time, self.delta_k, self.rate)
+        shares = (9, 7, 12, 11, 7, 8, 8, 12) if is_compact else (10, 9, 11, 11)
         for place, readout in enumerate(above + below):
-            grid.addWidget(readout, *divmod(place, 4))
-        for place, share in enumerate((10, 9, 11, 11)):
+            grid.addWidget(readout, *divmod(place, len(shares)))
+        for place, share in enumerate(shares):
             grid.setColumnStretch(place, share)
-        grid.setRowStretch(0, 4)
-        grid.setRowStretch(1, 3)
+        if is_compact:
+            self.setFixedHeight(small)
+        else:
+            grid.setRowStretch(0, 4)
+            grid.setRowStretch(1, 3)
 
     def display(
         self,
         condition: Condition,
         summary: Mapping[str, Any],
-        steps: Sequence[str],
+        expectation: Expectation | None,
         units: Units,
         *,
         is_old: bool = False,
@@ -47,28 +55,36 @@ class Figures(QWidget):
         show(self.cycles, f"{summary['cycles']:,}" if "cycles" in summary else MISSING)
         sigma = get("uncertainty_mm") or get("sigma_mm")
         band = f"± {length.number(2 * sigma)} " if sigma else ""
-        is_overdue = sigma and get("status") == "running" and not get("crack_is_fresh", True)
         self.crack.display(
             length.number(get("crack_length_mm")),
             band + length.name,
             caption="Crack length" + (" ± 2σ" if band else ""),
-            is_old=is_old or bool(is_overdue),
+            is_old=is_old or is_crack_lost(summary),
         )
         forces = [units.force.number(get(key)) for key in ("force_min_N", "force_max_N")]
         both = MISSING if MISSING in forces else " to ".join(forces)
         show(self.force, both, units.force.name, "Force of the last cycle")
 
-        step = get("step")
+        step, steps = get("step") or 0, expectation.steps if expectation else []
         if step and step <= len(steps):
-            show(self.step, f"{step} of {len(steps)}", steps[step - 1])
+            show(self.step, f"{step} of {len(steps)}")
         else:
-            show(self.step, MISSING if step is None else str(step or "Preparing"))
+            show(self.step, str(step or "Preparing") if "step" in summary else MISSING)
         elapsed, left = get("test_seconds"), get("seconds_left")
         if get("status") in ("running", "holding"):
-            so_far = f"after {duration(elapsed or 0)}"
-            show(self.time, MISSING if left is None else duration(left), "", f"Time left, {so_far}")
+            caption = f"Elapsed {duration(elapsed or 0)}. Remaining:"
+            show(self.time, MISSING if left is None else duration(left), "", caption)
         else:
             show(self.time, MISSING if elapsed is None else duration(elapsed), "", "Test time")
         show(self.delta_k, units.k.number(get("delta_k_MPa_sqrt_m")), units.k.name)
-        rate = get("rate_mm_per_cycle")
-        show(self.rate, scientific(rate / length.size) if rate else MISSING, units.rate.name)
+        rate, sign, caption = get("rate_mm_per_cycle"), "", "Growth rate"
+        goal = (
+            expectation.lowest_rates[step - 1] if expectation and 0 < step <= len(steps) else None
+        )
+        if goal and (get("status"), get("reason")) == ("finished", "rate"):
+            # The usual figure looks back over more growth than the step's end does.
+            rate, sign, caption = goal, "≤ ", "Growth rate at the end"
+        elif goal:
+            caption = "Growth rate, a recent mean"
+        shown = sign + scientific(rate / length.size) if rate else MISSING
+        show(self.rate, shown, units.rate.name, caption)

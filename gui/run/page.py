@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import QTimer, pyqtSignal
+from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QMenu, QStackedWidget
 
 from gui.run import dialogs
@@ -17,6 +17,7 @@ from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import Choice, button, placeholder, row, set_role
 from gui.widgets.sheets import Sheet
+from gui.widgets.words import reason_label
 from rig.core.states import State, can_resume
 from rig.operations.detached import Detached
 from rig.operations.live import LiveRun
@@ -31,6 +32,8 @@ _OPTICAL = "such as 21.4 mm, or both faces: 21.3 21.5 mm"
 class RunPage(QStackedWidget):
     changed = pyqtSignal()
     resume_requested = pyqtSignal(Path)
+    change_requested = pyqtSignal(Path)
+    ended = pyqtSignal(Path)
     results_requested = pyqtSignal(Path)
 
     def __init__(self, desk: Desk) -> None:
@@ -40,12 +43,19 @@ class RunPage(QStackedWidget):
         self._commands = Lane(self, desk.sheets.failed)
         self._prompt: tuple[dict[str, str], Sheet] | None = None
         self._was: tuple[object, ...] = ()
+        self._can_hold = False
         self.hold = button(
-            "Hold",
+            "❚❚  HOLD   F9",
             lambda: self._send(lambda run: run.hold(wait=False)),
+            "hold",
             tip="Finish the cycle and go to the rest force. The frame stays live.",
         )
         self.go_on = button("Continue", self._continue)
+        self.change = button(
+            "Change…",
+            lambda: self.change_requested.emit(self._path),
+            tip="Change the load or the later steps: at a hold, or once the run has ended.",
+        )
         self.resume = button("Resume…", lambda: self.resume_requested.emit(self._path))
         self.note = button("Note…", self._add_note)
         self.optical = button("Optical length…", self._add_optical)
@@ -57,16 +67,13 @@ class RunPage(QStackedWidget):
         self._fault_menu.aboutToShow.connect(self._list_faults)
         self.faults.setMenu(self._fault_menu)
         actions = row(self.speed, self.faults, self.note, self.optical)
-        bar = row(self.hold, self.go_on, self.resume, self.results)
+        bar = row(self.change, self.go_on, self.resume, self.results, self.hold)
         self.panel = RunPanel(desk, actions, bar)
         bar.insertWidget(0, self.panel.message, 1)
         self.addWidget(
             placeholder("No run is being watched", "Start one from Set-up, or try the demo.")
         )
         self.addWidget(self.panel)
-        self._rereading = QTimer(self)
-        self._rereading.timeout.connect(self._reread_if_live)
-        self._rereading.start(700)
         self.panel.read.connect(self._display)
         desk.units_changed.connect(self._display)
 
@@ -89,6 +96,10 @@ class RunPage(QStackedWidget):
     def stop(self) -> None:
         if self.watch is not None and self.is_busy:
             self.watch.stop()
+
+    def press_hold(self) -> None:
+        if self.is_busy and self._can_hold:
+            self._send(lambda run: run.hold(wait=False))
 
     def close_run(self) -> None:
         if self.watch is not None:
@@ -138,10 +149,10 @@ class RunPage(QStackedWidget):
         if summary and now != self._was:
             self._was = now
             self._note_change(watch)
-        if panel.reader and panel.reader.expectation and (step := summary.get("step")):
-            watch.waveform_seconds = (
-                _CYCLES_IN_WAVEFORM / panel.reader.expectation.frequencies[step - 1]
-            )
+        expectation = panel.reader.expectation if panel.reader else None
+        # After a change, the run may reach a step that has yet to be read from its record.
+        if expectation and 0 < (step := summary.get("step") or 0) <= len(expectation.frequencies):
+            watch.waveform_seconds = _CYCLES_IN_WAVEFORM / expectation.frequencies[step - 1]
         self.changed.emit()
 
     def _note_change(self, watch: Watch) -> None:
@@ -151,18 +162,27 @@ class RunPage(QStackedWidget):
         settings.remember(watch.path)
         if self.panel.reader is not None:
             self.panel.reader.refresh()
+        if watch.is_over:
+            self.ended.emit(watch.path)
 
     def _enable_controls(self, watch: Watch) -> None:
         summary = watch.summary
         status, mode = summary.get("status"), summary.get("mode")
         answers = watch.link in (Link.LIVE, Link.STALE) and not watch.is_stopping
         is_active = answers and status in (State.RUNNING, State.HOLDING)
-        self.hold.setEnabled(answers and status == State.RUNNING and not summary["hold_requested"])
+        self._can_hold = answers and status == State.RUNNING and not summary["hold_requested"]
+        self.hold.setEnabled(self._can_hold)
         self.go_on.setEnabled(answers and status == State.HOLDING)
         is_over = watch.is_over and bool(summary)
         self.resume.setEnabled(is_over and can_resume(str(status)) and mode != "replayed")
         self.results.setEnabled(bool(summary))
-        self.note.setEnabled(is_active)
+        self.note.setEnabled(is_active or is_over)
+        is_extendable = is_over and mode != "replayed" and summary.get("reason") != "fracture"
+        self.change.setEnabled(
+            is_extendable or (self.go_on.isEnabled() and not _is_reading(summary))
+        )
+        self.go_on.setVisible(not is_over)
+        self.resume.setVisible(is_over)
         self.optical.setEnabled(is_active and summary.get("crack_length_mm") is not None)
         for control in (self.speed, self.faults):
             control.setVisible(mode == "simulated")
@@ -176,10 +196,6 @@ class RunPage(QStackedWidget):
         usual = self.results if status == State.FINISHED else self.resume if is_over else self.go_on
         for control in (self.go_on, self.resume, self.results):
             set_role(control, "primary" if control is usual else "")
-
-    def _reread_if_live(self) -> None:
-        if self.is_busy and self.watch and self.watch.summary and self.panel.reader:
-            self.panel.reader.refresh()
 
     def _show_prompt(self, prompt: dict[str, str] | None) -> None:
         if self._prompt is not None and self._prompt[0] != prompt:
@@ -218,7 +234,7 @@ class RunPage(QStackedWidget):
         self._fault_menu.clear()
         for name in expectation.faults if expectation else ():
             self._fault_menu.addAction(
-                name.replace("-", " ").capitalize().replace("Daq", "DAQ"),
+                reason_label(name),
                 lambda name=name: self._send(lambda run: run.inject_fault(name)),
             )
 
@@ -234,7 +250,7 @@ class RunPage(QStackedWidget):
         def go_on(changes: dict[str, Any]) -> None:
             client.go_on(**changes, wait=False)
 
-        if summary["reason"] == "pause" and is_cracked:
+        if _is_reading(summary):
             sheet = dialogs.entry_sheet(
                 "Optical reading",
                 summary["message"],
@@ -242,9 +258,13 @@ class RunPage(QStackedWidget):
                 "Continue",
                 read_and_go_on,
                 questions=self._optical_questions(),
+                kind="length",
             )
         else:
             warning = "The frame moves again as soon as you continue. Keep hands clear."
+            if is_cracked:
+                length = self._desk.units.length
+                warning += f" The crack reads {length.text(round(summary['crack_length_mm'], 3))}."
             sheet = dialogs.changes_sheet(
                 "Continue the run",
                 warning,
@@ -252,6 +272,7 @@ class RunPage(QStackedWidget):
                 go_on,
                 lambda _: None,
                 is_cracked=is_cracked,
+                settings=self.panel.step_settings,
                 questions=self._questions(),
             )
         self._desk.sheets.open(sheet)
@@ -267,10 +288,7 @@ class RunPage(QStackedWidget):
         return lambda length: questions({"optical": length})
 
     def _add_note(self) -> None:
-        text = "It goes into the event log and the report, with the cycle and the time."
-        self._desk.sheets.open(
-            dialogs.entry_sheet("Add a note", text, "", "Add", self._client.note)
-        )
+        self._desk.sheets.open(dialogs.note_sheet(self._path))
 
     def _add_optical(self) -> None:
         text = (
@@ -285,5 +303,11 @@ class RunPage(QStackedWidget):
                 "Add",
                 self._client.optical,
                 questions=self._optical_questions(),
+                kind="length",
             )
         )
+
+
+def _is_reading(summary: dict[str, Any]) -> bool:
+    """Whether the run waits at a pause for an optical length."""
+    return summary.get("reason") == "pause" and summary.get("crack_length_mm") is not None

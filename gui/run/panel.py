@@ -5,26 +5,32 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QLayout, QTabWidget, QWidget
 
 from gui.plots import drawings
+from gui.plots.items import Mark
 from gui.plots.plot import Plot
 from gui.run.condition import Condition
 from gui.run.figures import Figures
 from gui.run.reader import News, Reader
-from gui.run.side import EventLog, Health
+from gui.run.side import EventLog, Health, Signals
 from gui.shell.desk import Desk
-from gui.widgets.basics import ShortLabel, button, column, holding, label, row, set_role
+from gui.widgets.basics import Choice, ShortLabel, button, column, holding, label, row, set_role
 from gui.widgets.readout import ModeBadge
+from gui.widgets.words import entry_label, plain
+
+_REREAD_EVERY_MS = 700
 
 
 class RunPanel(QWidget):
     read = pyqtSignal()
     """Something new has come from the record."""
 
-    def __init__(self, desk: Desk, actions: QLayout, bar: QLayout) -> None:
+    def __init__(
+        self, desk: Desk, actions: QLayout, bar: QLayout, *, is_compact: bool = False
+    ) -> None:
         """`actions` go beside the run's name, and `bar` under the readouts."""
         super().__init__()
         self._desk = desk
@@ -32,9 +38,14 @@ class RunPanel(QWidget):
         self.reading_fault: str | None = None
         self._summary: Mapping[str, Any] = {}
         self._problem = ""
-        self.badge, self.name, self.figures = ModeBadge(), ShortLabel("large"), Figures()
+        self._stroke: tuple[float, float] | None = None
+        self._marks: list[Mark] = []
+        self._marked: object = None
+        self._channels: Mapping[str, Any] = {}
+        self.badge, self.name = ModeBadge(), ShortLabel("large")
+        self.figures, self.settings = Figures(is_compact=is_compact), ShortLabel("muted")
         self.message = label("", "large", wrap=True)
-        self.health, self.log = Health(), EventLog()
+        self.health, self.signals, self.log = Health(), Signals(), EventLog()
         self.crack = Plot("Crack length", zooms=True)
         self.waveform = Plot("Force now")
         self.histories = [Plot("Force", zooms=True) for _ in range(2)]
@@ -50,23 +61,34 @@ class RunPanel(QWidget):
         self.add_tab("Growth", self.rates, self.voltages)
         self.add_tab("Forces", self.histories[1], self.errors)
         self.add_tab("Exceedances", self.exceedances)
+        self.channel, self.channel_names = Plot("Channel"), Choice()
+        self.channel_names.setSizeAdjustPolicy(Choice.AdjustToContents)
+        self.channel_names.activated.connect(self.draw)
+        by_name = holding(row(column(self.channel_names, None), self.channel, stretch=(0, 1)))
+        self._channels_tab = self.tabs.addTab(by_name, "Channels")
+        self.tabs.setTabVisible(self._channels_tab, False)
         self.waveform.hide()
         self.tabs.currentChanged.connect(self.draw)
         self.show_all = button("Show all cycles", self._unzoom, "quiet")
         self._hint = label("", "hint")
         self.tabs.setCornerWidget(holding(row(None, self._hint, self.show_all)))
-        side = holding(column(self.health, self.log, stretch=(0, 1)))
+        side = holding(column(self.health, self.signals, self.log, stretch=(0, 0, 1)))
         side.setFixedWidth(330)
         self.setLayout(
             column(
                 row(self.badge, self.name, actions, spacing=12, stretch=(0, 1, 0)),
                 self.figures,
+                self.settings,
                 bar,
                 row(self.tabs, side, stretch=(1, 0)),
-                stretch=(0, 2, 0, 5),
+                stretch=(0, 0 if is_compact else 1, 0, 0, 4),
+                spacing=6,
             )
         )
-        desk.units_changed.connect(self.draw)
+        desk.units_changed.connect(self._change_units)
+        self._rereading = QTimer(self)
+        self._rereading.timeout.connect(self._poll)
+        self._rereading.start(_REREAD_EVERY_MS)
 
     def add_tab(self, name: str, *plots: Plot) -> QWidget:
         page = holding(row(*plots, stretch=[1] * len(plots)))
@@ -87,7 +109,8 @@ class RunPanel(QWidget):
         if self.reader is not None:
             self.reader.close()
         self.reader, self.reading_fault, self._problem = None, None, ""
-        self.log.text.clear()
+        self._stroke, self._summary = None, {}
+        self.log.clear()
         self.badge.set_mode(None)
         for plot in self.findChildren(Plot):
             plot.begin("", "")
@@ -99,22 +122,40 @@ class RunPanel(QWidget):
         if self.reader and self.reader.corrections:
             summary, used = {**summary, **self.reader.corrections}, self.reader.correction
             why = used.describe() if used else summary["corrected"]
-            condition = replace(condition, sentence=f"{condition.sentence} {why}")
+            condition = replace(condition, sentence=f"{condition.sentence} {plain(why)}")
         self._summary = summary
         expectation = self.reader.expectation if self.reader else None
-        steps = expectation.steps if expectation else []
-        self.figures.display(condition, summary, steps, self._desk.units, is_old=is_old)
+        units, is_moment = self._desk.units, "status" not in summary
+        self.figures.display(condition, summary, expectation, units, is_old=is_old)
+        self.settings.setText(self.step_settings)
+        is_current = not is_old and summary.get("activity") is not None
+        self.signals.display(
+            summary, None if is_moment else self._stroke, units, is_current=is_current
+        )
+        if not is_moment:
+            self._list_channels(summary.get("channels") or {})
         self.message.setText(condition.sentence)
-        set_role(self.message, "alarm" if condition.is_alarming else "notice")
-        self.message.setMargin(6 if condition.is_alarming else 0)
+        role = "alarm" if condition.is_alarming else "caution" if condition.is_cautioning else ""
+        set_role(self.message, role or "notice")
+        self.message.setMargin(6 if role else 0)
         if "mode" in summary and self.reader is not None:
             self.badge.set_mode(str(summary["mode"]))
             self.name.setText(f"{summary.get('name', '')}  ·  {self.reader.path.name}")
 
+    @property
+    def step_settings(self) -> str:
+        expectation = self.reader.expectation if self.reader else None
+        step = self._summary.get("step") or 1
+        if expectation is None or step > len(expectation.settings):
+            return ""
+        return f"Step {step}: {entry_label(expectation.settings[step - 1])}"
+
     def show_waveform(self, waveform: Mapping[str, Any] | None) -> None:
         self.waveform.setHidden(waveform is None)
         if waveform is not None and self.waveform.isVisible():
-            drawings.draw_waveform(self.waveform, waveform, self._desk.units)
+            expectation = self.reader.expectation if self.reader else None
+            span = expectation.largest_force / 2 if expectation else 0.0
+            drawings.draw_waveform(self.waveform, waveform, self._desk.units, span)
         if self._arrange():
             self.draw()
 
@@ -137,7 +178,9 @@ class RunPanel(QWidget):
         hint = "Scroll to zoom, drag to move" if any(map(Plot.isVisible, self._by_cycle)) else ""
         self._hint.setText(hint if view.is_complete else "Still reading older cycles…")
         if self.crack.isVisible():
-            drawings.draw_crack(self.crack, view, units, stretch, expectation, self._summary)
+            drawings.draw_crack(
+                self.crack, view, units, stretch, expectation, self._summary, reader.landmarks
+            )
         for plot in filter(Plot.isVisible, self.histories):
             drawings.draw_history(plot, view, units, stretch)
         if self.errors.isVisible():
@@ -149,9 +192,35 @@ class RunPanel(QWidget):
         if self.rates.isVisible():
             reader.want_rates()
             drawings.draw_rates(self.rates, reader.rates, units, _why_no_rates(reader))
+        if self.channel.isVisible():
+            name = self.channel_names.currentText()
+            drawings.draw_channel(self.channel, view, name, self._channels.get(name, {}))
+        if self._marked != (reader.landmarks, units):
+            self._marked, self._marks = (
+                (reader.landmarks, units),
+                drawings.marks_of(reader.landmarks),
+            )
+        for plot in filter(Plot.isVisible, self._by_cycle):
+            plot.mark(self._marks)
 
     def showEvent(self, event: QShowEvent | None) -> None:
+        self._poll()
         self.draw()
+
+    def _poll(self) -> None:
+        if self.reader is not None and self.isVisible():
+            self.reader.poll()
+
+    def _change_units(self) -> None:
+        self.log.reword()
+        self.draw()
+
+    def _list_channels(self, channels: Mapping[str, Any]) -> None:
+        if list(channels) != list(self._channels):
+            self.channel_names.clear()
+            self.channel_names.addItems(channels)
+            self.tabs.setTabVisible(self._channels_tab, bool(channels))
+        self._channels = channels
 
     def _arrange(self) -> bool:
         """The overview has two of its three plots. True if that has changed."""
@@ -167,7 +236,7 @@ class RunPanel(QWidget):
             self.reader.zoom(None)
 
     def _take(self, news: News) -> None:
-        self.reading_fault = news.reading_fault
+        self.reading_fault, self._stroke = news.reading_fault, news.stroke
         self.log.add(news.events, len(news.run.events))
 
     def _cannot_read(self, problem: str) -> None:

@@ -7,13 +7,14 @@ from typing import Any
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
-from gui.run.side import MOST_EVENTS, Event
 from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.sheets import wording
+from rig.operations.campaign.queue import stamp_of
+from rig.operations.watching.events import Entry, EventFollower
 from rig.operations.watching.expectation import Expectation, Rates, expect, growth_rates
 from rig.operations.watching.follower import Follower, View, corrected
-from rig.operations.watching.health import newest_fault
+from rig.operations.watching.health import newest_fault, newest_stroke
 from rig.record.run import Run, open_run
 from rig.results.reduction.corrected import corrected_summary
 from rig.results.reduction.fronts import Correction, correction_of
@@ -27,8 +28,10 @@ _RATES_REST = 10
 @dataclass(frozen=True)
 class News:
     run: Run
-    events: list[Event]
+    events: list[Entry]
+    landmarks: list[Entry]
     reading_fault: str | None
+    stroke: tuple[float, float] | None
 
 
 class Reader(QObject):
@@ -50,16 +53,33 @@ class Reader(QObject):
         self.rates: Rates | None = None
         self.rates_problem = ""
         self.stretch: tuple[float, float] | None = None
+        self.landmarks: list[Entry] = []
         self._follower = Follower()
         self._rows = Lane(self, lambda error: self.failed.emit(wording(error)))
         self._analysis = Lane(self, self._no_rates)
-        self._events_read = 0
+        self._events = EventFollower()
+        self._stamp: list[int] | None = None
         self._test_text: str | None = None
-        self._rates_of = -1
+        self._rates_of = (-1, -1)
         self._rates_due = self._drawn_at = 0.0
 
     def refresh(self) -> None:
         self._rows.do(self._read, self._take_news, key="read")
+
+    def poll(self) -> None:
+        """Read the record again if it has changed, as after a resume or a correction."""
+
+        def has_changed() -> bool:
+            return self._stamp is not None and stamp_of(self.path) not in (self._stamp, None)
+
+        def take(is_changed: bool) -> None:
+            if is_changed:
+                self.refresh()
+
+        if self.run is not None and self.run.live:
+            self.refresh()
+        else:
+            self._rows.do(has_changed, take, key="poll")
 
     def zoom(self, stretch: tuple[float, float] | None) -> None:
         self.stretch = stretch
@@ -71,8 +91,10 @@ class Reader(QObject):
         if run is None or expectation is None or not expectation.is_cracked:
             return
         is_resting = run.live and time.monotonic() < self._rates_due
-        if len(run.crack) != self._rates_of and not is_resting and not self._analysis.is_busy:
-            self._rates_of = len(run.crack)
+        # Corrections and kept settings come as events.
+        state = len(run.crack), len(run.events)
+        if state != self._rates_of and not is_resting and not self._analysis.is_busy:
+            self._rates_of = state
             self._analysis.do(self._work_out_rates, self._take_rates)
 
     def close(self) -> None:
@@ -81,23 +103,21 @@ class Reader(QObject):
         self.deleteLater()
 
     def _read(self) -> News:
+        self._stamp = stamp_of(self.path)
         run = open_run(self.path)
-        first = max(self._events_read, len(run.events) - MOST_EVENTS)
-        events = list(zip(*run.events.read(first).values(), strict=True))
         self._follower.catch_up(run, _SLICE_S)
-        news = News(run, events, newest_fault(run))
-        self._events_read = len(run.events)
         self.correction = None if run.live else correction_of(run)
         summary = {} if run.live else corrected_summary(run)
         self.corrections = {k: v for k, v in summary.items() if v != run.summary.get(k)}
-        return news
+        events = self._events.news(run)
+        return News(run, events, self._events.landmarks, newest_fault(run), newest_stroke(run))
 
     def _view(self, run: Run, stretch: tuple[float, float] | None) -> View:
         view = self._follower.view(run, stretch)
         return corrected(view, self.correction.applied_to) if self.correction else view
 
     def _take_news(self, news: News) -> None:
-        self.run = news.run
+        self.run, self.landmarks = news.run, news.landmarks
         self.heard.emit(news)
         self.zoom(self.stretch)
 

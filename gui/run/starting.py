@@ -1,27 +1,32 @@
 """From a click on Start, Rehearse, Resume or the demo to a running engine."""
 
-from collections.abc import Callable
+import importlib
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtWidgets import QLineEdit
-
 from gui.run import dialogs
+from gui.run.condition import recorded_condition
 from gui.run.page import SPEEDS, RunPage
+from gui.run.particulars import Start, start_sheet
 from gui.shell.desk import Desk
 from gui.widgets.aside import aside
-from gui.widgets.basics import Choice, button, form, label, row
-from gui.widgets.files import RUNS, TOML, free_name
-from gui.widgets.sheets import Sheet
-from rig.core.files import check_output, replacing
+from gui.widgets.files import TOML, free_name
+from gui.widgets.words import entry_label
+from rig.core.files import replacing
+from rig.operations.live import LiveRun
 from rig.operations.watching.confirmation import (
     Confirmation,
     brief_resume,
     brief_start,
     check_resume,
+    in_force,
+    particulars_of,
     questions_about,
+    stage_start,
 )
+from rig.operations.watching.expectation import expect
 from rig.plan.catalogue import example_text
 from rig.record.run import Run, open_run
 
@@ -53,21 +58,67 @@ class Starter:
 
     def start(self, test: Path) -> None:
         self._desk.files.do(
-            lambda: free_name(test.parent, test.stem, ".rig"),
-            lambda out: self._ask_where(test, out),
+            lambda: (free_name(test.parent, test.stem, ".rig"), aside(particulars_of, test)),
+            lambda found: self._ask_particulars(test, *found),
         )
 
     def resume(self, path: Path) -> None:
+        def ask(run: Run, bench: Path | None) -> None:
+            self._desk.files.do(
+                lambda: aside(expect, path).settings[(run.summary.get("step") or 1) - 1],
+                lambda step: self._ask_changes(run, bench, step),
+            )
+
+        self._with_bench(path, ask)
+
+    def change(self, path: Path) -> None:
+        """The load or the later steps, of a run that is holding or has ended."""
+
+        def prepare() -> tuple[str, int]:
+            importlib.import_module("gui.run.changing")  # It takes a second or two.
+            return aside(in_force, path)
+
+        def ask(run: Run, bench: Path | None, found: tuple[str, int]) -> None:
+            from gui.run.changing import ChangeSheet
+
+            def apply(test: Path) -> None:
+                if run.live:
+                    LiveRun(path).go_on(test=test, confirmed=True, wait=False)
+
+            def done(test: Path) -> None:
+                if not run.live:
+                    self._resume(run, bench, {"test": test}, ["--test", test])
+
+            text, entry = found
+            if self._desk.sheets.top is None:
+                self._desk.sheets.open(
+                    ChangeSheet(
+                        self._desk,
+                        path,
+                        text,
+                        entry=entry,
+                        is_held=run.live,
+                        bench=bench,
+                        apply=apply,
+                        done=done,
+                    )
+                )
+
+        self._with_bench(
+            path, lambda run, bench: self._desk.files.do(prepare, partial(ask, run, bench))
+        )
+
+    def _with_bench(self, path: Path, go_on: Callable[[Run, Path | None], object]) -> None:
         def find_bench(run: Run) -> None:
             if self._desk.sheets.top is not None:
                 return  # As after a double click.
             if run.info["mode"] == "simulated":
-                self._ask_changes(run, None)
+                go_on(run, None)
             elif self._desk.bench is not None:
-                self._ask_changes(run, self._desk.bench)
+                go_on(run, self._desk.bench)
             else:
                 title = "Which bench did this run begin on?"
-                self._desk.choose_file(title, TOML, lambda bench: self._ask_changes(run, bench))
+                self._desk.choose_file(title, TOML, partial(go_on, run))
 
         self._desk.files.do(lambda: open_run(path), find_bench)
 
@@ -92,84 +143,86 @@ class Starter:
 
         self._desk.files.do(work, ask)
 
-    def _ask_where(self, test: Path, offered: Path) -> None:
-        if self._desk.sheets.top is not None:
+    def _ask_particulars(self, test: Path, offered: Path, stated: dict[str, str]) -> None:
+        desk, bench = self._desk, self._desk.bench
+        if desk.sheets.top is not None:
             return
-        bench, speed, record = self._desk.bench, Choice(SPEEDS), QLineEdit(offered.name)
 
-        def browse() -> None:
-            title = "Record the run to"
-            self._desk.choose_file(title, RUNS, lambda path: record.setText(str(path)), offered)
-
-        where = f"The bench {bench.name}" if bench else "The simulator: nothing real moves"
-        rows = form(
-            ("Runs on", label(where, wrap=True)),
-            ("Folder", label(str(test.parent), wrap=True)),
-            ("Record", row(record, button("Browse…", browse))),
-            *([] if bench else [("Speed", speed)]),
-        )
-        sheet = Sheet(f"Start {test.name}", rows)
-
-        def accept() -> None:
-            name, pace = record.text().strip() or offered.name, SPEEDS[speed.currentText()]
-            out = test.parent / (name if name.lower().endswith(".rig") else f"{name}.rig")
-            sheet.attempt(lambda: check_output(out, overwrite=False), lambda _: go_on(out, pace))
-
-        def go_on(out: Path, pace: float | None) -> None:
-            if bench is None:
-                self._run(test, out, None, pace)
-            else:
-                self.confirm(
-                    partial(brief_start, test, bench), "", lambda: self._run(test, out, bench, None)
+        def go_on(asked: Start) -> None:
+            def run() -> None:
+                desk.files.do(
+                    lambda: aside(
+                        stage_start, test, asked.particulars, desk.settings.staging_folder
+                    ),
+                    lambda staged: self._run(
+                        staged, asked.record, bench, asked.speed, asked.is_practice
+                    ),
                 )
 
-        sheet.add_cancel()
-        sheet.add_default("Next" if bench else "Start", accept)
-        self._desk.sheets.open(sheet)
+            if operator := asked.particulars.get("report.operator"):
+                desk.settings.put("operator", operator)
+            if bench is None:
+                run()
+            else:
+                self.confirm(partial(brief_start, test, bench, asked.particulars), "", run)
 
-    def _ask_changes(self, run: Run, bench: Path | None) -> None:
-        summary = run.summary
-        history = f"The run was {run.status} at cycle {summary['cycles']:,}. {run.message}"
-        if (largest := summary.get("largest_force_N")) is not None:
-            history += f" The largest force seen was {self._desk.units.force.text(round(largest))}."
+        desk.sheets.open(start_sheet(desk, test, offered, stated, go_on))
+
+    def _ask_changes(self, run: Run, bench: Path | None, step: dict[str, Any]) -> None:
+        if self._desk.sheets.top is not None:
+            return
 
         def check(changes: dict[str, Any]) -> dict[str, Any]:
             aside(check_resume, run.path, changes, bench)
             return changes
 
-        def go_on(changes: dict[str, Any]) -> None:
-            arguments: tuple[str | Path, ...] = ("resume", run.path, *_as_options(changes))
-            if bench is None:
-                self._launch(run.path, arguments, None, SPEEDS[self._page.speed.currentText()])
-            else:
-                self.confirm(
-                    partial(brief_resume, run.path, changes, bench),
-                    history,
-                    lambda: self._launch(run.path, arguments, bench, None),
-                )
-
-        is_cracked = summary.get("crack_length_mm") is not None
-        verb = "Next" if bench else "Resume"
         self._desk.sheets.open(
             dialogs.changes_sheet(
                 "Resume the run",
-                history,
-                verb,
+                self._history(run),
+                "Next" if bench else "Resume",
                 check,
-                go_on,
-                is_cracked=is_cracked,
+                lambda changes: self._resume(run, bench, changes, _as_options(changes)),
+                is_cracked=run.summary.get("crack_length_mm") is not None,
+                settings=f"Step {run.summary.get('step') or 1}: {entry_label(step)}",
                 questions=lambda changes: aside(questions_about, run.path, changes),
             )
         )
 
-    def _run(self, test: Path, out: Path, bench: Path | None, speed: float | None) -> None:
-        self._launch(out, ("run", test, "--out", out), bench, speed)
+    def _history(self, run: Run) -> str:
+        summary, units = run.summary, self._desk.units
+        history = f"The run was {run.status} at cycle {summary['cycles']:,}. "
+        history += recorded_condition(summary).sentence
+        if (largest := summary.get("largest_force_N")) is not None:
+            history += f" The largest force seen was {units.force.text(round(largest))}."
+        if (length := summary.get("crack_length_mm")) is not None:
+            history += f" The crack last read {units.length.text(round(length, 3))}."
+        return history
+
+    def _resume(
+        self, run: Run, bench: Path | None, changes: dict[str, Any], options: Sequence[str | Path]
+    ) -> None:
+        arguments: tuple[str | Path, ...] = ("resume", run.path, *options)
+        if bench is None:
+            self._launch(run.path, arguments, None, SPEEDS[self._page.speed.currentText()])
+        else:
+            self.confirm(
+                partial(brief_resume, run.path, changes, bench),
+                self._history(run),
+                lambda: self._launch(run.path, arguments, bench, None),
+            )
+
+    def _run(
+        self, test: Path, out: Path, bench: Path | None, speed: float | None, practice: bool = False
+    ) -> None:
+        self._launch(out, ("run", test, "--out", out, *["--practice"] * practice), bench, speed)
 
     def _launch(
         self, path: Path, arguments: tuple[str | Path, ...], bench: Path | None, speed: float | None
     ) -> None:
         if self._is_free():
-            on_bench: tuple[str | Path, ...] = ("--bench", bench) if bench else ()
+            # On a served bench too, the operator answers the take-over.
+            on_bench: tuple[str | Path, ...] = ("--bench", bench, "--practice") if bench else ()
             self._page.launch(path, *arguments, *on_bench, speed=speed)
             self._show_page()
 

@@ -116,8 +116,9 @@ class Watch(QObject):
         try:
             self._follow(launch() if launch else None)
         except Exception as error:
-            self._say(self._heard, Link.ENDED, None)
-            self._say(self.refused, wording(error))
+            with contextlib.suppress(RuntimeError):  # The window may have gone meanwhile.
+                self._say(self._heard, Link.ENDED, None)
+                self._say(self.refused, wording(error))
         finally:
             self._is_starting = False
 

@@ -7,12 +7,13 @@ from pydantic import BaseModel
 from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtWidgets import QFrame, QPlainTextEdit, QStackedWidget, QTreeWidgetItem
 
+from gui.setup.browsing import Browsing
 from gui.setup.form import Form
-from gui.setup.words import key_label
 from gui.shell.desk import Desk
-from gui.widgets.basics import ShortLabel, column, label, listing, row, scrolling
+from gui.widgets.basics import ShortLabel, button, column, label, listing, row, scrolling
 from gui.widgets.files import TOML, free_name
 from gui.widgets.sheets import wording
+from gui.widgets.words import key_label, place_label
 from rig.plan.editing.draft import Draft
 from rig.plan.editing.saving import ChangedOnDisk, save_text
 from rig.plan.editing.schema import FormField, Shape, form_fields
@@ -34,7 +35,10 @@ class Editor(QFrame):
         self.draft = Draft("")
         self.path: Path | None = None
         self._stem = what
-        self._kept_text = ""
+        self._kept_text = self._last_text = ""
+        self._earlier: list[str] = []
+        self._typed_in: object = None
+        self.undo = button("Undo", self.take_back, tip="Take back the last change. Ctrl+Z")
         self._sections = _sections(form_fields(schema))
         self.title = ShortLabel("large")
         self.sections = listing("")
@@ -56,6 +60,8 @@ class Editor(QFrame):
         self.form.focused.connect(lambda _, description: self.help.setText(description))
         self.form.edited.connect(self._note_edit)
         self.form.refused.connect(desk.sheets.failed)
+        self._browsing = Browsing(desk, self.form, lambda: self.folder)
+        desk.units_changed.connect(self._show_section)
         self._settling = QTimer(self)
         self._settling.setSingleShot(True)
         self._settling.timeout.connect(self.settled)
@@ -73,7 +79,8 @@ class Editor(QFrame):
 
     def load(self, text: str, path: Path | None, stem: str = "") -> None:
         self.draft, self.path, self._stem = Draft(text), path, stem or self._what
-        self._kept_text = self.draft.text
+        self._kept_text = self._last_text = self.draft.text
+        self._earlier, self._typed_in = [], None
         first = self.sections.topLevelItem(
             0 if self.draft.data is not None else len(self._sections)
         )
@@ -83,16 +90,39 @@ class Editor(QFrame):
         self._show_title()
         self.settled.emit()
 
+    def take_back(self) -> None:
+        if self._earlier:
+            self.draft, self._typed_in = Draft(self._earlier.pop()), None
+            self._last_text = self.draft.text
+            self._show_section()
+            self._show_title()
+            self.settled.emit()
+
+    def describe_refusal(self, error: BaseException) -> tuple[str, bool]:
+        """Where to look, since each reason stands beside its field; and whether any is wrong."""
+        if not isinstance(error, FieldError) or not all(each.location for each in error.problems):
+            return wording(error), True
+        parts = []
+        for heading, is_awaited in (("Mend what is marked ▲:", False), ("Still to fill in:", True)):
+            found = (each for each in error.problems if self.form.is_awaited(each) == is_awaited)
+            if places := dict.fromkeys(place_label(each.location) for each in found):
+                parts.append("\n".join([heading, *list(places)[:12]]))
+        return "\n\n".join(parts), not all(map(self.form.is_awaited, error.problems))
+
     def show_refusal(self, error: BaseException | None) -> None:
         problems: Sequence[Problem] = error.problems if isinstance(error, FieldError) else ()
         self.form.show_problems(problems)
-        wrong = {problem.location[0] for problem in problems if problem.location}
+        signs = {
+            each.location[0]: "  ○" if self.form.is_awaited(each) else "  ▲"
+            for each in sorted(problems, key=self.form.is_awaited, reverse=True)
+            if each.location
+        }
         for place, (name, fields) in enumerate(self._sections.items()):
-            sign = "  ▲" if wrong & {field.key for field in fields} else ""
+            sign = min((signs[each.key] for each in fields if each.key in signs), default="")
             if item := self.sections.topLevelItem(place):
                 item.setText(0, name + sign)
         if self.text.isVisibleTo(self):
-            self.help.setText(f"▲ {wording(error)[:300]}" if error else "")
+            self.help.setText(f"▲ {str(error)[:300]}" if error else "")
 
     def keeping_edits(self, go_on: Callable[[], object]) -> None:
         """Go on, once any unsaved edits are saved or given up."""
@@ -158,7 +188,7 @@ class Editor(QFrame):
         self._desk.files.do(lambda: save_text(path, text, expected), done, failed)
 
     def _show_section(self) -> None:
-        place = self.sections.currentIndex().row()
+        place = max(self.sections.currentIndex().row(), 0)
         self.help.clear()
         if place < len(self._sections) and self.draft.data is not None:
             self.form.present(self.draft, list(self._sections.values())[place])
@@ -172,20 +202,27 @@ class Editor(QFrame):
 
     def _take_text(self) -> None:
         self.draft = Draft(self.text.toPlainText())
-        self._note_edit()
+        self._note_edit(_AS_TEXT)
 
-    def _note_edit(self) -> None:
+    def _note_edit(self, typed_in: object = None) -> None:
+        """All the key strokes in one field are one change."""
+        typed_in = typed_in or self.form.typing_in
+        if self.draft.text != self._last_text:
+            if typed_in is None or typed_in != self._typed_in:
+                self._earlier.append(self._last_text)
+            self._last_text, self._typed_in = self.draft.text, typed_in
         self._show_title()
         self._settling.start(_SETTLE_MS)
 
     def _show_title(self) -> None:
+        self.undo.setEnabled(bool(self._earlier))
         name = self.path.name if self.path else f"New {self._what}, from “{self._stem}”"
         self.title.setText(name + ("  ·  not saved" if self.has_edits or not self.path else ""))
 
 
 def _sections(fields: Sequence[FormField]) -> dict[str, list[FormField]]:
     """One for each table. A required one comes first, under the keys that stand alone."""
-    tables = [each for each in fields if each.shape in (Shape.TABLE, Shape.TABLES)]
+    tables = [each for each in fields if each.shape in (Shape.TABLE, Shape.TABLES, Shape.NAMED)]
     tables.insert(0, tables.pop([each.is_required for each in tables].index(True)))
     sections = {key_label(each.key): [each] for each in tables}
     sections[key_label(tables[0].key)][:0] = [each for each in fields if each not in tables]

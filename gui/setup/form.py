@@ -1,6 +1,6 @@
 """A form for any table of a file, built from its schema. Every key stroke goes to the draft."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel
@@ -8,7 +8,6 @@ from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtWidgets import QApplication, QBoxLayout, QLabel, QLineEdit, QWidget
 
 from analysis.errors import InputError
-from gui.setup.words import choice_label, entry_label, key_label
 from gui.widgets.basics import (
     Choice,
     ShortLabel,
@@ -21,14 +20,19 @@ from gui.widgets.basics import (
     set_role,
     set_tip,
 )
+from gui.widgets.quantity import QuantityLine
+from gui.widgets.words import capitalised, choice_label, entry_label, key_label, place_label, plain
 from rig.plan.editing.draft import Draft
+from rig.plan.editing.relevance import arranged
 from rig.plan.editing.schema import FormField, Shape, form_fields, selector
-from rig.plan.toml.errors import Location, Problem, field_name
+from rig.plan.toml.errors import Location, Problem
 from rig.plan.toml.spelling import spelt
+from rig.plan.toml.stresses import stress_key
 
 _LABEL_WIDTH = 146
 _LEAST_FOLDED = 4
 _LONGEST_LINK = 48
+_FILE_KEYS = ("path", "calibration_file")
 
 
 class Form(QWidget):
@@ -36,6 +40,9 @@ class Form(QWidget):
     refused = pyqtSignal(Exception)
     focused = pyqtSignal(tuple, str)
     """A field's location and its description."""
+    file_wanted = pyqtSignal(tuple)
+    column_wanted = pyqtSignal(tuple)
+    """Of the load at this location."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -46,6 +53,9 @@ class Form(QWidget):
         self._fields: Sequence[FormField] = ()
         self._problems: Sequence[Problem] = ()
         self._unfolded: set[Location] = set()
+        self._touched: set[Location] = set()
+        self.typing_in: Location | None = None
+        """The field of the last edit, if it was a key stroke."""
         self._folded_away: set[Location] = set()
         self._open_entries: dict[Location, int | None] = {}
         self._set_aside: dict[Location, Any] = {}
@@ -57,11 +67,32 @@ class Form(QWidget):
         self._rebuilding.timeout.connect(self._build)
         QApplication.instance().focusChanged.connect(self._follow_focus)  # type: ignore[union-attr]
 
-    def present(self, draft: Draft, fields: Sequence[FormField]) -> None:
-        """`fields` are of the file's top level."""
+    @property
+    def draft(self) -> Draft:
+        return self._draft
+
+    def put(self, location: Location, value: Any) -> None:
+        """As if it had been typed. None empties the field."""
+        self.editors = {}
+        self._touched.add(location)
+        self._edit(lambda: self._write(location, value), rebuild=True)
+
+    def is_awaited(self, problem: Problem) -> bool:
+        """Whether it only concerns a field that the operator has yet to come to."""
+        value = self._draft.get(problem.location)
+        is_empty = value is None or (isinstance(value, dict) and not value.keys() - {"type"})
+        return is_empty and problem.location not in self._touched
+
+    def present(
+        self,
+        draft: Draft,
+        fields: Sequence[FormField],
+        opened: Mapping[Location, int] | None = None,
+    ) -> None:
+        """`fields` are of the file's top level. `opened` gives the entry of a list to show."""
         if draft is not self._draft:
-            self._unfolded, self._open_entries, self._set_aside = set(), {}, {}
-            self.editors, self._problems = {}, ()
+            self._unfolded, self._open_entries, self._set_aside = set(), dict(opened or {}), {}
+            self.editors, self._problems, self._touched = {}, (), set()
         self._draft, self._fields = draft, fields
         self._build()
 
@@ -69,21 +100,28 @@ class Form(QWidget):
         """Each goes beside its field, or else beside the nearest table that is in view."""
         self._problems = problems
         texts: dict[Location, list[str]] = {}
+        wrong = set()
         for problem in problems:
-            place = problem.location
+            place, is_awaited = problem.location, self.is_awaited(problem)
             if place in self._folded_away:
                 self._unfolded.add(place[:-1])
                 self._rebuilding.start(0)
+            is_missing = problem.reason.startswith("missing. Add it")
+            if is_awaited and is_missing:
+                continue
             while place and place not in self.errors:
                 place = place[:-1]
-            below = field_name(problem.location[len(place) :])
-            reason = problem.reason[:1].upper() + problem.reason[1:]
-            texts.setdefault(place, []).append(f"▲ {below}: {reason}" if below else f"▲ {reason}")
+            below = place_label(problem.location)[len(place_label(place)) :].strip(" ›")
+            reason = "This is needed." if is_missing else capitalised(plain(problem.reason))
+            text = f"{below}: {reason}" if below else reason
+            texts.setdefault(place, []).append(text if is_awaited else f"▲ {text}")
+            wrong |= set() if is_awaited else {place}
         for location, error in self.errors.items():
             error.setText("\n".join(texts.get(location, ())))
             error.setVisible(location in texts)
+            set_role(error, "error" if location in wrong else "hint")
         for location, editor in self.editors.items():
-            set_role(editor, "error" if location in texts else "")
+            set_role(editor, "error" if location in wrong else "")
 
     def _build(self) -> None:
         typing = next((place for place, each in self.editors.items() if each.hasFocus()), ())
@@ -98,10 +136,11 @@ class Form(QWidget):
             editor.setFocus()
             if isinstance(editor, QLineEdit) and isinstance(was, QLineEdit):
                 editor.setText(was.text())
+                editor.setModified(was.isModified())
                 editor.setCursorPosition(was.cursorPosition())
 
     def _add(self, layout: QBoxLayout, location: Location, field: FormField) -> None:
-        if field.shape not in (Shape.TABLE, Shape.TABLES):
+        if field.shape not in (Shape.TABLE, Shape.TABLES, Shape.NAMED):
             editor = self._choice if field.shape is Shape.CHOICE else self._line
             self._add_row(layout, location, field, editor(location, field))
             return
@@ -109,9 +148,11 @@ class Form(QWidget):
         heading = row(label(key_label(field.key), "heading" if is_top else "muted"), None)
         inner = column(heading, self._error(location), spacing=6)
         if not is_given and not field.is_required:
-            inner.addWidget(label(field.description, "hint", wrap=True))
+            inner.addWidget(label(plain(field.description), "hint", wrap=True))
         if field.shape is Shape.TABLES:
             self._add_entries(inner, location, field)
+        elif field.shape is Shape.NAMED:
+            self._add_named(inner, location, field)
         elif is_given or field.is_required:
             self._add_table(inner, location, field.tables)
             if not field.is_required:
@@ -137,12 +178,11 @@ class Form(QWidget):
                 lambda: self._edit(lambda: self._refit(location, *choice), True)
             )
             self._add_row(layout, (*location, key), chooser, editor)
-            fields = [each for each in fields if each.key != key]
-            given = {each: value for each, value in given.items() if each != key}
-        known = {each.key for each in fields}
-        fields += [FormField(key, Shape.LITERAL) for key in given if key not in known]
+        fields, usual = (
+            [each for each in found if not choice or each.key != choice[0]]
+            for found in arranged(fields, self._draft, location)
+        )
         is_folded = location not in self._unfolded
-        usual = [each for each in fields if each.is_required or each.key in given]
         if not usual or len(fields) - len(usual) < _LEAST_FOLDED:
             usual = fields
         for field in usual if is_folded else fields:
@@ -154,6 +194,26 @@ class Form(QWidget):
                 more if len(more) < _LONGEST_LINK else more[:_LONGEST_LINK].rpartition(",")[0] + "…"
             )
             layout.addWidget(self._action(more, lambda: self._unfolded.add(location)))
+
+    def _add_named(self, layout: QBoxLayout, location: Location, field: FormField) -> None:
+        given = self._draft.get(location)
+        for name in given if isinstance(given, dict) else ():
+            place = (*location, name)
+            remove = self._action("Remove", lambda place=place: self._draft.remove(place))  # type: ignore[misc]
+            inner = column(row(label(name), None, remove), self._error(place), spacing=6)
+            self._add_table(inner, place, field.tables)
+            layout.addWidget(holding(inner, "inset", 8))
+        named = self.editors[*location, ""] = QLineEdit()
+        named.setPlaceholderText("a new one's name, such as temperature")
+
+        def add() -> None:
+            name = named.text().strip() or "temperature"
+            named.clear()
+            if self._draft.get((*location, name)) is None:
+                self._draft.set((*location, name), "{}")
+
+        named.returnPressed.connect(lambda: self._edit(add, rebuild=True))
+        layout.addLayout(row(named, self._action("Add a channel", add)))
 
     def _add_entries(self, layout: QBoxLayout, location: Location, field: FormField) -> None:
         entries = self._draft.get(location)
@@ -212,27 +272,42 @@ class Form(QWidget):
         name.setFixedWidth(_LABEL_WIDTH)
         editor.setAccessibleName(key_label(field.key))
         editor.setMinimumWidth(80)
-        set_tip(editor, field.description)
+        set_tip(editor, plain(field.description))
         self.editors[location] = editor
-        self._descriptions[editor] = (location, field.description)
-        layout.addLayout(row(name, editor, stretch=(0, 1)))
+        self._descriptions[editor] = (location, plain(field.description))
+        line = row(name, editor, stretch=(0, 1))
+        if field.key in _FILE_KEYS:
+            line.addWidget(button("Browse…", lambda: self.file_wanted.emit(location)))
+        elif location[-2:] == ("load", "column"):
+            line.addWidget(button("Choose…", lambda: self.column_wanted.emit(location[:-1])))
+        layout.addLayout(line)
         layout.addWidget(error := self._error(location))
         error.setIndent(_LABEL_WIDTH + 8)
 
     def _line(self, location: Location, field: FormField) -> QLineEdit:
         def write(typed: str) -> None:
+            self._touched.add(location)
+            self.typing_in = location
             if typed.strip():
-                self._draft.set(location, field.literal(typed))
+                self._draft.set(location, field.literal(typed, line.unit))
             else:
                 self._draft.remove(location)
 
-        line = QLineEdit(field.typed(self._draft.get(location)))
-        line.setCursorPosition(0)
-        line.setPlaceholderText(
-            "values with ; between" if field.shape is Shape.VALUES else field.hint
+        quantity = field.quantity
+        line = QuantityLine(
+            quantity.kind if quantity else None,
+            field.typed(self._draft.get(location)),
+            "values with ; between" if field.shape is Shape.VALUES else field.hint,
+            quantity.usual_unit if quantity else "",
         )
         line.textEdited.connect(lambda typed: self._edit(lambda: write(typed)))
         return line
+
+    def _write(self, location: Location, value: Any) -> None:
+        if value is None:
+            self._draft.remove(location)
+        else:
+            self._draft.set(location, spelt(value))
 
     def _choice(self, location: Location, field: FormField) -> Choice:
         given = self._draft.get(location)
@@ -245,20 +320,22 @@ class Form(QWidget):
         choice = Choice(unset if each is None else choice_label(each) for each in values)
         choice.setCurrentIndex(values.index(given))
 
-        def write(value: Any) -> None:
-            if value is None:
-                self._draft.remove(location)
-            else:
-                self._draft.set(location, spelt(value))
+        def take(index: int) -> None:
+            # Other fields may apply now.
+            self._edit(lambda: self._write(location, values[index]), rebuild=True)
 
-        choice.activated.connect(lambda index: self._edit(lambda: write(values[index])))
+        choice.activated.connect(take)
         return choice
 
     def _refit(self, location: Location, key: str, by_value: dict[Any, type[BaseModel]]) -> None:
         """After a change of type. What has no place now comes back if the type does."""
         if (table := by_value.get(str(self._draft.get((*location, key))))) is None:
             return
-        keys = {each.key for each in form_fields(table)}
+        bare = Draft(self._draft.text)
+        for name in self._draft.get(location).keys() - {key}:
+            bare.remove((*location, name))
+        keys = {each.key for each in arranged(form_fields(table), bare, location)[0]}
+        keys |= {stress_key(each) for each in keys}
         for name, value in list(self._draft.get(location).items()):
             if name not in keys:
                 self._set_aside[*location, name] = value
@@ -271,6 +348,7 @@ class Form(QWidget):
         return button(text, lambda: self._edit(change, rebuild=True), "quiet")
 
     def _edit(self, change: Callable[[], object], rebuild: bool = False) -> None:
+        self.typing_in = None
         try:
             change()
         except InputError as error:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QWidget
 
 from gui.setup.editor import Editor
@@ -11,8 +12,9 @@ from gui.setup.preview import PreviewPane
 from gui.shell.desk import Desk
 from gui.widgets.aside import aside
 from gui.widgets.background import Lane
-from gui.widgets.basics import button, column, row, set_tip
-from gui.widgets.sheets import wording
+from gui.widgets.basics import ShortLabel, button, column, row, set_role, set_tip
+from gui.widgets.words import plain
+from rig.operations.watching.confirmation import commissioning_of
 from rig.operations.watching.preview import Preview, preview
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import Location
@@ -32,12 +34,20 @@ class SetupPage(QWidget):
         self._checking = Lane(self, self._refuse)
         self.rehearse = button("Rehearse", lambda: self._with_file(self.rehearsal_requested.emit))
         self.start = button("Start…", lambda: self._with_file(self.start_requested.emit), "primary")
-        saving = (button("Save", self.editor.save), button("Save as…", self.editor.save_as))
+        self.where = ShortLabel("muted")
+        self._noting = Lane(self, lambda error: self._show_where((str(error), False)))
+        saving = (
+            self.editor.undo,
+            button("Save", self.editor.save),
+            button("Save as…", self.editor.save_as),
+        )
         self.setLayout(
             column(
                 row(self.editor.title, *saving, self.rehearse, self.start, stretch=(1,)),
+                self.where,
                 row(self.editor, self.preview, stretch=(1, 1)),
-                stretch=(0, 1),
+                stretch=(0, 0, 1),
+                spacing=4,
             )
         )
         self.editor.settled.connect(self.check)
@@ -45,6 +55,7 @@ class SetupPage(QWidget):
         self.editor.sections.currentItemChanged.connect(lambda: self.preview.drawing.pick(""))
         desk.units_changed.connect(self.check)
         desk.bench_changed.connect(self.check)
+        desk.bench_changed.connect(self._ask_where)
         self._enable()
 
     def load(self, text: str, path: Path | None, stem: str = "") -> None:
@@ -71,6 +82,23 @@ class SetupPage(QWidget):
         )
         self._checking.do(lambda: aside(preview, *asked), self._accept, key="check")
 
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._ask_where()
+
+    def _ask_where(self) -> None:
+        self._noting.forget()
+        self._show_where(("", True))
+        if (bench := self._desk.bench) is not None:
+            self._noting.do(lambda: aside(commissioning_of, bench), self._show_where)
+
+    def _show_where(self, commissioning: tuple[str, bool]) -> None:
+        note, is_valid = commissioning
+        if (bench := self._desk.bench) is None:
+            self.where.setText("Start goes to the simulator: nothing real moves.")
+        else:
+            self.where.setText(f"Start goes to the bench {bench.name}. {plain(note)}")
+        set_role(self.where, "muted" if is_valid else "warning")
+
     def _with_file(self, go_on: Callable[[Path], object]) -> None:
         self.editor.once_saved(lambda: self.editor.path and go_on(self.editor.path))
 
@@ -89,7 +117,7 @@ class SetupPage(QWidget):
     def _refuse(self, error: BaseException) -> None:
         self.found = None
         self.editor.show_refusal(error)
-        self.preview.refuse(wording(error), self._desk.units)
+        self.preview.refuse(*self.editor.describe_refusal(error), self._desk.units)
         self._enable()
 
     def _enable(self) -> None:

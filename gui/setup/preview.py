@@ -1,6 +1,5 @@
 """The right half of Set-up: what the test, as typed so far, would do."""
 
-import numpy as np
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
@@ -10,6 +9,7 @@ from gui.setup.drawing import SpecimenDrawing
 from gui.widgets import theme
 from gui.widgets.basics import card, column, holding, label, row, scrolling, set_role
 from gui.widgets.units import Unit, Units
+from gui.widgets.words import plain
 from rig.core.text import duration
 from rig.operations.watching.preview import Preview
 
@@ -86,14 +86,18 @@ class PreviewPane(QWidget):
         self.forecast.setText(
             "\n".join([f"The frame will {found.fixture}.", *lines, step.removed]).strip()
         )
-        self.remarks.setText("\n\n".join(f"▲ {each}" for each in found.warnings))
+        self.remarks.setText("\n\n".join(f"▲ {plain(each)}" for each in found.warnings))
         set_role(self.remarks, "warning")
         self.bar.display(found.forces, force)
-        turns = step.turning_points / force.size
-        self.block.title.setText(f"Step {step.number} begins")
-        self.block.begin("Cycles", f"Force ({force.name})")
         line = Style("Asked for", theme.BLUE, is_listed=False)
-        self.block.series(line, np.arange(1, len(turns) + 1) / 2, turns)
+        if step.peaks is None:
+            self.block.title.setText(f"Step {step.number} begins")
+            self.block.begin("Time (s)", f"Force ({force.name})")
+            self.block.series(line, step.waveform[0], step.waveform[1] / force.size)
+        else:
+            self.block.title.setText(f"Step {step.number}, as the crack grows")
+            self.block.begin(f"Crack length ({units.length.name})", f"Peak force ({force.name})")
+            self.block.series(line, step.peaks[0] / units.length.size, step.peaks[1] / force.size)
         self.block.end("This step has no cycles to show.", from_zero=True)
         self.exceedance.begin("Cycles that reach the range", f"Force range ({force.name})")
         for style, curve in (
@@ -105,8 +109,9 @@ class PreviewPane(QWidget):
         self.exceedance.end(from_zero=True)
         self.exceedance.setVisible(step.exceedance is not None)
 
-    def refuse(self, why: str, units: Units) -> None:
-        self._blank("▲ Not ready to run", why, "error", units)
+    def refuse(self, why: str, is_wrong: bool, units: Units) -> None:
+        sign, role = ("▲", "error") if is_wrong else ("○", "muted")
+        self._blank(f"{sign} Not ready to run", why, role, units)
 
     def wait(self, units: Units) -> None:
         self._blank("Checking…", "The first check after installing takes longest.", "muted", units)

@@ -1,8 +1,9 @@
 """The bar that is always in view: the pages, the watched run's state, and Stop."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
-from PyQt5.QtCore import QEvent, QObject, Qt
+from PyQt5.QtCore import QEvent, QObject
 from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import QFrame, QTabBar
 
@@ -13,18 +14,18 @@ from gui.widgets.readout import ModeBadge
 from gui.widgets.units import SYSTEMS
 
 
-class StopKey(QObject):
-    """F12, taken before any menu, list or dialog can have it."""
+class UrgentKeys(QObject):
+    """Those of Stop and Hold, taken before any menu, list or dialog can have them."""
 
-    def __init__(self, parent: QObject, stop: Callable[[], object]) -> None:
+    def __init__(self, parent: QObject, actions: Mapping[Any, Callable[[], object]]) -> None:
         super().__init__(parent)
-        self._stop = stop
+        self._actions = actions
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        if not isinstance(event, QKeyEvent) or event.key() != Qt.Key.Key_F12:
+        if not isinstance(event, QKeyEvent) or event.key() not in self._actions:
             return False
         if event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
-            self._stop()
+            self._actions[event.key()]()
         return event.type() != QEvent.Type.ShortcutOverride
 
 
@@ -42,11 +43,11 @@ class Header(QFrame):
         self.units.setCurrentText(desk.units.name)
         self.units.textActivated.connect(desk.choose_units)
         self.units.setAccessibleName("Display units")
-        set_tip(self.units, "The units of readouts and plots.")
+        set_tip(self.units, "The units of everything shown, and of a number that is typed alone.")
         self.stop = button("■  STOP   F12", lambda: None, "stop-idle")
         self.stop.pressed.connect(slot(stop))
         set_tip(self.stop, "Unload and end the run at once. It can be resumed.")
-        layout = row(self.tabs, None, self.badge, self.state, self.units, self.stop, spacing=14)
+        layout = row(self.tabs, None, self.badge, self.state, self.units, self.stop, spacing=10)
         layout.setContentsMargins(8, 4, 10, 4)
         self.setLayout(layout)
         self._colour = ""

@@ -47,6 +47,11 @@ class Settings:
     def demo_folder(self) -> Path:
         return self._path.parent / "demo"
 
+    @property
+    def staging_folder(self) -> Path:
+        """For edited tests, on their way to an engine."""
+        return self._path.parent / "staged"
+
     def remember(self, path: Path) -> None:
         paths = [path, *(each for each in self.recent if each != path)]
         self.put("recent", [str(each) for each in paths[:_MOST_RECENT]])

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QKeySequence
-from PyQt5.QtWidgets import QApplication, QShortcut, QStackedWidget, QWidget
+from PyQt5.QtWidgets import QApplication, QShortcut, QStackedWidget, QTextBrowser, QWidget
 
+from gui.analysis.page import AnalysisPage
 from gui.bench.page import BenchPage
 from gui.queue.page import QueuePage
 from gui.results.page import ResultsPage
@@ -17,22 +18,23 @@ from gui.run.condition import live_condition
 from gui.run.page import RunPage
 from gui.run.starting import Starter
 from gui.shell.desk import Desk
-from gui.shell.header import Header, StopKey
+from gui.shell.guide import guide_sheet, read_guide
+from gui.shell.header import Header, UrgentKeys
 from gui.shell.settings import Settings
 from gui.shell.start import StartPage
 from gui.widgets.basics import button, column, placeholder, slot
 from gui.widgets.files import ANY_OF_OURS
 from gui.widgets.sheets import Sheets
 from rig.core.states import can_resume
+from rig.operations.watching.beginnings import beginning
 from rig.operations.watching.kinds import Kind, read_any
-from rig.plan.catalogue import example_text
 from rig.record.run import Run
 
 if TYPE_CHECKING:
     from gui.setup.editor import Editor
     from gui.setup.page import SetupPage
 
-PAGES = ("Start", "Set-up", "Bench", "Run", "Results", "Queue")
+PAGES = ("Start", "Set-up", "Bench", "Run", "Results", "Queue", "Analysis")
 _USUAL_SIZE = (1366, 768)
 
 
@@ -48,18 +50,28 @@ class Window(QWidget):
         self.start, self.bench, self.run = StartPage(desk), BenchPage(desk), RunPage(desk)
         self._starter = Starter(desk, self.run, lambda: self.go_to("Run"))
         self.results, self.queue = ResultsPage(desk), QueuePage(desk, self.run, self._starter)
+        self.analysis = AnalysisPage(desk)
         self.setup: SetupPage | None = None
         self._setup_place = QStackedWidget()
         choose = button("Choose one", lambda: self.go_to("Start"), "primary")
         self._setup_place.addWidget(
-            placeholder("No test is open", "Begin from an example, or open a test file.", choose)
+            placeholder("No test is open", "Choose a kind of test, or open a test file.", choose)
         )
-        for page in (self.start, self._setup_place, self.bench, self.run, self.results, self.queue):
+        for page in (
+            self.start,
+            self._setup_place,
+            self.bench,
+            self.run,
+            self.results,
+            self.queue,
+            self.analysis,
+        ):
             self.pages.addWidget(page)
         self.setLayout(column(self.header, self.pages, spacing=0, stretch=(0, 1)))
         self._may_close = self._was_alarming = False
-        self._stop_key = StopKey(self, self.stop)
-        _application().installEventFilter(self._stop_key)
+        keys = {Qt.Key.Key_F12: self.stop, Qt.Key.Key_F9: self.run.press_hold}
+        self._urgent_keys = UrgentKeys(self, keys)
+        _application().installEventFilter(self._urgent_keys)
         self._connect()
 
     def _connect(self) -> None:
@@ -74,11 +86,17 @@ class Window(QWidget):
         self.run.changed.connect(self._show_state)
         self.queue.changed.connect(self._show_state)
         self.run.resume_requested.connect(self._starter.resume)
+        self.run.change_requested.connect(self._starter.change)
+        self.run.ended.connect(self.results.follow)
+        self.bench.commissioning.changed.connect(self._show_state)
+        self.desk.analysis_requested.connect(self._analyse)
         self.run.results_requested.connect(self._show_results)
         self.results.resume_requested.connect(self._starter.resume)
         self.bench.test_path = lambda: self.setup.editor.path if self.setup else None
         self._add_key("Ctrl+O", lambda: self.desk.browse("Open a file", ANY_OF_OURS))
-        self._add_key("Ctrl+S", self._save_what_is_in_view)
+        self._add_key("Ctrl+S", lambda: self._in_editor(lambda editor: editor.save()))
+        self._add_key("Ctrl+Z", lambda: self._in_editor(lambda editor: editor.take_back()))
+        QShortcut(QKeySequence("F1"), self).activated.connect(self._show_guide)
         self._add_key("Ctrl+Q", self.close)
         self._add_key(
             "F11", lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
@@ -117,6 +135,7 @@ class Window(QWidget):
     def stop(self) -> None:
         self.run.stop()
         self.queue.stop()
+        self.bench.stop()
 
     def open(self, path: Path) -> None:
         def take(found: tuple[Path, Run | tuple[Kind, str]]) -> None:
@@ -126,6 +145,9 @@ class Window(QWidget):
                 self._open_run(content)
             elif content[0] == "test":
                 self._edit_test(content[1], path)
+            elif content[0] == "table":
+                self.go_to("Analysis")
+                self.analysis.add(path)
             elif content[0] == "bench":
                 self.go_to("Bench")
                 self.bench.load(content[1], path)
@@ -136,15 +158,31 @@ class Window(QWidget):
         self.desk.files.do(lambda: (path.resolve(), read_any(path.resolve())), take)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        if event is not None and not self._may_close and (asking := self._editors_with_edits()):
-            event.ignore()
-            self._ask_then_close(asking)
+        editors, going_on = self._editors_with_edits(), self._going_on()
+        if event is None or self._may_close or not (editors or going_on):
+            self.let_go()
             return
-        self.let_go()
+        event.ignore()
+        if going_on:
+            answers = {"Close the window": lambda: self._ask_then_close(editors)}
+            self.sheets.ask("Close the window?", going_on, answers)
+        else:
+            self._ask_then_close(editors)
+
+    def _going_on(self) -> str:
+        if self.bench.commissioning.is_under_way:
+            return "Commissioning is under way. Closing calls it off, and opens the interlock."
+        if self.run.is_busy or self.queue.is_running:
+            return (
+                "The test goes on without the window, and the frame keeps moving. Open the window "
+                "again to watch it or to stop it."
+            )
+        return ""
 
     def let_go(self) -> None:
         """Of every run, which goes on by itself."""
-        _application().removeEventFilter(self._stop_key)
+        _application().removeEventFilter(self._urgent_keys)
+        self.bench.let_go()
         self.queue.let_go()
         self.run.close_run()
         self.results.panel.close_run()
@@ -160,10 +198,21 @@ class Window(QWidget):
         editors = (self.setup.editor if self.setup else None, self.bench.editor)
         return [each for each in editors if each is not None and each.has_edits]
 
-    def _save_what_is_in_view(self) -> None:
+    def _show_guide(self) -> None:
+        def show(text: str) -> None:
+            if not (self.sheets.top and self.sheets.top.findChild(QTextBrowser)):
+                self.sheets.open(guide_sheet(text, self.page))
+
+        self.desk.files.do(read_guide, show)
+
+    def _analyse(self, runs: list[Path]) -> None:
+        self.go_to("Analysis")
+        self.analysis.load(runs)
+
+    def _in_editor(self, action: Callable[["Editor"], object]) -> None:
         editors = {"Set-up": self.setup.editor if self.setup else None, "Bench": self.bench.editor}
         if editor := editors.get(self.page):
-            editor.save()
+            action(editor)
 
     def _open_run(self, run: Run) -> None:
         def watch() -> None:
@@ -190,7 +239,7 @@ class Window(QWidget):
 
     def _new_test(self, example: str) -> None:
         self.desk.files.do(
-            lambda: example_text(example), lambda text: self._edit_test(text, None, example)
+            lambda: beginning(example), lambda text: self._edit_test(text, None, example)
         )
 
     def _edit_test(self, text: str, path: Path | None, stem: str = "") -> None:
@@ -221,9 +270,12 @@ class Window(QWidget):
         # Beside another run's results, or the next run's confirmation, a badge would mislead.
         has_badge = is_shown and self.run.is_busy and self.page != "Results"
         mode = watch.summary.get("mode") if watch and has_badge else None
-        can_stop = self.run.is_busy or self.queue.is_running
+        is_commissioning = self.bench.commissioning.is_under_way
+        can_stop = self.run.is_busy or self.queue.is_running or is_commissioning
         self.header.display(condition if is_shown else None, mode, can_stop=can_stop)
         word = condition.word.lstrip("○►❚✓■▲ ") if condition else ""
+        if not self.run.is_busy and can_stop:
+            word = "Commissioning" if is_commissioning else "Queue running"
         self.setWindowTitle(f"{word} – fatigue-rig" if word else "fatigue-rig")
         if is_alarming and not self._was_alarming:
             QApplication.alert(self)

@@ -13,9 +13,11 @@ from PyQt5.QtWidgets import (
     QHeaderView,
     QLabel,
     QLayout,
+    QProgressBar,
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyledItemDelegate,
     QTreeWidget,
     QWidget,
 )
@@ -67,12 +69,21 @@ class Choice(QComboBox):
         super().__init__()
         self.addItems(options)
         self.setMaxVisibleItems(16)
+        self.setItemDelegate(QStyledItemDelegate(self))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         super().paintEvent(event)
         corner = QRect(self.width() - 24, 0, 22, self.height())
         QPainter(self).drawText(corner, int(Qt.AlignmentFlag.AlignCenter), "▾")
+
+    def showPopup(self) -> None:
+        """Qt leaves the list's frame out of its height, which would cut the last row."""
+        if view := self.view():
+            rows = min(self.count(), self.maxVisibleItems())
+            view.setMinimumHeight(rows * view.sizeHintForRow(0) + 2 * view.frameWidth())
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+        super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event is not None:
@@ -86,6 +97,15 @@ def button(text: str, action: Callable[[], object], role: str = "", tip: str = "
     made.setSizePolicy(QSizePolicy.Fixed, QSizePolicy.Fixed)
     made.clicked.connect(slot(action))
     set_tip(made, tip)
+    return made
+
+
+def progress() -> QProgressBar:
+    """For work whose length is not known."""
+    made = QProgressBar()
+    made.setRange(0, 0)
+    made.setTextVisible(False)
+    made.setFixedHeight(8)
     return made
 
 

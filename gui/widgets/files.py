@@ -11,7 +11,11 @@ from gui.widgets.sheets import Sheet, Sheets
 
 RUNS = "Runs (*.rig)"
 TOML = "Tests, benches and campaigns (*.toml)"
-ANY_OF_OURS = "Tests, runs, benches and campaigns (*.toml *.rig)"
+_TABLE_FILES = "*.csv *.txt *.dat *.tsv *.xlsx *.lvm *.tdms *.rsp *.drv"
+TABLES = f"Tables ({_TABLE_FILES})"
+TABLES_TO_WRITE = "Tables (*.csv *.xlsx *.mat)"
+RUNS_AND_TABLES = f"Runs and tables (*.rig {_TABLE_FILES})"
+ANY_OF_OURS = f"Tests, runs, benches, campaigns and tables (*.toml *.rig {_TABLE_FILES})"
 
 
 class _Browser(QFileDialog):

@@ -31,7 +31,7 @@ class Readout(QWidget):
         self._colour: str | None = None
         self._is_old = False
         self._sizes: dict[object, int] = {}
-        self.setMinimumSize(150, height)
+        self.setMinimumSize(110, height)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
 
     def display(
@@ -53,10 +53,12 @@ class Readout(QWidget):
         painter = _painter(self, QColor(self._colour or theme.CARD))
         quiet = theme.BACKGROUND if self._colour else theme.MUTED
         ink = theme.BACKGROUND if self._colour else theme.FAINT if self._is_old else theme.TEXT
-        caption_size = max(13, self.height() // 7)
+        caption_size = max(13, min(self.height() // 7, self.width() // 14))
         painter.setFont(theme.font(caption_size))
         painter.setPen(QColor(quiet))
-        caption = self.caption + _OLD * self._is_old
+        caption = painter.fontMetrics().elidedText(
+            self.caption + _OLD * self._is_old, Qt.TextElideMode.ElideMiddle, self.width() - 18
+        )
         painter.drawText(QPointF(14, 7 + caption_size), caption)
 
         room = self.height() - caption_size - 14

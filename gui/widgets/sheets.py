@@ -1,10 +1,10 @@
 """Dialogs. They lie over the page and under the header, so none can hide or block Stop."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
 from PyQt5.QtCore import QEvent, QObject, Qt, pyqtSignal
-from PyQt5.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
+from PyQt5.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPixmap
 from PyQt5.QtWidgets import (
     QApplication,
     QFrame,
@@ -16,7 +16,8 @@ from PyQt5.QtWidgets import (
 
 from analysis.errors import InputError
 from gui.widgets.background import Lane
-from gui.widgets.basics import button, column, label, row
+from gui.widgets.basics import button, column, form, holding, label, row, scrolling
+from gui.widgets.words import plain
 
 Result = TypeVar("Result")
 _LONGEST_MESSAGE = 1500
@@ -24,7 +25,7 @@ _LONGEST_MESSAGE = 1500
 
 def wording(error: BaseException) -> str:
     if isinstance(error, InputError):
-        text = str(error)
+        text = plain(str(error))
     elif isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         text = f"{where}{error.strerror or error}. Check the path and the disk."
@@ -102,6 +103,35 @@ class Sheet(QFrame):
             self.default.setEnabled(not is_waiting)
         shape = Qt.CursorShape.BusyCursor if is_waiting else Qt.CursorShape.ArrowCursor
         self.setCursor(shape)
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> QFrame:
+    return holding(form(*((name, label(text, wrap=True)) for name, text in rows)))
+
+
+def facts_sheet(title: str, rows: Iterable[tuple[str, str]], picture: bytes = b"") -> Sheet:
+    """`picture` is a PNG file's content."""
+    listed = facts(rows)
+    area = scrolling(holding(column(listed, None)))
+    if picture:
+        shown, pixels = label(), QPixmap()
+        pixels.loadFromData(picture)
+        density = shown.devicePixelRatioF()
+        pixels = pixels.scaled(
+            round(700 * density),
+            round(430 * density),
+            Qt.AspectRatioMode.KeepAspectRatio,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        pixels.setDevicePixelRatio(density)
+        shown.setPixmap(pixels)
+        area.setFixedHeight(430)
+        sheet = Sheet(title, row(shown, area, spacing=16, stretch=(0, 1)), width=1200)
+    else:
+        area.setFixedHeight(min(listed.heightForWidth(780) + 12, 420))
+        sheet = Sheet(title, area, width=860)
+    sheet.add_cancel("Close")
+    return sheet
 
 
 class Sheets(QWidget):

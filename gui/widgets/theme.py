@@ -24,8 +24,11 @@ QLabel[role="heading"] {{ font-size: 16px; font-weight: 600; }}
 QLabel[role="large"] {{ font-size: 18px; }}
 QLabel[role="notice"] {{ font-size: 15px; }}
 QLabel[role="alarm"] {{ font-size: 16px; background: #4a2325; }}
+QLabel[role="caution"] {{ font-size: 16px; background: #4a3a1a; }}
 QLabel[role="muted"] {{ color: {MUTED}; }}
 QLabel[role="hint"] {{ color: {MUTED}; font-size: 12px; }}
+QLabel[role="reading"] {{ background: {BACKGROUND}; border: 1px solid {LINE}; padding: 4px;
+    font-size: 12px; }}
 QLabel[role="good"] {{ color: {GREEN}; }}
 QLabel[role="warning"] {{ color: {AMBER}; }}
 QLabel[role="error"] {{ color: {RED}; }}
@@ -46,6 +49,13 @@ QPushButton[role="quiet"] {{ background: transparent; border-color: transparent;
     padding: 3px 6px; }}
 QPushButton[role="quiet"]:hover, QPushButton[role="quiet"]:focus {{ background: {RAISED}; }}
 QPushButton[role="quiet"]:disabled {{ color: {FAINT}; }}
+QPushButton[role="hold"] {{ border: 2px solid {AMBER}; color: {AMBER}; font-size: 18px;
+    font-weight: 700; padding: 8px 22px; }}
+QPushButton[role="hold"]:disabled {{ border-color: {RAISED}; color: {FAINT}; }}
+QToolButton[role="tile"] {{ background: {RAISED}; border: 1px solid {LINE}; border-radius: 6px;
+    padding: 6px 2px; }}
+QToolButton[role="tile"]:hover, QToolButton[role="tile"]:focus {{ border-color: {BLUE}; }}
+QTextBrowser {{ background: transparent; border: none; }}
 QPushButton[role="stop"] {{ background: {STOP}; border: 2px solid #ff9b92; color: white;
     font-size: 21px; font-weight: 700; padding: 7px 26px; }}
 QPushButton[role="stop"]:pressed {{ background: #8f1a11; }}
@@ -64,6 +74,7 @@ QComboBox:focus {{ border-color: {BLUE}; }}
 QComboBox:disabled {{ background: transparent; border-color: {RAISED}; color: {FAINT}; }}
 QComboBox::drop-down {{ border: none; width: 22px; }}
 QComboBox QAbstractItemView {{ background: {RAISED}; selection-background-color: #1f6fc5; }}
+QComboBox QAbstractItemView::item {{ min-height: 24px; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {MUTED}; background: {BACKGROUND}; }}
 QTabWidget::pane {{ border: none; }}
 QTabBar {{ qproperty-drawBase: 0; outline: none; }}
@@ -72,7 +83,7 @@ QTabBar::tab {{ color: {MUTED}; padding: 6px 12px; margin-bottom: 6px;
 QTabBar::tab:hover, QTabBar::tab:focus {{ color: {TEXT}; }}
 QTabBar::tab:selected {{ color: {TEXT}; border-bottom-color: {BLUE}; }}
 QTabBar[role="pages"] {{ font-size: 17px; }}
-QTabBar[role="pages"]::tab {{ padding: 14px 15px; margin: 0; border-bottom-width: 3px; }}
+QTabBar[role="pages"]::tab {{ padding: 14px 10px; margin: 0; border-bottom-width: 3px; }}
 QScrollArea, QScrollArea > QWidget > QWidget[role="scrolled"] {{ border: none;
     background: transparent; }}
 QScrollBar:vertical {{ background: transparent; width: 10px; }}
@@ -83,7 +94,9 @@ QScrollBar::handle:horizontal {{ min-width: 28px; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QPushButton::menu-indicator {{ width: 0; }}
-QTreeWidget {{ background: transparent; border: none; outline: none; }}
+QTreeWidget {{ background: transparent; border: 1px solid transparent; border-radius: 4px;
+    outline: none; }}
+QTreeWidget:focus {{ border-color: {BLUE}; }}
 QTreeWidget::item {{ padding: 5px 4px; border: 1px solid transparent; }}
 QTreeWidget::item:hover {{ background: {RAISED}; }}
 QTreeWidget::item:selected {{ background: #1f4f85; color: {TEXT}; }}

@@ -1,10 +1,29 @@
 """The units in which figures are shown. Files keep the units that were typed."""
 
-from rig.core.units import MISSING, SYSTEMS, Unit, Units
+from dataclasses import dataclass, replace
+
+from rig.core import units
+from rig.core.units import MISSING, SI, US, Unit, Units
 
 __all__ = ["MISSING", "SYSTEMS", "Unit", "Units", "power_of_ten", "scientific"]
 
+SYSTEMS = (*units.SYSTEMS, replace(US, force=replace(US.small_force, decimals=0)))
+
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass
+class _Choice:
+    units: Units = SI
+
+
+CHOICE = _Choice()
+"""The operator's, for every field and message of the window."""
+
+
+def for_messages() -> Units:
+    """Sentences, saved plots and reports know SI and inch-pound units alone."""
+    return US if CHOICE.units.length == US.length else SI
 
 
 def power_of_ten(exponent: int) -> str:

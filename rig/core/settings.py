@@ -38,6 +38,6 @@ def change_settings(path: Path, changes: Mapping[str, Any]) -> None:
 
 def saved_units() -> Units:
     with contextlib.suppress(RuntimeError):  # A service may have no home folder.
-        if read_settings(settings_path()).get("units") == US.name:
+        if read_settings(settings_path()).get("units") in (US.name, "lbf, in"):
             return US
     return SI

@@ -1,6 +1,7 @@
 import gc
 import multiprocessing
 import os
+import shutil
 import subprocess
 import threading
 
@@ -13,7 +14,7 @@ from gui.shell.settings import Settings
 from gui.shell.window import Window
 from gui.widgets import aside
 from gui.widgets.theme import apply_theme
-from tests.gui.engines import InThisProcess
+from tests.gui.engines import InThisProcess, puppet_run
 from tests.kit.cases import bend_test, constant, spectrum
 from tests.kit.hands import Hands, pause
 
@@ -96,6 +97,23 @@ def open_window(qtbot, themed, analysis_on_threads, started, tmp_path, monkeypat
 @pytest.fixture
 def hands(open_window):
     return open_window()
+
+
+@pytest.fixture
+def watching(open_window, tmp_path):
+    with puppet_run(tmp_path / "puppet.rig") as puppet:
+        hands = open_window(tmp_path / "puppet.rig")
+        hands.see_state("Running")
+        yield hands, puppet
+
+
+@pytest.fixture
+def reviewing(open_window, finished_run, tmp_path):
+    path = shutil.copy(finished_run, tmp_path / "bar.rig")
+    hands = open_window(path)
+    panel = hands.window.results.panel
+    hands.wait(lambda: panel.reader and panel.reader.expectation and panel.reader.view.is_complete)
+    return hands, panel, rig.open_run(path)
 
 
 @pytest.fixture(scope="session")

@@ -112,3 +112,7 @@ def posing_as_hardware(test, path):
         launch.controls.stop()
         engine.join()
         bench.resources.close()
+
+
+def drawn(plot):
+    return {style.name: values for style, values in plot.drawn.items()}

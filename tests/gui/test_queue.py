@@ -1,12 +1,14 @@
 """A campaign from the Queue page: on the simulator, and on a bench that poses as a real one."""
 
 import contextlib
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
 from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QLabel
 
 import rig
 from rig.control.bench.examples import bench_text
@@ -22,7 +24,7 @@ CAMPAIGN = "".join(f'[[run]]\nname = "{name}"\ntest = "{name}.toml"\n' for name 
 def queueing(open_window, in_this_process, monkeypatch, tmp_path):
     over = threading.Event()
 
-    def open_bench(test, bench, out):
+    def open_bench(test, bench, out, traffic):
         return posing_bench(test, over, rig.open_run(out) if out.exists() else None)
 
     def open_queue(cycles=100, *, on_bench=False, **simulation):
@@ -41,7 +43,7 @@ def queueing(open_window, in_this_process, monkeypatch, tmp_path):
     )
     # A worker sweeps before each run, and Qt's objects must not be collected on its thread.
     monkeypatch.setattr("rig.operations.campaign.worker.gc", SimpleNamespace(collect=lambda: None))
-    monkeypatch.setattr("gui.run.dialogs._DEAF_MS", 0)
+    monkeypatch.setattr("gui.run.dialogs.DEAF_MS", 0)
     yield open_queue
     over.set()
     for folder in ("pair-runs", "pair-rehearsal"):
@@ -79,6 +81,10 @@ def test_a_rehearsed_campaign_can_then_be_run_on_a_bench(queueing, tmp_path):
     assert hands.button("Start…") is None
     runs, record = hands.window.queue.runs, rig.open_run(tmp_path / "pair-rehearsal" / "b.rig")
     assert runs.topLevelItem(1).text(2) == f"{len(record.cycles):,}"
+    hands.click("Summary plot")
+    hands.read("The queue's summary")
+    assert any(each.pixmap() for each in hands.sheet.findChildren(QLabel))
+    hands.click("Close")
     hands.pick(runs, "b")
     hands.click("Open the run")
     hands.wait(lambda: "Finished" in hands.window.results.panel.figures.state.value)
@@ -94,6 +100,7 @@ def test_stop_ends_the_run_under_way_and_starts_no_other(queueing, tmp_path):
     hands.click("Start…")
     hands.click("Start")
     hands.read("1 running")
+    assert hands.window.windowTitle().startswith("Queue running")
     hands.press(Qt.Key_F12)
     assert states_at_the_end(hands) == ["stopped", "waiting"]
     assert not (tmp_path / "pair-rehearsal" / "b.rig").exists()
@@ -112,7 +119,7 @@ def test_a_stop_waits_for_a_campaign_that_is_still_starting(queueing, monkeypatc
     hands.press(Qt.Key_F12)
     hands.read("Stopping")
     folder = hands.window.queue.watch.queue.folder
-    assert hands.window.close()
+    hands.close_window()
     may_begin.set()
     hands.wait((folder / "summary.csv").exists)
     assert not (folder / "b.rig").exists()
@@ -166,10 +173,57 @@ def test_a_trip_halts_the_queue_and_a_confirmation_can_be_declined(queueing, ope
 
     # A window that finds the specimen waiting cannot know that it was confirmed.
     hands.window.desk.settings.put("watched", None)
-    assert hands.window.close()
+    hands.close_window()
     hands.wait(lambda: all(each.name != "settings" for each in threading.enumerate()))
     again = open_window()
     again.read("Next is b.")
     again.click("Stop the campaign")
     assert states_at_the_end(again) == ["tripped", "stopped"]
     assert len(rig.open_run(tmp_path / "pair-runs" / "b.rig").cycles) == 0
+
+
+def test_three_specimens_in_inch_pound_units_to_one_job_report(queueing, tmp_path):
+    hands = queueing()
+    (tmp_path / "bar.toml").write_text(bend_text(constant("100 kN", growth="1 mm")))
+    hands.choose(hands.window.header.units, "kip")
+    hands.click("New…")
+    hands.answer("Which test", "bar.toml")
+    hands.read("The specimens of bar-queue.toml")
+    for row, (mark, thickness) in enumerate(
+        {"A1": "0.78", "A2": "0.79", "A3": "9", "A4": '0.8"'}.items()
+    ):
+        if row:
+            hands.click("Add a specimen")
+        hands.type(hands.sheet.lines[row, "report.specimen_id"], mark)
+        hands.type(hands.sheet.lines[row, "specimen.thickness"], thickness)
+    hands.type(hands.sheet.lines[3, "step[1].max_force"], "23")
+    hands.click_on(hands.sheet.skips[2])
+    hands.click("↓")
+    hands.click("Save the queue")
+    hands.read("3 waiting")
+    hands.click("Start…")
+    hands.click("Start")
+    hands.read("3 finished")
+    assert states_at_the_end(hands) == ["finished"] * 3
+    queue = hands.window.queue.watch.queue
+    tests = [rig.open_run(queue.record(each)).test for each in queue.runs]
+    assert [each.report.specimen_id for each in tests] == ["A2", "A1", "A4"]
+    assert [each.specimen.thickness for each in tests] == pytest.approx([20.066, 19.812, 20.32])
+    assert tests[2].steps[0].max_force == pytest.approx(23_000 * 4.4482216)
+    assert hands.window.queue.runs.topLevelItem(0).text(3).endswith(" in")
+
+    hands.click("Edit…")
+    hands.read("The specimens of")
+    assert [each.isEnabled() for each in hands.sheet.skips] == [False, False, True, False]
+    hands.click("Cancel")
+    hands.click("Analyse")
+    hands.read("from 3 specimens")
+    assert "ksi√in" in hands.words()
+    assert not re.search(r"\d (mm|kN|MPa)", hands.words())
+    hands.click("Job report…")
+    hands.answer("The job report of 3 runs", "Acme & Co")
+    hands.answer("Write the report", "job")
+    hands.read("The report is written")
+    page = (queue.folder / "job.html").read_text(encoding="utf-8")
+    for words in ("Acme &amp; Co", "A1", "A2", "A4", "in/cycle", "kip"):
+        assert words in page

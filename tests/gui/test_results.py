@@ -7,22 +7,9 @@ from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QGraphicsView, QLineEdit
 
-import rig
 from gui.plots.plot import Plot, Style
 from rig.operations.watching.extremes import Spans
-
-
-@pytest.fixture
-def reviewing(open_window, finished_run, tmp_path):
-    path = shutil.copy(finished_run, tmp_path / "bar.rig")
-    hands = open_window(path)
-    panel = hands.window.results.panel
-    hands.wait(lambda: panel.reader and panel.reader.expectation and panel.reader.view.is_complete)
-    return hands, panel, rig.open_run(path)
-
-
-def drawn(plot):
-    return {style.name: values for style, values in plot.drawn.items()}
+from tests.gui.engines import drawn
 
 
 def test_the_slider_shows_the_run_as_it_stood(reviewing):
@@ -122,21 +109,7 @@ def test_runs_are_overlaid(reviewing, finished_run, tmp_path):
     assert list(drawn(comparison.lengths)) == ["bar (simulated)", "other (simulated)"]
 
 
-def test_a_run_is_reduced_and_its_rates_are_saved(reviewing, tmp_path):
-    hands, _, _ = reviewing
-    hands.click("Reduce…")
-    hands.answer("Reduce", "0.1")
-    hands.wait(lambda: "unit" in hands.sheet.problem.text())
-    hands.answer("Reduce", "0.1 mm")
-    hands.read("averaged over 0.1 mm")
-    assert "SIMULATED" in hands.words()
-    hands.click("Save the table…")
-    hands.answer("Save the rates", "rates.csv")
-    hands.read("The rates are written")
-    assert "rate_mm_per_cycle" in (tmp_path / "rates.csv").read_text(encoding="utf-8")
-
-
-def test_a_correction_moves_the_figure_and_the_plot(reviewing, in_this_process):
+def test_a_correction_moves_the_length_delta_k_the_plot_and_the_report(reviewing, in_this_process):
     hands, panel, run = reviewing
     end = round(run.summary["crack_length_mm"] + 0.3, 1)
     hands.click("Correct…")
@@ -147,6 +120,16 @@ def test_a_correction_moves_the_figure_and_the_plot(reviewing, in_this_process):
     hands.read("from the broken faces")
     assert float(panel.figures.crack.value) == pytest.approx(end, abs=0.01)
     assert drawn(panel.crack)["Measured"][1].max() == pytest.approx(end, abs=0.01)
+    k_per_force = run.test.geometry().k_per_force
+    factor = k_per_force(end) / k_per_force(run.summary["crack_length_mm"])
+    assert factor > 1.01
+    delta_k = factor * run.summary["delta_k_MPa_sqrt_m"]
+    assert float(panel.figures.delta_k.value) == pytest.approx(delta_k, abs=0.07)
+    hands.click("Report…")
+    hands.answer("Write the report", "page")
+    hands.read("The report is written")
+    page = run.path.with_name("page.html").read_text(encoding="utf-8")
+    assert f"{panel.figures.crack.value} ±" in page
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
-"""One test over `rig sim serve`, in real time, with the window killed on the way."""
+"""On served benches, in real time."""
 
 import contextlib
+import datetime
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,12 +10,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QApplication
 
 import rig
 from rig.operations.detached import Detached
 from tests.kit.cases import bend_text, constant
 from tests.kit.hands import pause
+from tests.kit.served import quick_text
 from tests.kit.truth import read_truth
+from tests.rig.control.bench.benches import served, smooth_text
 
 FIRST_WINDOW = """
 import sys
@@ -38,9 +43,12 @@ hands.click("Use this bench")
 hands.wait(lambda: hands.window.desk.bench)
 hands.go_to("Set-up")
 hands.click("Start…")
+hands.fill("Specimen ID", "B-1")
 hands.click("Next")
 hands.click("This is the specimen")
 hands.click("Go to the take-over")
+for answer in ("Done", "Done", "Hands are clear"):
+    hands.click(answer)
 hands.see_state("Running")
 hands.wait(lambda: hands.summary["step"] == 1)
 (folder / "cycling").touch()
@@ -79,6 +87,7 @@ def test_the_run_outlives_its_window(open_window, started, tmp_path):
         hands.wait(lambda: hands.summary["cycles"] > when_killed + 20)
         assert hands.window.run.panel.badge.word == "SIMULATED"
         hands.press(Qt.Key_F12)
+        hands.click("I have the frame")
         hands.wait(lambda: hands.window.run.watch.is_over)
         assert "Stopped" in hands.state, hands.words()
     finally:
@@ -93,6 +102,81 @@ def test_the_run_outlives_its_window(open_window, started, tmp_path):
     pause(1.2)
     seen = read_truth(tmp_path / "truth.csv")["max_N"]
     assert np.count_nonzero(seen > 59_000) == whole.sum()
+
+
+@pytest.mark.realtime
+def test_commission_mount_take_over_change_the_load_and_hand_back(
+    open_window, in_this_process, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("gui.run.dialogs.DEAF_MS", 0)
+    text = smooth_text(constant("30 kN", cycles=100_000))
+    (tmp_path / "bar.toml").write_text(text)
+    with served(tmp_path, text) as bench:
+        hands = open_window(bench.bench)
+        page = hands.window.bench
+        hands.click("Use this bench")
+        hands.tab(page.tabs.tabBar(), "Commissioning")
+        hands.read("No commissioning of this bench is on record")
+        hands.click("Begin commissioning")
+        pane = page.commissioning
+        while hands.wait(lambda: pane.yes.isEnabled() or "commissioned" in pane.date.text()):
+            if not pane.is_under_way:
+                break
+            if shown := re.search(r"panel shows (\S+)", pane.question.text()):
+                hands.type(QApplication.focusWidget(), shown[1])
+            hands.click_on(pane.yes)
+        hands.read(f"This bench was commissioned on {datetime.date.today()}")
+
+        hands.tab(page.tabs.tabBar(), "Live signals")
+        hands.click("Watch the signals")
+        hands.read("The current is off")
+        force = float(page.meters.readouts["Force, tension positive"].value)
+        assert force == pytest.approx(bench.look("force") / 1000, abs=0.1)
+        hands.open("bar.toml")
+        hands.read("was commissioned on")
+        hands.wait(lambda: not page.meters.is_watching)
+
+        hands.click("Start…")
+        hands.fill("Specimen ID", "S-1")
+        hands.click("Next")
+        hands.click("This is the specimen")
+        assert "was commissioned on" in hands.words()
+        hands.click("Go to the take-over")
+        try:
+            for step, answer in enumerate(("Done", "Done", "Hands are clear"), 1):
+                hands.read(f"step {step} of 3")
+                hands.click(answer)
+            hands.wait(lambda: hands.summary["step"] == 1)
+            hands.press(Qt.Key_F9)
+            hands.click("Change…")
+            hands.fill("Max force", "36")
+            hands.read("These changes raise the force")
+            assert 'Step 1 › Max force changes from "30 kN" to "36 kN"' in hands.words()
+            assert hands.button("Change and continue") is None
+            hands.click("I have checked these changes")
+            hands.click("Change and continue")
+            hands.wait(lambda: hands.summary["force_max_N"] > 35_500)
+            hands.press(Qt.Key_F12)
+            hands.click("I have the frame")
+            hands.wait(lambda: hands.window.run.watch.is_over)
+        finally:
+            for _ in range(2):
+                with contextlib.suppress(rig.InputError):
+                    rig.LiveRun(tmp_path / "bar.rig").stop(wait=False)
+    run = rig.open_run(tmp_path / "bar.rig")
+    assert (run.status, run.cycles["target_max_N"].max()) == ("stopped", 36_000)
+    assert "The operator has the frame." in run.events["message"]
+
+
+@pytest.mark.realtime
+def test_a_check_shows_its_progress_and_can_be_cancelled(open_window, tmp_path):
+    with served(tmp_path, quick_text()) as bench:
+        hands = open_window(bench.bench)
+        hands.click("Check the bench")
+        hands.wait(hands.window.bench.workshop.progress.isVisible)
+        hands.click("Cancel the check")
+        hands.read("It was cancelled, and the current is off")
+        assert hands.button("Check the bench")
 
 
 def wait_for(path, process):

@@ -1,12 +1,23 @@
 import tomllib
 
+import numpy as np
 import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtTest import QTest
-from PyQt5.QtWidgets import QLabel
+from PyQt5.QtWidgets import QComboBox, QLabel
 
 import rig
+from gui.plots.plot import Plot
+from gui.shell.kinds import KINDS
+from gui.widgets.words import choice_label
+from rig.operations.benches import BenchFile
+from rig.operations.watching.beginnings import beginning
+from rig.operations.watching.preview import preview
 from rig.plan.catalogue import example_names, example_text
+from rig.plan.editing.schema import Shape, form_fields
+from rig.plan.testfile.model import FatigueTest
+from tests.gui.engines import drawn
+from tests.kit.cases import bend_text, constant
 
 
 @pytest.fixture
@@ -20,10 +31,11 @@ def editing(open_window, tmp_path):
 
 def test_an_error_stands_beside_its_field_until_it_is_mended(editing):
     hands, _ = editing
-    hands.type(hands.field("specimen", "width"), "60")
+    hands.type(hands.field("specimen", "width"), "60 kg")
     error = hands.editor.form.errors["specimen", "width"]
     hands.wait(error.isVisible)
-    assert "unit" in error.text()
+    assert "kg" in error.text()
+    assert hands.words().count(error.text()[2:]) == 1
     assert hands.window.setup.preview.drawing.picked == "width"
     assert hands.editor.sections.currentItem().text(0) == "Specimen  ▲"
     assert hands.button("Start…") is None
@@ -35,7 +47,7 @@ def test_an_error_stands_beside_its_field_until_it_is_mended(editing):
 def test_a_field_that_is_folded_away_comes_out_with_its_error(hands):
     hands.new_test("precrack")
     assert ("specimen", "outer_span") not in hands.editor.form.editors
-    hands.choose(hands.field("specimen", "type"), "bend4")
+    hands.choose(hands.field("specimen", "type"), "Four-point")
     hands.wait(hands.field("specimen", "outer_span").isVisible)
 
 
@@ -69,9 +81,10 @@ def test_a_step_is_added_and_given_another_type(editing):
     hands, path = editing
     hands.section("Steps")
     hands.click("Add a step")
-    hands.choose(hands.field("step", 2, "type"), "constant")
-    hands.wait(lambda: "Missing" in hands.editor.form.errors["step", 2, "max_force"].text())
-    hands.type(hands.field("step", 2, "max_force"), "50 kN")
+    hands.choose(hands.field("step", 2, "type"), "Constant")
+    hands.read("Still to fill in:\nStep 3 › Max force")
+    assert "▲" not in hands.words()
+    hands.type(hands.field("step", 2, "max_force"), "50")
     hands.type(hands.field("step", 2, "ratio"), "0,2")
     hands.type(hands.field("step", 2, "until", "crack_length"), "33 mm")
     hands.click("Save")
@@ -87,7 +100,7 @@ def test_unsaved_edits_are_never_lost_without_a_question(editing):
     assert not hands.window.close()
     hands.click("Cancel")
     hands.go_to("Start")
-    hands.click("New test")
+    hands.click("Threshold")
     hands.read("has changes that are not saved")
     hands.press(Qt.Key_Escape)
     assert hands.field("name").text() == "Changed"
@@ -129,7 +142,108 @@ def test_every_example_shows_in_the_forms_unchanged_and_as_plain_text(editing):
             hands.section(section)
         if hands.button("Edit"):
             hands.click("Edit")
-        assert hands.field("step", 0, "type").currentText() == data["step"][0]["type"]
+        assert hands.field("step", 0, "type").currentText() == choice_label(data["step"][0]["type"])
         assert not editor.has_edits
     labels = hands.window.findChildren(QLabel)
     assert {each.textFormat() for each in labels} == {Qt.PlainText}
+
+
+def test_a_removed_step_and_a_typed_value_are_taken_back(editing):
+    hands, _ = editing
+    hands.type(hands.field("name"), "Changed")
+    renamed = hands.editor.draft.text
+    hands.section("Steps")
+    hands.click("Edit")
+    hands.click("Remove")
+    assert len(hands.editor.draft.get(("step",))) == 1
+    hands.press(Qt.Key_Z, Qt.ControlModifier)
+    assert hands.editor.draft.text == renamed
+    hands.click("Undo")
+    assert not hands.editor.has_edits
+    assert hands.button("Undo") is None
+
+
+def test_a_blank_test_is_filled_in_with_bare_inch_pound_numbers(hands, tmp_path):
+    hands.choose(hands.window.header.units, "lbf")
+    hands.click("Blank test")
+    hands.read("Still to fill in")
+    assert "▲" not in hands.words()
+    assert hands.button("More") is None
+    assert not any("span" in str(key) for key in hands.editor.form.editors)
+    for section, values in {
+        "Specimen": {"Width": "2", "Thickness": '0.5"', "Crack length": "0.6"},
+        "Material": {"Yield strength": "120", "Modulus": "30000", "Toughness": "150"},
+        "Potential drop": {"Current": "10"},
+        "Limits": {"Max force": "3000", "Min force": "-200"},
+        "Steps": {"Max force": "4000", "Ratio R": "0.1", "Frequency": "10", "Cycles": "500"},
+    }.items():
+        hands.section(section)
+        for name, typed in values.items():
+            hands.fill(name, typed)
+        if section == "Potential drop":
+            hands.choose(hands.field("dcpd", "calibration"), "ct-polynomial")
+    hands.wait(lambda: "kip" in hands.editor.form.errors["step", 0, "max_force"].text())
+    assert "kN" not in hands.words()
+    assert "_" not in hands.words()
+    order = [key[2] for key in hands.editor.form.editors]
+    assert order.index("max_force") < order.index("until")
+    hands.fill("Max force", "2000")
+    hands.read("The test is valid")
+    hands.click("Save")
+    hands.answer("Save the test", "us")
+    hands.wait((tmp_path / "us.toml").exists)
+    test = rig.load_test(tmp_path / "us.toml")
+    assert (test.specimen.width, test.specimen.thickness) == pytest.approx((50.8, 12.7))
+    assert test.steps[0].max_force == pytest.approx(8896.44, abs=0.01)
+
+
+def test_a_load_file_is_found_and_its_column_is_seen_and_chosen(hands, tmp_path):
+    rows = (f"{n},{10 + 30 * (n % 2)},{20 + 50 * (n % 2)}" for n in range(40))
+    (tmp_path / "loads.csv").write_text("\n".join(["Time (s),Left (kN),Right (kN)", *rows]))
+    hands.click("Load from a file")
+    hands.read("Still to fill in")
+    hands.section("Steps")
+    hands.click("Browse…")
+    hands.answer("Choose the file", "loads.csv")
+    hands.read("The load in loads.csv")
+    hands.choose(hands.sheet.findChild(QComboBox), "Right")
+    assert set(drawn(hands.sheet.findChild(Plot))["Right (kN)"][1]) == {20, 70}
+    hands.click("Use it")
+    hands.read("The test is valid")
+    assert hands.window.setup.found.forces[2] == pytest.approx(70_000)
+
+
+def test_a_channel_and_its_band_have_their_fields(editing):
+    hands, _ = editing
+    hands.section("Channels")
+    hands.type(hands.field("channel", ""), "oven")
+    hands.click("Add a channel")
+    hands.fill("Unit", "degC")
+    hands.fill("Hold outside", "295; 305")
+    oven = {"unit": "degC", "hold_outside": [295, 305]}
+    assert hands.editor.draft.get(("channel",)) == {"oven": oven}
+
+
+@pytest.mark.parametrize("schema", [FatigueTest, BenchFile])
+def test_no_table_has_to_be_typed_in_a_files_syntax(schema):
+    pending, seen = [schema], set()
+    while pending:
+        seen.add(table := pending.pop())
+        for field, info in zip(form_fields(table), table.model_fields.values(), strict=True):
+            assert field.shape is not Shape.LITERAL or "dict" not in str(info.annotation), field
+            pending += set(field.tables) - seen
+    assert {"ChannelTable", "EurothermSettings"} & {each.__name__ for each in seen}
+
+
+def test_no_new_test_carries_an_examples_specimen_id():
+    assert "specimen_id" in example_text("precrack")
+    for name, _ in KINDS.values():
+        assert "specimen_id" not in tomllib.loads(beginning(name)).get("report", {})
+
+
+def test_the_preview_draws_a_sine_as_a_sine_and_a_threshold_as_it_sheds():
+    times, forces = preview(bend_text(constant(cycles=9)), None, None, None).step.waveform
+    assert forces == pytest.approx(33_000 - 27_000 * np.cos(2 * np.pi * 7 * times))
+    lengths, peaks = preview(example_text("threshold"), None, None, None).step.peaks
+    assert (lengths[0], (np.diff(peaks) <= 0).all()) == (15, True)
+    assert peaks[-1] < 0.9 * peaks[0]

@@ -12,17 +12,9 @@ from gui.widgets.background import Lane
 from gui.widgets.readout import ModeBadge
 from rig.control.bench.examples import bench_text
 from rig.operations.detached import Detached
-from tests.gui.engines import posing_as_hardware, puppet_run
+from tests.gui.engines import posing_as_hardware
 from tests.kit.cases import bend_test, bend_text, constant
 from tests.kit.hands import pause
-
-
-@pytest.fixture
-def watching(open_window, tmp_path):
-    with puppet_run(tmp_path / "puppet.rig") as puppet:
-        hands = open_window(tmp_path / "puppet.rig")
-        hands.see_state("Running")
-        yield hands, puppet
 
 
 def test_stop_waits_for_no_worker_and_no_earlier_request(watching):
@@ -31,7 +23,7 @@ def test_stop_waits_for_no_worker_and_no_earlier_request(watching):
     for lane in hands.window.findChildren(Lane):
         lane.do(lambda: release.wait(30))
     puppet.answering.clear()
-    hands.click("Hold")
+    hands.click("HOLD")
     hands.click_on(hands.window.header.stop)
     hands.wait(lambda: puppet.commands, 10)
     assert puppet.commands == ["stop"]
@@ -72,7 +64,7 @@ def test_stale_data_and_silence_are_told_within_three_seconds(watching):
     hands.see_state("Running")
     puppet.answering.clear()
     hands.see_state("No contact", 3)
-    assert hands.button("Hold") is None
+    assert hands.button("HOLD") is None
     hands.go_to("Start")
     assert "No contact" in hands.window.header.state.text()
 
@@ -91,10 +83,10 @@ def test_a_killed_engine_is_told_within_three_seconds(open_window, started, tmp_
     assert hands.button("Resume")
 
 
-def test_closing_sends_nothing_and_opening_again_reattaches(watching, open_window, tmp_path):
+def test_closing_asks_sends_nothing_and_opening_again_reattaches(watching, open_window, tmp_path):
     hands, puppet = watching
     hands.wait(lambda: (tmp_path / "settings" / "window.json").exists())
-    assert hands.window.close()
+    hands.close_window()
     again = open_window()
     again.see_state("Running")
     assert again.window.page == "Run"
@@ -157,10 +149,16 @@ def test_a_real_bench_needs_a_confirmation_of_the_files_as_they_are(open_window,
     hands.wait(lambda: hands.window.desk.bench == bench)
     assert hands.button("✓ In use")
     hands.open(test)
+    hands.read("Start goes to the bench frame.toml. No commissioning")
     hands.click("Start…")
     hands.click("Next")
+    hands.read("Give the specimen's ID")
+    hands.fill("Specimen ID", "B-7")
+    hands.fill("Thickness", "19.8")
+    hands.click("Next")
     hands.read("Before the frame moves")
-    for fact in ("frame.toml", "bend4: width 60 mm", "PUSH", "60 kN", "-10 kN to"):
+    specimen = "B-7, Four-point bend", "width 60 mm, thickness 19.8 mm"
+    for fact in ("frame.toml", *specimen, "PUSH", "60 kN", "-10 kN to", "No commissioning"):
         assert fact in hands.words()
     assert hands.sheet.findChild(ModeBadge).word == "REAL FRAME"
     hands.press(Qt.Key_Return)

@@ -2,9 +2,10 @@
 
 import time
 
-from PyQt5.QtCore import QEvent, QEventLoop, QPoint, Qt, QTimer
+from PyQt5.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtTest import QTest
-from PyQt5.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit
+from PyQt5.QtWidgets import QAbstractButton, QApplication, QGraphicsView, QLabel, QLineEdit
 
 from gui.shell.window import PAGES
 
@@ -64,7 +65,7 @@ class Hands:
     def button(self, text):
         buttons = (self.sheet or self.window).findChildren(QAbstractButton)
         usable = (each for each in buttons if each.isVisible() and each.isEnabled())
-        return next((each for each in usable if each.text().startswith(text)), None)
+        return next((each for each in usable if each.text().lstrip("❚ ").startswith(text)), None)
 
     def click(self, text):
         self.click_on(self.wait(lambda: self.button(text)))
@@ -90,6 +91,42 @@ class Hands:
         self.type(line, str(text))
         QTest.keyClick(line, Qt.Key_Return)
 
+    def fill(self, name, text):
+        """Type into the field of this name."""
+
+        def field():
+            lines = (self.sheet or self.window).findChildren(QLineEdit)
+            return next((e for e in lines if e.isVisible() and e.accessibleName() == name), None)
+
+        self.type(self.wait(field), text)
+
+    def place_in(self, plot, x, y):
+        """The canvas, and the pixel of it at which these values are drawn."""
+        canvas = plot.findChild(QGraphicsView)
+        at = QPointF(*(float(plot.axes[k].place(v)) for k, v in (("bottom", x), ("left", y))))
+        return canvas.viewport(), canvas.mapFromScene(plot.box.mapViewToScene(at))
+
+    def move_to(self, widget, place, buttons=Qt.NoButton):
+        # QTest's own move goes by the system's pointer, which an off-screen window lacks.
+        at = QPointF(widget.mapToGlobal(place))
+        move = QMouseEvent(QEvent.MouseMove, place, at, Qt.NoButton, buttons, Qt.NoModifier)
+        QApplication.sendEvent(widget, move)
+        pause(0.02)
+
+    def drag(self, widget, start, end):
+        self.move_to(widget, start)
+        QTest.mousePress(widget, Qt.LeftButton, pos=start)
+        for share in (0.3, 0.6, 1.0):
+            self.move_to(widget, start + (end - start) * share, Qt.LeftButton)
+        QTest.mouseRelease(widget, Qt.LeftButton, pos=end)
+
+    def close_window(self):
+        """While a test is under way."""
+        assert not self.window.close()
+        self.read("The test goes on without the window")
+        self.click("Close the window")
+        self.wait(lambda: not self.window.isVisible())
+
     def open(self, path):
         self.go_to("Start")
         self.click("Open…")
@@ -114,8 +151,8 @@ class Hands:
         QTimer.singleShot(100, pick)
         self.click(text)
 
-    def pick(self, listing, text):
-        item = self.wait(lambda: listing.findItems(text, Qt.MatchStartsWith))[0]
+    def pick(self, listing, text, column=0):
+        item = self.wait(lambda: listing.findItems(text, Qt.MatchStartsWith, column))[0]
         listing.scrollToItem(item)
         self.click_on(listing.viewport(), listing.visualItemRect(item).center())
 
@@ -135,7 +172,7 @@ class Hands:
 
     def new_test(self, example):
         self.go_to("Start")
-        self.pick(self.window.start.examples, example)
+        self.pick(self.window.start.examples, example, column=1)
         self.click("New test")
         self.wait(lambda: self.window.page == "Set-up")
         self.read("The test is valid")

@@ -14,7 +14,13 @@ from drivers.transports.addresses import route_of
 from rig.control.bench.dcpd.tables import DcpdTables
 from rig.control.bench.fields import Date, Text
 from rig.control.bench.settings.base import ChannelSettings, DriverSettings, plugged
-from rig.control.bench.settings.channels import input_name
+from rig.control.bench.settings.channels import (
+    DaqInputSettings,
+    EurothermSettings,
+    ModbusSettings,
+    ThermocoupleSettings,
+    input_name,
+)
 from rig.control.bench.settings.daq import DaqSettings, Terminal
 from rig.control.bench.settings.ni import NiSettings
 from rig.plan.toml.document import normalised, parse_toml, read_document
@@ -32,7 +38,10 @@ from rig.plan.toml.validation import validate
 
 WHAT = "bench file"
 
-_Channel = Annotated[ChannelSettings, plugged("channels", ChannelSettings, "type")]
+_Channel = Annotated[
+    EurothermSettings | ModbusSettings | ThermocoupleSettings | DaqInputSettings,
+    plugged("channels", ChannelSettings, "type"),
+]
 Occasion = Literal["finish", "trip", "hold", "crash"]
 
 

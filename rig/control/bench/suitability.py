@@ -11,6 +11,8 @@ from rig.control.bench.file import BenchFile
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.toml.errors import field_name, kilonewtons
 
+_USUAL_OVERRANGE = 1.25
+
 
 def require_watchdog(bench: BenchFile) -> None:
     if not bench.daq.has_watchdog:
@@ -82,7 +84,14 @@ def _calibration_warnings(bench: BenchFile) -> Iterator[str]:
 
 
 def _wiring_warnings(bench: BenchFile) -> Iterator[str]:
-    daq = bench.daq
+    daq, capacity = bench.daq, bench.frame.capacity
+    for key, signal in (("command", daq.command), ("force", daq.force)):
+        if signal is not None and abs(signal.full_scale) > _USUAL_OVERRANGE * capacity:
+            yield (
+                f"The full scale of daq.{key} is {kilonewtons(abs(signal.full_scale))}, and the "
+                f"frame's capacity is {kilonewtons(capacity)}. Check what 10 V stands for: a wrong "
+                "full scale makes every force wrong."
+            )
     if daq.stroke is None:
         yield "With no daq.stroke, a broken specimen cannot be told from a lost force signal."
     if daq.pressure is None and bench.frame.type == "analog":

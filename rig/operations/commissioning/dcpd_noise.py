@@ -1,7 +1,7 @@
 """Measures the potential drop and its noise, with the frame at rest."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -33,13 +33,21 @@ class DcpdNoise:
 
 
 def measure_noise(
-    dcpd: PotentialDrop, clock: Time, test: FatigueTest | None, readings: int = 8
+    dcpd: PotentialDrop,
+    clock: Time,
+    test: FatigueTest | None,
+    readings: int = 8,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> DcpdNoise:
-    """Switch the current on, read, and switch it off. A fault raises `InstrumentError`."""
+    """Switch the current on, read, and switch it off. A fault raises `InstrumentError`.
+
+    `progress` is often given the share that is done, and may raise to call it off.
+    """
     steps = dcpd.steps()
     taken: list[RawReading] = []
     try:
         while len(taken) < readings:
+            progress(len(taken) / readings)
             wake = next(steps) + clock.now()
             if dcpd.readings:
                 taken.append(_checked(dcpd.readings.popleft()))

@@ -28,6 +28,7 @@ def check_bench(
     test: FatigueTest | None = None,
     tell: Callable[[str], None] = lambda message: None,
     traffic: Path | None = None,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> dict[str, Any]:
     """Identities, signals and noise. The command and the interlock stay as they are."""
     bench, _ = load_bench(path)
@@ -47,7 +48,7 @@ def check_bench(
         if (dcpd := open_idle_dcpd(bench, test, connection, clock)) is not None:
             instruments |= dcpd.connect()
             tell(f"Measuring the potential drop, for about {_READINGS * dcpd.period:.0f} s.")
-            noise = dataclasses.asdict(measure_noise(dcpd, clock, test, _READINGS))
+            noise = dataclasses.asdict(measure_noise(dcpd, clock, test, _READINGS, progress))
     if abs(found["force_N"]) + 3 * found["force_noise_N"] >= 0.999 * bench.daq.reach(
         bench.daq.force
     ):

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from rig.control.bench.file import BenchFile
     from rig.plan.testfile.model import FatigueTest
 
-_DIMENSIONS = ("diameter", "width", "thickness", "crack_length")
+DIMENSIONS = ("diameter", "width", "thickness", "crack_length")
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,10 @@ class Confirmation:
     mode: str | None
     """None for a DAQ behind a server, which may prove to be simulated once it answers."""
     specimen: str
+    """Its type."""
+    specimen_id: str
+    dimensions: dict[str, float]
+    """For a resume, with the crack's present length."""
     fixture: str
     peak_force: float
     min_force: float
@@ -29,16 +33,96 @@ class Confirmation:
     warnings: list[str]
     sources: tuple[object, ...]
     """The files as they were: the briefing holds only while they are the same."""
+    commissioning: str = ""
+    is_commissioned: bool = False
 
 
-def brief_start(test: Path, bench: Path) -> Confirmation:
+def brief_start(test: Path, bench: Path, particulars: Mapping[str, str]) -> Confirmation:
+    return _brief(with_particulars(test, particulars), bench)
+
+
+def commissioning_of(bench: Path) -> tuple[str, bool]:
+    """In words, and whether it holds."""
+    from rig.control.bench.commissioned import commissioning_note, last_commissioning
+
+    last = last_commissioning(bench)
+    return commissioning_note(last), last is not None and last.is_valid
+
+
+def particulars_of(test: Path) -> dict[str, str]:
+    """What differs from one specimen to the next, by its place, and as the file has it."""
     from rig.plan.testfile.reading import load_test
+    from rig.plan.toml.document import parse_toml
 
-    return _brief(load_test(test), bench)
+    file = parse_toml(load_test(test).source, "test file")
+    specimen, report = file["specimen"], file.get("report", {})
+    return {
+        **{f"report.{key}": report.get(key, "") for key in ("specimen_id", "operator")},
+        **{f"specimen.{key}": specimen[key] for key in DIMENSIONS if key in specimen},
+    }
+
+
+def with_particulars(path: Path, particulars: Mapping[str, str]) -> "FatigueTest":
+    """The test for one specimen. Its file stays as it is."""
+    from rig.plan.testfile.key_paths import changed_text
+    from rig.plan.testfile.reading import load_test, parse_test
+
+    test = load_test(path)
+    return parse_test(changed_text(test.source, particulars), test.folder, test.files)
+
+
+def check_start(test: Path, particulars: Mapping[str, str], bench: Path | None) -> None:
+    from rig.control.bench.opening import frame_rating
+    from rig.plan.checking import check_test
+
+    made = with_particulars(test, particulars)
+    check_test(made, frame_rating(made, bench))
+
+
+def stage_start(test: Path, particulars: Mapping[str, str], folder: Path) -> Path:
+    """A file for `rig run`, in `folder`."""
+    from rig.plan.editing.staging import stage
+
+    made = with_particulars(test, particulars)
+    return stage(made.source, made.files, test.name, folder)
+
+
+def stage_edit(run: Path, text: str, folder: Path) -> Path:
+    """A file for `rig resume --test` or `rig continue --test`, in `folder`."""
+    from rig.plan.editing.staging import stage
+
+    return stage(text, _edited(run, text).files, f"{run.stem}.toml", folder)
+
+
+def in_force(path: Path) -> tuple[str, int]:
+    """The test's text, and the place in its file of the step under way, from 0."""
+    from rig.record.checkpoint import Checkpoint
+
+    run = open_run(path)
+    place = run.test.location_of(Checkpoint.of(run).step - 1)
+    return run.test.source, int(place[1])
+
+
+def review_edit(run: Path, text: str, bench: Path | None) -> "Review":
+    """Of an edited test's text. The files that it names come from the record, or lie beside it."""
+    changes = {"test": _edited(run, text)}
+    review = review_changes(run, changes)
+    check_resume(run, changes, bench)
+    return review
+
+
+def _edited(run: Path, text: str) -> "FatigueTest":
+    from rig.plan.testfile.reading import parse_test
+
+    return parse_test(text, run.parent, open_run(run).test.files)
 
 
 def brief_resume(run: Path, changes: Mapping[str, Any], bench: Path) -> Confirmation:
-    return _brief(_amended(run, changes, bench), bench)
+    briefing = _brief(_amended(run, changes, bench), bench)
+    if (length := open_run(run).summary["crack_length_mm"]) is None:
+        return briefing
+    sizes = {key: size for key, size in briefing.dimensions.items() if key != "crack_length"}
+    return replace(briefing, dimensions=sizes | {"present_crack_length": length})
 
 
 def check_resume(run: Path, changes: Mapping[str, Any], bench: Path | None) -> None:
@@ -124,7 +208,13 @@ def _brief(test: "FatigueTest", bench: Path) -> Confirmation:
 
     described, text = load_bench(bench)
     briefing = _brief_on(test, described, text)
-    return replace(briefing, bench=f"{briefing.bench}  ({bench.name})")
+    note, is_valid = commissioning_of(bench)
+    return replace(
+        briefing,
+        bench=f"{briefing.bench}  ({bench.name})",
+        commissioning=note,
+        is_commissioned=is_valid,
+    )
 
 
 def _brief_on(test: "FatigueTest", bench: "BenchFile", text: str) -> Confirmation:
@@ -133,16 +223,13 @@ def _brief_on(test: "FatigueTest", bench: "BenchFile", text: str) -> Confirmatio
 
     require_suitable(bench, test)
     checked = check_test(test, bench.rating)
-    sizes = (
-        f"{key.replace('_', ' ')} {size:g} mm"
-        for key in _DIMENSIONS
-        if (size := getattr(test.specimen, key, None))
-    )
     return Confirmation(
         test.name,
         bench.name or f"{bench.frame.capacity / 1000:g} kN frame on {bench.daq.label}",
         None if bench.daq.served_at else "hardware",
-        f"{test.specimen.type}: {', '.join(sizes)}",
+        test.specimen.type,
+        test.report.specimen_id or "",
+        {key: size for key in DIMENSIONS if (size := getattr(test.specimen, key, None))},
         test.specimen.fixture,
         checked.peak_force,
         test.limits.min_force,

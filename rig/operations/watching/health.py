@@ -1,16 +1,20 @@
 """How each part of the bench is doing, by what the run last heard from it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from rig.core import reasons
+from rig.core.reasons import part_at_fault
 from rig.core.states import State
 from rig.record.crack_faults import FAULT_NAMES
 from rig.record.run import Run
 
-_SOURCE_FAULTS = frozenset({"current-lead-open", "polarity-stuck", "source-failed"})
-_DAQ_FAULTS = frozenset({"daq-underflow", "daq-lost", "watchdog"})
-_NOT_THE_FRAMES = frozenset({*FAULT_NAMES, *_DAQ_FAULTS, "crack-changed", "disk", "error"})
+_NAMES = {part: part.capitalize() for part in reasons.Part} | {reasons.Part.DAQ: "DAQ"}
+_ALWAYS = (reasons.Part.FRAME, reasons.Part.DAQ, reasons.Part.RECORD)
+_OF_DCPD = (reasons.Part.METER, reasons.Part.SOURCE)
+_UNDER_WAY = (State.RUNNING, State.HOLDING, State.INTERRUPTED)
 
 
 @dataclass(frozen=True)
@@ -29,30 +33,40 @@ def newest_fault(run: Run) -> str | None:
     return FAULT_NAMES[code] if code < len(FAULT_NAMES) else "unknown"
 
 
+def newest_stroke(run: Run) -> tuple[float, float] | None:
+    """The least and the most of the last cycle. None if the bench has no stroke wired."""
+    ends = run.cycles.read(-1, None, ["stroke_min_mm", "stroke_max_mm"]).values()
+    known = [float(each[0]) for each in ends if len(each) and math.isfinite(each[0])]
+    return (known[0], known[1]) if len(known) == 2 else None
+
+
 def health(
     summary: Mapping[str, Any], reading_fault: str | None, *, is_current: bool
 ) -> list[Part]:
     """`is_current` says that the summary has just come from a live engine."""
     is_live = is_current and summary.get("status") in (State.RUNNING, State.HOLDING)
-    trip = summary.get("reason") if summary.get("status") == State.TRIPPED else None
-    dcpd_fault = trip if trip in FAULT_NAMES[1:] or trip == "crack-changed" else None
-    has_dcpd = summary.get("crack_length_mm") is not None
-    if is_live and has_dcpd:
-        is_overdue = summary.get("sigma_mm") and not summary.get("crack_is_fresh", True)
-        dcpd_fault = reading_fault or ("overdue" if is_overdue else None)
-    is_disk = summary.get("record_failure") or summary.get("reason") == "disk"
+    causes = [summary.get("reason")] if summary.get("status") != State.FINISHED else []
+    if is_live:
+        causes += [each["reason"] for each in summary.get("riding_out", ())] + [reading_fault]
+    faults = {part_at_fault(each): each.replace("-", " ") for each in causes[::-1] if each}
+    if summary.get("record_failure") or reasons.Part.RECORD in faults:
+        faults[reasons.Part.RECORD] = "not written"
+    has_dcpd = summary.get("current", summary.get("crack_length_mm")) is not None
+    quiet = "not known" if summary.get("status") in _UNDER_WAY else "not in use"
+    parts = []
+    for part, name in _NAMES.items():
+        if fault := faults.get(part):
+            parts.append(Part(name, False, fault.removeprefix(f"{part} ")))
+        elif part in _ALWAYS or (has_dcpd and part in _OF_DCPD):
+            parts.append(Part(name, True, "good") if is_live else Part(name, None, quiet))
+    return parts
 
-    def part(name: str, fault: str | None, is_heard: bool = is_live) -> Part:
-        if fault:
-            return Part(name, False, fault.replace("-", " "))
-        return Part(name, True, "good") if is_heard else Part(name, None, "no news")
 
-    return [
-        part("Frame", trip if trip not in _NOT_THE_FRAMES else None),
-        part("DAQ", trip if trip in _DAQ_FAULTS else None),
-        part(
-            "Meter", dcpd_fault if dcpd_fault not in _SOURCE_FAULTS else None, is_live and has_dcpd
-        ),
-        part("Source", dcpd_fault if dcpd_fault in _SOURCE_FAULTS else None, is_live and has_dcpd),
-        part("Record", "not written" if is_disk else None),
-    ]
+def is_crack_lost(summary: Mapping[str, Any]) -> bool:
+    """Whether the crack length is only the last that was known."""
+    causes = [each["reason"] for each in summary.get("riding_out", ())]
+    causes += [summary.get("reason")] * (summary.get("status") == State.TRIPPED)
+    is_overdue = summary.get("status") == State.RUNNING and not summary.get("crack_is_fresh", True)
+    return bool(is_overdue and summary.get("sigma_mm")) or any(
+        part_at_fault(each) in (*_OF_DCPD, reasons.Part.CLIP_GAUGE) for each in causes
+    )

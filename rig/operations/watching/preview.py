@@ -11,11 +11,11 @@ from rig.control.bench.opening import frame_rating
 from rig.plan.checking import CheckResult, check_test
 from rig.plan.forecast.life import Forecast
 from rig.plan.loads.removed import removed_by_editing
-from rig.plan.steps.programme import Progress
+from rig.plan.steps.programme import Cycles, Progress
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import parse_test
 
-_CYCLES_SHOWN = 30
+_CYCLES_SHOWN, _LIKE_CYCLES_SHOWN = 30, 4
 _EXPONENT_WITHOUT_A_LAW = 3.0
 Exceedance = tuple[Floats, Floats]
 """Cycles in a block that reach each range, and the ranges."""
@@ -24,8 +24,10 @@ Exceedance = tuple[Floats, Floats]
 @dataclass(frozen=True)
 class StepPreview:
     number: int
-    turning_points: Floats
-    """Of its first cycles."""
+    waveform: tuple[Floats, Floats]
+    """Seconds and forces, through its first cycles."""
+    peaks: tuple[Floats, Floats] | None = None
+    """Under K-control: crack lengths, and the peak force at each."""
     exceedance: Exceedance | None = None
     unedited: Exceedance | None = None
     removed: str = ""
@@ -66,11 +68,17 @@ def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPr
     length = checked.forecast.steps[index].start_crack_length or test.specimen.crack_length
     start = Progress(start_crack_length=length, crack_length=length, crack_is_fresh=True)
     if not programme.is_regular:
-        return StepPreview(index + 1, np.empty(0))
+        return StepPreview(index + 1, (np.empty(0), np.empty(0)))
     cycles = programme.cycles(start, _CYCLES_SHOWN)
-    turns = np.column_stack([cycles.valley, cycles.peak]).ravel()
+    if not (np.ptp(cycles.peak) or np.ptp(cycles.valley)):
+        cycles = programme.cycles(start, _LIKE_CYCLES_SHOWN)
+    waveform, peaks = _waveform(cycles), None
+    if programme.k_control is not None:
+        end = checked.forecast.steps[index].end_crack_length or programme.ends.crack_length
+        lengths = np.linspace(length, min(max(end, length), test.geometry().valid_range[1]), 100)
+        peaks = lengths, programme.largest_forces(lengths, length)
     if (spectrum := programme.first_spectrum()) is None:
-        return StepPreview(index + 1, turns)
+        return StepPreview(index + 1, waveform, peaks)
     law = test.expected_law()
     exponent = law.m if law else _EXPONENT_WITHOUT_A_LAW
     editing = removed_by_editing(spectrum, exponent)
@@ -84,7 +92,18 @@ def _preview_step(test: FatigueTest, checked: CheckResult, index: int) -> StepPr
     ]
     unedited = _exceedance(editing.unedited) if removed else None
     words = " ".join(removed) or "Nothing is clipped or omitted."
-    return StepPreview(index + 1, turns, _exceedance(editing.applied), unedited, words)
+    return StepPreview(index + 1, waveform, peaks, _exceedance(editing.applied), unedited, words)
+
+
+def _waveform(cycles: Cycles) -> tuple[Floats, Floats]:
+    """From the first valley."""
+    waits = np.full(len(cycles), cycles.valley_dwell_s)
+    seconds = np.column_stack([cycles.fall_s, waits, cycles.rise_s, cycles.dwell_s]).ravel()[1:]
+    levels = np.column_stack([cycles.valley, cycles.peak]).repeat(2)
+    along = np.linspace(0, 1, 13)
+    shape = along if cycles.is_straight else (1 - np.cos(np.pi * along)) / 2
+    times = (np.cumsum(seconds) - seconds)[:, None] + seconds[:, None] * along
+    return times.ravel(), (levels[:-1, None] + np.diff(levels)[:, None] * shape).ravel()
 
 
 def _exceedance(counted: Counted) -> Exceedance:

@@ -72,8 +72,13 @@ class Draft:
             sections = split_sections(self._marked)
             return join_sections([each for each in sections if not each.is_within(location)])
 
+        def keeping_parent() -> str:
+            """[channel.oven] may be all that says that there is a [channel]."""
+            return f"{by_sections()}\n[{field_name(location[:-1])}]\n"
+
         first = by_sections if isinstance(value, dict) else self._by_document(location, empty)
-        self._change(location, delete, first, by_sections, self._by_document(location, delete))
+        last = self._by_document(location, delete)
+        self._change(location, delete, first, by_sections, last, keeping_parent)
 
     def duplicate(self, location: Location) -> None:
         """Put a copy of an entry of a list after it."""

@@ -14,7 +14,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from analysis.units import KINDS
-from rig.plan.toml.fields import quantity_of
+from rig.plan.editing.typed import with_unit
+from rig.plan.toml.fields import Quantity, quantity_of
 from rig.plan.toml.spelling import spelt
 
 _EXAMPLE = re.compile(r'such as (?:"([^"]+)"|(-?\d[\d.e-]*\d|\d))')
@@ -30,6 +31,8 @@ class Shape(Enum):
     """A list, typed with semicolons between its values."""
     TABLE = auto()
     TABLES = auto()
+    NAMED = auto()
+    """Tables under names of the user's own, as channels are."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class FormField:
     """The default, or an example."""
     choices: tuple[Any, ...] = ()
     tables: tuple[type[BaseModel], ...] = ()
+    quantity: Quantity | None = None
 
     def typed(self, value: Any) -> str:
         """A value of the file, as it stands in a form."""
@@ -49,11 +53,16 @@ class FormField:
             return "; ".join(_typed(each) for each in value)
         return _typed(value)
 
-    def literal(self, typed: str) -> str:
-        """What was typed, as TOML. What is not valid becomes text, for the schema to refuse."""
+    def literal(self, typed: str, unit: str | None = None) -> str:
+        """What was typed, as TOML. What is not valid becomes text, for the schema to refuse.
+
+        A bare number is taken in `unit`.
+        """
         if self.shape is Shape.VALUES:
-            return f"[{', '.join(_literal(each) for each in typed.split(';') if each.strip())}]"
-        return spelt(typed.strip()) if self.shape is Shape.TEXT else _literal(typed)
+            values = (with_unit(each, unit) for each in typed.split(";") if each.strip())
+            return f"[{', '.join(map(_literal, values))}]"
+        typed = with_unit(typed, unit)
+        return spelt(typed) if self.shape is Shape.TEXT else _literal(typed)
 
 
 @cache
@@ -87,6 +96,12 @@ def _describe(key: str, info: FieldInfo) -> FormField:
         if get_origin(kind) is list
         for item in _alternatives(get_args(kind)[0])
     ]
+    named = [
+        item
+        for kind in kinds
+        if get_origin(kind) is dict
+        for item in _alternatives(get_args(kind)[1])
+    ]
     choices = tuple(
         value
         for kind in kinds
@@ -94,10 +109,12 @@ def _describe(key: str, info: FieldInfo) -> FormField:
         if kind is bool or get_origin(kind) is Literal
     )
     tables = tuple(
-        kind for kind in items or kinds if isinstance(kind, type) and issubclass(kind, BaseModel)
+        kind
+        for kind in items or named or kinds
+        if isinstance(kind, type) and issubclass(kind, BaseModel)
     )
     if tables:
-        shape = Shape.TABLES if items else Shape.TABLE
+        shape = Shape.TABLES if items else Shape.NAMED if named else Shape.TABLE
     elif items:
         shape = Shape.VALUES
     elif all(kind is bool or get_origin(kind) is Literal for kind in kinds):
@@ -108,7 +125,9 @@ def _describe(key: str, info: FieldInfo) -> FormField:
     hint = "year-month-day" if datetime.date in kinds else _hint(info, description)
     if shape is Shape.CHOICE and "default" in description.lower():
         hint = ""  # It depends on other fields, as whether a fixture pulls or pushes does.
-    return FormField(key, shape, description, info.is_required(), hint, choices, tables)
+    return FormField(
+        key, shape, description, info.is_required(), hint, choices, tables, quantity_of(info)
+    )
 
 
 def _alternatives(annotation: Any) -> Iterator[Any]:
@@ -133,7 +152,7 @@ def _hint(info: FieldInfo, description: str) -> str:
         return f"default: {default}"
     if example := _EXAMPLE.search(description):
         return f"such as {example[1] or example[2]}"
-    return f"with a unit, such as {quantity.usual_unit}" if quantity else ""
+    return ""
 
 
 def _typed(value: Any) -> str:

@@ -5,7 +5,7 @@ from rig.operations.watching.extremes import Extremes, Spans
 from rig.operations.watching.follower import SPANS_DRAWN, Follower
 from rig.operations.watching.health import health
 from rig.operations.watching.summary_at import summary_at
-from rig.record.layout import CYCLE_COLUMNS
+from rig.record.layout import CYCLE_COLUMNS, READING_COLUMNS
 from rig.record.run import open_run
 from rig.record.writer import RecordWriter
 
@@ -38,6 +38,22 @@ def test_one_overload_shows_at_any_zoom(run, reach, seconds):
     assert force.first[highest] <= OVERLOAD <= force.last[highest]
     assert len(force) <= SPANS_DRAWN + 2
     assert view.is_complete == (seconds > 0)
+
+
+def test_the_whole_crack_shows_before_all_its_readings_are_read(tmp_path):
+    readings = np.zeros(300_000, READING_COLUMNS)
+    readings["cycle"] = np.arange(len(readings))
+    readings["crack_length_mm"] = 10 + readings["cycle"] / 100_000
+    writer = RecordWriter.create(tmp_path / "run.rig", {}, threaded=False)
+    writer.append("cycles", np.zeros(len(readings), CYCLE_COLUMNS))
+    writer.append("crack", readings)
+    writer.close()
+    run, follower = open_run(tmp_path / "run.rig"), Follower()
+    follower.catch_up(run, 0)
+    whole, close = (follower.view(run, each) for each in (None, (250_000, 250_020)))
+    assert not whole.is_complete
+    assert whole.traces["length"].high.max() == pytest.approx(13, abs=1e-4)
+    assert close.traces["length"].middle == pytest.approx(12.5, abs=1e-3)
 
 
 def test_each_cycle_is_counted_once(run):

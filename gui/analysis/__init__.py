@@ -1,0 +1,1 @@
+"""Rates, laws and curves, from runs and from other machines' files."""
