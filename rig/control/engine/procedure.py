@@ -21,12 +21,12 @@ class Procedure:
 
     def carry_out(self, amendment: Amendment) -> str:
         """Gives the reason why the last step ended."""
-        session, checkpoint = self._session, self._checkpoint
+        checkpoint = self._checkpoint
         try:
             self._start(amendment)
             while True:
                 reason = self._run_step()
-                following = session.test.step_after(checkpoint.step, checkpoint.progress, reason)
+                following = self._steps.step_after(reason)
                 if following is None:
                     break
                 checkpoint.next_step(*following)

@@ -2,7 +2,7 @@
 
 import contextlib
 from contextlib import AbstractContextManager
-from typing import Protocol
+from typing import Any, Protocol
 
 from rig.control.engine.channel_watch import ChannelOutside
 from rig.control.engine.feed import StepFeed
@@ -33,6 +33,9 @@ class StepHooks(Protocol):
 
     def play(self) -> str | None:
         """Why the step has ended, or None if it was broken off for a hold."""
+
+    def step_after(self, reason: str) -> tuple[int, dict[str, Any]] | None:
+        """The next step's number and first memory, or None after the last step."""
 
     def holding(self) -> AbstractContextManager[None]:
         """Around each hold."""
@@ -67,6 +70,10 @@ class LiveSteps:
             return None
         self._status.hold_cause, self._status.reader = (Reason.PAUSE, message), None
         return force
+
+    def step_after(self, reason: str) -> tuple[int, dict[str, Any]] | None:
+        checkpoint = self._session.checkpoint
+        return self._session.test.step_after(checkpoint.step, checkpoint.progress, reason)
 
     def play(self) -> str | None:
         session, player = self._session, self._player

@@ -97,6 +97,11 @@ class Playback:
         finally:
             self._motion = before
 
+    def step_after(self, step: int) -> int | None:
+        """The next step that ends in this part of the recording."""
+        ends = (cue.step for cue in self._breaks if isinstance(cue, cues.StepEnd))
+        return next((each for each in ends if each > step), None)
+
     def roll_to_break(self) -> None:
         with self.moving(Motion.ROLLING):
             self.session.control_loop.wait(lambda: self.is_at_break)

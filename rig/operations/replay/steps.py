@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from rig.control.engine.feed import StepFeed
 from rig.control.engine.session import Session
@@ -106,6 +107,26 @@ class ReplayedSteps:
             self._note_step(cycle, f"ends here ({reason}), where the run went on with it")
         self._playback.roll_to_break()
         return self._at_break(feed)
+
+    def step_after(self, reason: str) -> tuple[int, dict[str, Any]] | None:
+        """A group's growth or time is reached a step sooner or later on another frame."""
+        test, step, progress = self._session.test, self._checkpoint.step, self._checkpoint.progress
+        playback, comparison = self._playback, self._comparison
+        if (ends := test.programmes()[step - 1].ends).group and playback.cycles is not None:
+            tests = (comparison.original, comparison.changed)
+            was, now = ([until for _, until in each.stated_ends()] for each in tests)
+            if was == now and comparison.reads_the_same:
+                if (recorded := playback.step_after(step)) is not None:
+                    is_in_group = recorded <= test.after_group(step - 1)
+                    return recorded, ends.handed_on(progress) if is_in_group else {}
+                is_last = test.after_group(step - 1) == len(test.steps)
+                if (
+                    is_last
+                    and playback.end.status == State.FINISHED
+                    and playback.end.reason == reason
+                ):
+                    return None
+        return test.step_after(step, progress, reason)
 
     def _feed(self) -> StepFeed:
         session, checkpoint, playback = self._session, self._checkpoint, self._playback
