@@ -12,10 +12,11 @@ from rig.control.force.streamed.inverse import BEND, LINEAR, SPEED, SPREADS, TER
 
 _LONGEST_DELAY_S = 0.03
 _POINTS_A_CYCLE, _WIDEST_SPACING_S = 40, 0.004
-_MEMORY_S = 100.0
+_MEMORY_S, _MEMORY_OF_REPEATS_S = 100.0, 6.0
 _RIDGE = 3e-5  # times the capacity squared
+_ENOUGH_S = 3.0
 _WEIGHT_OF_SWEEP = 0.1
-_WORTH_OF_REPEATS_S = 0.1
+_WORTH_OF_REPEATS_S, _HOLD_ON_LAG = 0.1, 0.02
 _TELLING_AMPLITUDE = 0.01  # of the capacity
 _NOTCH_WIDTH_HZ = 2.0
 _LINEAR_WITHIN = (5e-5, 5e-4)  # of the capacity, and of the sweep's range
@@ -50,6 +51,7 @@ class Identification:
         swing = float(np.ptp(history.between(first, last)[REFERENCE]))
         self.is_linear = self.nonlinear < _LINEAR_WITHIN[0] * capacity + _LINEAR_WITHIN[1] * swing
         """Whether the frame treats small and large cycles alike."""
+        self._is_only_lag = False
         if self.is_linear:
             rows = self._with_fewest_terms()
         else:
@@ -77,6 +79,11 @@ class Identification:
 
         One cycle, however often it is repeated, must not outvote what is known of other swings.
         """
+        elapsed = (self._history.read - self.smoothed_to) / self._history.rate
+        start = self._history.read - int(_ENOUGH_S * self._history.rate)
+        if self._is_only_lag and start > self.smoothed_to:
+            # A few seconds show a plain lag, once the filter has forgotten what came before.
+            self.smoothed_to, self._next = start, start + int(self._history.rate)
         self._smooth(self._history.read)
         every, first = _EVERY * self._spacing, self._next
         self._next += (self.smoothed_to - self.latency - first) // every * every
@@ -90,19 +97,25 @@ class Identification:
             faint = self._telling_bend / (moving + 1e-9)
             rows /= ((1 + odd**2) * (1 + faint**2))[:, np.newaxis]
             seconds, normal = len(rows) * every / self._history.rate, _EVERY * (rows.T @ rows)
-            fading = math.exp(-seconds / _MEMORY_S)
-            self._of_repeats, self._repeated_s = (
-                fading * self._of_repeats,
-                fading * self._repeated_s,
-            )
+            fading, kept = math.exp(-elapsed / _MEMORY_S), math.exp(-elapsed / _MEMORY_OF_REPEATS_S)
+            self._of_repeats, self._repeated_s = kept * self._of_repeats, kept * self._repeated_s
             if is_varied:
                 self._normal = fading * self._normal + (1 - fading) * self._of_sweep + normal
             else:
                 self._of_repeats += normal
                 self._repeated_s += seconds
             worth = _WORTH_OF_REPEATS_S / max(self._repeated_s, _WORTH_OF_REPEATS_S)
-            weights[0] = self._solve(self._normal + worth * self._of_repeats)[:-1]
+            repeats = worth * self._of_repeats
+            weights[0] = self._follow_lag(self._solve(self._normal + repeats), repeats)[:-1]
         return np.asarray(weights[0])
+
+    def _follow_lag(self, weights: Floats, repeats: Floats) -> Floats:
+        """A repeated cycle does show the loop's gain and phase, which change as the crack grows."""
+        free = [SPEED, BEND, TERMS]
+        normal = repeats[:-1, :-1] + _HOLD_ON_LAG * (self._normal[:-1, :-1] + self._ridge)
+        left = repeats[free, -1] - repeats[free, :-1] @ weights
+        weights[free] += np.linalg.solve(normal[free][:, free], left)
+        return weights
 
     def _with_fewest_terms(self) -> Floats:
         """Terms that a linear frame has no use for would only fit its noise."""
@@ -110,6 +123,7 @@ class Identification:
         choices = [LINEAR[:count] for count in (2, 3, 4, len(LINEAR))]
         left = [_left_by(self._at_best_delay(terms), terms) for terms in choices]
         terms = choices[int(np.argmax(np.array(left) <= _GOOD_ENOUGH * min(left)))]
+        self._is_only_lag = len(terms) < len(LINEAR)
         unused = np.setdiff1d(np.arange(TERMS), terms)
         self._ridge[unused, unused] = 1e30
         return self._at_best_delay(terms)

@@ -26,6 +26,8 @@ def _reach(row: Any) -> tuple[int, int]:
 @compiled
 def _evenness(falling: Any, rising: Any) -> float:
     """From 1 where a fall and a rise are curved alike, to 0 where one of them is flat."""
+    if falling["valley"] > falling["previous"]:
+        return 1.0
     fall = abs(falling["origin"] - falling["low"]) / falling["falling"] ** 2 + 1e-12
     rise = abs(rising["high"] - rising["low"]) / rising["rise"] ** 2 + 1e-12
     return float(2 * math.sqrt(fall * rise) / (fall + rise))
@@ -72,13 +74,13 @@ def _windows(rows: Rows, i: int, started: int) -> tuple[int, int, int]:
     row = rows[i]
     valley, end = row["start"] + row["fall"], row["start"] + row["length"]
     opens = row["start"] + row["falling"]
-    opens -= min(row["falling"], row["rise"]) // 2 if row["origin"] >= row["low"] else 0
+    opens -= min(row["falling"], row["rise"]) // 2 if row["previous"] >= row["valley"] else 0
     # A cycle sent without compensation may lag by most of a half cycle.
     share = 0.5 if row["latency"] else 1.0
     closes = end + min(int(share * row["rise"]), _LONGEST_WAIT)
     if i + 1 < started:
         after = rows[i + 1]
-        falls = after["low"] <= after["origin"]
+        falls = after["valley"] <= after["previous"]
         closes = min(closes, after["start"] + (int(share * after["falling"]) if falls else 1))
     return opens, min(valley + int(share * row["rise"]), end - 1), closes
 

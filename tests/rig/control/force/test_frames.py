@@ -6,7 +6,7 @@ import tomlkit
 
 import rig
 from rig.plan.testfile.reading import parse_test
-from tests.kit.cases import constant
+from tests.kit.cases import HIDDEN_LAW, constant
 from tests.kit.frames import CAPACITY, frame_test, installed, load_step, true_samples
 from tests.kit.plants import PublishedPlant, flow_plant
 from tests.kit.truth import force_accuracy, run_with_truth, time_added, worst_overshoot
@@ -123,6 +123,13 @@ def test_an_overload_never_seen_before_errs_low(condition, tmp_path):
     step = {**constant("54 kN", cycles=420), "overload": {"factor": 1.8, "after": 400}}
     _, truth = finished(frame_test(step, condition=condition), tmp_path)
     assert 0.97 <= truth["max_N"].max() / (1.8 * 54e3) <= 1.01
+
+
+def test_constant_amplitude_keeps_its_pace_and_its_peaks_as_the_crack_grows(tmp_path):
+    step = constant("98 kN", 0.05, crack_length="36 mm")
+    run, truth = finished(frame_test(step, growth=HIDDEN_LAW), tmp_path)
+    assert time_added(run) <= 0.01
+    assert force_accuracy(run, truth, after=500).within >= 0.99
 
 
 def test_a_small_load_is_not_slowed_for_want_of_flow(tmp_path):
