@@ -140,7 +140,7 @@ class Playback:
             return math.inf
         rows = self.cycles.between(self.next_break.cycle - _MOST_MOVES, self.next_break.cycle)
         times = rows["time_s"][rows["step"] > 0][-2:]
-        return float(times[0] if len(times) else 0.0) - self.time
+        return float(times[0] if len(times) == 2 else 0.0) - self.time
 
     @property
     def has_more_cycles(self) -> bool:

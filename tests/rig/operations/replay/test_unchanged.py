@@ -222,3 +222,8 @@ def test_a_trip_during_the_baseline(tmp_path):
     run = rig.run(quick_test(constant(cycles=50), faults=faults), tmp_path / "run.rig")
     assert (run.reason, run.summary["step"]) == ("sense-lead-open", 0)
     assert not replay_run(run, tmp_path / "replay.rig").summary["differences"]
+
+
+def test_a_slow_ramp_that_is_the_first_step(tmp_path):
+    test = quick_test({"type": "ramp", "force": "60 kN", "time": "30 s"}, constant(cycles=5))
+    replayed(rig.run(test, tmp_path / "run.rig"))
