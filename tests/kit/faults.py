@@ -14,7 +14,7 @@ FAULTS = tuple(name for name in get_args(FaultName) if "clip-gauge" not in name)
 METER_FAULTS = FAULTS[:8]
 CYCLES = 5000
 # A shortening before the first reading is part of the baseline, and no one can see it.
-FIRST_READING_CYCLE = 20
+FIRST_READING_CYCLE = 25
 
 
 def draw_case(seed, with_faults=True, condition="ideal"):

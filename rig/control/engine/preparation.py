@@ -21,7 +21,9 @@ def prepare_step(session: Session) -> None:
     forces = session.test.expected_forces()[session.checkpoint.step - 1]
     proven = _PROVEN_UP_TO * session.prepared_peak
     if forces.highest > proven and (peak := _coming_peak(session)) > proven:
+        before = session.player.target
         _prove_and_tune(session, peak)
+        session.player.move(before, _TO_REST_S)  # A ramp starts from where the last step ended.
 
 
 def _coming_peak(session: Session) -> float:

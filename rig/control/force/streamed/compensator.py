@@ -28,6 +28,7 @@ _LEAST_SWING = 0.003  # of the capacity: smaller tuning cycles show nothing at a
 _TOUCH = 0.00015  # of the capacity
 _VENTURE, _LEAST_MISS = 1.25, 0.008
 _RECOVERY_S = 1.0
+_SOFTENING, _CHASING_S, _CHASING_EVERY_S = 0.002, 60.0, 2.0
 _VARIED, _VARIETY_MEMORY = 0.05, 8.0
 _CORNER_LAGS, _SHORTEST_CORNER_S = 2.0, 0.01
 
@@ -103,6 +104,7 @@ class Compensator:
         """Whether tuning showed the frame to treat small and large cycles alike."""
         self._cycles_of_step, self._drift = 0, MonitorDrift(guard)
         self._large_swings, self._limit = 0, math.inf
+        self._missed = self._chases_until = 0.0
         self._envelope: Envelope | None = None
         self._identification: Identification | None = None
         self.forget()
@@ -112,7 +114,8 @@ class Compensator:
         """It learns most as a step begins, and a rehearsal must not run far ahead of that."""
         if self._identification is None:
             return math.inf
-        return 0.3 + self._cycles_of_step * self._cycle_s / 8
+        seconds = 0.3 + self._cycles_of_step * self._cycle_s / 8
+        return min(seconds, _CHASING_EVERY_S) if self._is_chasing else seconds
 
     @property
     def corner(self) -> int:
@@ -190,6 +193,7 @@ class Compensator:
         if (found := self._identification) is None:
             return
         self._learn_rows(rows)
+        self._notice_softening(rows)
         self._guard.prove_speed(self.pace["proven"][0])
         self._cycles_of_step += len(rows)
         if self._large_swings < 10 * _SETTLING_SWINGS:
@@ -207,11 +211,26 @@ class Compensator:
             model["cycles"], model["fresh"] = model["cycles"] + fresh, 0
             self._solve_corrections()
             memory = min(max(model["cycles"] / 2, _CYCLE_MEMORY[0]), _CYCLE_MEMORY[1])
-            self._fade(math.exp(-fresh / memory))
+            self._fade(math.exp(-fresh / (_CYCLE_MEMORY[0] if self._is_chasing else memory)))
 
     @property
     def _is_varied(self) -> bool:
         return bool(self.plan["variety"][0] > _VARIED)
+
+    @property
+    def _is_chasing(self) -> bool:
+        return self._guard.history.read < self._chases_until
+
+    def _notice_softening(self, rows: Rows) -> None:
+        """Near the end of a life, the frame changes faster than a long memory can follow."""
+        if self._is_varied or len(rows := rows[rows["teaches"].all(axis=1)]) == 0:
+            return
+        measured = (rows["max"] - rows["min"]) / self._drift.zero_and_scale()[1]
+        missed = rows["high"] - rows["low"] - np.diff(rows["given"])[:, 0] - measured
+        self._missed += (missed.mean() - self._missed) * -math.expm1(-len(rows) / _CYCLE_MEMORY[0])
+        model = self.corrections[0]
+        if abs(self._missed) > _SOFTENING * model["largest_range"] + model["slack"] / 2:
+            self._chases_until = self._guard.history.read + _CHASING_S * self._rate
 
     def _note_change_of_pace(self) -> None:
         if (

@@ -13,7 +13,7 @@ from analysis.compiled import compiled
 from rig.control.force.guard import Guard
 from rig.control.force.history import COMMAND, FORCE, REFERENCE
 
-_QUICK_S, _SLOW_S = 1.0, 40.0
+_QUICK_S, _SLOW_S = 1.0, 25.0
 _WANDER = 0.0006  # of the capacity: a greater drift is taken as one of the monitor's gain
 _MOST_OF_LEVEL, _MOST_OFFSET = 0.06, 0.003
 

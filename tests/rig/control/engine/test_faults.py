@@ -92,7 +92,7 @@ def test_an_error_ends_at_rest_with_the_current_off_and_the_record_whole(tmp_pat
     run, world = run_interfering(test, tmp_path, (100, break_down))
     assert (run.status, run.reason) == ("tripped", "error")
     assert world.force == pytest.approx(2e3, abs=10)
-    assert "0.000 A" in messages(run, "current")[0]
+    assert "is off. It reads 0.00" in messages(run, "current")[0]
     assert len(run.cycles) == len(read_truth(tmp_path / "truth.csv")["max_N"])
     assert run.cycles["confirmed"].all()
 
