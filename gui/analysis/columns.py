@@ -153,7 +153,7 @@ class ColumnsSheet(Sheet):
             span = (
                 f"{each.course.min():.6g} to {each.course.max():.6g}"
                 if len(each.course)
-                else "text"
+                else "no numbers"
             )
             for place, part in enumerate((name, label(span), holds)):
                 self._grid.addWidget(part, number, place)

@@ -28,7 +28,13 @@ class FitPlot(Plot):
         self._units = SYSTEMS[0]
         edge = pg.mkPen(theme.GREEN, width=3)
         fill = pg.mkBrush(87, 211, 155, 18)
-        self.region = pg.LinearRegionItem(pen=edge, brush=fill, hoverBrush=fill, swapMode="block")
+        self.region = pg.LinearRegionItem(
+            pen=edge,
+            brush=fill,
+            hoverBrush=fill,
+            hoverPen=pg.mkPen(theme.TEXT, width=3),
+            swapMode="block",
+        )
         self.region.setZValue(-10)
         self.region.sigRegionChangeFinished.connect(self._take_range)
         self.box.addItem(self.region)

@@ -132,9 +132,12 @@ def sn_curve(
         facts.append(("", listing.title))
         for first, *rest in listing.rows:
             named = (
-                f"{name}: {cell}" for name, cell in zip(listing.headings[1:], rest, strict=False)
+                f"{name}: {cell}"
+                for name, cell in zip(listing.headings[1:], rest, strict=False)
+                if cell != "-"
             )
-            facts.append((first, rest[0] if len(rest) == 1 else "; ".join(named)))
+            name = f"{listing.headings[0]} {first}" if first[:1].isdigit() else first
+            facts.append((name, rest[0] if len(rest) == 1 else "; ".join(named)))
     facts += [("Note", each.replace(str(path), path.name)) for each in found.notes]
     if not found.panels:
         return facts, b""

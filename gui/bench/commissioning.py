@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PyQt5.QtCore import QTimer, pyqtSignal
+from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QWidget
 
@@ -32,8 +32,12 @@ _ABOUT = (
 class CommissioningPane(QWidget):
     changed = pyqtSignal()
 
-    def __init__(self, desk: Desk, test_path: Callable[[], Path | None]) -> None:
+    def __init__(
+        self, desk: Desk, test_path: Callable[[], Path | None], until_free: Callable[[], None]
+    ) -> None:
+        """`until_free` waits for the live signals to let go of the bench."""
         super().__init__()
+        self._until_free = until_free
         self._desk, self._test_path = desk, test_path
         self._work: Commissioning | None = None
         self._asked: Question | None = None
@@ -45,6 +49,8 @@ class CommissioningPane(QWidget):
             label(_ABOUT, "large", wrap=True),
             label("", "error", wrap=True),
         )
+        self.question.setMinimumHeight(130)  # So that the buttons keep their place.
+        self.question.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.force = QuantityLine("force", hint="a low one, chosen from the bench")
         self.readings = {kind: QuantityLine(kind) for kind in ("force", "length")}
         self.begin = button("Begin commissioning", self._begin, "primary")
@@ -59,8 +65,8 @@ class CommissioningPane(QWidget):
             self._before,
             *self.readings.values(),
             self.problem,
-            None,
             row(self.off, None, self.no, self.yes, self.begin),
+            None,
             spacing=14,
         )
         proved = scrolling(holding(column(self.steps, None)))
@@ -109,6 +115,7 @@ class CommissioningPane(QWidget):
             from rig.operations.commissioning.guided import Commissioning
             from rig.plan.testfile.reading import load_test
 
+            self._until_free()
             return Commissioning(bench, load_test(test) if test else None, force=force)
 
         def start(work: "Commissioning") -> None:

@@ -66,13 +66,16 @@ class Meters(QWidget):
         assert bench is not None
 
         def watch() -> None:
-            from rig.operations.commissioning.watch import BenchWatch
-            from rig.plan.testfile.reading import load_test
-
             try:
+                from rig.operations.commissioning.watch import BenchWatch
+                from rig.plan.testfile.reading import load_test
+
                 with BenchWatch(bench, load_test(test) if test else None, current=current) as live:
                     while not self._ending.wait(_LOOK_EVERY_S):
-                        self._seen = time.monotonic(), live.look() | {"on": live.is_current_on}
+                        self._seen = (
+                            time.monotonic(),
+                            live.look() | {"on": live.is_current_on, "is_whole": live.has_read_all},
+                        )
             finally:
                 self._seen = None
                 self._ended.set()
@@ -107,6 +110,7 @@ class Meters(QWidget):
         else:
             current = "The current is ON." if seen[1]["on"] else "The current is off."
             warnings = [f"▲ {plain(each)}" for each in seen[1]["warnings"]]
+            current += "" if seen[1]["is_whole"] else " The first readings take some seconds."
             role = "warning" if warnings or seen[1]["on"] else "muted"
             self._say(" ".join([current, *(warnings or [_ABOUT])]), role)
             figures = _figures(seen[1], self._desk.units)

@@ -46,7 +46,7 @@ class BenchPage(QWidget):
             label("Tests run on", "large"), self.in_use, self.edit, None, browse, new, spacing=12
         )
         self.meters = Meters(desk, lambda: self.test_path())
-        self.commissioning = CommissioningPane(desk, lambda: self.test_path())
+        self.commissioning = CommissioningPane(desk, lambda: self.test_path(), self.meters.wait)
         self.tabs = QTabWidget()
         self.tabs.addTab(self._place, "File and check")
         self.tabs.addTab(self.meters, "Live signals")

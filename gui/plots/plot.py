@@ -186,6 +186,8 @@ class Plot(QFrame):
             yRange=_padded(np.concatenate([y, [0.0] * from_zero, including]), 0.06),
             padding=0,
         )
+        if self._pointed is not None:
+            self._point_at(self._pointed)
 
     def set_cursor(self, x: float | None) -> None:
         self._cursor.setVisible(x is not None)
@@ -198,6 +200,7 @@ class Plot(QFrame):
         self._hide_pointer()
 
     def _hide_pointer(self) -> None:
+        self._pointed: QPointF | None = None
         self._pointer.hide()
         self.reading.hide()
 
@@ -217,7 +220,7 @@ class Plot(QFrame):
         if (nearest := self._nearest(place)) is None:
             self._hide_pointer()
             return
-        _, style, index = nearest
+        self._pointed, (_, style, index) = place, nearest
         x, y = (float(each[index]) for each in self.drawn[style])
         lines = [style.name, self.axes["bottom"].describe(x), self.axes["left"].describe(y)]
         reach = _MARK_PIXELS * self.box.viewPixelSize()[0]

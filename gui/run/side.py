@@ -127,7 +127,8 @@ class EventLog(QFrame):
             heading = f"{when}  ·  cycle {each.cycle:,}  ·  {reason_label(each.kind)}"
             message = " ".join(each.message[:_LONGEST_SHOWN].split())
             _write(cursor, heading, _INKS.get(each.kind, theme.MUTED))
-            _write(cursor, message if each.kind == "note" else plain(message), theme.TEXT)
+            if message:
+                _write(cursor, message if each.kind == "note" else plain(message), theme.TEXT)
             cursor.insertText(" \n", _GAP)
         if (extra := self.text.blockCount() - 3 * MOST_EVENTS - 1) > 0:
             cursor.movePosition(QTextCursor.End)

@@ -224,6 +224,6 @@ def _sections(fields: Sequence[FormField]) -> dict[str, list[FormField]]:
     """One for each table. A required one comes first, under the keys that stand alone."""
     tables = [each for each in fields if each.shape in (Shape.TABLE, Shape.TABLES, Shape.NAMED)]
     tables.insert(0, tables.pop([each.is_required for each in tables].index(True)))
-    sections = {key_label(each.key): [each] for each in tables}
+    sections = {key_label(each.key) + "s" * (each.shape is Shape.NAMED): [each] for each in tables}
     sections[key_label(tables[0].key)][:0] = [each for each in fields if each not in tables]
     return sections

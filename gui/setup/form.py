@@ -10,7 +10,6 @@ from PyQt5.QtWidgets import QApplication, QBoxLayout, QLabel, QLineEdit, QWidget
 from analysis.errors import InputError
 from gui.widgets.basics import (
     Choice,
-    ShortLabel,
     button,
     clear,
     column,
@@ -145,10 +144,11 @@ class Form(QWidget):
             self._add_row(layout, location, field, editor(location, field))
             return
         is_top, is_given = len(location) == 1, self._draft.get(location) is not None
-        heading = row(label(key_label(field.key), "heading" if is_top else "muted"), None)
+        title = key_label(field.key) + "s" * (field.shape is Shape.NAMED)
+        heading = row(label(title, "heading" if is_top else "muted"), None)
         inner = column(heading, self._error(location), spacing=6)
         if not is_given and not field.is_required:
-            inner.addWidget(label(plain(field.description), "hint", wrap=True))
+            inner.addWidget(label(_help(field), "hint", wrap=True))
         if field.shape is Shape.TABLES:
             self._add_entries(inner, location, field)
         elif field.shape is Shape.NAMED:
@@ -251,8 +251,7 @@ class Form(QWidget):
             self._draft.remove(place)
             show(None)
 
-        gist = ShortLabel()
-        gist.setText(f"{index + 1}.  {'' if is_open else entry_label(entry)}")
+        gist = label(f"{index + 1}.  {'' if is_open else entry_label(entry)}", wrap=True)
         edit = self._action(
             "Close" if is_open else "Edit", lambda: show(None if is_open else index)
         )
@@ -272,9 +271,9 @@ class Form(QWidget):
         name.setFixedWidth(_LABEL_WIDTH)
         editor.setAccessibleName(key_label(field.key))
         editor.setMinimumWidth(80)
-        set_tip(editor, plain(field.description))
+        set_tip(editor, _help(field))
         self.editors[location] = editor
-        self._descriptions[editor] = (location, plain(field.description))
+        self._descriptions[editor] = (location, _help(field))
         line = row(name, editor, stretch=(0, 1))
         if field.key in _FILE_KEYS:
             line.addWidget(button("Browse…", lambda: self.file_wanted.emit(location)))
@@ -365,3 +364,8 @@ class Form(QWidget):
     def _follow_focus(self, _: QWidget | None, widget: QWidget | None) -> None:
         if widget in self._descriptions:
             self.focused.emit(*self._descriptions[widget])
+
+
+def _help(field: FormField) -> str:
+    """A form takes no quotes, and without them its examples follow the chosen units."""
+    return plain(field.description.replace('"', ""))

@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 from PyQt5.QtCore import QTimer
-from PyQt5.QtGui import QTextCursor
+from PyQt5.QtGui import QColor, QTextCursor, QTextTable
 from PyQt5.QtWidgets import QTextBrowser
 
+from gui.widgets import theme
 from gui.widgets.sheets import Sheet
 
 _PACKAGE = Path(__file__).parents[1]
@@ -33,9 +34,14 @@ def guide_sheet(text: str, page: str) -> Sheet:
     assert document is not None
     block = document.begin()
     while block.isValid():
-        if block.blockFormat().headingLevel() == 2 and block.text().startswith(f"{page}:"):
-            browser.setTextCursor(QTextCursor(block))
-            break
+        cursor, layout = QTextCursor(block), block.blockFormat()
+        if table := cursor.currentTable():
+            _lighten(table)
+        else:
+            layout.setTopMargin(20 if layout.headingLevel() else 8)
+            cursor.setBlockFormat(layout)
+        if layout.headingLevel() == 2 and block.text().startswith(f"{page}:"):
+            browser.setTextCursor(cursor)
         block = block.next()
 
     def bring_to_the_top() -> None:
@@ -48,3 +54,13 @@ def guide_sheet(text: str, page: str) -> Sheet:
     shown.timeout.connect(bring_to_the_top)
     shown.start(30)
     return sheet
+
+
+def _lighten(table: QTextTable) -> None:
+    layout = table.format()
+    layout.setCellPadding(5)
+    layout.setCellSpacing(0)
+    layout.setTopMargin(8)
+    layout.setBorderBrush(QColor(theme.LINE))
+    layout.setBorderCollapse(True)
+    table.setFormat(layout)

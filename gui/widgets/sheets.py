@@ -8,6 +8,7 @@ from PyQt5.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPixmap
 from PyQt5.QtWidgets import (
     QApplication,
     QFrame,
+    QGridLayout,
     QLayout,
     QLineEdit,
     QPushButton,
@@ -16,7 +17,7 @@ from PyQt5.QtWidgets import (
 
 from analysis.errors import InputError
 from gui.widgets.background import Lane
-from gui.widgets.basics import button, column, form, holding, label, row, scrolling
+from gui.widgets.basics import button, column, holding, label, row, scrolling
 from gui.widgets.words import plain
 
 Result = TypeVar("Result")
@@ -106,7 +107,17 @@ class Sheet(QFrame):
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> QFrame:
-    return holding(form(*((name, label(text, wrap=True)) for name, text in rows)))
+    """A row with no name is a heading."""
+    grid = QGridLayout()
+    grid.setHorizontalSpacing(14)
+    grid.setColumnStretch(1, 1)
+    for place, (name, text) in enumerate(rows):
+        if name:
+            grid.addWidget(label(name, "muted"), place, 0, Qt.AlignmentFlag.AlignTop)
+            grid.addWidget(label(text, wrap=True), place, 1)
+        else:
+            grid.addWidget(label(text, "heading", wrap=True), place, 0, 1, 2)
+    return holding(grid)
 
 
 def facts_sheet(title: str, rows: Iterable[tuple[str, str]], picture: bytes = b"") -> Sheet:

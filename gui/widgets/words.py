@@ -8,7 +8,6 @@ from gui.widgets.units import for_messages
 _LABELS = {
     "step": "Steps",
     "dcpd": "Potential drop",
-    "channel": "Channels",
     "until": "Ends at",
     "c": "C",
     "law": "Growth law",
@@ -63,8 +62,11 @@ _KEY_WORDS += "|scale|dwell|strength|thickness|file|margin|gauge|every|readings|
 _KEY = re.compile(rf"{_ALONE}[a-z]+(?:_[a-z]+)+(?![\w/\\-]|\.\w)")
 _OPTION = re.compile(r"(?<![\w-])--([a-z][a-z-]+)")
 _ASSIGNED = re.compile(rf"\b((?:{_KEY_WORDS}|until|type|cycles|frequency|fracture|law)) = ")
-_COMMAND = re.compile(r"`?\brig (bench commission|correct|reduce|resume|calibrate)\b`?")
-_BUTTONS = {"bench commission": "Commissioning, on the Bench page"}
+_COMMAND = re.compile(
+    r"(?:with (?=`rig bench))?`?\brig (bench commission|correct|reduce|resume|calibrate)\b`?"
+)
+_COMMAND_LINE = re.compile(r""", as in(?: --[a-z-]+(?: "[^"]*"| \w+(?:\.\w+)*)?)+""")
+_BUTTONS = {"bench commission": "on the Bench page"}
 _ERROR_NUMBER = re.compile(r"\[(?:Errno|WinError) -?\d+\] ")
 
 
@@ -95,6 +97,7 @@ def place_label(location: tuple[str | int, ...]) -> str:
 
 def plain(text: str) -> str:
     """A message in the chosen units, with no syntax of files or commands. Quotations stay."""
+    text = _COMMAND_LINE.sub("", text)
     text = _COMMAND.sub(lambda found: _BUTTONS.get(found[1], found[1].capitalize()), text)
     return for_messages().words(text, _reworded)
 

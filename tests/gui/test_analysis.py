@@ -119,9 +119,9 @@ def test_from_another_machines_file_to_a_fitted_law(hands, tmp_path):
 
 def test_a_table_of_lives_gives_an_s_n_curve(hands, tmp_path):
     lives = [(s, 1e6 * (s / 200) ** -5 * f) for s in (200, 250, 300) for f in (0.8, 1.25)]
-    rows = (f"{stress},{life:.0f}" for stress, life in lives)
+    rows = (f"{stress},{life:.0f}," for stress, life in lives)
     (tmp_path / "lives.csv").write_text(
-        "\n".join(["Stress amplitude (MPa),Cycles to failure", *rows])
+        "\n".join(["Stress amplitude (MPa),Cycles to failure,crack_length_mm", *rows])
     )
     hands.open("lives.csv")
     hands.read("It is taken as S-N lives")

@@ -123,6 +123,7 @@ def test_full_scales_beyond_the_capacity_draw_a_caution(open_window, tmp_path):
     ("message", "shown"),
     [
         ("step[4].load.clip: above 8.896 kN.", "Step 4 › Load › Clip: above 2.000 kip."),
+        ('Give --width, as in --specimen ct --width "50 mm".', "Give “Width”."),
         ("Limit it by --fit-range.", "Limit it by “Fit range”."),
         ("Add until = { cycles = 500 } to [dcpd].", "Add until cycles 500 to Potential drop."),
         ('Give max_force, such as "50 kN".', 'Give max force, such as "50 kN".'),

@@ -59,7 +59,8 @@ def _likeliest(table: DataTable) -> tuple[str | None, Callable[[Account], list[s
     voltages = [x for x in voltage_columns(table)[0] if x.unit or len(x.name) > 1]
     if voltages and all(_keeps_its_level(each.values) for each in voltages):
         return "potential drop", _drops
-    if has_cycles and length_columns(table):
+    # A campaign's summary of smooth specimens has an empty column of lengths.
+    if has_cycles and any(each.is_numeric for each in length_columns(table)):
         return "crack lengths", _lengths
     if find_columns(table, spectra.FREQUENCY) and not (
         has_cycles or find_columns(table, roles.TIME)

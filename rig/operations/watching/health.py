@@ -14,6 +14,7 @@ from rig.record.run import Run
 _NAMES = {part: part.capitalize() for part in reasons.Part} | {reasons.Part.DAQ: "DAQ"}
 _ALWAYS = (reasons.Part.FRAME, reasons.Part.DAQ, reasons.Part.RECORD)
 _OF_DCPD = (reasons.Part.METER, reasons.Part.SOURCE)
+_ROWS_SEARCHED = 8
 _UNDER_WAY = (State.RUNNING, State.HOLDING, State.INTERRUPTED)
 
 
@@ -35,9 +36,12 @@ def newest_fault(run: Run) -> str | None:
 
 def newest_stroke(run: Run) -> tuple[float, float] | None:
     """The least and the most of the last cycle. None if the bench has no stroke wired."""
-    ends = run.cycles.read(-1, None, ["stroke_min_mm", "stroke_max_mm"]).values()
-    known = [float(each[0]) for each in ends if len(each) and math.isfinite(each[0])]
-    return (known[0], known[1]) if len(known) == 2 else None
+    rows = run.cycles.read(-_ROWS_SEARCHED, None, ["step", "stroke_min_mm", "stroke_max_mm"])
+    # A ramp to the rest force has a row too, with no step.
+    cycles = [(low, high) for step, low, high in zip(*rows.values(), strict=True) if step]
+    if not cycles or not math.isfinite(sum(cycles[-1])):
+        return None
+    return float(cycles[-1][0]), float(cycles[-1][1])
 
 
 def health(
@@ -52,7 +56,7 @@ def health(
     if summary.get("record_failure") or reasons.Part.RECORD in faults:
         faults[reasons.Part.RECORD] = "not written"
     has_dcpd = summary.get("current", summary.get("crack_length_mm")) is not None
-    quiet = "not known" if summary.get("status") in _UNDER_WAY else "not in use"
+    quiet = "not known" if summary.get("status") in _UNDER_WAY else "idle"
     parts = []
     for part, name in _NAMES.items():
         if fault := faults.get(part):

@@ -58,6 +58,8 @@ def arranged(
         order = {key: place for place, key in enumerate(_FIRST)} | {"until": len(_FIRST) + 1}
         fields.sort(key=lambda each: order.get(each.key, len(_FIRST)))
     usual = _USUAL.get(table, ())
+    if table == "load":
+        fields.sort(key=lambda each: (not each.is_required, each.key not in usual))
     return fields, [e for e in fields if e.is_required or e.key in given or e.key in usual]
 
 

@@ -79,9 +79,9 @@ def _ends_too_high(test: FatigueTest, index: int, start: float, end: float) -> I
     first = k_per_force * _ordinary_peak(programmes[following], end, end)
     if last > _SAME_K * first:
         yield (
-            f"it ends at a Kmax of {last:.3g} MPa·m^0.5, above the {first:.3g} with which step "
-            f"{following + 1} begins. A precrack that ends so high retards the first growth of the "
-            "test. End it at a lower Kmax, unless the drop is what you study."
+            f"it ends at a Kmax of {last:.3g} MPa·m^0.5, above the {first:.3g} MPa·m^0.5 with "
+            f"which step {following + 1} begins. A precrack that ends so high retards the first "
+            "growth of the test. End it at a lower Kmax, unless the drop is what you study."
         )
 
 
