@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 
-MOST_SPANS = 1 << 16
+MOST_SPANS = 1 << 17
 
 
 def _nothing() -> Floats:

@@ -72,7 +72,7 @@ def test_extremes_stay_small():
     for first in range(0, 100_000_000, 1_000_000):
         cycles = np.arange(first, first + 1_000_000, 100)
         extremes.add(Spans.of(cycles, -1.0 * cycles, 1.0 * cycles))
-    assert len(extremes.spans) < 66_000
+    assert len(extremes.spans) < 132_000
     assert (extremes.spans.low.min(), extremes.spans.high.max()) == (-99_999_900, 99_999_900)
 
 
