@@ -26,13 +26,13 @@ class FitPlot(Plot):
         super().__init__("Growth rate", log_x=True, log_y=True, wide_legend=True)
         self._points: dict[Style, np.ndarray] = {}
         self._units = SYSTEMS[0]
-        edge = pg.mkPen(theme.GREEN, width=3)
+        edge = pg.mkPen(theme.GREEN, width=3 * self.devicePixelRatioF())
         fill = pg.mkBrush(87, 211, 155, 18)
         self.region = pg.LinearRegionItem(
             pen=edge,
             brush=fill,
             hoverBrush=fill,
-            hoverPen=pg.mkPen(theme.TEXT, width=3),
+            hoverPen=pg.mkPen(theme.TEXT, width=3 * self.devicePixelRatioF()),
             swapMode="block",
         )
         self.region.setZValue(-10)

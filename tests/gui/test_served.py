@@ -47,7 +47,8 @@ hands.fill("Specimen ID", "B-1")
 hands.click("Next")
 hands.click("This is the specimen")
 hands.click("Go to the take-over")
-for answer in ("Done", "Done", "Hands are clear"):
+for step, answer in enumerate(("Done", "Done", "Hands are clear"), 1):
+    hands.read(f"step {step} of 3")
     hands.click(answer)
 hands.see_state("Running")
 hands.wait(lambda: hands.summary["step"] == 1)
