@@ -127,7 +127,8 @@ def test_a_sign_or_a_comma_that_may_be_a_slip_is_warned_of(cli, values, words):
     Path("t.toml").write_text(
         head.replace("[material]", 'fixture = "push"\n[material]')
         + '[[step]]\ntype = "spectrum"\nfrequency = "5 Hz"\nuntil = { blocks = 1 }\n'
-        + f'load = {{ type = "sequence", scale = "1 kN", values = [{values}] }}',
+        + f'load = {{ type = "sequence", scale = "1 kN", values = [{values}] }}\n'
+        + '[[step]]\ntype = "ramp"\nforce = "8 kN"\ntime = "3 s"',
         encoding="utf-8",
     )
     warnings = cli("check", "t.toml", "--json").json["warnings"]
