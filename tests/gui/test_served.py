@@ -98,11 +98,12 @@ def test_the_run_outlives_its_window(open_window, started, tmp_path):
     cycles = rig.open_run(record).cycles
     whole = (cycles["step"] == 1) & (cycles["max_N"] > 59_000)
     assert whole.sum() >= np.count_nonzero(cycles["step"] == 1) - 1, "Stop may cut one short"
-    assert cycles["confirmed"].all()
+    cut_short = np.flatnonzero(cycles["confirmed"] == 0)
+    assert set(cut_short) <= {np.flatnonzero(cycles["step"] == 1)[-1]}
     assert np.diff(cycles["time_s"][whole]) == pytest.approx(1 / 7, abs=0.01)
     pause(1.2)
     seen = read_truth(tmp_path / "truth.csv")["max_N"]
-    assert np.count_nonzero(seen > 59_000) == whole.sum()
+    assert 0 <= np.count_nonzero(seen > 59_000) - whole.sum() <= len(cut_short)
 
 
 @pytest.mark.realtime
