@@ -6,7 +6,7 @@ The results are plain data and heavy imports come late, so another process can d
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,6 +72,7 @@ def expect(path: Path) -> Expectation:
     run = open_run(path)
     test, first = run.test, run.tests()[0][1]
     curve, file = forecast(test).curve, parse_toml(test.source, "test file")
+    places = map(test.location_of, range(len(test.steps)))
     return Expectation(
         [step.type for step in test.steps],
         [each.envelope.frequency for each in test.programmes()],
@@ -81,7 +82,7 @@ def expect(path: Path) -> Expectation:
         and not test.programmes()[-1].pause,
         get_args(FaultName),
         curve if first.source == test.source else forecast(first).curve,
-        [in_file(file, test.location_of(index))[1] for index in range(len(test.steps))],
+        [cast("dict[str, Any]", in_file(file, place)[1]) for place in places],
         [each.ends.falling_rate for each in test.programmes()],
         max(each.highest for each in test.expected_forces()),
     )

@@ -132,7 +132,9 @@ class Follower:
                     "length": Spans(
                         first[known], last[known], lengths.low[known], lengths.high[known]
                     ),
-                    "rows": Spans(first, last, cycles.start.astype(float), cycles.stop - 1.0),
+                    "rows": Spans(
+                        first, last, cycles.start.astype(float), cycles.stop.astype(float) - 1
+                    ),
                 },
             )
         return self._rough_spans
