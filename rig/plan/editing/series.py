@@ -3,6 +3,7 @@
 from typing import Any
 
 from rig.plan.editing.draft import Draft
+from rig.plan.toml.errors import Location
 from rig.plan.toml.spelling import spelt
 
 ID = "report.specimen_id"
@@ -53,7 +54,7 @@ class Series:
         else:
             self.draft.remove(("run", index, "skip"))
 
-    def _location(self, index: int, place: str) -> tuple[str | int, ...]:
+    def _location(self, index: int, place: str) -> Location:
         """Without quotes, TOML reads specimen.width as a table in a table."""
-        nested = ("run", index, "set", *place.split("."))
+        nested: Location = ("run", index, "set", *place.split("."))
         return nested if self.draft.get(nested) is not None else ("run", index, "set", place)
