@@ -19,7 +19,7 @@ _SIZES = (0.0015, 0.005, 0.015, 0.05, 0.15)  # of the capacity
 _MEAN_MEMORIES = (3.0, 12.0)  # turning points
 _GROWS_WITH_SWING = 0.003  # the scatter, as a share of the swing
 _OUTLIER = 4.0
-_SCATTER_MEMORY = 300.0
+_SCATTER_MEMORY, _MOST_SURPRISE = 300.0, 5.0
 _LARGEST_SHARE = 0.06  # of the swing, beyond the slack
 _MOST_OVERSHOOT = 0.007
 
@@ -143,7 +143,11 @@ def learn(
     scatter, surprise = expected_scatter(model, swing), model["surprise"][end]
     bound = _OUTLIER * math.sqrt(max(surprise, 0.3)) * scatter
     error = min(max(needed - given, -bound), bound)
-    model["surprise"][end] += ((error / scatter) ** 2 - surprise) * 10 / _SCATTER_MEMORY
+    square = (error / scatter) ** 2
+    if model["cycles"] > _SCATTER_MEMORY:
+        # A dip in the oil's pressure must not keep the peaks short for long after it.
+        square = min(square, _MOST_SURPRISE * surprise + 0.01)
+    model["surprise"][end] += (square - surprise) * 10 / _SCATTER_MEMORY
     normal, weight = model["normal"][end], scatter**-2
     for j in range(FEATURES):
         weighted = weight * features[j]

@@ -41,6 +41,7 @@ class Identification:
         self._ridge = np.diag([*(_RIDGE * capacity**2 / SPREADS**2), 1e-9])
         self._turn = math.tau * usual * spacing / rate
         self._telling_bend = _TELLING_AMPLITUDE * capacity * self._turn**2
+        self.smoothed_to: int = first
         self._first, self._delays = first, range(int(_LONGEST_DELAY_S * rate) + 1)
         self._steady = history.between(first - 100, first)[:2].mean(axis=1)
         self._next = last - self._delays[-1] - 2 * spacing

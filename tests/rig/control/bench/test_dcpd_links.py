@@ -4,6 +4,7 @@ import os
 from itertools import product
 
 import pytest
+from pyvisa.constants import ControlFlow
 
 from drivers.interfaces import InstrumentError
 from rig.control.bench.dcpd.serving import METERS, SOURCES
@@ -68,7 +69,11 @@ def test_pymeasure_s_own_classes_work_against_the_served_instruments(link):
 
     with DcpdBench(TEST, link, meter="2182A") as dcpd:
         form = "{}" if link == "tcp" else "ASRL{}::INSTR"
-        source = KepcoBOP3612(form.format(dcpd.tables["source"]["address"]), visa_library="@py")
+        source = KepcoBOP3612(
+            form.format(dcpd.tables["source"]["address"]),
+            visa_library="@py",
+            asrl={"flow_control": ControlFlow.xon_xoff},
+        )
         meter = Keithley2182(
             form.format(dcpd.tables["meter"]["address"]),
             visa_library="@py",
@@ -89,8 +94,8 @@ def test_pymeasure_s_own_classes_work_against_the_served_instruments(link):
         volts = []
         for amperes in (10, -10):
             source.current_setpoint = amperes
+            dcpd.sleep_until(dcpd.now() + 0.5)  # The read-back is the mean of the last 0.32 s.
             assert source.current == pytest.approx(amperes, abs=0.01)
-            dcpd.sleep_until(dcpd.now() + 0.2)
             # PyMeasure leaves the filter on, which needs ten readings to forget the old polarity.
             volts.append([meter.voltage for _ in range(10)][-1])
         assert (source.operating_mode, source.output_enabled) == ("CURR", True)
