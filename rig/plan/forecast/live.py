@@ -123,7 +123,7 @@ class LiveForecast:
     def _steps_after(self, index: int, done: Progress) -> tuple[float, float]:
         """`done` is the progress with which the step under way is expected to end."""
         length = done.crack_length or 0.0
-        # Kept until the outlook has moved a little, since a test may have hundreds of steps.
+        # Kept until the forecast has moved a little, since a test may have hundreds of steps.
         key = (index, self._law, round(length, 2), round(math.log(self._pace), 2))
         if key != self._later[0]:
             total_cycles = total_seconds = 0.0

@@ -39,8 +39,8 @@ class ClockTime:
     def of_events(self) -> NDArray[Any]:
         """By their order, since a stop and its resume share one time. A later entry has its own."""
         times, details = self._run.events["time_s"], self._run.event_details()
-        spell = np.searchsorted(self._first_events, np.arange(len(times)), side="right") - 1
-        seconds = times + np.take(self._offsets, spell)
+        session = np.searchsorted(self._first_events, np.arange(len(times)), side="right") - 1
+        seconds = times + np.take(self._offsets, session)
         for row, each in enumerate(details):
             if "added" in each:
                 seconds[row] = _seconds(each["added"])
