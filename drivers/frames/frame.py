@@ -42,6 +42,10 @@ class Monitors:
     stroke: Samples
     clip_gauge: Samples
 
+    def means(self) -> dict[str, float | None]:
+        named = {"force_N": self.force, "stroke_mm": self.stroke, "clip_gauge_mm": self.clip_gauge}
+        return {name: float(each.mean()) if len(each) else None for name, each in named.items()}
+
 
 class Frame(Protocol):
     """A load frame. Its forces are in N, and positive opens the crack."""

@@ -24,7 +24,7 @@ from gui.widgets.basics import (
 )
 from gui.widgets.quantity import QuantityLine
 from gui.widgets.sheets import Sheet
-from gui.widgets.units import for_messages
+from gui.widgets.units import CHOICE
 from gui.widgets.words import SPECIMENS, key_label, plain
 
 LIVES = "S-N lives"
@@ -180,7 +180,7 @@ class ColumnsSheet(Sheet):
             {key: e.value for key, e in self.lines.items() if e.value and not e.isHidden()},
             _LENGTHS[self.lengths.currentText()],
         )
-        asked = work.Asked({self._path: meaning}, {}, None, for_messages())
+        asked = work.Asked({self._path: meaning}, {}, None, CHOICE.units)
         if kind == LIVES:
             self.close_and(lambda: done(kind, meaning))
         elif kind in _OF_GROWTH:

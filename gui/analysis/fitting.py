@@ -19,8 +19,8 @@ _MARGIN = 1.015
 class FitPlot(Plot):
     range_dragged = pyqtSignal(float, float)
     """ΔK, in MPa·m^0.5."""
-    point_clicked = pyqtSignal(float, bool)
-    """Its cycle, and whether it is left out."""
+    point_clicked = pyqtSignal(int, float, bool)
+    """Its specimen's place, its cycle, and whether it is left out."""
 
     def __init__(self) -> None:
         super().__init__("Growth rate", log_x=True, log_y=True, wide_legend=True)
@@ -77,4 +77,5 @@ class FitPlot(Plot):
     def _take_click(self, style: Style, index: int) -> None:
         if style in self._points:
             point = self._points[style][index]
-            self.point_clicked.emit(float(point["cycle"]), bool(point["left_out"]))
+            place, cycle, is_out = point[["specimen", "cycle", "left_out"]].item()
+            self.point_clicked.emit(place, cycle, is_out)

@@ -34,8 +34,7 @@ from gui.widgets.basics import (
 from gui.widgets.files import RUNS_AND_TABLES, TABLES_TO_WRITE
 from gui.widgets.quantity import QuantityLine
 from gui.widgets.sheets import facts, wording
-from gui.widgets.units import for_messages
-from gui.widgets.words import plain
+from gui.widgets.units import CHOICE
 from rig.operations.campaign.queue import stamp_of
 from rig.record.file import is_record
 
@@ -51,6 +50,7 @@ class AnalysisPage(QWidget):
         self.sources: dict[Path, work.Meaning | None] = {}
         self.found: work.Found | None = None
         self._settings: dict[str, Any] = {}
+        self._left_out: dict[int, work.Spans] = {}
         self._stamps: object = None
         self._reducing, self._polling = Lane(self, self._refuse), Lane(self, lambda _: None)
         self.listed, self.plot, self.status = listing("Runs and files"), FitPlot(), ShortLabel()
@@ -70,7 +70,7 @@ class AnalysisPage(QWidget):
         self.calibrate = button("Calibrate…", lambda: self._studies.calibrate(self._runs))
         self.save = button("Save  ▾", lambda: None)
         self.save.setMenu(self._saving_menu())
-        self.reset = button("Fit all points", lambda: self._change(fit_range=None, leave_out=()))
+        self.reset = button("Fit all points", self._fit_all)
         add = button(
             "Add…", lambda: desk.choose_file("Add a run or a file", RUNS_AND_TABLES, self.add)
         )
@@ -113,7 +113,8 @@ class AnalysisPage(QWidget):
     @property
     def _asked(self) -> work.Asked:
         law = _LAWS[self.law.currentText()]
-        return work.Asked(dict(self.sources), dict(self._settings), law, for_messages())
+        settings, left_out = dict(self._settings), dict(self._left_out)
+        return work.Asked(dict(self.sources), settings, law, CHOICE.units, left_out)
 
     def _ask_meaning(self, path: Path) -> None:
         before = self.sources.get(path) or work.Meaning()
@@ -137,7 +138,8 @@ class AnalysisPage(QWidget):
             self._list()
 
     def _list(self) -> None:
-        self._settings.pop("leave_out", None)  # Its cycles are those of one specimen.
+        self._left_out = {}  # The specimens' places change.
+        self._settings.pop("leave_out", None)
         self.listed.clear()
         self.listed.addTopLevelItems(QTreeWidgetItem([path.name]) for path in self.sources)
         self.listed.setCurrentItem(self.listed.topLevelItem(len(self.sources) - 1))
@@ -153,22 +155,25 @@ class AnalysisPage(QWidget):
         if self.spacing.value != self._settings.get("spacing", ""):
             self._change(spacing=self.spacing.value)
 
-    def _toggle_point(self, cycle: float, is_left_out: bool) -> None:
-        if self.found is None:
+    def _toggle_point(self, place: int, cycle: float, is_left_out: bool) -> None:
+        if self.found is None or not math.isfinite(cycle):
             return
-        if len(self.found.names) > 1 or math.isnan(cycle):
-            text = (
-                "Points are left out by their cycles, of one specimen at a time. Reduce that run "
-                "alone, and keep its settings."
-            )
-            self._desk.sheets.tell("This point stays", text)
-            return
-        spans = list(self._settings.get("leave_out", self.found.settings["leave_out"]))
+        spans = list(self._left_out.get(place, self.found.leave_out[place]))
         if is_left_out and spans:
             spans.remove(min(spans, key=lambda span: max(span[0] - cycle, cycle - span[1])))
         else:
             spans.append((cycle, cycle))
-        self._change(leave_out=spans)
+        self._left_out[place] = spans
+        self._reduce()
+
+    def _fit_all(self) -> None:
+        self._left_out = {}
+        self._change(fit_range=None, leave_out=())
+
+    @property
+    def _has_changes(self) -> bool:
+        """That a run would keep."""
+        return bool((self._settings or self._left_out) and self._runs)
 
     def _reduce(self) -> None:
         self._reducing.forget()
@@ -201,8 +206,8 @@ class AnalysisPage(QWidget):
         self.plot.display(found, self._desk.units)
         self.method.setCurrentText(found.settings["method"])
         clear(self._facts)
-        self._facts.addWidget(facts((name, plain(text)) for name, text in found.facts))
-        if self._settings and self._runs:
+        self._facts.addWidget(facts(found.facts))
+        if self._has_changes:
             self._enable("Not kept yet: reports still use each run's own settings.", "warning")
         else:
             self._enable(_HOW, "muted")
@@ -218,7 +223,7 @@ class AnalysisPage(QWidget):
         set_role(self.status, role)
         is_ready = self.found is not None and not self._reducing.is_busy
         self.save.setEnabled(is_ready)
-        self.keep.setEnabled(is_ready and bool(self._settings and self._runs))
+        self.keep.setEnabled(is_ready and self._has_changes)
         self.reset.setEnabled(bool(self.sources))
         for control in (self.report, self.calibrate):
             control.setEnabled(bool(self._runs))
@@ -226,7 +231,7 @@ class AnalysisPage(QWidget):
     def _keep(self) -> None:
         def kept(_: None) -> None:
             if len(self._runs) == len(self.sources):
-                self._settings = {}
+                self._settings, self._left_out = {}, {}
                 self.spacing.clear()
             self._reduce()
 

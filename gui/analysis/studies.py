@@ -9,8 +9,7 @@ from gui.analysis import work
 from gui.shell.desk import Desk
 from gui.widgets.aside import aside
 from gui.widgets.sheets import facts_sheet
-from gui.widgets.units import for_messages
-from gui.widgets.words import plain
+from gui.widgets.units import CHOICE
 
 
 class Studies:
@@ -18,12 +17,12 @@ class Studies:
         self._desk = desk
 
     def calibrate(self, runs: Sequence[Path]) -> None:
-        study = partial(aside, work.calibration, runs, for_messages())
+        study = partial(aside, work.calibration, runs, CHOICE.units)
         offered = runs[0].with_name(f"{runs[0].stem}-calibration.toml")
         self._show("Potential-drop calibration", study, "calibration", offered)
 
     def sn_curve(self, path: Path, options: Mapping[str, Any]) -> None:
-        study = partial(aside, work.sn_curve, path, options, for_messages())
+        study = partial(aside, work.sn_curve, path, options, CHOICE.units)
         self._show("S-N curve", study, "plot", path.with_name(f"{path.stem}-sn.png"))
 
     def _show(
@@ -40,7 +39,7 @@ class Studies:
 
         def show(found: tuple[work.Facts, bytes]) -> None:
             facts, picture = found
-            sheet = facts_sheet(title, [(name, plain(text)) for name, text in facts], picture)
+            sheet = facts_sheet(title, facts, picture)
             if picture:
                 kinds = f"Files (*{offered.suffix})"
                 save = partial(desk.choose_file, f"Save the {what}", kinds, write, offered)

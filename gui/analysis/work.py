@@ -1,9 +1,11 @@
 """The calls behind the Analysis page. They are for `aside`: no Qt, and late imports."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from analysis.errors import InputError
 from rig.core.units import Units
@@ -14,7 +16,9 @@ if TYPE_CHECKING:
     from rig.results.reduction.of_files import FileSetup
     from rig.results.reduction.result import Reduction
 
-Facts = list[tuple[str, str]]
+Facts = list[tuple[str, str | list[list[str]]]]
+"""As `facts` shows them."""
+Spans = list[tuple[float, float]]
 _KINDS = {"max_force": "force", "yield_strength": "stress"}
 
 
@@ -41,6 +45,8 @@ class Asked:
     """Laid over those that each run keeps. The spacing is as it was typed."""
     law: str | None
     units: Units
+    leave_out: dict[int, Spans] = field(default_factory=dict)
+    """For the specimens whose points were clicked, by their places."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +56,14 @@ class Found:
     settings: dict[str, Any]
     """Those that were applied to the first specimen."""
     facts: Facts
-    has_law: bool
+    leave_out: list[Spans]
+    """Of each specimen."""
 
 
 def reduce(asked: Asked) -> Found:
     from rig.results.exporting.reductions import notice_of
     from rig.results.reduction.laws import fit_growth_law
+    from rig.results.reduction.reducing import cycles_or_rows
     from rig.results.reduction.text import findings
 
     reduction, law, warnings = _reduction(asked), None, []
@@ -74,15 +82,20 @@ def reduce(asked: Asked) -> Found:
     for path in asked.sources:
         facts = [(name, text.replace(str(path), path.name)) for name, text in facts]
     names = [each.name for each in reduction.specimens]
-    return Found(rates_of(reduction), names, asdict(reduction.settings), facts, law is not None)
+    points = reduction.points.copy()
+    points["cycle"] = np.concatenate([cycles_or_rows(each.points) for each in reduction.specimens])
+    rates = rates_of(replace(reduction, points=points))
+    left_out = [list(each.settings.leave_out) for each in reduction.specimens]
+    return Found(rates, names, asdict(reduction.settings), facts, left_out)
 
 
 def keep(asked: Asked) -> None:
     from rig.results.reduction.entries import keep_reduction
 
-    for path, meaning in asked.sources.items():
-        if meaning is None:
-            keep_reduction(path, _settings(asked))
+    runs = [path for path, meaning in _distinct(asked)[0].items() if meaning is None]
+    for place, path in enumerate(runs):
+        own = {"leave_out": asked.leave_out[place]} if place in asked.leave_out else {}
+        keep_reduction(path, _settings(asked) | own)
 
 
 def save(asked: Asked, out: Path) -> None:
@@ -127,17 +140,10 @@ def sn_curve(
     from rig.results.studies.sn import sn_study
 
     found = sn_study(path, options=ReadOptions(**options), units=units)
-    facts = [("▲", each) for each in (*found.labels, *found.warnings)]
+    facts: Facts = [("▲", each) for each in (*found.labels, *found.warnings)]
     for listing in found.listings:
-        facts.append(("", listing.title))
-        for first, *rest in listing.rows:
-            named = (
-                f"{name}: {cell}"
-                for name, cell in zip(listing.headings[1:], rest, strict=False)
-                if cell != "-"
-            )
-            name = f"{listing.headings[0]} {first}" if first[:1].isdigit() else first
-            facts.append((name, rest[0] if len(rest) == 1 else "; ".join(named)))
+        headings, rows = units.table(listing.headings, listing.rows)
+        facts += [("", listing.title), ("", [headings, *rows])]
     facts += [("Note", each.replace(str(path), path.name)) for each in found.notes]
     if not found.panels:
         return facts, b""
@@ -156,15 +162,19 @@ def _settings(asked: Asked) -> dict[str, Any]:
     return settings
 
 
+def _distinct(asked: Asked) -> tuple[Sources, list[str]]:
+    from rig.results.reduction.sources import path_of, without_repeats
+
+    distinct, repeats = without_repeats(list(asked.sources))
+    return {path: asked.sources[path] for path in map(path_of, distinct)}, repeats
+
+
 def _reduction(asked: Asked) -> "Reduction":
     from rig.results.reduction.entries import settings_for
     from rig.results.reduction.of_files import file_rates
     from rig.results.reduction.reducing import reduce_together
-    from rig.results.reduction.sources import path_of, without_repeats
 
-    settings = _settings(asked)
-    distinct, repeats = without_repeats(list(asked.sources))
-    sources = {path: asked.sources[path] for path in map(path_of, distinct)}
+    settings, (sources, repeats) = _settings(asked), _distinct(asked)
     others = [
         each
         for path, meaning in sources.items()
@@ -172,7 +182,7 @@ def _reduction(asked: Asked) -> "Reduction":
         for each in file_rates(path, _setup(meaning), settings_for(None, settings))
     ]
     runs = [open_run(path) for path, meaning in sources.items() if meaning is None]
-    reduction = reduce_together(runs, others, settings)
+    reduction = reduce_together(runs, others, settings, asked.leave_out)
     reduction.warnings.extend(repeats)
     if not len(reduction.points):
         raise InputError("The crack has not grown enough for a rate. Give a smaller spacing.")

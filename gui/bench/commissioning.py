@@ -16,6 +16,7 @@ from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import button, card, column, form, holding, label, row, scrolling, set_role
 from gui.widgets.quantity import QuantityLine
+from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import wording
 from gui.widgets.words import capitalised, plain
 from rig.operations.watching.confirmation import commissioning_of
@@ -45,6 +46,7 @@ class CommissioningPane(QWidget):
         self._lane = Lane(self, self._refuse)
         self._noting = Lane(self, lambda error: self._show_date((wording(error), False)))
         self.date, self.steps = label("", "heading", wrap=True), label(wrap=True)
+        self.badge = ModeBadge()
         self.question, self.problem = (
             label(_ABOUT, "large", wrap=True),
             label("", "error", wrap=True),
@@ -73,7 +75,7 @@ class CommissioningPane(QWidget):
         cards = row(
             card(asking, 18), card(column(label("Proofs", "heading"), proved)), stretch=(1, 1)
         )
-        self.setLayout(column(self.date, cards, stretch=(0, 1)))
+        self.setLayout(column(row(self.date, self.badge, stretch=(1, 0)), cards, stretch=(0, 1)))
         self._ticking = QTimer(self)
         self._ticking.timeout.connect(self._follow)
         desk.bench_changed.connect(self._ask_date)
@@ -147,6 +149,7 @@ class CommissioningPane(QWidget):
     def _follow(self) -> None:
         assert self._work is not None
         work, is_over = self._work, self._work.is_over
+        self.badge.set_mode(None if is_over else work.mode)
         proofs, present = dict(work.proofs), work.step
         sign = "▲" if is_over else "►"
         self.steps.setText(

@@ -27,7 +27,7 @@ from gui.widgets.basics import (
 )
 from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import wording
-from gui.widgets.units import Units, for_messages
+from gui.widgets.units import CHOICE, Units
 from gui.widgets.words import key_label, plain
 from rig.operations.benches import WHAT, BenchFile, bench_warnings
 from rig.operations.commissioning.inspection import check_bench
@@ -168,7 +168,7 @@ class Workshop(QWidget):
 def _facts(found: dict[str, Any], units: Units) -> Iterator[tuple[str, str]]:
     for role, identity in found["instruments"].items():
         yield key_label(role), str(identity)
-    force, noise = units.force, for_messages().small_force.format(found["force_noise_N"], ".3g")
+    force, noise = units.force, CHOICE.units.small_force.format(found["force_noise_N"], ".3g")
     yield "Force", f"{force.number(found['force_N'])} {force.name}, with {noise} rms of noise"
     yield "Commissioning", plain(found["commissioning"])
     if (stroke := found.get("stroke_mm")) is not None:

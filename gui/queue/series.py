@@ -77,7 +77,7 @@ class SeriesSheet(Sheet):
                 label(f"{index + 1}.  {name if not is_free else ''}"), index + 1, 0
             )
             for across, (place, usual) in enumerate(self._stated.items(), 1):
-                kind = None if place == ID else "force" if place.endswith("force") else "length"
+                kind = {"report": None, "specimen": "length"}.get(place.partition(".")[0], "force")
                 line = QuantityLine(
                     kind, series.get(index, place), name if place == ID and "name" in run else usual
                 )

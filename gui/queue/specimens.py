@@ -36,8 +36,7 @@ class Specimens:
             if mode == "simulated" or self._run_page.is_busy or record in self._taken_up:
                 continue
             self._taken_up.add(record)
-            # A served bench has an operator of its own, who waits for no confirmation.
-            if mode == "hardware" and run.status == State.IDLE and run.name != self._confirmed:
+            if run.status == State.IDLE and run.name != self._confirmed:
                 self._unconfirmed = record
                 self._desk.files.do(
                     partial(aside, brief_take_over, record), partial(self._ask, record)

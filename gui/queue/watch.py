@@ -60,7 +60,9 @@ class CampaignWatch(QObject):
 
     def launch(self, bench: Path | None, *options: str) -> None:
         folder = _folder_of(self.file, bench)
-        on_bench = ("--bench", str(bench), "--yes", "--client-prompts") if bench else ()
+        # On a served bench too, the operator answers the take-over.
+        asking = ("--yes", "--client-prompts", "--practice")
+        on_bench = ("--bench", str(bench), *asking) if bench else ()
 
         def run() -> None:
             try:

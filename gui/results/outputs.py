@@ -13,9 +13,8 @@ from gui.widgets.basics import Choice, form, label, row
 from gui.widgets.files import TABLES_TO_WRITE
 from gui.widgets.quantity import QuantityLine
 from gui.widgets.sheets import Sheet, facts_sheet
-from gui.widgets.units import for_messages
-from gui.widgets.words import plain
-from rig.core.units import US, Unit
+from gui.widgets.units import CHOICE
+from rig.core.units import Unit
 from rig.record.run import Run
 
 
@@ -52,7 +51,7 @@ def ask_for_report(desk: Desk, runs: Sequence[Path]) -> None:
 
 
 def _units_option() -> tuple[str, str]:
-    return "--units", "us" if for_messages() == US else "si"
+    return "--units", CHOICE.units.force.name
 
 
 class Outputs:
@@ -90,7 +89,7 @@ class Outputs:
         fronts = [
             (
                 QLineEdit(where),
-                QuantityLine("length", hint="three lengths or more, with spaces between"),
+                QuantityLine("length", hint="lengths, with spaces between"),
             )
             for where in ("start", "end", "", "")
         ]
@@ -118,7 +117,7 @@ class Outputs:
                 (each["where"], _describe_front(each, self._desk.units.length))
                 for each in done["fronts"]
             ]
-            facts += [("▲ Warning", plain(each)) for each in done["warnings"]]
+            facts += [("▲ Warning", each) for each in done["warnings"]]
             self._desk.sheets.open(facts_sheet(f"Correction {done['correction']} is stored", facts))
 
         sheet.first = fronts[0][1]

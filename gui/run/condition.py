@@ -47,7 +47,7 @@ _DAQ_LOST = (
     "in doubt. Then check the DAQ's power and cable. The events give the details."
 )
 _FARTHEST_DATE_S = 300 * 86_400
-_COMPILING = "The first run after installing takes about 30 s to compile its loops."
+_COMPILING = "The first run after installing takes about a minute to compile its loops."
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ def _answering(link: Link, summary: Mapping[str, Any]) -> Condition:
         why = summary["message"] if summary["activity"] == Activity.WAITING_FOR_CHANNEL else ""
         return Condition(doing[0], theme.AMBER, f"{doing[1]} {plain(why)}".strip())
     if status == State.HOLDING:
-        return replace(usual, sentence=f"The frame is live. {usual.sentence}")
+        return usual
     if summary.get("hold_requested"):
         return replace(usual, sentence="Going to the rest force, to hold.")
     return replace(usual, sentence=_live_forecast(summary) if summary.get("step") else "")

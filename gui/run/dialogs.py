@@ -1,6 +1,6 @@
 """The sheets of the Run page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from gui.widgets.aside import aside
 from gui.widgets.basics import ShortLabel, form, label, row
 from gui.widgets.quantity import QuantityLine
-from gui.widgets.readout import ModeBadge
+from gui.widgets.readout import ModeBadge, Readout
 from gui.widgets.sheets import Sheet
 from gui.widgets.units import Units
 from gui.widgets.words import SPECIMENS, key_label, plain
@@ -23,6 +23,11 @@ _TAKE_OVER = {
     "isolate": "Take-over, step 1 of 3: isolate",
     "mount": "Take-over, step 2 of 3: mount",
     "engage": "Take-over, step 3 of 3: engage",
+}
+_MONITORS = {
+    "force_N": "Force, as the test counts it",
+    "stroke_mm": "Stroke",
+    "clip_gauge_mm": "Clip gauge",
 }
 # So that a double click cannot answer the next step as well.
 DEAF_MS = 700
@@ -96,23 +101,32 @@ def note_sheet(run: Path) -> Sheet:
     return entry_sheet("Add a note", text, "", "Add", add)
 
 
-def prompt_sheet(prompt: dict[str, str], run: str, answer: Callable[[bool], object]) -> Sheet:
+class PromptSheet(Sheet):
     """It has no key: each step is answered by a deliberate click."""
-    action = prompt["action"]
-    title = _TAKE_OVER.get(action, action.replace("-", " ").capitalize())
-    whose = ShortLabel("muted")
-    whose.setText(run)
-    sheet = Sheet(title, whose, label(plain(prompt["text"]), "large", wrap=True), width=660)
-    if action != "hand-back":
-        sheet.add_button("Call the run off", lambda: answer(False))
-    words = {"engage": "Hands are clear: start", "hand-back": "I have the frame"}
-    done = sheet.add_button(words.get(action, "Done"), lambda: answer(True), "primary")
-    done.setEnabled(False)
-    timer = QTimer(sheet)
-    timer.setSingleShot(True)
-    timer.timeout.connect(lambda: done.setEnabled(True))
-    timer.start(DEAF_MS)
-    return sheet
+
+    def __init__(self, prompt: dict[str, str], run: str, answer: Callable[[bool], object]) -> None:
+        self.prompt, action = prompt, prompt["action"]
+        title = _TAKE_OVER.get(action, action.replace("-", " ").capitalize())
+        whose, words = ShortLabel("muted"), label(plain(prompt["text"]), "large", wrap=True)
+        whose.setText(run)
+        self.meters = {key: Readout(name, 100) for key, name in _MONITORS.items()}
+        super().__init__(title, whose, words, row(*self.meters.values()), width=820)
+        if action != "hand-back":
+            self.add_button("Call the run off", lambda: answer(False))
+        verbs = {"engage": "Hands are clear: start", "hand-back": "I have the frame"}
+        done = self.add_button(verbs.get(action, "Done"), lambda: answer(True), "primary")
+        done.setEnabled(False)
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.timeout.connect(lambda: done.setEnabled(True))
+        timer.start(DEAF_MS)
+
+    def show_monitors(self, monitors: Mapping[str, float | None] | None, units: Units) -> None:
+        for key, meter in self.meters.items():
+            unit = units.force if key == "force_N" else units.length
+            value = monitors[key] if monitors else None
+            meter.display(unit.number(value), unit.name)
+            meter.setVisible(key == "force_N" or value is not None)
 
 
 def confirmation_sheet(
@@ -146,7 +160,7 @@ def confirmation_sheet(
         notes.append(
             label(f"▲ {plain(' '.join(briefing.warnings[:2]))}{more}", "warning", wrap=True)
         )
-    agreed = QCheckBox("This is the specimen in the frame, and the fixture works this way")
+    agreed = QCheckBox("This is the specimen to be tested, and the fixture works this way")
     sheet = Sheet("Before the frame moves", row(badge, None), rows, *notes, agreed, width=900)
     badge.set_mode(briefing.mode)
     if call_off:
@@ -173,8 +187,8 @@ def changes_sheet(
     """`work` is given `crack_length`, `until` and `frequency`, as `rig.resume` takes them."""
     wanted = {
         "frequency": ("Frequency", "frequency"),
-        "cycles": ("End when this step has had, in cycles", None),
-        "time": ("End when this step has lasted", "time"),
+        "cycles": ("End after this many cycles of the step", None),
+        "time": ("End after this time in the step", "time"),
     }
     if is_cracked:
         wanted["end"] = ("End at a crack length of", "length")

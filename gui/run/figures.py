@@ -48,19 +48,16 @@ class Figures(QWidget):
         is_old: bool = False,
     ) -> None:
         def show(readout: Readout, value: str, unit: str = "", caption: str | None = None) -> None:
-            readout.display(value, unit, caption=caption, is_old=is_old)
+            is_lost = readout in (self.crack, self.delta_k, self.rate) and is_crack_lost(summary)
+            readout.display(value, unit, caption=caption, is_old=is_old or is_lost)
 
         get, length = summary.get, units.length
         self.state.display(condition.word, colour=condition.colour)
         show(self.cycles, f"{summary['cycles']:,}" if "cycles" in summary else MISSING)
         sigma = get("uncertainty_mm") or get("sigma_mm")
         band = f"± {length.number(2 * sigma)} " if sigma else ""
-        self.crack.display(
-            length.number(get("crack_length_mm")),
-            band + length.name,
-            caption="Crack length" + (" ± 2σ" if band else ""),
-            is_old=is_old or is_crack_lost(summary),
-        )
+        caption = "Crack length" + (" ± 2σ" if band else "")
+        show(self.crack, length.number(get("crack_length_mm")), band + length.name, caption)
         forces = [units.force.number(get(key)) for key in ("force_min_N", "force_max_N")]
         both = MISSING if MISSING in forces else " to ".join(forces)
         show(self.force, both, units.force.name, "Force of the last cycle")

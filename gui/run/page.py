@@ -16,7 +16,6 @@ from gui.shell.desk import Desk
 from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import Choice, button, placeholder, row, set_role
-from gui.widgets.sheets import Sheet
 from gui.widgets.words import reason_label
 from rig.core.states import State, can_resume
 from rig.operations.detached import Detached
@@ -41,7 +40,7 @@ class RunPage(QStackedWidget):
         self._desk = desk
         self.watch: Watch | None = None
         self._commands = Lane(self, desk.sheets.failed)
-        self._prompt: tuple[dict[str, str], Sheet] | None = None
+        self._prompt: dialogs.PromptSheet | None = None
         self._was: tuple[object, ...] = ()
         self._can_hold = False
         self.hold = button(
@@ -198,17 +197,19 @@ class RunPage(QStackedWidget):
             set_role(control, "primary" if control is usual else "")
 
     def _show_prompt(self, prompt: dict[str, str] | None) -> None:
-        if self._prompt is not None and self._prompt[0] != prompt:
-            self._prompt[1].dismiss()
+        if self._prompt is not None and self._prompt.prompt != prompt:
+            self._prompt.dismiss()
             self._prompt = None
         if prompt and self._prompt is None:
             action = prompt["action"]
-            sheet = dialogs.prompt_sheet(
+            self._prompt = dialogs.PromptSheet(
                 prompt,
                 self.panel.name.text(),
                 lambda done: self._send(lambda run: run.answer(action, done), "answer"),
             )
-            self._prompt = prompt, self._desk.sheets.open(sheet)
+            self._desk.sheets.open(self._prompt)
+        if self._prompt is not None and self.watch is not None:
+            self._prompt.show_monitors(self.watch.summary.get("monitors"), self._desk.units)
 
     @property
     def _path(self) -> Path:

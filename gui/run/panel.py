@@ -38,7 +38,6 @@ class RunPanel(QWidget):
         self.reading_fault: str | None = None
         self._summary: Mapping[str, Any] = {}
         self._problem = ""
-        self._stroke: tuple[float, float] | None = None
         self._marks: list[Mark] = []
         self._marked: object = None
         self._channels: Mapping[str, Any] = {}
@@ -109,7 +108,7 @@ class RunPanel(QWidget):
         if self.reader is not None:
             self.reader.close()
         self.reader, self.reading_fault, self._problem = None, None, ""
-        self._stroke, self._summary = None, {}
+        self._summary = {}
         self.log.clear()
         self.badge.set_mode(None)
         for plot in self.findChildren(Plot):
@@ -129,9 +128,7 @@ class RunPanel(QWidget):
         self.figures.display(condition, summary, expectation, units, is_old=is_old)
         self.settings.setText(self.step_settings)
         is_current = not is_old and summary.get("activity") is not None
-        self.signals.display(
-            summary, None if is_moment else self._stroke, units, is_current=is_current
-        )
+        self.signals.display(summary, units, is_current=is_current)
         if not is_moment:
             self._list_channels(summary.get("channels") or {})
         self.message.setText(condition.sentence)
@@ -236,7 +233,7 @@ class RunPanel(QWidget):
             self.reader.zoom(None)
 
     def _take(self, news: News) -> None:
-        self.reading_fault, self._stroke = news.reading_fault, news.stroke
+        self.reading_fault = news.reading_fault
         self.log.add(news.events, len(news.run.events))
 
     def _cannot_read(self, problem: str) -> None:

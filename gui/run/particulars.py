@@ -15,7 +15,7 @@ from gui.widgets.files import RUNS
 from gui.widgets.quantity import QuantityLine
 from gui.widgets.sheets import Sheet
 from gui.widgets.words import key_label
-from rig.core.files import check_output
+from rig.core.files import check_output, file_name
 from rig.operations.watching.confirmation import check_start
 
 _ID, _OPERATOR = "report.specimen_id", "report.operator"
@@ -44,8 +44,18 @@ def start_sheet(
     if stated[_ID]:
         lines[_ID].setPlaceholderText(f"not given; the test file has {stated[_ID]}")
 
+    def name_after(mark: str) -> None:
+        if bench is not None and not record.isModified():
+            record.setText(f"{file_name(mark)}.rig" if mark.strip() else offered.name)
+
+    def take(path: Path) -> None:
+        record.setText(str(path))
+        record.setModified(True)
+
     def browse() -> None:
-        desk.choose_file("Record the run to", RUNS, lambda path: record.setText(str(path)), offered)
+        desk.choose_file("Record the run to", RUNS, take, offered)
+
+    lines[_ID].textEdited.connect(name_after)
 
     where = f"The bench {bench.name}" if bench else "The simulator: nothing real moves"
     rows: list[tuple[str, QWidget | QLayout]] = [("Runs on", label(where, "heading", wrap=True))]

@@ -14,7 +14,7 @@ from rig.operations.campaign.queue import stamp_of
 from rig.operations.watching.events import Entry, EventFollower
 from rig.operations.watching.expectation import Expectation, Rates, expect, growth_rates
 from rig.operations.watching.follower import Follower, View, corrected
-from rig.operations.watching.health import newest_fault, newest_stroke
+from rig.operations.watching.health import newest_fault
 from rig.record.run import Run, open_run
 from rig.results.reduction.corrected import corrected_summary
 from rig.results.reduction.fronts import Correction, correction_of
@@ -31,7 +31,6 @@ class News:
     events: list[Entry]
     landmarks: list[Entry]
     reading_fault: str | None
-    stroke: tuple[float, float] | None
 
 
 class Reader(QObject):
@@ -110,7 +109,7 @@ class Reader(QObject):
         summary = {} if run.live else corrected_summary(run)
         self.corrections = {k: v for k, v in summary.items() if v != run.summary.get(k)}
         events = self._events.news(run)
-        return News(run, events, self._events.landmarks, newest_fault(run), newest_stroke(run))
+        return News(run, events, self._events.landmarks, newest_fault(run))
 
     def _view(self, run: Run, stretch: tuple[float, float] | None) -> View:
         view = self._follower.view(run, stretch)

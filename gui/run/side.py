@@ -55,21 +55,14 @@ class Signals(QFrame):
         layout.setContentsMargins(12, 8, 8, 8)
         self.setLayout(layout)
 
-    def display(
-        self,
-        summary: Mapping[str, Any],
-        stroke: tuple[float, float] | None,
-        units: Units,
-        *,
-        is_current: bool,
-    ) -> None:
+    def display(self, summary: Mapping[str, Any], units: Units, *, is_current: bool) -> None:
         lines = []
         if (share := summary.get("within_tolerance")) is not None:
             role = "" if share >= _GOOD_SHARE else "warning"
             lines.append((f"Cycles within tolerance: {percentage(share)}", role))
         if (damage := summary.get("damage_ratio")) is not None:
             lines.append((f"Damage applied: {100 * damage:.1f} % of that asked for", ""))
-        if stroke is not None:
+        if None not in (stroke := [summary.get(f"stroke_{end}_mm") for end in ("min", "max")]):
             ends = " to ".join(map(units.length.number, stroke))
             lines.append((f"Stroke of the last cycle: {ends} {units.length.name}", ""))
         channels = (summary.get("channels") or {}).items()

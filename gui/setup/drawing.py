@@ -8,7 +8,7 @@ from PyQt5.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPoly
 from PyQt5.QtWidgets import QWidget
 
 from gui.widgets import theme
-from gui.widgets.units import for_messages
+from gui.widgets.units import CHOICE
 
 Point = tuple[float, float]
 _WIDTH, _HEIGHT = 340, 230
@@ -178,9 +178,7 @@ class _Sketch:
         colour = QColor(theme.AMBER if is_picked else theme.MUTED)
         for line in (QLineF(*start, *end), QLineF(*end, *start)):
             self._arrow(line, colour, 2.2 if is_picked else 1, 6)
-        text = (
-            f"{_SYMBOLS[key]} {for_messages().words(str(self._values.get(key, '')))[:12]}".strip()
-        )
+        text = f"{_SYMBOLS[key]} {CHOICE.units.words(str(self._values.get(key, '')))[:12]}".strip()
         painter.setPen(colour if is_picked else QColor(theme.TEXT))
         painter.setFont(theme.font(14, bold=is_picked))
         half = painter.fontMetrics().horizontalAdvance(text) / 2

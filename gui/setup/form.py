@@ -1,5 +1,6 @@
 """A form for any table of a file, built from its schema. Every key stroke goes to the draft."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -32,6 +33,7 @@ _LABEL_WIDTH = 146
 _LEAST_FOLDED = 4
 _LONGEST_LINK = 48
 _FILE_KEYS = ("path", "calibration_file")
+_TABLE_EXAMPLE = re.compile(r"(?:, such as|:) \[?\{.*\}(?:, \.\.\.)?\]?")
 
 
 class Form(QWidget):
@@ -367,5 +369,8 @@ class Form(QWidget):
 
 
 def _help(field: FormField) -> str:
-    """A form takes no quotes, and without them its examples follow the chosen units."""
-    return plain(field.description.replace('"', ""))
+    """Examples are given as they are typed here, and so follow the chosen units."""
+    text = _TABLE_EXAMPLE.sub("", field.description.replace('"', ""))
+    if field.shape is Shape.VALUES:
+        text = re.sub(r"\[(.*?)\]", lambda found: found[1].replace(",", ";"), text)
+    return plain(text).strip()

@@ -12,8 +12,9 @@ from gui.widgets.background import Lane
 from gui.widgets.basics import label, progress
 from gui.widgets.files import choose_file
 from gui.widgets.sheets import Sheet, Sheets
-from gui.widgets.units import CHOICE, SYSTEMS, Units
+from gui.widgets.units import CHOICE, Units
 from gui.widgets.words import plain
+from rig.core.settings import units_in
 from rig.operations.detached import Detached
 
 
@@ -34,8 +35,7 @@ class Desk(QObject):
 
     @property
     def units(self) -> Units:
-        chosen = self.settings.text("units")
-        return next((each for each in SYSTEMS if each.name == chosen), SYSTEMS[0])
+        return units_in(self.settings.text("units"))
 
     @property
     def bench(self) -> Path | None:

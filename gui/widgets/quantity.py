@@ -5,7 +5,7 @@ from PyQt5.QtGui import QColor, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QLineEdit
 
 from gui.widgets import theme
-from gui.widgets.units import CHOICE, for_messages
+from gui.widgets.units import CHOICE
 from rig.plan.editing.typed import unit_for, with_unit
 
 _USUAL_UNITS = {"frequency": "Hz", "time": "s"}
@@ -17,7 +17,7 @@ class QuantityLine(QLineEdit):
         super().__init__(text)
         self._kind, self._unit = kind or "", unit or _USUAL_UNITS.get(kind or "")
         self._typed_in = self._chosen_unit()
-        self.setPlaceholderText(for_messages().words(hint))
+        self.setPlaceholderText(CHOICE.units.words(hint))
         self.setCursorPosition(0)
         self.textEdited.connect(self._note_unit)
         self.editingFinished.connect(self._spell_out)
@@ -35,7 +35,7 @@ class QuantityLine(QLineEdit):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         super().paintEvent(event)
         typed, metrics = self.text().strip(), self.fontMetrics()
-        converted = for_messages().words(typed) if self._kind else typed
+        converted = CHOICE.units.words(typed) if self._kind else typed
         if not typed or self.value != typed:
             aside = self.unit or ""
         else:

@@ -1,6 +1,6 @@
 """Dialogs. They lie over the page and under the header, so none can hide or block Stop."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from PyQt5.QtCore import QEvent, QObject, Qt, pyqtSignal
@@ -21,6 +21,7 @@ from gui.widgets.basics import button, column, holding, label, row, scrolling
 from gui.widgets.words import plain
 
 Result = TypeVar("Result")
+Fact = tuple[str, str | Sequence[Sequence[str]]]
 _LONGEST_MESSAGE = 1500
 
 
@@ -106,21 +107,35 @@ class Sheet(QFrame):
         self.setCursor(shape)
 
 
-def facts(rows: Iterable[tuple[str, str]]) -> QFrame:
-    """A row with no name is a heading."""
+def facts(rows: Iterable[Fact]) -> QFrame:
+    """A row with no name is a heading, or a table under its own headings."""
     grid = QGridLayout()
     grid.setHorizontalSpacing(14)
     grid.setColumnStretch(1, 1)
     for place, (name, text) in enumerate(rows):
-        if name:
+        if not isinstance(text, str):
+            grid.addLayout(_table(text), place, 0, 1, 2)
+        elif name:
             grid.addWidget(label(name, "muted"), place, 0, Qt.AlignmentFlag.AlignTop)
-            grid.addWidget(label(text, wrap=True), place, 1)
+            grid.addWidget(label(plain(text), wrap=True), place, 1)
         else:
-            grid.addWidget(label(text, "heading", wrap=True), place, 0, 1, 2)
+            grid.addWidget(label(plain(text), "heading", wrap=True), place, 0, 1, 2)
     return holding(grid)
 
 
-def facts_sheet(title: str, rows: Iterable[tuple[str, str]], picture: bytes = b"") -> Sheet:
+def _table(rows: Sequence[Sequence[str]]) -> QGridLayout:
+    grid = QGridLayout()
+    grid.setVerticalSpacing(3)
+    for down, cells in enumerate(rows):
+        for across, text in enumerate(cells):
+            cell = label(text, "" if down else "muted", wrap=not down)
+            side = Qt.AlignmentFlag.AlignRight if across else Qt.AlignmentFlag.AlignLeft
+            cell.setAlignment(Qt.Alignment(side) | Qt.AlignmentFlag.AlignBottom)
+            grid.addWidget(cell, down, across)
+    return grid
+
+
+def facts_sheet(title: str, rows: Iterable[Fact], picture: bytes = b"") -> Sheet:
     """`picture` is a PNG file's content."""
     listed = facts(rows)
     area = scrolling(holding(column(listed, None)))
@@ -129,7 +144,7 @@ def facts_sheet(title: str, rows: Iterable[tuple[str, str]], picture: bytes = b"
         pixels.loadFromData(picture)
         density = shown.devicePixelRatioF()
         pixels = pixels.scaled(
-            round(700 * density),
+            round(660 * density),
             round(430 * density),
             Qt.AspectRatioMode.KeepAspectRatio,
             Qt.TransformationMode.SmoothTransformation,
@@ -137,7 +152,7 @@ def facts_sheet(title: str, rows: Iterable[tuple[str, str]], picture: bytes = b"
         pixels.setDevicePixelRatio(density)
         shown.setPixmap(pixels)
         area.setFixedHeight(430)
-        sheet = Sheet(title, row(shown, area, spacing=16, stretch=(0, 1)), width=1200)
+        sheet = Sheet(title, row(shown, area, spacing=16, stretch=(0, 1)), width=1240)
     else:
         area.setFixedHeight(min(listed.heightForWidth(780) + 12, 420))
         sheet = Sheet(title, area, width=860)
@@ -220,3 +235,6 @@ class Sheets(QWidget):
         if top is not None:
             self.raise_()
             (top.first or top.findChild(QLineEdit) or top).setFocus()
+        else:
+            # Qt would give it to the choice of units, which a stray key would then change.
+            self._pages.setFocus()

@@ -1,13 +1,10 @@
 """The units in which figures are shown. Files keep the units that were typed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from rig.core import units
-from rig.core.units import MISSING, SI, US, Unit, Units
+from rig.core.units import MISSING, SI, SYSTEMS, Unit, Units
 
 __all__ = ["MISSING", "SYSTEMS", "Unit", "Units", "power_of_ten", "scientific"]
-
-SYSTEMS = (*units.SYSTEMS, replace(US, force=replace(US.small_force, decimals=0)))
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -19,11 +16,6 @@ class _Choice:
 
 CHOICE = _Choice()
 """The operator's, for every field and message of the window."""
-
-
-def for_messages() -> Units:
-    """Sentences, saved plots and reports know SI and inch-pound units alone."""
-    return US if CHOICE.units.length == US.length else SI
 
 
 def power_of_ten(exponent: int) -> str:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from gui.widgets.units import for_messages
+from gui.widgets.units import CHOICE
 
 _LABELS = {
     "step": "Steps",
@@ -99,7 +99,7 @@ def plain(text: str) -> str:
     """A message in the chosen units, with no syntax of files or commands. Quotations stay."""
     text = _COMMAND_LINE.sub("", text)
     text = _COMMAND.sub(lambda found: _BUTTONS.get(found[1], found[1].capitalize()), text)
-    return for_messages().words(text, _reworded)
+    return CHOICE.units.words(text, _reworded)
 
 
 def choice_label(value: Any) -> str:
@@ -115,7 +115,7 @@ def entry_label(entry: Any) -> str:
     words = [_setting(key, value) for key, value in entry.items() if key != "until"]
     if isinstance(until := entry.get("until"), dict) and until:
         words.append("until " + " or ".join(_setting(*each) for each in until.items()))
-    return for_messages().words(", ".join(filter(None, words))) or "new"
+    return CHOICE.units.words(", ".join(filter(None, words))) or "new"
 
 
 def _setting(key: str, value: Any) -> str:

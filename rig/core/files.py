@@ -67,6 +67,10 @@ def check_output(
         raise InputError(f"Cannot write {path}: {objection}.")
 
 
+def file_name(text: str) -> str:
+    return re.sub(r"[^\w.+]+", "-", text).strip("-.+")[:60] or "run"
+
+
 def is_record(path: Path) -> bool:
     return _head(path).startswith(_RECORD_MARK)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rig.core.files import replacing
-from rig.core.units import SI, US, Units
+from rig.core.units import SI, SYSTEMS, Units
 
 
 def settings_path() -> Path:
@@ -38,6 +38,9 @@ def change_settings(path: Path, changes: Mapping[str, Any]) -> None:
 
 def saved_units() -> Units:
     with contextlib.suppress(RuntimeError):  # A service may have no home folder.
-        if read_settings(settings_path()).get("units") in (US.name, "lbf, in"):
-            return US
+        return units_in(read_settings(settings_path()).get("units"))
     return SI
+
+
+def units_in(saved: object) -> Units:
+    return next((each for each in SYSTEMS if each.name == saved), SI)

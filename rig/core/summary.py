@@ -66,6 +66,8 @@ class Summary(TypedDict, total=False):
     uncertainty_mm: float | None
     force_min_N: float | None
     force_max_N: float | None
+    stroke_min_mm: float | None
+    stroke_max_mm: float | None
     largest_force_N: float | None
     delta_k_MPa_sqrt_m: float | None
     rate_mm_per_cycle: float | None

@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from analysis.errors import InputError
 
@@ -49,8 +50,32 @@ class Units:
         return Unit(f"{self.length.name}/cycle", self.length.size)
 
     @property
+    def is_inch_pound(self) -> bool:
+        return self.length.size == _INCH
+
+    @property
     def small_force(self) -> Unit:
-        return Unit("lbf", _KIP / 1000, 1) if self == US else Unit("N", 1.0, 1)
+        if self.force.name == "tonf":
+            return Unit("kgf", _KGF, 1)
+        return Unit("lbf", _KIP / 1000, 1) if self.is_inch_pound else Unit("N", 1.0, 1)
+
+    @cached_property
+    def _conversions(self) -> dict[str, tuple[str, float]]:
+        """For each SI unit that is not shown as it is, the unit in its place and the factor."""
+        if self == SI:
+            return {}
+        pairs = {
+            **dict.fromkeys(_K_SPELLINGS, (1.0, self.k)),
+            "MN": (1e6, self.force),
+            "kN": (1000.0, self.force),
+            "N": (1.0, self.small_force),
+        }
+        changed = {
+            old: (new.name, size / new.size)
+            for old, (size, new) in pairs.items()
+            if size != new.size
+        }
+        return changed | (_TO_INCHES if self.is_inch_pound else {})
 
     def coefficient(self, c: float, m: float) -> float:
         """Of da/dN = c·ΔK^m."""
@@ -58,20 +83,20 @@ class Units:
 
     def words(self, text: str, reword: Callable[[str], str] = str) -> str:
         """With the SI quantities converted. What is quoted, or is a user's own, stays."""
-        if self != US and reword is str:
+        if self == SI and reword is str:
             return text
         own = (re.escape(each) for each in sorted(_USERS_TEXT, key=len, reverse=True))
         pieces = re.split("(" + "|".join([*own, r'"[^"\n]*"', r"`[^`\n]*`"]) + ")", text)
         pieces[::2] = map(reword, pieces[::2])
-        if self == US:
-            pieces[::2] = [_QUANTITY.sub(_converted, piece) for piece in pieces[::2]]
+        pieces[::2] = [_QUANTITY.sub(self._converted, piece) for piece in pieces[::2]]
         return "".join(pieces)
 
     def label(self, heading: str) -> tuple[str, float]:
         """A heading such as "Force (kN)" or "Force, kN", and the factor for the values under it."""
-        if self != US or not (found := _IN_HEADING.search(heading)):
+        found = _IN_HEADING.search(heading)
+        if not found or found[0] not in self._conversions:
             return self.words(heading), 1.0
-        unit, factor = _TO_US[found[0]]
+        unit, factor = self._conversions[found[0]]
         return self.words(heading[: found.start()] + unit + heading[found.end() :]), factor
 
     def table(
@@ -80,6 +105,12 @@ class Units:
         labels = [self.label(each) for each in headings]
         factors = [factor for _, factor in labels]
         return [label for label, _ in labels], [self._row(row, factors) for row in rows]
+
+    def _converted(self, found: re.Match[str]) -> str:
+        if found[2] not in self._conversions:
+            return found[0]
+        unit, factor = self._conversions[found[2]]
+        return f"{_scaled_numbers(found[1], factor)} {unit}"
 
     def _row(self, cells: Sequence[str], factors: Sequence[float]) -> list[str]:
         """In a list of figures, the unit is in each row's own label: "rms (MPa)"."""
@@ -106,11 +137,11 @@ SYSTEMS = (
     Units(Unit("N", 1.0, 0), _MM, _MPA_ROOT_M),
     US,
     Units(Unit("tonf", 1000 * _KGF, 3), _MM, Unit("kgf/mm^1.5", _KGF / 1000**0.5, 1)),
+    replace(US, force=Unit("lbf", _KIP / 1000, 0)),
 )
-"""The window offers all of these."""
 
-_TO_US = {
-    **dict.fromkeys(("MPa√m", "MPa·m^0.5", "MPa*m^0.5"), (US.k.name, 1 / US.k.size)),
+_K_SPELLINGS = ("MPa√m", "MPa·m^0.5", "MPa*m^0.5")
+_TO_INCHES = {
     **dict.fromkeys(("MPa", "Mpa", "N/mm^2", "N/mm²", "N/mm2"), ("ksi", 1 / _KSI)),
     **dict.fromkeys(("kgf/mm^2", "kgf/mm²", "kgf/mm2"), ("ksi", _KGF / _KSI)),
     "kN/mm": ("kip/in", 1000 / _KIP * _INCH),
@@ -122,11 +153,8 @@ _TO_US = {
     "mm": ("in", 1 / _INCH),
     "µm": ("mil", 1 / _INCH),
     "GPa": ("ksi", 1000 / _KSI),
-    "MN": ("kip", 1e6 / _KIP),
-    "kN": ("kip", 1000 / _KIP),
-    "N": ("lbf", 1000 / _KIP),
 }
-_UNIT = "|".join(map(re.escape, _TO_US))
+_UNIT = "|".join(map(re.escape, (*_K_SPELLINGS, *_TO_INCHES, "MN", "kN", "N")))
 _NUMBER = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?"
 # All the numbers of "1 to 2 kN" share its unit, but the first of "step 1 to 2 mm" is a count.
 _COUNT_BEFORE = "".join(rf"(?<!{word} )" for word in ("[Ss]tep", "ycle", "[Ll]ine", "R ="))
@@ -153,10 +181,10 @@ CHOSEN = _Chosen()
 def units_named(name: str | Units) -> Units:
     if isinstance(name, Units):
         return name
-    try:
-        return {"si": SI, "us": US}[name.lower()]
-    except KeyError:
-        raise InputError(f'The units "{name}" are not known. Use si or us.') from None
+    known = {"si": SI, "us": US} | {each.force.name.lower(): each for each in SYSTEMS}
+    if name.lower() not in known:
+        raise InputError(f'The units "{name}" are not known. Use si or us; or N, tonf or lbf.')
+    return known[name.lower()]
 
 
 def as_written(text: str) -> str:
@@ -166,25 +194,20 @@ def as_written(text: str) -> str:
     return text
 
 
-def _converted(found: re.Match[str]) -> str:
-    unit, factor = _TO_US[found[2]]
-    return f"{_scaled_numbers(found[1], factor)} {unit}"
-
-
 def _scaled_numbers(text: str, factor: float) -> str:
     return re.sub(_NUMBER, lambda number: _scaled(number[0], factor), text)
 
 
 def _scaled(number: str, factor: float) -> str:
-    """With as many significant digits as it had, and three at least."""
+    """With three significant digits at least, and otherwise no finer than it was written."""
     value, (mantissa, _, exponent) = float(number.replace(",", "")) * factor, number.partition("e")
     if not 0 < value < math.inf:
         return number
-    digits = max(len(re.sub(r"\D", "", mantissa).lstrip("0")), 3)
+    whole, point, fraction = mantissa.replace(",", "").partition(".")
     if exponent:
-        return f"{value:.{digits - 1}e}"
-    if "." not in mantissa:  # It may well be exact.
-        value = float(f"{value:.{digits + 1}g}")
-        return f"{value:,.10f}".rstrip("0").rstrip(".")
-    value = float(f"{value:.{digits}g}")
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"
+        return f"{value:.{max(len(fraction), 2)}e}"
+    size = math.floor(math.log10(float(f"{value:.3g}")))
+    if not point and len(whole.strip("0")) <= 3:  # It may well be exact.
+        return f"{round(value, 3 - size):,.10f}".rstrip("0").rstrip(".")
+    decimals = max(len(fraction) - math.ceil(math.log10(factor) - 1e-9), 2 - size)
+    return f"{round(value, decimals):,.{max(decimals, 0)}f}"

@@ -81,6 +81,30 @@ def test_a_threshold_is_drawn_and_a_range_is_dragged_clear_of_it(hands, tmp_path
     hands.read("3.0000 (")
 
 
+def test_a_point_of_one_specimen_is_left_out_of_a_set(reviewing, tmp_path):
+    hands, _, run = reviewing
+    rates_file(tmp_path / "rates.csv")
+    hands.click("Reduce…")
+    settled(hands)
+    hands.click("Add…")
+    hands.answer("Add a run", "rates.csv")
+    hands.click("That is right")
+    hands.wait(lambda: len(settled(hands).names) == 2)
+    plot, points = hands.window.analysis.plot, settled(hands).rates.points
+    of_the_run = points[points["specimen"] == 0]
+    highest = of_the_run[of_the_run["delta_k_MPa_sqrt_m"].argmax()]
+    for delta_k, rate in ((6, 1e-8 * 6**3), highest[["delta_k_MPa_sqrt_m", "rate_mm_per_cycle"]]):
+        hands.click_on(*hands.place_in(plot, delta_k, rate))
+        points = settled(hands).rates.points
+    left_out = points[points["left_out"]]
+    assert left_out["specimen"].tolist() == [0, 1]
+    assert left_out["delta_k_MPa_sqrt_m"][1] == pytest.approx(6)
+    hands.click("Keep for the report")
+    hands.wait(lambda: rig.reduce_run(run.path).settings.leave_out)
+    kept = rig.reduce_run(run.path).points
+    assert kept["cycle"][kept["left_out"]].tolist() == [left_out["cycle"][0]]
+
+
 def test_from_another_machines_file_to_a_fitted_law(hands, tmp_path):
     # A middle-tension panel that follows da/dN = 2e-8 ΔK^3, with Feddersen's K. Lengths in inches.
     lengths = np.linspace(10, 30, 4001)
@@ -127,8 +151,8 @@ def test_a_table_of_lives_gives_an_s_n_curve(hands, tmp_path):
     hands.read("It is taken as S-N lives")
     hands.click("That is right")
     hands.read("S-N curve")
-    assert "slope\nEstimate: 5;" in hands.words()
-    assert "50 %: 1,000,000" in hands.words()
+    assert "slope\n5\n" in hands.words()
+    assert "\n200\n1,000,000\n" in hands.words()
     assert any(each.pixmap() for each in hands.sheet.findChildren(QLabel))
 
 

@@ -35,7 +35,8 @@ def test_a_lost_reading_is_amber_with_a_countdown_and_stays_last_known(watching)
     hands.see_state("Fault: 42 s")
     hands.read("Check the cable. Unless this clears, the run trips in 42 s.")
     assert panel.health.parts["Meter"].text() == "▲ Meter: late reply"
-    assert "last known" in panel.figures.crack.accessibleName()
+    for readout in (panel.figures.crack, panel.figures.delta_k, panel.figures.rate):
+        assert "last known" in readout.accessibleName()
     hands.go_to("Start")
     assert theme.AMBER in hands.window.header.state.styleSheet()
     ending = {"status": "tripped", "reason": "meter-late-reply", "frame": "at-rest"}

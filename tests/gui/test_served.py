@@ -61,7 +61,7 @@ application.exec_()
 def test_the_run_outlives_its_window(open_window, started, tmp_path):
     quick = {"dcpd": {"nplc": 1, "baseline_readings": 2}}
     (tmp_path / "t.toml").write_text(bend_text(constant(cycles=100_000), tables=quick))
-    record = tmp_path / "t.rig"
+    record = tmp_path / "B-1.rig"
     Detached(
         "sim",
         "serve",
@@ -124,6 +124,7 @@ def test_commission_mount_take_over_change_the_load_and_hand_back(
         while hands.wait(lambda: pane.yes.isEnabled() or "commissioned" in pane.date.text()):
             if not pane.is_under_way:
                 break
+            assert pane.badge.word == "SIMULATED"
             if shown := re.search(r"panel shows (\S+)", pane.question.text()):
                 hands.type(QApplication.focusWidget(), shown[1])
             hands.click_on(pane.yes)
@@ -147,6 +148,9 @@ def test_commission_mount_take_over_change_the_load_and_hand_back(
         try:
             for step, answer in enumerate(("Done", "Done", "Hands are clear"), 1):
                 hands.read(f"step {step} of 3")
+                hands.wait(lambda: hands.sheet.meters["stroke_mm"].isVisible())
+                force = float(hands.sheet.meters["force_N"].value)
+                assert force == pytest.approx(bench.look("force") / 1000, abs=0.1)
                 hands.click(answer)
             hands.wait(lambda: hands.summary["step"] == 1)
             hands.press(Qt.Key_F9)
@@ -164,10 +168,32 @@ def test_commission_mount_take_over_change_the_load_and_hand_back(
         finally:
             for _ in range(2):
                 with contextlib.suppress(rig.InputError):
-                    rig.LiveRun(tmp_path / "bar.rig").stop(wait=False)
-    run = rig.open_run(tmp_path / "bar.rig")
+                    rig.LiveRun(tmp_path / "S-1.rig").stop(wait=False)
+    run = rig.open_run(tmp_path / "S-1.rig")
     assert (run.status, run.cycles["target_max_N"].max()) == ("stopped", 36_000)
     assert "The operator has the frame." in run.events["message"]
+
+
+@pytest.mark.realtime
+def test_the_operator_answers_the_take_over_of_a_queue(
+    open_window, in_this_process, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("gui.run.dialogs.DEAF_MS", 0)
+    text = smooth_text(constant("30 kN", cycles=100_000))
+    (tmp_path / "bar.toml").write_text(text)
+    (tmp_path / "pair.toml").write_text('[[run]]\ntest = "bar.toml"\nspecimens = 2\n')
+    with served(tmp_path, text) as bench:
+        hands = open_window(tmp_path / "pair.toml")
+        hands.window.desk.choose_bench(bench.bench)
+        hands.read("2 waiting")
+        hands.click("Start…")
+        hands.click("This is the specimen")
+        hands.click("Go to the take-over")
+        hands.click("Done")
+        hands.read("step 2 of 3")
+        hands.click("Call the run off")
+        hands.wait(lambda: not hands.window.queue.is_running)
+    assert [each.status for each in hands.window.queue.watch.queue.runs] == ["stopped", "waiting"]
 
 
 @pytest.mark.realtime

@@ -1,3 +1,4 @@
+import re
 import tomllib
 
 import numpy as np
@@ -8,6 +9,7 @@ from PyQt5.QtWidgets import QComboBox, QLabel
 
 import rig
 from gui.plots.plot import Plot
+from gui.setup.form import _help
 from gui.shell.kinds import KINDS
 from gui.widgets.words import choice_label
 from rig.operations.benches import BenchFile
@@ -182,7 +184,7 @@ def test_a_blank_test_is_filled_in_with_bare_inch_pound_numbers(hands, tmp_path)
             hands.fill(name, typed)
         if section == "Potential drop":
             hands.choose(hands.field("dcpd", "calibration"), "ct-polynomial")
-    hands.wait(lambda: "kip" in hands.editor.form.errors["step", 0, "max_force"].text())
+    hands.wait(lambda: "3,000.0 lbf" in hands.editor.form.errors["step", 0, "max_force"].text())
     assert "kN" not in hands.words()
     assert "_" not in hands.words()
     order = [key[2] for key in hands.editor.form.editors]
@@ -247,3 +249,30 @@ def test_the_preview_draws_a_sine_as_a_sine_and_a_threshold_as_it_sheds():
     lengths, peaks = preview(example_text("threshold"), None, None, None).step.peaks
     assert (lengths[0], (np.diff(peaks) <= 0).all()) == (15, True)
     assert peaks[-1] < 0.9 * peaks[0]
+
+
+def test_no_field_is_explained_in_the_syntax_of_a_file():
+    tables, helps = [FatigueTest, BenchFile], {}
+    for table in tables:
+        for field in form_fields(table):
+            tables += [each for each in field.tables if each not in tables]
+            if not (field.is_required and field.tables):
+                helps[table, field.key] = _help(field)
+    assert len(helps) > 300
+    syntax = re.compile(r'[][{}"`]|\b(true|false)[:,]|--|[a-z]{3}_[a-z]{2,}\b(?<!shift_jis)')
+    assert [each for each in helps.values() if syntax.search(each)] == []
+
+
+def test_a_threshold_step_shows_the_rate_at_which_it_ends(hands):
+    hands.click("Threshold")
+    hands.read("The test is valid")
+    hands.section("Steps")
+    assert hands.field("step", 0, "until", "rate").placeholderText() == "default: 1e-7 mm/cycle"
+
+
+def test_a_closed_dialog_does_not_leave_the_keys_with_the_units(hands):
+    hands.click("Open…")
+    hands.wait(lambda: hands.sheet)
+    hands.press(Qt.Key_Escape)
+    hands.press(Qt.Key_Down)
+    assert hands.window.desk.units.name == "kN, mm"

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from analysis.errors import InputError
 from rig.cli import launching
 from rig.cli.output import EXIT_STOPPED, JsonFlag, say, show, show_json, show_table
 
@@ -75,6 +76,7 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")
     ] = None,
     speed: launching.SpeedOption = None,
+    practice: launching.PracticeFlag = False,
     client_prompts: launching.ClientPromptsFlag = False,
     as_json: JsonFlag = False,
 ) -> int:
@@ -85,13 +87,17 @@ def run(
     from rig.operations.campaign.reading import load_campaign
 
     running.require_one_place(bench, workers, dask)
+    if practice and bench is None:
+        raise InputError("A campaign is practised on a served bench. Give --bench, as well.")
     campaign = load_campaign(file)
     if bench is None:
         with open_executor(workers, dask) as executor:
             queue, signals = running.run_side_by_side(campaign, out, executor, say, speed)
     else:
         in_turn = OnBench(
-            lambda: launching.new_launch(bench, speed, yes=yes, client_prompts=client_prompts),
+            lambda: launching.new_launch(
+                bench, speed, yes=yes, client_prompts=client_prompts, practice=practice
+            ),
             skip_tripped,
             launching.watch,
         )

@@ -6,7 +6,7 @@ import typer
 
 from rig.cli.output import JsonFlag, show, show_json
 from rig.core.settings import change_settings, saved_units, settings_path
-from rig.core.units import US, units_named
+from rig.core.units import units_named
 
 
 def register(app: typer.Typer) -> None:
@@ -15,7 +15,8 @@ def register(app: typer.Typer) -> None:
 
 def units(
     name: Annotated[
-        str | None, typer.Argument(metavar="[si|us]", help="Leave it out to see the choice.")
+        str | None,
+        typer.Argument(metavar="[si|us]", help="Or N, tonf or lbf. None shows the choice."),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -24,6 +25,6 @@ def units(
         change_settings(settings_path(), {"units": units_named(name).name})
     saved = saved_units()
     if as_json:
-        show_json({"units": "us" if saved == US else "si", "warnings": []})
+        show_json({"units": "us" if saved.is_inch_pound else "si", "warnings": []})
     else:
         show(f"Results are shown in {saved.name} and {saved.k.name}. JSON and exports stay in SI.")

@@ -11,7 +11,7 @@ from rig.cli.output import use_units
 
 _OPTION = Annotated[
     str | None,
-    typer.Option("--units", metavar="si|us", help="Default: the choice saved by rig units."),
+    typer.Option("--units", metavar="si|us", help="Or N, tonf or lbf. Default: see rig units."),
 ]
 
 

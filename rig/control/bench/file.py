@@ -71,7 +71,7 @@ class FrameTable(Table):
     load_cell: Text | None = None
     """The load cell, for the report."""
     calibration_due: Date | None = None
-    """When the force calibration runs out, as 2030-01-31 with no quotes."""
+    """When the force calibration runs out, such as 2030-01-31."""
 
     @model_validator(mode="after")
     def _check_route(self) -> Self:
@@ -100,7 +100,7 @@ class BenchFile(DcpdTables):
     daq: Annotated[NiSettings, plugged("daqs", DaqSettings, "type", default="ni")]
     """A [daq] table, with the device and what is wired to it."""
     channel: dict[str, _Channel] = Field(default_factory=dict)
-    """A [channel.NAME] table for each further quantity that is read, such as a temperature."""
+    """One for each further quantity that is read, such as a temperature."""
 
     @property
     def drivers(self) -> dict[Location, DriverSettings]:

@@ -22,6 +22,8 @@ class Question:
     prompt: Prompt
     answered: threading.Event = field(default_factory=threading.Event)
     done: bool = False
+    monitors: dict[str, float | None] | None = None
+    """What the frame's monitors read just now, if a person is asked and the DAQ answers."""
 
     def answer(self, done: bool) -> None:
         if not self.answered.is_set():

@@ -1,5 +1,8 @@
 """Take-over and hand-back, with the operator at the frame."""
 
+import time
+
+from drivers.interfaces import InstrumentError
 from rig.control.engine.control_loop import in_background
 from rig.control.engine.controls import Question, Stopped
 from rig.control.engine.session import Session
@@ -10,7 +13,7 @@ from rig.core.prompts import Operator, Prompt
 from rig.core.reasons import Reason
 from rig.core.trips import Trip
 
-_LOOK_EVERY_S = 0.05
+_LOOK_EVERY_S, _MEASURE_EVERY_S = 0.05, 0.2
 
 
 class Handover:
@@ -23,6 +26,7 @@ class Handover:
         self._hands = hands
         self._operator, self._session, self._guard = operator, session, session.guard
         self._journal, self._controls = session.journal, session.controls
+        self._is_at_the_frame = session.bench.mode == "hardware" or hands is not None
         self.matched: float | None = None
         """The force at which the operator was asked to put the frame under our command."""
 
@@ -71,9 +75,18 @@ class Handover:
             asked.add_done_callback(
                 lambda _: question.answer(not asked.exception() and asked.result())
             )
+        measured_at = time.monotonic()
         while not question.answered.wait(_LOOK_EVERY_S) and controls.stops == stops_before:
-            pass
+            if self._is_at_the_frame and time.monotonic() - measured_at > _MEASURE_EVERY_S:
+                question.monitors, measured_at = self._monitors(), time.monotonic()
         controls.question = None
         if operator is not None and asked.done():
             asked.result()
         return bool(question.done) and (self._hands is None or self._hands(prompt))
+
+    def _monitors(self) -> dict[str, float | None] | None:
+        """They are only shown, so a failure is left for the next step to meet."""
+        try:
+            return self._session.bench.frame.measure().means()
+        except InstrumentError:
+            return None

@@ -1,5 +1,7 @@
 """What is shown of a session. No force depends on it, so none of it may end a run."""
 
+import math
+
 from rig.control.bench.bench import Bench
 from rig.control.crack.sensing import CrackSensing
 from rig.control.crack.tracker import Length
@@ -70,7 +72,7 @@ class Readouts:
                 figures = self._forecast.now(step, checkpoint.progress)
         with journal.optional("The list of faults"):
             riding_out = [] if status.is_ending else self._riding_out()
-        is_over, newest, accuracy = status.state is State.FINISHED, journal.newest, journal.accuracy
+        is_over, accuracy = status.state is State.FINISHED, journal.accuracy
         return {
             "mode": self._mode,
             "status": status.state.value,
@@ -87,8 +89,10 @@ class Readouts:
             "uncertainty_mm": checkpoint.uncertainty,
             "test_seconds": checkpoint.seconds,
             "step": step,
-            "force_min_N": None if newest is None else float(newest["min_N"][-1]),
-            "force_max_N": None if newest is None else float(newest["max_N"][-1]),
+            "force_min_N": self._of_last_cycle("min_N"),
+            "force_max_N": self._of_last_cycle("max_N"),
+            "stroke_min_mm": self._of_last_cycle("stroke_min_mm"),
+            "stroke_max_mm": self._of_last_cycle("stroke_max_mm"),
             "largest_force_N": checkpoint.largest_force,
             "delta_k_MPa_sqrt_m": figures.delta_k,
             "rate_mm_per_cycle": figures.rate,
@@ -97,6 +101,11 @@ class Readouts:
             "within_tolerance": accuracy.figures["within_tolerance"],
             "damage_ratio": accuracy.figures["damage_ratio"],
         }
+
+    def _of_last_cycle(self, column: str) -> float | None:
+        newest = self._journal.newest
+        value = math.nan if newest is None else float(newest[column][-1])
+        return value if math.isfinite(value) else None
 
     def _riding_out(self) -> list[RiddenOut]:
         found = [*filter(None, [self._crack.riding_out()]), *self._channels.riding_out()]

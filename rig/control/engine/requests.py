@@ -51,6 +51,7 @@ class Requests:
             "name": session.test.name,
             "mode": session.bench.mode,
             "prompt": vars(question.prompt) if question else None,
+            "monitors": question.monitors if question else None,
             "hold_requested": self._controls.hold_requested,
             "continue_requested": self._controls.go_on is not None,
             "crack_is_fresh": session.checkpoint.progress.crack_is_fresh,

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from analysis.errors import InputError
+from rig.core.files import file_name
 from rig.plan.testfile.key_paths import changed_text, flattened
 from rig.plan.testfile.model import FatigueTest
 from rig.plan.testfile.reading import parse_test
@@ -85,10 +86,6 @@ class Campaign:
             added.append(replace(run, source=source, files=dict(files)))
         self.runs += added
         return self
-
-
-def file_name(text: str) -> str:
-    return re.sub(r"[^\w.+]+", "-", text).strip("-.+")[:60] or "run"
 
 
 def _axis(place: str, values: Any) -> list[Any]:

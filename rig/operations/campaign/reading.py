@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from analysis.errors import InputError
-from rig.operations.campaign.plan import MAX_RUNS, Campaign, file_name
+from rig.core.files import file_name
+from rig.operations.campaign.plan import MAX_RUNS, Campaign
 from rig.plan.catalogue import ideal_example_text
 from rig.plan.testfile.key_paths import flattened
 from rig.plan.testfile.reading import load_test, parse_test

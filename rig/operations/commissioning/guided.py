@@ -47,6 +47,8 @@ class Commissioning:
         """What each proof shows, by its name and in order."""
         self.proofs: dict[str, str] = {}
         """What was found, for each proof that has passed so far."""
+        self.mode: str | None = None
+        """Either "hardware" or "served", once the bench has answered."""
         self.question: Question | None = None
         self.result: dict[str, Any] | None = None
         """Once it has passed, what `rig bench commission --json` gives."""
@@ -109,10 +111,14 @@ class Commissioning:
             return self._answer
 
     def _work(self, bench: Path, test: FatigueTest | None, traffic: Path | None) -> None:
+        def attendant(operator: Any) -> _Asking:
+            self.mode = "served" if operator else "hardware"
+            return _Asking(self._ask, Simulated(operator) if operator else None)
+
         try:
             self.result = commission_bench(
                 bench,
-                lambda operator: _Asking(self._ask, Simulated(operator) if operator else None),
+                attendant,
                 test=test,
                 force=self.force,
                 proved=self.proofs.__setitem__,

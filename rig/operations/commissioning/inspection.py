@@ -74,10 +74,8 @@ def open_idle_dcpd(
 def monitors_of(frame: Frame) -> dict[str, Any]:
     monitors = frame.measure()
     return {
-        "force_N": float(monitors.force.mean()),
+        **monitors.means(),
         "force_noise_N": float(monitors.force.std()),
-        "stroke_mm": float(monitors.stroke.mean()) if len(monitors.stroke) else None,
-        "clip_gauge_mm": float(monitors.clip_gauge.mean()) if len(monitors.clip_gauge) else None,
         "lines": dict(frame.daq.read_lines()),
     }
 

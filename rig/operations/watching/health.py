@@ -1,6 +1,5 @@
 """How each part of the bench is doing, by what the run last heard from it."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,6 @@ from rig.record.run import Run
 _NAMES = {part: part.capitalize() for part in reasons.Part} | {reasons.Part.DAQ: "DAQ"}
 _ALWAYS = (reasons.Part.FRAME, reasons.Part.DAQ, reasons.Part.RECORD)
 _OF_DCPD = (reasons.Part.METER, reasons.Part.SOURCE)
-_ROWS_SEARCHED = 8
 _UNDER_WAY = (State.RUNNING, State.HOLDING, State.INTERRUPTED)
 
 
@@ -32,16 +30,6 @@ def newest_fault(run: Run) -> str | None:
         return None
     code = int(run.crack.read(-1, None, ["fault"])["fault"][0])
     return FAULT_NAMES[code] if code < len(FAULT_NAMES) else "unknown"
-
-
-def newest_stroke(run: Run) -> tuple[float, float] | None:
-    """The least and the most of the last cycle. None if the bench has no stroke wired."""
-    rows = run.cycles.read(-_ROWS_SEARCHED, None, ["step", "stroke_min_mm", "stroke_max_mm"])
-    # A ramp to the rest force has a row too, with no step.
-    cycles = [(low, high) for step, low, high in zip(*rows.values(), strict=True) if step]
-    if not cycles or not math.isfinite(sum(cycles[-1])):
-        return None
-    return float(cycles[-1][0]), float(cycles[-1][1])
 
 
 def health(

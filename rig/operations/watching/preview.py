@@ -45,13 +45,14 @@ class Preview:
 
 
 def preview(text: str, folder: Path | None, bench: Path | None, entry: int | None) -> Preview:
-    """`entry` is the [[step]] to draw, from 0; with none, the first spectrum is."""
+    """`entry` is the [[step]] to draw, from 0; with none, the one that lasts longest is."""
     test = parse_test(text, folder)
     checked = check_test(test, frame_rating(test, bench))
     programmes = test.programmes()
     chosen = [index for index in range(len(programmes)) if test.location_of(index)[1] == entry]
-    spectra = [index for index, each in enumerate(programmes) if each.spectrum is not None]
-    index = (chosen or spectra or [0])[0]
+    seconds = [each.seconds or 0.0 for each in checked.forecast.steps]
+    regular = [index for index, each in enumerate(programmes) if each.is_regular]
+    index = chosen[0] if chosen else max(regular[::-1], key=seconds.__getitem__, default=0)
     lowest = min(force for _, _, force in test.forces_asked_for())
     forces = (test.limits.min_force, lowest, checked.peak_force, test.limits.max_force)
     return Preview(

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from analysis.errors import InputError
+from rig.core.files import file_name
 from rig.operations.watching.confirmation import particulars_of
 from rig.plan.toml.document import parse_toml, read_document
 
@@ -32,7 +33,6 @@ def open_series(file: Path) -> tuple[str, dict[str, str]]:
 
 def save_series(file: Path, text: str, before: str | None, begun: Collection[str]) -> None:
     """Runs that have not `begun` are named after their IDs. A wrong queue is not saved."""
-    from rig.operations.campaign.plan import file_name
     from rig.operations.campaign.reading import parse_campaign
     from rig.plan.editing.saving import save_text
     from rig.plan.editing.series import ID, Series
@@ -48,7 +48,7 @@ def save_series(file: Path, text: str, before: str | None, begun: Collection[str
 
 
 def _varying(test: Path) -> dict[str, str]:
-    stated = {key: each for key, each in particulars_of(test).items() if key.startswith("specimen")}
+    stated = {key: each for key, each in particulars_of(test).items() if "specimen_id" not in key}
     steps = parse_toml(read_document(test, "test file"), "test file")["step"]
     if steps[-1]["type"] == "constant" and "max_force" in steps[-1]:
         stated[f"step[{len(steps)}].max_force"] = steps[-1]["max_force"]

@@ -10,6 +10,12 @@ from rig.record.run import Run
 from rig.record.tables import Table
 
 _READINGS_SEARCHED = 64
+_OF_A_CYCLE = {
+    "force_min_N": "min_N",
+    "force_max_N": "max_N",
+    "stroke_min_mm": "stroke_min_mm",
+    "stroke_max_mm": "stroke_max_mm",
+}
 
 
 def summary_at(run: Run, seconds: float) -> dict[str, Any]:
@@ -17,10 +23,9 @@ def summary_at(run: Run, seconds: float) -> dict[str, Any]:
     cycles = _rows_until(run.cycles, seconds)
     summary: dict[str, Any] = {"cycles": cycles, "test_seconds": seconds, "step": 0}
     if cycles:
-        row = run.cycles.read(cycles - 1, cycles, ["step", "min_N", "max_N"])
+        row = run.cycles.read(cycles - 1, cycles, ["step", *_OF_A_CYCLE.values()])
         summary["step"] = int(row["step"][0])
-        summary["force_min_N"] = _known(row["min_N"][0])
-        summary["force_max_N"] = _known(row["max_N"][0])
+        summary |= {key: _known(row[column][0]) for key, column in _OF_A_CYCLE.items()}
     last = _rows_until(run.crack, seconds)
     rows = run.crack.read(
         max(last - _READINGS_SEARCHED, 0), last, ["crack_length_mm", *band_columns(run)]

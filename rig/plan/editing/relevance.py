@@ -6,6 +6,7 @@ from typing import Any
 
 from rig.plan.editing.draft import Draft
 from rig.plan.editing.schema import FormField, Shape
+from rig.plan.testfile.k_steps import THRESHOLD_RATE
 from rig.plan.toml.errors import Location
 from rig.plan.toml.fields import Quantity
 from rig.plan.toml.stresses import stress_key
@@ -58,6 +59,9 @@ def arranged(
         order = {key: place for place, key in enumerate(_FIRST)} | {"until": len(_FIRST) + 1}
         fields.sort(key=lambda each: order.get(each.key, len(_FIRST)))
     usual = _USUAL.get(table, ())
+    if table == "until" and draft.get((*location[:-1], "type")) == "threshold":
+        usual, goal = ("crack_length", "rate"), f"default: {THRESHOLD_RATE}"
+        fields = [replace(each, hint=goal) if each.key == "rate" else each for each in fields]
     if table == "load":
         fields.sort(key=lambda each: (not each.is_required, each.key not in usual))
     return fields, [e for e in fields if e.is_required or e.key in given or e.key in usual]

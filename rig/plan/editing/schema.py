@@ -1,6 +1,7 @@
 """A file's schema as a form needs it: what each field holds, and how typed text becomes TOML."""
 
 import datetime
+import math
 import re
 import tomllib
 import types
@@ -142,8 +143,8 @@ def _alternatives(annotation: Any) -> Iterator[Any]:
 
 
 def _hint(info: FieldInfo, description: str) -> str:
-    quantity = quantity_of(info)
-    if isinstance(default := info.default, int | float) and not isinstance(default, bool):
+    quantity, default = quantity_of(info), info.default
+    if isinstance(default, int | float) and not isinstance(default, bool) and default < math.inf:
         unit = KINDS[quantity.kind].inside_unit if quantity else ""
         return f"default: {default:g} {unit}".strip()
     if default is True or default is False:

@@ -32,9 +32,9 @@ class ClipGaugeUncertainty(Table):
 
 class ClipGauge(Table):
     position: Literal["front-face", "load-line", "centre"] = "front-face"
-    """Where the opening is measured: "front-face", "load-line" (ct) or "centre" (mt)."""
+    """Where the opening is measured: "front-face", "load-line" of a C(T) or "centre" of an M(T)."""
     gauge_length: Distance = 0.0
-    """For mt: the full distance between the gauge's points."""
+    """For an M(T): the full distance between the gauge's points."""
     coefficients: list[Number] | None = Field(default=None, min_length=2, max_length=12)
     """Your own a/W = c0 + c1·u + ..., with u = 1/(sqrt(E·B·v/P) + 1)."""
     fit_from: Share = 0.5
@@ -52,7 +52,7 @@ class ClipGauge(Table):
     timeout: Duration = 60.0
     """With no [dcpd], the run trips after cycling this long with no good reading."""
     uncertainty: ClipGaugeUncertainty = Field(default_factory=ClipGaugeUncertainty)
-    """With no [dcpd], the parts of uncertainty_mm, such as { load = "0.1 mm" }."""
+    """With no [dcpd], the parts of the length's uncertainty, such as { load = "0.1 mm" }."""
 
     def fit_for(self, geometry: Geometry) -> ComplianceFit:
         if self.coefficients is not None:

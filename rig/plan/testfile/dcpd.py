@@ -54,7 +54,7 @@ class StatedUncertainty(Table):
     calibration: Annotated[Number, Field(ge=0, le=1)] | None = None
     """Of the growth, as a share of it. Default: 0.005, or what the calibration file says."""
     temperature: Annotated[TemperatureDifference, Field(le=1000)] | None = None
-    """How far the specimen may drift from its twin (1 K), its channel (0.3 K), or at all (3 K)."""
+    """The specimen's drift from the reference (1 K), from its channel (0.3 K), or in all (3 K)."""
     load: Annotated[Distance, Field(le=100)] = 0.01
     """For effects of the load that are not taken out, such as plasticity at an overload."""
 
@@ -65,13 +65,13 @@ class Dcpd(Table):
     ) = None
     """How voltage gives length, such as "johnson"."""
     calibration_file: str | None = None
-    """A file from `rig calibrate`, which takes the place of `calibration`."""
+    """A file from `rig calibrate`, which takes the place of the calibration."""
     current: Current
     """Through the specimen, such as "10 A"."""
     reference: Flag = True
-    """false: there is no twin, and the meter needs only one input."""
+    """Whether there is a reference specimen. With none, the meter needs only one input."""
     temperature_channel: str | None = None
-    """With no twin, the channel that gives the specimen's temperature. Default: "temperature"."""
+    """With no reference, the channel of the specimen's temperature. Default: "temperature"."""
     temperature_coefficient: Annotated[Number, Field(ge=-0.05, le=0.05)] = 0.003
     """The relative rise of resistivity for each kelvin, at 20 degC. The default is for steel."""
     probe_spacing: Length | None = None
@@ -97,7 +97,7 @@ class Dcpd(Table):
     gate_interval: Duration = 20.0
     """With a gate, the load waits above it for a reading after this long without one."""
     uncertainty: StatedUncertainty = Field(default_factory=StatedUncertainty)
-    """The parts of uncertainty_mm that you can state, such as { temperature = "2 K" }."""
+    """The parts of the length's uncertainty that you can state, such as { temperature = "2 K" }."""
 
     _file: CalibrationFile | None = None
 
@@ -113,7 +113,7 @@ class Dcpd(Table):
             self.thermometer(channels),
         )
         if stated is not None and self.reference:
-            raise refusal(key, "is only for a test with no twin. Add reference = false.")
+            raise refusal(key, "is not used with a reference specimen. Add reference = false.")
         if stated is not None and name is None:
             remedy = suggestion(stated, channels) if channels else "Add its table, with its unit."
             raise refusal(key, f"the test has no [channel.{stated}]. {remedy}")

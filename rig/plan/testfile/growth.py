@@ -34,7 +34,7 @@ class WheelerRetardation(Table):
     exponent: Annotated[Number, Field(ge=0, le=20)]
     """Wheeler's exponent, fitted to tests, such as 1.5."""
     zone_factor: ZoneFactor = PLANE_STRESS
-    """The plastic zone is (Kmax / yield)² / (zone_factor π): 2 in plane stress, 6 in strain."""
+    """The plastic zone is (Kmax / yield)² / (this factor × π): 2 in plane stress, 6 in strain."""
 
     def rule(self) -> Wheeler:
         return Wheeler(self.exponent)
@@ -48,7 +48,7 @@ class WillenborgRetardation(Table):
     max_k_threshold: Annotated[StressIntensity, Field(le=10_000)] = 0.0
     """The generalised model's threshold of Kmax, such as "2 MPa*m^0.5"."""
     zone_factor: ZoneFactor = PLANE_STRESS
-    """The plastic zone is (Kmax / yield)² / (zone_factor π): 2 in plane stress, 6 in strain."""
+    """The plastic zone is (Kmax / yield)² / (this factor × π): 2 in plane stress, 6 in strain."""
 
     def rule(self) -> Willenborg:
         return Willenborg(self.shut_off_ratio, self.max_k_threshold)
@@ -243,7 +243,7 @@ class FileGrowth(StatedLaw):
     law: Literal["file"]
     """A law that rig reduce has fitted."""
     path: str
-    """The file that --law-out wrote, such as "law.toml"."""
+    """The file to which a fitted law was saved, such as "law.toml"."""
 
     _file: LawFile
 

@@ -46,19 +46,19 @@ class FatigueTest(Table):
     material: Material
     """A [material] table, with yield_strength, modulus and toughness."""
     dcpd: Dcpd | None = None
-    """A [dcpd] table, with the potential-drop calibration and current."""
+    """Measures the crack by the potential drop, with a calibration and a current."""
     clip_gauge: ClipGauge | None = None
-    """A [clip_gauge] table, for the crack length by compliance and the opening force."""
+    """Measures the crack length by compliance, and the opening force."""
     channel: dict[str, ChannelTable] = Field(default_factory=dict, max_length=MOST_CHANNELS)
-    """A [channel.NAME] table for each further quantity that is read, such as a temperature."""
+    """One for each further quantity that is read, such as a temperature."""
     limits: Limits
     """A [limits] table, with max_force and min_force."""
     entries: list[Entry] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
     """One [[step]] table or more, which run in order."""
     report: ReportFacts = Field(default_factory=ReportFacts)
-    """A [report] table, with the specimen's mark, the environment and the like."""
+    """The specimen's mark, the environment and other facts for the report."""
     simulation: Simulation = Field(default_factory=Simulation)
-    """A [simulation] table, for the simulator alone."""
+    """Settings for the simulator alone."""
 
     _source: str = ""
     _folder: Path | None = None

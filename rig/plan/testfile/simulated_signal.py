@@ -29,7 +29,7 @@ class Closure(Table):
     contact_length: Distance = 2.0
     """How much of the crack behind its tip is shut at zero force. "0 mm" keeps the faces apart."""
     slows_growth: Flag = True
-    """False leaves the growth law as it is, so that only the signals show the closure."""
+    """Whether closure slows the crack. If not, only the signals show it."""
 
     @model_validator(mode="after")
     def _check_one_is_given(self) -> Self:

@@ -77,7 +77,7 @@ class Simulation(SimulatedSignal, SimulatedFrame):
     faults: list[Fault] = Field(default_factory=list, max_length=1000)
     """Faults to rehearse, such as [{ type = "meter-silent", at_cycle = 5000 }]."""
     channel: dict[str, SimulatedChannel] = Field(default_factory=dict)
-    """A [simulation.channel.NAME] table for each channel, with its times and values."""
+    """The course of each channel, by its times and values."""
 
     def overriding(self, settings: Settings) -> Settings:
         """A part of the reference bench, with each value that this table gives in its place."""

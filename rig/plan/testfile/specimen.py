@@ -22,7 +22,7 @@ class KSolution(Table):
     factors: Annotated[list[Number], Field(min_length=2, max_length=1000)] | None = None
     """g at each of those lengths."""
     coefficients: Annotated[list[Number], Field(min_length=1, max_length=12)] | None = None
-    """c0, c1, ... of g = c0 + c1 x + ..., where x is a/W, or 2a/W for mt."""
+    """c0, c1, ... of g = c0 + c1 x + ..., where x is a/W, or 2a/W for an M(T)."""
 
     def applied_to(self, geometry: Geometry) -> Geometry:
         with located_by_name(KSolution.model_fields):
@@ -41,15 +41,15 @@ class Specimen(Table):
     type: Literal["ct", "mt", "eset", "bend3", "bend4", "sent-pinned", "sent-clamped"]
     """The kind of specimen, such as "ct" or "bend4"."""
     width: Length
-    """W, such as "60 mm". For mt, the full width."""
+    """W, such as "60 mm". For an M(T), the full width."""
     thickness: Length
     """B, such as "20 mm"."""
     crack_length: Length
-    """The crack's known length at the start, such as "15 mm". For mt, the half length."""
+    """The crack's known length at the start, such as "15 mm". For an M(T), the half length."""
     net_thickness: Length | None = None
     """Between the roots of side grooves, such as "16 mm"."""
     outer_span: Length | None = None
-    """Between a bend bar's support rollers, such as "300 mm". For bend3, four widths."""
+    """Between the support rollers, such as "300 mm". In three-point bending, four widths."""
     inner_span: Length | None = None
     """Between the loading rollers in four-point bending, such as "200 mm"."""
     k_formula: Literal["brown-srawley", "wide-range"] | None = None

@@ -115,7 +115,7 @@ class ScriptStep(CyclicStep):
     type: Literal["script"]
     """Cycles from your own Python, within the bounds that are stated here."""
     name: str = Field(min_length=1, max_length=100)
-    """The key of the function in `scripts`, such as "staircase"."""
+    """The name under which the script gives its function, such as "staircase"."""
     min_force: Force
     """The lowest valley that the script may ask for, such as "1 kN"."""
     max_force: PositiveForce
@@ -177,7 +177,7 @@ class RampStep(StaticStep):
     waveform: Waveform = "sine"
     """The shape of the move: half a sine wave, or with "triangle" a straight line."""
     fracture: Flag = False
-    """true: the specimen's fracture finishes the test, where otherwise it is a trip."""
+    """Whether the specimen's fracture finishes the test, where otherwise it is a trip."""
 
     @property
     def until(self) -> Until:

@@ -38,7 +38,7 @@ class Until(Table):
     rate: Annotated[float, Quantity("growth_rate", "mm/cycle"), Field(ge=1e-12)] | None = None
     """Ends when the growth rate has fallen or risen to this, such as "1e-7 mm/cycle"."""
     fracture: Flag = False
-    """true: the specimen's fracture finishes the test, where otherwise it is a trip."""
+    """Whether the specimen's fracture finishes the test, where otherwise it is a trip."""
 
     @property
     def crack_ends(self) -> list[str]:

@@ -20,7 +20,7 @@ _IN_NAME = re.compile(rf"(?<=_)({'|'.join(_UNITS)})(?=$|_per_)")
 
 
 def in_units(sheet: Sheet, units: Units) -> Sheet:
-    if units != US:
+    if not units.is_inch_pound:
         return sheet
     names = [_IN_NAME.sub(lambda unit: _UNITS[unit[0]][0], name) for name in sheet.names]
     chunks = (

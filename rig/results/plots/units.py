@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from rig.core.units import US, Units
+from rig.core.units import SI, Units
 
 
 def show_in(figure: Figure, units: Units) -> None:
-    if units != US:
+    if units == SI:
         return
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
         label, factor = units.label(axis.get_label_text())

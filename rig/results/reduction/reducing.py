@@ -1,13 +1,13 @@
 """Reduces runs and files, alone or together, and fits what they support."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Flags
+from analysis.arrays import Flags, Floats
 from analysis.crack.fits import ParisFit, Threshold
 from analysis.errors import InputError
 from rig.core.text import once_each
@@ -54,13 +54,22 @@ def reduce_run(
 
 
 def reduce_together(
-    runs: Sequence[Run], others: Sequence[SpecimenRates] = (), settings: Asked = None
+    runs: Sequence[Run],
+    others: Sequence[SpecimenRates] = (),
+    settings: Asked = None,
+    leave_out: Mapping[int, Sequence[tuple[float, float]]] | None = None,
 ) -> Reduction:
-    """Fits for each group and each specimen. `others` come from `file_rates`."""
+    """Fits for each group and each specimen. `others` come from `file_rates`.
+
+    `leave_out` replaces that setting for single specimens, by their places from 0.
+    """
     if not (runs or others):
         raise InputError("There is nothing to reduce. Give a run or a file.")
-    own = [settings_for(run, settings) for run in runs]
-    others = [replace(each, settings=settings_for(None, settings)) for each in others]
+    every = [settings_for(run, settings) for run in (*runs, *[None] * len(others))]
+    for place, spans in (leave_out or {}).items():
+        every[place] = replace(every[place], leave_out=spans)
+    own = every[: len(runs)]
+    others = [replace(each, settings=every[len(runs) + n]) for n, each in enumerate(others)]
     stated = next((each.exponent for each in own if each.exponent), None)
 
     def reduced(exponent: float) -> Reduction:
@@ -117,12 +126,19 @@ def _fitted(specimens: Sequence[SpecimenRates], exponent: float) -> Reduction:
     )
 
 
+def cycles_or_rows(points: Points) -> Floats:
+    """What names one specimen's points in `leave_out`. A file of rates may have no cycles."""
+    cycles = points["cycle"]
+    is_uncounted = np.isnan(cycles).all()
+    return np.arange(1.0, len(points) + 1) if is_uncounted else np.nan_to_num(cycles, nan=np.inf)
+
+
 def _marked(specimen: SpecimenRates) -> Points:
     """With what its settings leave out, and what lies in their range to fit."""
     points, settings = specimen.points.copy(), specimen.settings
     lowest, highest = settings.fit_range or (0.0, np.inf)
     points["in_fit"] = (points[_DELTA_K] >= lowest) & (points[_DELTA_K] <= highest)
-    cycles = np.nan_to_num(points["cycle"], nan=np.inf)
+    cycles = cycles_or_rows(points)
     for first, last in settings.leave_out if len(points) else ():
         points["left_out"] |= (cycles >= first) & (cycles <= last)
         if first == last:

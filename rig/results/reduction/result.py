@@ -40,7 +40,10 @@ class Settings:
     span_overloads: bool = False
     """Take a step's overloads, underloads and marker bands as one spectrum."""
     leave_out: Sequence[tuple[float, float]] = ()
-    """Spans of cycles whose rates are not fitted. One of no length means the nearest rate."""
+    """Spans of cycles whose rates are not fitted. One of no length means the nearest rate.
+
+    Rates that have no cycles are counted from 1.
+    """
 
     def __post_init__(self) -> None:
         # As tuples of plain numbers, be they from an array or from a record.

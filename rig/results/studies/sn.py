@@ -62,7 +62,7 @@ def open_lives(
 
 def in_units(data: SnData, units: str | Units) -> tuple[SnData, float]:
     """In ksi for inch-pound units, and otherwise as the file has them. Also gives the factor."""
-    if units_named(units) != US or not (to_mpa := factor_if_any(data.unit, "stress")):
+    if not units_named(units).is_inch_pound or not (to_mpa := factor_if_any(data.unit, "stress")):
         return data, 1.0
     factor = to_mpa / US.stress.size
 

@@ -5,19 +5,20 @@ import sys
 
 import pytest
 
-from rig.core.units import SI, US, as_written
+from rig.core.units import SI, US, as_written, units_named
 from tests.rig.record.examples import FINISHED, cycles, write_record
 
 
 @pytest.mark.parametrize(
     ("text", "converted"),
     [
-        ("Baseline at 25.400 mm, under 4448 N.", "Baseline at 1.0000 in, under 999.95 lbf."),
+        ("Baseline at 25.400 mm, under 4448 N.", "Baseline at 1.0000 in, under 1,000 lbf."),
         ("from -8.896 to 44.48 kN", "from -2.000 to 10.00 kip"),
-        ("a 12.700 ±0.254 mm", "a 0.50000 ±0.0100 in"),
+        ("a 12.700 ±0.254 mm", "a 0.5000 ±0.0100 in"),
+        ("above 13344.7 N", "above 3,000.0 lbf"),
         ("from step 3 to 127 mm", "from step 3 to 5 in"),
         ("10.99 MPa·m^0.5 at 2.54e-07 mm/cycle", "10.00 ksi√in at 1.00e-08 in/cycle"),
-        ("689.5 MPa, -0.08 /mm, 1,000 kN/s", "100.0 ksi, -2.03 /in, 224.81 kip/s"),
+        ("689.5 MPa, -0.08 /mm, 1,000 kN/s", "100.0 ksi, -2.03 /in, 224.8 kip/s"),
         ('such as "15 mm", log10 N, 3 Newtons, 2 kgf/mm^1.5', None),
         ("Bar 20 mm thick: 25.4 mm", "Bar 20 mm thick: 1.00 in"),
     ],
@@ -26,6 +27,18 @@ def test_quantities_in_words(text, converted):
     as_written("Bar 20 mm thick")
     assert US.words(text) == (converted or text)
     assert SI.words(text) == text
+
+
+@pytest.mark.parametrize(
+    ("name", "converted"),
+    [
+        ("N", "9,807 N or 98 N at 20 mm, 31.01 MPa√m"),
+        ("tonf", "1.000 tonf or 9.993 kgf at 20 mm, 100.0 kgf/mm^1.5"),
+        ("lbf", "2,205 lbf or 22.03 lbf at 0.7874 in, 28.22 ksi√in"),
+    ],
+)
+def test_every_system_of_the_window_reaches_words(name, converted):
+    assert units_named(name).words("9.807 kN or 98 N at 20 mm, 31.01 MPa√m") == converted
 
 
 def test_a_table_is_converted_by_its_headings():

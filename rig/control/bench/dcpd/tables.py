@@ -68,7 +68,8 @@ class DcpdTables(Table):
         if test.dcpd.reference and not self.can_read_a_twin:
             raise InputError(
                 f"reference_meter: missing, and the {self.meter.model} has one input. Add the "
-                "table to the bench file. If there is no twin, add reference = false to [dcpd]."
+                "table to the bench file. With no reference specimen, add reference = false to "
+                "[dcpd]."
             )
         for table in filter(None, (self.meter, self.reference_meter)):
             if problem := table.nplc_problem(test.dcpd.nplc):

@@ -51,7 +51,7 @@ class RangeLoad(AnyLoad):
     mean_force: Force | None = None
     """The middle of every cycle, in place of base_force."""
     repeat: Flag = True
-    """true repeats one block; false draws a new one each time."""
+    """Whether one block is repeated. If not, a new one is drawn each time."""
 
     @abstractmethod
     def source(self) -> RangeSource: ...

@@ -124,7 +124,7 @@ class FileLoad(_ListedLoad):
     headings: list[str] = Field(default_factory=list)
     """What columns hold, where the file does not say, as ["1=max", "2=min", "3=count"]."""
     wrapped: Flag = False
-    """true reads the numbers along each line, as one history."""
+    """Whether the numbers run along each line, as one history."""
 
     @model_validator(mode="after")
     def _read(self) -> Self:

@@ -57,13 +57,13 @@ class BlocksLoad(HistoryLoad):
     type: Literal["blocks"]
     """A block programme: so many cycles at each of several levels."""
     levels: list[CountedLevel] = Field(min_length=1, max_length=_MOST_LEVELS)
-    """Such as [{ max_force = "50 kN", ratio = 0.1, cycles = 1000 }, ...]."""
+    """Those of a block, such as [{ max_force = "50 kN", ratio = 0.1, cycles = 1000 }, ...]."""
     order: Order = "listed"
     """listed, lo-hi, hi-lo, lo-hi-lo, shuffled (by level) or random (by cycle)."""
     seed: Seed = 0
     """The same seed gives the same order."""
     repeat: Flag = True
-    """true repeats one order; false draws a new one for each block."""
+    """Whether one order is repeated. If not, a new one is drawn for each block."""
 
     @property
     def repeats(self) -> bool:
@@ -102,7 +102,7 @@ class Segment(Table):
     name: str = Field(default="", max_length=1000)
     """Such as "climb"."""
     levels: list[OccurringLevel] = Field(min_length=1, max_length=_MOST_LEVELS)
-    """Such as [{ min_force = "20 kN", max_force = "60 kN", per_flight = 0.3 }, ...]."""
+    """Its cycles, such as [{ min_force = "20 kN", max_force = "60 kN", per_flight = 0.3 }]."""
 
 
 class FlightsLoad(HistoryLoad):

@@ -90,7 +90,7 @@ class GaussianLoad(HistoryLoad):
     seed: Seed = 0
     """The same seed gives the same cycles."""
     repeat: Flag = True
-    """true repeats one block; false draws a new one each time."""
+    """Whether one block is repeated. If not, a new one is drawn each time."""
 
     @property
     def repeats(self) -> bool:
