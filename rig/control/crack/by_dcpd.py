@@ -80,9 +80,12 @@ class ByDcpd(CrackSensing):
         super().begin_step()
         test, number = self._host.test, self._checkpoint.step
         self._watch.begin_step(self._now())
-        self.set_gate()
-        self._final_length = None if self._gate.force else _blind_until(test, number)
         self._can_wait = not test.programmes()[number - 1].is_static
+        before = self._gate.force
+        self.set_gate()
+        if not self._can_wait:
+            self._gate.raise_to(before)  # The faces part where the cycles before made them.
+        self._final_length = None if self._gate.force else _blind_until(test, number)
 
     def next_reading_due(self) -> float:
         if not self._is_reading:

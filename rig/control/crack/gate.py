@@ -40,6 +40,10 @@ class Gate:
         if self.has_read_short and highest > self.force:
             self.force, self.dwell_force = highest, forces.highest
 
+    def raise_to(self, force: float | None) -> None:
+        if self.force is not None and force is not None:
+            self.force = max(self.force, force)
+
     def give_up(self) -> None:
         self.is_out_of_reach, self.force = True, None
 

@@ -52,9 +52,18 @@ def governed(wanted: Floats, ceiling: float, progress: Progress) -> Floats:
     memory, allowed = progress.memory, min(float(wanted[0]), ceiling)
     if "peak" in memory:
         is_new = progress.crack_is_fresh and progress.readings != memory["readings"]
-        allowed = min(allowed, memory["peak"] * (1 + LARGEST_RISE * is_new))
+        allowed = min(allowed, _last_peak(progress) * (1 + LARGEST_RISE * is_new))
     elif progress.readings and not progress.crack_is_fresh:
         # The step's first force must wait for a reading, too.
         return np.minimum(wanted, min(allowed, max(progress.force, _WAITING_SHARE * allowed)))
+    peaks = np.minimum(wanted, allowed)
     memory["peak"], memory["readings"] = allowed, progress.readings
-    return np.minimum(wanted, allowed)
+    memory["fall"] = [progress.cycles, progress.cycles + len(peaks) - 1, float(peaks[-1])]
+    return peaks
+
+
+def _last_peak(progress: Progress) -> float:
+    """The peaks that were last planned may have fallen, and not all need have been applied."""
+    peak = progress.memory["peak"]
+    first, last, lowest = progress.memory.get("fall", (0, 0, peak))
+    return float(np.interp(progress.cycles - 1, (first, last), (peak, lowest)))

@@ -29,7 +29,7 @@ def gauged(step, specimen=None, gauge=None, dcpd=None, **simulation):
         },
         "clip_gauge": gauge or {},
         "limits": {"max_force": "48 kN", "min_force": "-5 kN"},
-        "step": [step],
+        "step": step if isinstance(step, list) else [step],
         "simulation": {"frame": "50kN", **simulation},
     }
     return parse_test(tomlkit.dumps(document))
@@ -95,6 +95,15 @@ def test_with_no_gate_stated_the_load_waits_where_the_faces_are_apart(tmp_path):
     assert (run.status, len(errors) >= 4) == ("finished", True)
     assert abs(errors).max() < 0.02
     assert any("faces touch" in text for text in messages(run, "warning"))
+
+
+def test_faces_that_touch_in_a_low_dwell_or_at_the_end_do_not_trip(tmp_path):
+    cycles = constant("12 kN", 0.1, cycles=400)
+    steps = [cycles, {"type": "dwell", "force": "1.5 kN", "time": "150 s"}, cycles]
+    steps.append({"type": "ramp", "force": "1.5 kN", "time": "5 s"})
+    run, truth = run_with_truth(gauged(steps, closure={"opening_force": "6 kN"}), tmp_path)
+    assert (run.status, messages(run, "fault")) == ("finished", [])
+    assert abs(crack_errors(run, truth)[0]).max() < 0.02
 
 
 def test_a_smooth_specimen_breaks_on_its_sn_line_or_runs_out(tmp_path):

@@ -72,6 +72,18 @@ def test_a_spectrum_keeps_its_proportions_and_its_largest_peak_has_the_k():
     assert cycles.peak / cycles.valley == pytest.approx(block.peak)
 
 
+@pytest.mark.parametrize("at_a_time", [1, 7, 100])
+def test_a_rise_counts_from_the_last_peak_however_the_cycles_were_handed_out(at_a_time):
+    programme, progress = programme_of(10, gradient="-0.08 /mm"), begun()
+    read(progress, 15)
+    progress.rate = 0.005
+    while progress.cycles < 70:
+        last = programme.cycles(progress, at_a_time).peak[min(at_a_time, 70) - 1]
+        progress.cycles += min(at_a_time, 70)
+    progress.cycles_at_reading = progress.cycles
+    assert peak_after_reading(programme, progress, 15) == pytest.approx(1.01 * last, rel=1e-3)
+
+
 def test_a_crack_that_is_believed_2_mm_short_does_not_raise_the_force():
     programme, progress = programme_of(gradient="-0.08 /mm"), begun()
     before = peak_after_reading(programme, progress, 20)
