@@ -5,7 +5,7 @@ import threading
 import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtTest import QTest
-from PyQt5.QtWidgets import QApplication, QCheckBox, QMessageBox
+from PyQt5.QtWidgets import QApplication, QCheckBox, QDialog
 
 import rig
 from gui.widgets.background import Lane
@@ -46,7 +46,7 @@ def test_stop_works_and_is_in_view_whatever_is_open(watching):
     hands.wait(lambda: len(puppet.commands) == 2, 10)
     window.header.units.hidePopup()
 
-    modal = QMessageBox(window)
+    modal = QDialog(window)
     modal.open()
     QTest.keyClick(modal, Qt.Key_F12)
     hands.wait(lambda: puppet.commands == ["stop"] * 3, 10)
