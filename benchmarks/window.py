@@ -92,7 +92,16 @@ def write(path, total, overload, peak):
     writer.close()
 
 
+def forget(path):
+    """As on the morning after: none of the record is in memory."""
+    if hasattr(os, "posix_fadvise"):
+        with path.open("rb") as file:
+            os.fsync(file.fileno())
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def opening(hands, path):
+    forget(path)
     panel, stalls = hands.window.results.panel, Stalls()
     wall, cpu = time.perf_counter(), time.process_time()
 

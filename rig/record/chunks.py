@@ -69,6 +69,17 @@ def select_chunks(
     )
 
 
+def select_extremes(
+    database: sqlite3.Connection, side: str, stream: str, name: str, start: int, stop: int
+) -> sqlite3.Cursor:
+    """As `select_chunks`, for "low" or "high". An index of them spares a visit to every chunk."""
+    return database.execute(
+        f"SELECT first_row, row_count, {side} FROM chunk WHERE stream = ? AND name = ?"
+        " AND first_row > ? AND first_row < ? AND first_row + row_count > ? ORDER BY first_row",
+        (stream, name, start - CHUNK_ROWS, stop, start),
+    )
+
+
 def read_column(
     database: sqlite3.Connection, stream: str, name: str, kind: np.dtype[Any], start: int, stop: int
 ) -> Column:

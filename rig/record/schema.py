@@ -36,6 +36,8 @@ CREATE TABLE chunk (
     data BLOB NOT NULL,
     PRIMARY KEY (stream, name, first_row)
 );
+CREATE INDEX extremes ON chunk (stream, name, first_row, row_count, low, high)
+    WHERE name = 'min_N' OR name = 'max_N' OR name = 'cycle' OR name = 'crack_length_mm';
 """
 
 

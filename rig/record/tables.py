@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats, Ints
-from rig.record.chunks import Column, Rows, read_column, select_chunks
+from rig.record.chunks import Column, Rows, read_column, select_extremes
 from rig.record.frames import data_frame
 from rig.record.schema import CHUNK_ROWS, CYCLES
 
@@ -146,7 +146,7 @@ class StreamTable(Table):
         stored_stop = min(stop, self._stored)
         if stored_stop - start <= _MOST_ROWS_UNPACKED:
             return np.arange(start, stop + 1), self._column(database, name, start, stop)
-        found = select_chunks(database, side, self._stream, name, start, stored_stop).fetchall()
+        found = select_extremes(database, side, self._stream, name, start, stored_stop).fetchall()
         firsts, counts, extremes = np.array(found, float).T
         if np.any(firsts[:-1] + counts[:-1] != firsts[1:]):
             raise ValueError(f"some chunks of {name} are missing")

@@ -127,8 +127,17 @@ def _shedding(tested: Tested, units: Units) -> Verdict:
     # At a constant Kmax the plastic zone does not shrink, and the limit does not apply.
     traits = [step.traits for step in tested.test.steps]
     steepest = min((each.gradient for each in traits if not each.holds_max_k), default=0.0)
-    words = quantity_words(steepest, "gradient", units) if steepest < 0 else "no shedding"
-    return words, steepest >= STEEPEST_GRADIENT * (1 + 1e-9)
+    if steepest < 0:
+        is_gentle = steepest >= STEEPEST_GRADIENT * (1 + 1e-9)
+        return quantity_words(steepest, "gradient", units), is_gentle
+    exempt = {
+        "at a constant Kmax": any(each.gradient < 0 for each in traits),
+        "in the precrack": any(
+            each.precrack and each.precrack.initial_max_k > each.precrack.max_k for each in traits
+        ),
+    }
+    where = " and ".join(words for words, is_so in exempt.items() if is_so)
+    return f"only {where}" if where else "no shedding", True
 
 
 def _spacing(tested: Tested, units: Units) -> Verdict:

@@ -92,12 +92,13 @@ def test_an_index_that_points_at_another_column_is_noticed(tmp_path):
     path = write_record(tmp_path / "run.rig", {"cycles": cycles(50)})
     data = bytearray(path.read_bytes())
     # An entry of the index ends in the number of its row.
-    low, high = (data.rindex(b"cycles" + name) + 11 for name in (b"min_N", b"max_N"))
+    names = (b"cyclestarget_min_N", b"cyclestarget_max_N")
+    low, high = (data.rindex(name) + len(name) for name in names)
     assert data[high] == data[low] + 1
     data[high] = data[low]
     path.write_bytes(data)
     with pytest.raises(rig.InputError, match="damaged"):
-        rig.open_run(path).cycles["max_N"]
+        rig.open_run(path).cycles["target_max_N"]
 
 
 def contents(path):
