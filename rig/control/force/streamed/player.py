@@ -173,8 +173,7 @@ class StreamPlayer:
         return self.rate / (2 * slowest) if slowest else None
 
     def fill(self, until: int, durable: int) -> bool:
-        if (count := until - self.guard.history.queued) <= 0:
-            return True
+        count = max(until - self.guard.history.queued, 0)
         command, queue = np.empty(count), self._queue
         if done := self._render(durable, command):
             self.guard.send(command[:done])
@@ -266,6 +265,7 @@ class StreamPlayer:
         table = self._table(begun, confirmed=is_sound)
         is_seen = table["time_s"] < self.time - _PEAK_IS_SEEN / self.rate
         table["confirmed"] &= is_seen & np.isfinite(table["max_N"])
+        begun["latency"] = 0  # They are over, and must not be eased off.
         dropped = queue.rows[queue.measured + count : queue.marked]
         self.cycles_queued -= int(np.count_nonzero(dropped["step"] != MOVE))
         queue.measured = queue.marked = queue.started = queue.planned = queue.measured + count

@@ -24,6 +24,7 @@ _SETTLING_S = 1.5
 _NOVEL = 1.15
 _BRISK_S = 0.6
 _HASTY_CORNERS = 8.0
+_COASTS_BELOW_S, _EASED_BY = 0.25, 0.04  # the time of a rise, and a share of it in force
 NO_CORNER = 2**40
 """A swing with corners this long is all curve."""
 
@@ -165,6 +166,24 @@ def _sharpness(samples: int, row: Any) -> int:
 
 
 @compiled
+def _would_coast(row: Any, plan: Any) -> bool:
+    """Whether the frame would pass this row's peak, were the command simply to stay there."""
+    is_compensated = row["step"] > 0 and row["latency"] > 0
+    is_whole = row["dwell"] == 0 and row["length"] == row["fall"] + row["rise"]
+    return bool(is_compensated and is_whole and row["rise"] < _COASTS_BELOW_S * plan["rate"])
+
+
+@compiled
+def _ease_off(row: Any, plan: Any) -> None:
+    """Where the cycling stops, begin the fall that would have followed."""
+    row["dwell"] = max(int(_sharpness(row["rise"], row) * math.sqrt(_EASED_BY) + 0.5), 2)
+    row["length"] += row["dwell"]
+    row["level"] = plan["level"] = row["high"] - _EASED_BY * (row["high"] - row["low"])
+    row["teaches"][PEAK] = False
+    plan["unrendered"] += row["dwell"]
+
+
+@compiled
 def _aim(
     rows: Rows, index: int, planned: int, plan: Any, inverse: Any, model: Any, points: Floats
 ) -> None:
@@ -178,15 +197,12 @@ def _aim(
         fall, rise = _sharpness(row["falling"], row), _sharpness(row["rise"], row)
         waits = row["fall"] > row["falling"]
         onward = rising = (peak - valley) * model["usual_samples"] / rise
-        # Where the cycling stops, the force has the time to reach whatever it is aimed at.
-        stops = (
-            rows[index + 1]["step"] <= 0
-            if index + 1 < planned
-            else row["length"] < plan["rate"] / 2
-        )
+        goes_on = index + 1 < planned and rows[index + 1]["step"] > 0
+        # Where slow cycling stops, the force has the time to reach whatever it is aimed at.
+        stops = index + 1 < planned and not goes_on and not _would_coast(row, plan)
         if row["dwell"] or stops:
             onward = 0.0
-        elif index + 1 < planned:
+        elif goes_on:
             after = rows[index + 1]
             onward = (peak - after["valley"]) * model["usual_samples"]
             onward /= _sharpness(after["falling"], after)
@@ -278,9 +294,14 @@ def render(
     """
     plan, reference, mask = plans[0], rings[REFERENCE], rings.shape[1] - 1
     done = 0
-    while done < len(command):
+    while True:
         row = rows[max(started - 1, 0)]
         offset = first + done - row["start"]
+        is_last = started > 0 and (started == planned or rows[started]["step"] <= 0)
+        if is_last and offset == row["length"] and _would_coast(row, plan):
+            _ease_off(row, plan)
+        if done == len(command):
+            break
         if started == 0 or offset >= row["length"]:
             if started == planned or rows[started]["ticket"] > durable:
                 break

@@ -43,7 +43,7 @@ def test_faults_are_named_with_no_twin_to_compare(fault, tmp_path):
 @pytest.mark.parametrize(
     ("dcpd", "unit", "message"),
     [
-        ({"temperature_channel": "oven"}, "degC", "only for a test with no twin"),
+        ({"temperature_channel": "oven"}, "degC", "not used with a reference"),
         ({"temperature_channel": "ovn", "reference": False}, "degC", r"no \[channel.ovn\].*oven"),
         ({"temperature_channel": "oven", "reference": False}, "%", "is no temperature"),
     ],

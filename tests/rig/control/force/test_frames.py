@@ -8,6 +8,7 @@ import rig
 from rig.plan.testfile.reading import parse_test
 from tests.kit.cases import HIDDEN_LAW, constant
 from tests.kit.frames import CAPACITY, frame_test, installed, load_step, true_samples
+from tests.kit.k_cases import k_test
 from tests.kit.plants import PublishedPlant, flow_plant
 from tests.kit.truth import force_accuracy, run_with_truth, time_added, worst_overshoot
 from tests.rig.control.engine.driving import messages
@@ -18,6 +19,14 @@ def finished(test, folder):
     assert run.status == "finished", run.message
     assert worst_overshoot(run, truth, CAPACITY[test.simulation.frame]) <= 1
     return run, truth
+
+
+@pytest.mark.parametrize("until", [{"crack_length": "27 mm"}, {"cycles": 35_000}])
+def test_the_last_cycle_of_a_softened_specimen_is_like_the_others(until, tmp_path):
+    test = k_test(constant("16 kN", 0.1, "25 Hz", **until), condition="new")
+    run, truth = run_with_truth(test, tmp_path)
+    last = np.flatnonzero(run.cycles["step"])[-1]
+    assert truth["max_N"][last] == pytest.approx(16_000, rel=0.005)
 
 
 @pytest.mark.parametrize(
