@@ -213,7 +213,7 @@ class Tour(Hands):
             self.wait(lambda: not self.window.bench.meters.is_watching)
             self.click("Begin commissioning")
             for _ in range(3):
-                self.click("Yes, done")
+                self.click("Yes, ")
             self.wait(lambda: self.button("Yes, done"))
             self.shoot("commissioning")
             self.press(Qt.Key_F12)

@@ -75,7 +75,7 @@ class ColumnsSheet(Sheet):
         self.lengths = Choice(_LENGTHS)
         self.lengths.setCurrentIndex(list(_LENGTHS.values()).index(before.lengths))
         self.lines = {
-            key: QuantityLine(kind, before.typed.get(key, ""), "as the file says")
+            key: QuantityLine(kind, before.typed.get(key, ""), "if the file lacks it")
             for key, kind in _TYPED.items()
         }
         self._form = form(

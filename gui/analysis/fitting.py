@@ -48,10 +48,16 @@ class FitPlot(Plot):
         points = found.rates.points[found.rates.points[_RATE] > 0]
         is_out, is_in = points["left_out"], points["in_fit"]
         self._units, self._points = units, {}
-        is_few = len(found.names) <= len(_COLOURS) * len(_SHAPES) // 2
-        for place, name in enumerate(found.names if is_few else ["Fitted"]):
+        column, names = "specimen", found.names
+        if len(names) > len(_COLOURS) * len(_SHAPES) // 2:
+            groups = range(1, points["group"].max(initial=0) + 2)
+            column, names = (
+                "group",
+                [f"Group {each}" if each == 1 else str(each) for each in groups],
+            )
+        for place, name in enumerate(names):
             style = Style(name, _COLOURS[place % len(_COLOURS)], _SHAPES[place % len(_SHAPES)])
-            self._points[style] = points[is_in & ((points["specimen"] == place) | (not is_few))]
+            self._points[style] = points[is_in & (points[column] == place)]
         self._points[Style("Not fitted", theme.FAINT, "o")] = points[~is_in & ~is_out]
         self._points[Style("Left out", theme.RED, "x")] = points[is_out]
         drawings.begin_rates(self, units)

@@ -106,6 +106,9 @@ class AnalysisPage(QWidget):
 
         self._desk.files.do(partial(is_record, path), take)
 
+    def show_lives(self, table: Path) -> None:
+        self._studies.sn_curve(table, {})
+
     @property
     def _runs(self) -> list[Path]:
         return [path for path, meaning in self.sources.items() if meaning is None]

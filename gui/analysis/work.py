@@ -121,7 +121,7 @@ def calibration(runs: Sequence[Path], units: Units, out: Path | None = None) -> 
     if out is not None:
         found.save(out, inputs=runs)
     figures = found.summary()
-    facts = [
+    facts: Facts = [
         *filter(None, [found.notice]),
         ("Lengths", str(len(found.points))),
         ("Scatter before", units.length.format(figures["rms_before_mm"], ".2g") + " rms"),
@@ -182,6 +182,11 @@ def _reduction(asked: Asked) -> "Reduction":
         for each in file_rates(path, _setup(meaning), settings_for(None, settings))
     ]
     runs = [open_run(path) for path, meaning in sources.items() if meaning is None]
+    if runs and not any(each.test.is_cracked for each in runs):
+        raise InputError(
+            "Smooth specimens have no growth rates. The job report gives their lives, and Analyse "
+            "on the Queue page gives their S-N curve."
+        )
     reduction = reduce_together(runs, others, settings, asked.leave_out)
     reduction.warnings.extend(repeats)
     if not len(reduction.points):

@@ -154,7 +154,7 @@ class CommissioningPane(QWidget):
         sign = "▲" if is_over else "►"
         self.steps.setText(
             "\n\n".join(
-                f"✓ {capitalised(plain(proofs[name]))}"
+                f"✓ {capitalised(plain(what))}. {capitalised(plain(proofs[name]))}"
                 if name in proofs
                 else f"{sign if name == present else '○'} {capitalised(plain(what))}"
                 for name, what in work.steps.items()
@@ -163,6 +163,8 @@ class CommissioningPane(QWidget):
         if (asked := work.question) is not self._asked:
             self._asked, self._asked_at = asked, time.monotonic()
             self.problem.clear()
+            if self.isVisible():
+                self.setFocus()  # Or a hidden field would hand the keys to "Call it off".
             for line in self.readings.values():
                 line.clear()
         shows = (
@@ -188,7 +190,8 @@ class CommissioningPane(QWidget):
         self.begin.setEnabled(self._desk.bench is not None and not self._lane.is_busy)
         is_ready = asked is not None and time.monotonic() - self._asked_at > dialogs.DEAF_MS / 1000
         self.yes.setEnabled(is_ready)
-        self.yes.setText("Take this reading" if asked and asked.quantity else "Yes, done")
+        words = "Yes, go ahead" if asked and asked.action == "confirm" else "Yes, done"
+        self.yes.setText("Take this reading" if asked and asked.quantity else words)
         self.no.setEnabled(is_ready and asked is not None and asked.quantity is None)
         for kind, line in self.readings.items():
             is_wanted = asked is not None and asked.quantity == kind

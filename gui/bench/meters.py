@@ -35,6 +35,8 @@ class Meters(QWidget):
         self.readouts: dict[str, Readout] = {}
         self.badge, self.message = ModeBadge(), label(_ABOUT, "muted", wrap=True)
         self.current = QCheckBox("Switch the measuring current on")
+        self.current.clicked.connect(self._switch_current)
+        self._begins_again = False
         self.begin = button("Watch the signals", self._begin, "primary")
         self.end = button("Stop watching", self.call_off)
         self._grid = QGridLayout()
@@ -51,6 +53,7 @@ class Meters(QWidget):
         return not self._ended.is_set()
 
     def call_off(self) -> None:
+        self._begins_again = False
         self._ending.set()
 
     def wait(self) -> None:
@@ -80,12 +83,17 @@ class Meters(QWidget):
                 self._seen = None
                 self._ended.set()
 
-        self._failure = ""
+        self._failure, self._begins_again = "", False
         self._ending.clear()
         self._ended.clear()
-        self._watching.do(watch, lambda _: self._display())
+        self._watching.do(watch, lambda _: self._begin() if self._begins_again else self._display())
         self._ticking.start(round(1000 * _LOOK_EVERY_S))
         self._display()
+
+    def _switch_current(self) -> None:
+        if self.is_watching and not self._ending.is_set():
+            self._begins_again = True
+            self._ending.set()
 
     def _fail(self, error: BaseException) -> None:
         self._failure = wording(error)
@@ -97,7 +105,6 @@ class Meters(QWidget):
         is_watching, seen = self.is_watching, self._seen
         self.begin.setEnabled(not is_watching and self._desk.bench is not None)
         self.end.setEnabled(is_watching and not self._ending.is_set())
-        self.current.setEnabled(not is_watching)
         self.badge.set_mode(seen[1]["mode"] if seen else None)
         if not is_watching:
             self._ticking.stop()

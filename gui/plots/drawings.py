@@ -40,7 +40,7 @@ def draw_crack(
     plot.band(Style("± 2σ", "#2f6fb0", "band"), view.traces["band"], size)
     plot.series(MEASURED, length.centre, length.middle / size)
     seen = np.array([(e.cycle, e.length) for e in landmarks if e.length], float).reshape(-1, 2)
-    plot.series(Style("Optical", theme.GREEN, "d"), seen[:, 0], seen[:, 1] / size)
+    plot.series(Style("Optical", theme.GREEN, "d", is_listed=False), seen[:, 0], seen[:, 1] / size)
     if expectation is not None and stretch is None:
         cycles, lengths = expectation.first_curve
         plot.series(EXPECTED, cycles, lengths / size)

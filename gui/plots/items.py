@@ -185,7 +185,7 @@ class Mark(NamedTuple):
 
 
 class Marks(pg.GraphicsObject):  # type: ignore[misc]
-    """Upright lines, each under its sign. Where they crowd, the first stands for the others."""
+    """Upright lines, each under its sign. Where they crowd, the last stands for the others."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -211,12 +211,15 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
         area = place.mapRect(self.boundingRect())
         painter.resetTransform()
         painter.setFont(self._font)
-        last_line, free_from = -math.inf, -math.inf
-        for mark in self.shown:
-            x, colour = place.m11() * mark.x + place.dx(), QColor(mark.colour)
-            is_crowded = x - last_line < 4 and mark.colour != theme.RED
-            if is_crowded or not area.left() <= x <= area.right():
-                continue
+        apart: list[tuple[float, Mark]] = []
+        for mark in self.shown[::-1]:
+            x = place.m11() * mark.x + place.dx()
+            is_crowded = apart and apart[-1][0] - x < 4 and mark.colour != theme.RED
+            if not is_crowded and area.left() <= x <= area.right():
+                apart.append((x, mark))
+        free_from = -math.inf
+        for x, mark in apart[::-1]:
+            colour = QColor(mark.colour)
             if x >= free_from:
                 width = painter.fontMetrics().horizontalAdvance(mark.sign)
                 painter.setPen(colour)
@@ -226,4 +229,3 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
                 free_from = x + width + 6
             colour.setAlpha(130)
             painter.fillRect(QRectF(round(x), area.top(), 1, area.height()), colour)
-            last_line = x

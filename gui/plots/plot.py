@@ -23,7 +23,7 @@ _LINES = {
 }
 _MARKS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "x": "×", "t": "▼", "+": "+"}
 MARKS = ("o", "s", "t1", "d", "t", "+")
-_SWATCH = 20
+_SWATCH, _GAP = 16, 11
 _MARK_PIXELS = 7
 _FEW_POINTS, _FEW_STROKES = 64, 16
 
@@ -52,7 +52,7 @@ class _Legend(QWidget):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         painter, metrics = QPainter(self), self.fontMetrics()
         widths = [metrics.horizontalAdvance(style.name) + 1 for style in self.styles]
-        room = self.width() - len(widths) * (_SWATCH + 14)
+        room = self.width() - len(widths) * (_SWATCH + _GAP)
         if sum(widths) > room:
             widths = [room // len(widths)] * len(widths)
         x = 10 + max(room - sum(widths), 0)
@@ -68,11 +68,11 @@ class _Legend(QWidget):
                 painter.setPen(colour)
                 painter.drawRect(x + 4, 4, _SWATCH - 5, 9)
             else:
-                painter.drawText(QPointF(x + 9, 13), _MARKS[style.shape])
+                painter.drawText(QPointF(x + 6, 13), _MARKS[style.shape])
             painter.setPen(QColor(theme.MUTED))
             name = metrics.elidedText(style.name, Qt.TextElideMode.ElideMiddle, width)
             painter.drawText(QPointF(x + _SWATCH + 4, 13), name)
-            x += width + _SWATCH + 14
+            x += width + _SWATCH + _GAP
 
 
 class Plot(QFrame):

@@ -30,27 +30,30 @@ from gui.widgets.readout import ModeBadge
 from gui.widgets.sheets import facts_sheet
 from rig.core.states import LIVE
 from rig.core.text import duration
-from rig.operations.campaign.queue import QueuedRun
+from rig.operations.campaign.queue import Queue, QueuedRun
 from rig.operations.watching.confirmation import brief_campaign
 from rig.operations.watching.series import begin_series, open_series
 
-_HEADINGS = ("Run", "State", "Cycles", "Crack length", "Test time", "Outcome")
+_HEADINGS = ("Run", "State", "Cycles", "Crack, as read", "Test time", "Outcome")
 
 
 class QueuePage(QStackedWidget):
     changed = pyqtSignal()
+    run_ended = pyqtSignal(Path)
+    lives_requested = pyqtSignal(Path)
 
     def __init__(self, desk: Desk, run_page: RunPage, starter: Starter) -> None:
         super().__init__()
         self._desk, self._run_page, self._starter = desk, run_page, starter
         self.watch: CampaignWatch | None = None
+        self._unended: set[Path] = set()
         self._specimens = Specimens(desk, run_page, self.stop)
         self.badge, self.title, self.tally = ModeBadge(), ShortLabel("large"), ShortLabel("notice")
         self.runs = listing(*_HEADINGS)
         self.runs.itemActivated.connect(self._open_chosen)
         self.start = button("Start…", self._ask_to_start, "primary")
         self.summary = button("Summary plot", self._show_summary)
-        browse = partial(desk.browse, "Open a campaign", TOML)
+        browse = partial(desk.browse, "Open a queue", TOML)
         self.edit = button("Edit…", self._edit, tip="Add, reorder and skip specimens.")
         self.analyse = button("Analyse", self._analyse, tip="Fit and report the runs together.")
         self.new = button("New…", self._new)
@@ -75,7 +78,7 @@ class QueuePage(QStackedWidget):
     def load(self, file: Path) -> None:
         if self.watch is not None and self.is_running:
             if file != self.watch.file:
-                self._desk.sheets.tell("A campaign is under way", "Stop it before opening another.")
+                self._desk.sheets.tell("A queue is under way", "Stop it before opening another.")
             return
         self.let_go()
         self.watch = CampaignWatch(self, self._desk, file)
@@ -107,7 +110,10 @@ class QueuePage(QStackedWidget):
         self.badge.set_mode(
             next((each.result["mode"] for each in queue.runs if each.result.get("mode")), None)
         )
-        self._list(queue.runs)
+        skipped = watch.outline[2] if watch.outline else []
+        self._list(
+            [*queue.runs, *(QueuedRun(name, result={"status": "skipped"}) for name in skipped)]
+        )
         counts = ", ".join(f"{count} {state}" for state, count in queue.counts.items())
         doing = "Stopping: " if watch.is_stopping else "Under way: " if watch.is_running else ""
         where = f"The records go to the folder {queue.folder.name}."
@@ -119,7 +125,14 @@ class QueuePage(QStackedWidget):
         self.new.setEnabled(not watch.is_running)
         self.analyse.setEnabled(bool(self._with_results()))
         self._specimens.follow(queue)
+        self._note_endings(queue)
         self.changed.emit()
+
+    def _note_endings(self, queue: Queue) -> None:
+        ended = {queue.record(each) for each in self._with_results()}
+        for record in sorted(self._unended & ended)[-1:]:
+            self.run_ended.emit(record)
+        self._unended = {queue.record(each) for each in queue.runs if self.is_running} - ended
 
     def _list(self, runs: list[QueuedRun]) -> None:
         length = self._desk.units.length
@@ -153,9 +166,15 @@ class QueuePage(QStackedWidget):
         watch, bench = self.watch, self._desk.bench
         runs = watch.queue.runs
         due = self._due(runs)
+
+        def rehearse() -> None:
+            if not self._run_page.is_busy:
+                self._run_page.close_run()
+            watch.launch(None)
+
         if bench is None:
             text = f"Runs to go: {len(due)}, side by side on the simulator. Nothing real moves."
-            self._desk.sheets.ask("Start the campaign", text, {"Start": lambda: watch.launch(None)})
+            self._desk.sheets.ask("Start the queue", text, {"Start": rehearse})
             return
         first = due[0]
         words = f"This is {first.name}"
@@ -174,7 +193,7 @@ class QueuePage(QStackedWidget):
     def _open_chosen(self) -> None:
         assert self.watch is not None
         queue, place = self.watch.queue, self.runs.currentIndex().row()
-        if place < 0 or queue.runs[place].status == "waiting":
+        if not 0 <= place < len(queue.runs) or queue.runs[place].status == "waiting":
             self._desk.sheets.tell("No record to open", "Choose a run that has begun.")
         else:
             self._desk.open_requested.emit(queue.record(queue.runs[place]))
@@ -198,7 +217,7 @@ class QueuePage(QStackedWidget):
         queue, runs = self.watch.queue, self._with_results()
         self._desk.analysis_requested.emit([queue.record(each) for each in runs])
         if all(each.result["crack_length_mm"] is None for each in runs):
-            self._desk.open_requested.emit(queue.folder / "summary.csv")  # For their S-N curve.
+            self.lives_requested.emit(queue.folder / "summary.csv")
 
     def _new(self) -> None:
         def take(test: Path) -> None:

@@ -7,18 +7,18 @@ from pathlib import Path
 from PyQt5.QtWidgets import QCheckBox, QGridLayout
 
 from analysis.errors import InputError
+from gui.run.dialogs import QuestioningSheet
 from gui.widgets.aside import aside
 from gui.widgets.basics import button, clear, column, holding, label, row, scrolling
 from gui.widgets.quantity import QuantityLine
-from gui.widgets.sheets import Sheet
 from gui.widgets.words import key_label
-from rig.operations.watching.series import save_series
+from rig.operations.watching.series import questions_about_series, save_series
 from rig.plan.editing.series import ID, Series
 
 _ABOUT = "An empty field is as the test has it. Each record takes its name from the specimen's ID."
 
 
-class SeriesSheet(Sheet):
+class SeriesSheet(QuestioningSheet):
     def __init__(
         self,
         file: Path,
@@ -36,14 +36,22 @@ class SeriesSheet(Sheet):
         self._grid = QGridLayout()
         add = button("Add a specimen", partial(self._change, self._series.add))
         area = scrolling(holding(column(self._grid, row(add, None), None)))
-        area.setFixedHeight(340)
-        super().__init__(f"The specimens of {file.name}", label(_ABOUT, "muted"), area, width=1100)
+        area.setFixedHeight(300)
+        super().__init__(
+            f"The specimens of {file.name}",
+            label(_ABOUT, "muted"),
+            area,
+            questions=lambda edited: aside(questions_about_series, stated, begun, edited),
+            width=1180,
+        )
 
         def accept() -> None:
             if self._change(lambda: None):
                 edited, before = self._series.draft.text, None if is_new else text
-                self.attempt(
-                    lambda: aside(save_series, file, edited, before, begun), lambda _: done()
+                self.submit(
+                    edited,
+                    lambda _: aside(save_series, file, edited, before, begun),
+                    lambda _: done(),
                 )
 
         self.add_cancel()
@@ -82,6 +90,7 @@ class SeriesSheet(Sheet):
                     kind, series.get(index, place), name if place == ID and "name" in run else usual
                 )
                 line.setEnabled(is_free)
+                line.textEdited.connect(self.forget_answer)
                 self.lines[index, place] = line
                 self._grid.addWidget(line, index + 1, across)
             skip = QCheckBox("Skip")

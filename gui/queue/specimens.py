@@ -52,7 +52,7 @@ class Specimens:
                 self._desk.units,
                 f"Next is {record.stem}.",
                 partial(self._watch, record),
-                ("Stop the campaign", self._stop),
+                ("Stop the queue", self._stop),
             )
             self._sheet.dismissed.connect(self._forget)
             self._desk.sheets.open(self._sheet)

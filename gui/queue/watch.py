@@ -25,7 +25,7 @@ from rig.operations.campaign.queue import (
 from rig.operations.live import LiveRun
 from rig.operations.watching.confirmation import outline_campaign
 
-Outline = tuple[str, list[str]]
+Outline = tuple[str, list[str], list[str]]
 
 _REREAD_EVERY_MS = 500
 

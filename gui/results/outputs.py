@@ -8,13 +8,16 @@ from typing import Any
 from PyQt5.QtWidgets import QLineEdit
 
 from analysis.errors import InputError
+from gui.run.dialogs import QuestioningSheet
 from gui.shell.desk import Desk, command
+from gui.widgets.aside import aside
 from gui.widgets.basics import Choice, form, label, row
 from gui.widgets.files import TABLES_TO_WRITE
 from gui.widgets.quantity import QuantityLine
 from gui.widgets.sheets import Sheet, facts_sheet
 from gui.widgets.units import CHOICE
 from rig.core.units import Unit
+from rig.operations.watching.confirmation import questions_about_fronts
 from rig.record.run import Run
 
 
@@ -96,18 +99,21 @@ class Outputs:
         for where, _ in fronts:
             where.setPlaceholderText("step 1, or cycle 5000")
         rows = form(*(("Front at", row(*front, stretch=(2, 3))) for front in fronts))
-        sheet = Sheet(
-            "Correct the crack lengths", label(about, "muted", wrap=True), rows, width=660
+        sheet = QuestioningSheet(
+            "Correct the crack lengths",
+            label(about, "muted", wrap=True),
+            rows,
+            questions=lambda given: aside(questions_about_fronts, run.path, given),
+            width=660,
         )
 
         def accept() -> None:
             given = [
-                f"--front={where.text()}: {each.value}"
-                for where, each in fronts
-                if each.text().strip()
+                f"{where.text()}: {each.value}" for where, each in fronts if each.text().strip()
             ]
             if given:
-                sheet.attempt(lambda: command("correct", run.path, *given), tell)
+                options = [f"--front={each}" for each in given]
+                sheet.submit(given, lambda _: command("correct", run.path, *options), tell)
             else:
                 sheet.refuse(InputError("Give the lengths of at least one front."))
 

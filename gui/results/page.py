@@ -1,5 +1,6 @@
 """The Results page: go back through a run, compare it with others, and write its outputs."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -51,14 +52,16 @@ class ResultsPage(QStackedWidget):
             button("Export…", lambda: outputs.export(self._run)),
             button("Report…", lambda: ask_for_report(desk, [self._run.path]), "primary"),
         ]
-        bar = column(row(self.play, label("Start", "muted"), self.slider, label("End", "muted")))
+        browse = partial(desk.browse, "Open a run", RUNS)
+        ends = label("Start", "muted"), label("End", "muted")
+        bar = column(row(self.play, ends[0], self.slider, ends[1], button("Open…", browse)))
         self.panel = RunPanel(desk, row(self.resume, *self._actions), bar, is_compact=True)
         bar.insertWidget(0, self.panel.message)
         self.panel.health.hide()
         self.comparison = Comparison(desk, self.panel)
-        browse = button("Open a run…", lambda: desk.browse("Open a run", RUNS), "primary")
+        first = button("Open a run…", browse, "primary")
         self.addWidget(
-            placeholder("No run is open", "Its plots, rates and report are here.", browse)
+            placeholder("No run is open", "Its plots, rates and report are here.", first)
         )
         self.addWidget(self.panel)
         self.panel.read.connect(self._display)

@@ -13,7 +13,7 @@ from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import column, holding, label, row, scrolling, set_role
 from gui.widgets.sheets import Sheet, wording
-from gui.widgets.words import plain
+from gui.widgets.words import difference_label, plain
 from rig.operations.watching.confirmation import Review, review_edit, stage_edit
 from rig.plan.editing.draft import Draft
 from rig.plan.editing.schema import form_fields
@@ -106,7 +106,9 @@ class ChangeSheet(Sheet):
 
     def _show_review(self, review: Review) -> None:
         self.form.show_problems(())
-        self.differences.setText("\n\n".join(map(plain, review.differences)) or _UNCHANGED)
+        self.differences.setText(
+            "\n\n".join(map(difference_label, review.differences)) or _UNCHANGED
+        )
         set_role(self.differences, "" if review.differences else "muted")
         cautions = ["These changes raise the force."] * review.raises_force + review.questions
         self.cautions.setText("\n\n".join(f"▲ {plain(each)}" for each in cautions))

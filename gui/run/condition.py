@@ -22,6 +22,7 @@ _LOOKS: dict[str, tuple[str, str]] = {
     State.TRIPPED: ("▲ Tripped", theme.RED),
     State.INTERRUPTED: ("▲ Interrupted", theme.RED),
     "waiting": ("○ Waiting", theme.MUTED),
+    "skipped": ("– Skipped", theme.FAINT),
     "failed": ("▲ Failed", theme.RED),
 }
 _ACTIVITIES: dict[str, tuple[str, str]] = {
@@ -113,6 +114,8 @@ def _answering(link: Link, summary: Mapping[str, Any]) -> Condition:
         return replace(usual, sentence=f"{_frame_and_current(summary)} {usual.sentence}")
     if failure := summary.get("record_failure"):
         return Condition(usual.word, theme.RED, f"The record is not being written. {failure}")
+    if status == State.IDLE and not summary.get("prompt"):
+        return Condition("○ Preparing", theme.AMBER, f"The engine is getting ready. {_COMPILING}")
     if status not in (State.RUNNING, State.HOLDING):
         return usual
     if faults := summary.get("riding_out"):
@@ -123,11 +126,13 @@ def _answering(link: Link, summary: Mapping[str, Any]) -> Condition:
         return Condition(word, theme.AMBER, held + _ridden_out(first, len(faults) - 1), True)
     if doing := _ACTIVITIES.get(summary.get("activity") or ""):
         why = summary["message"] if summary["activity"] == Activity.WAITING_FOR_CHANNEL else ""
-        return Condition(doing[0], theme.AMBER, f"{doing[1]} {plain(why)}".strip())
+        if summary.get("hold_requested") and summary["activity"] != Activity.UNLOADING:
+            why += " The hold begins once this is done. Stop acts at once."
+        return Condition(doing[0], theme.AMBER, f"{doing[1]} {plain(why.strip())}".strip())
     if status == State.HOLDING:
         return usual
     if summary.get("hold_requested"):
-        return replace(usual, sentence="Going to the rest force, to hold.")
+        return Condition("❚❚ Going to hold", theme.AMBER, "The frame goes to its rest force.")
     return replace(usual, sentence=_live_forecast(summary) if summary.get("step") else "")
 
 
@@ -135,6 +140,8 @@ def _frame_and_current(summary: Mapping[str, Any]) -> str:
     """An interrupted run keeps its last live values, and an older record has none."""
     is_known = summary["status"] != State.INTERRUPTED
     words = _FRAMES.get(summary.get("frame", "") if is_known else "", MAY_BE_LOADED)
+    if is_known and summary.get("handed_back") and summary["frame"] == "at-rest":
+        words = "The frame was brought to its rest force, and the operator has taken it back."
     current = summary.get("current", "unknown" if summary.get("crack_length_mm") else None)
     if current is None:
         return words

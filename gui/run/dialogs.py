@@ -49,9 +49,9 @@ class QuestioningSheet(Sheet):
         self.is_right = QCheckBox("I have checked it, and it is right")
         super().__init__(title, *body, self.is_right, width=width)
         self._questions = questions
-        self._forget_answer()
+        self.forget_answer()
         for line in self.findChildren(QLineEdit):
-            line.textEdited.connect(self._forget_answer)
+            line.textEdited.connect(self.forget_answer)
 
     def submit(self, typed: Any, work: Callable[[Any], Any], done: Callable[[Any], object]) -> None:
         is_right = self.is_right.isChecked()
@@ -67,7 +67,7 @@ class QuestioningSheet(Sheet):
         super().refuse(error)
         self.is_right.setVisible(isinstance(error, _Surprising))
 
-    def _forget_answer(self) -> None:
+    def forget_answer(self) -> None:
         self.is_right.setChecked(False)
         self.is_right.hide()
 
@@ -104,13 +104,16 @@ def note_sheet(run: Path) -> Sheet:
 class PromptSheet(Sheet):
     """It has no key: each step is answered by a deliberate click."""
 
-    def __init__(self, prompt: dict[str, str], run: str, answer: Callable[[bool], object]) -> None:
+    def __init__(
+        self, prompt: dict[str, str], run: str, alarm: str, answer: Callable[[bool], object]
+    ) -> None:
         self.prompt, action = prompt, prompt["action"]
         title = _TAKE_OVER.get(action, action.replace("-", " ").capitalize())
         whose, words = ShortLabel("muted"), label(plain(prompt["text"]), "large", wrap=True)
         whose.setText(run)
         self.meters = {key: Readout(name, 100) for key, name in _MONITORS.items()}
-        super().__init__(title, whose, words, row(*self.meters.values()), width=820)
+        cause = [label(alarm, "error", wrap=True)] if alarm else []
+        super().__init__(title, whose, *cause, words, row(*self.meters.values()), width=820)
         if action != "hand-back":
             self.add_button("Call the run off", lambda: answer(False))
         verbs = {"engage": "Hands are clear: start", "hand-back": "I have the frame"}

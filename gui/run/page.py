@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from gui.shell.desk import Desk
 from gui.widgets.aside import aside
 from gui.widgets.background import Lane
 from gui.widgets.basics import Choice, button, placeholder, row, set_role
-from gui.widgets.words import reason_label
+from gui.widgets.sheets import Sheet
+from gui.widgets.words import plain, reason_label
 from rig.core.states import State, can_resume
 from rig.operations.detached import Detached
 from rig.operations.live import LiveRun
@@ -41,6 +43,7 @@ class RunPage(QStackedWidget):
         self.watch: Watch | None = None
         self._commands = Lane(self, desk.sheets.failed)
         self._prompt: dialogs.PromptSheet | None = None
+        self._of_the_hold: list[Sheet] = []
         self._was: tuple[object, ...] = ()
         self._can_hold = False
         self.hold = button(
@@ -52,7 +55,7 @@ class RunPage(QStackedWidget):
         self.go_on = button("Continue", self._continue)
         self.change = button(
             "Change…",
-            lambda: self.change_requested.emit(self._path),
+            self._change,
             tip="Change the load or the later steps: at a hold, or once the run has ended.",
         )
         self.resume = button("Resume…", lambda: self.resume_requested.emit(self._path))
@@ -100,6 +103,12 @@ class RunPage(QStackedWidget):
         if self.is_busy and self._can_hold:
             self._send(lambda run: run.hold(wait=False))
 
+    def open_while_held(self, sheet: Sheet) -> None:
+        """It is withdrawn if the hold ends in another way."""
+        self._of_the_hold.append(sheet)
+        sheet.dismissed.connect(lambda: self._of_the_hold.remove(sheet))
+        self._desk.sheets.open(sheet)
+
     def close_run(self) -> None:
         if self.watch is not None:
             self.watch.close()
@@ -143,6 +152,8 @@ class RunPage(QStackedWidget):
             None if watch.is_over else {} if is_old else summary.get("waveform", {})
         )
         self._enable_controls(watch)
+        while self._of_the_hold and summary.get("status") != State.HOLDING:
+            self._of_the_hold[-1].dismiss()
         self._show_prompt(summary.get("prompt") if link is Link.LIVE else None)
         now = (summary.get("status"), watch.is_over and summary.get("cycles", 0) + 1)
         if summary and now != self._was:
@@ -177,9 +188,7 @@ class RunPage(QStackedWidget):
         self.results.setEnabled(bool(summary))
         self.note.setEnabled(is_active or is_over)
         is_extendable = is_over and mode != "replayed" and summary.get("reason") != "fracture"
-        self.change.setEnabled(
-            is_extendable or (self.go_on.isEnabled() and not _is_reading(summary))
-        )
+        self.change.setEnabled(is_extendable or self.go_on.isEnabled())
         self.go_on.setVisible(not is_over)
         self.resume.setVisible(is_over)
         self.optical.setEnabled(is_active and summary.get("crack_length_mm") is not None)
@@ -205,6 +214,7 @@ class RunPage(QStackedWidget):
             self._prompt = dialogs.PromptSheet(
                 prompt,
                 self.panel.name.text(),
+                self.panel.message.text() if self.panel.is_alarming else "",
                 lambda done: self._send(lambda run: run.answer(action, done), "answer"),
             )
             self._desk.sheets.open(self._prompt)
@@ -239,44 +249,58 @@ class RunPage(QStackedWidget):
                 lambda name=name: self._send(lambda run: run.inject_fault(name)),
             )
 
+    def _change(self) -> None:
+        assert self.watch is not None
+        request = partial(self.change_requested.emit, self._path)
+        if not self.watch.is_over and _is_reading(self.watch.summary):
+            self._ask_reading("Next", self._client.optical, request)
+        else:
+            request()
+
+    def _ask_reading(
+        self, verb: str, work: Callable[[str], object], done: Callable[[], object] = lambda: None
+    ) -> None:
+        assert self.watch is not None
+        text, questions = plain(self.watch.summary["message"]), self._optical_questions()
+        self.open_while_held(
+            dialogs.entry_sheet(
+                "Optical reading",
+                text,
+                _OPTICAL,
+                verb,
+                work,
+                done,
+                questions=questions,
+                kind="length",
+            )
+        )
+
     def _continue(self) -> None:
         assert self.watch is not None
         client, summary = self._client, self.watch.summary
-        is_cracked = summary.get("crack_length_mm") is not None
 
         def read_and_go_on(length: str) -> None:
             client.optical(length)
             client.go_on(wait=False)
 
-        def go_on(changes: dict[str, Any]) -> None:
-            client.go_on(**changes, wait=False)
-
         if _is_reading(summary):
-            sheet = dialogs.entry_sheet(
-                "Optical reading",
-                summary["message"],
-                _OPTICAL,
-                "Continue",
-                read_and_go_on,
-                questions=self._optical_questions(),
-                kind="length",
-            )
-        else:
-            warning = "The frame moves again as soon as you continue. Keep hands clear."
-            if is_cracked:
-                length = self._desk.units.length
-                warning += f" The crack reads {length.text(round(summary['crack_length_mm'], 3))}."
-            sheet = dialogs.changes_sheet(
+            self._ask_reading("Continue", read_and_go_on)
+            return
+        warning = "The frame moves again as soon as you continue. Keep hands clear."
+        if (length := summary.get("crack_length_mm")) is not None:
+            warning += f" The crack reads {self._desk.units.length.text(round(length, 3))}."
+        self.open_while_held(
+            dialogs.changes_sheet(
                 "Continue the run",
                 warning,
                 "Continue",
-                go_on,
+                lambda changes: client.go_on(**changes, wait=False),
                 lambda _: None,
-                is_cracked=is_cracked,
+                is_cracked=length is not None,
                 settings=self.panel.step_settings,
                 questions=self._questions(),
             )
-        self._desk.sheets.open(sheet)
+        )
 
     def _questions(self) -> dialogs.Questions:
         path = self._path

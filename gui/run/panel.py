@@ -140,6 +140,10 @@ class RunPanel(QWidget):
             self.name.setText(f"{summary.get('name', '')}  ·  {self.reader.path.name}")
 
     @property
+    def is_alarming(self) -> bool:
+        return bool(self.message.property("role") == "alarm")
+
+    @property
     def step_settings(self) -> str:
         expectation = self.reader.expectation if self.reader else None
         step = self._summary.get("step") or 1

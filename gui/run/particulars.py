@@ -7,6 +7,7 @@ from pathlib import Path
 from PyQt5.QtWidgets import QCheckBox, QLayout, QLineEdit, QWidget
 
 from analysis.errors import InputError
+from gui.run.dialogs import QuestioningSheet
 from gui.run.page import SPEEDS
 from gui.shell.desk import Desk
 from gui.widgets.aside import aside
@@ -16,7 +17,7 @@ from gui.widgets.quantity import QuantityLine
 from gui.widgets.sheets import Sheet
 from gui.widgets.words import key_label
 from rig.core.files import check_output, file_name
-from rig.operations.watching.confirmation import check_start
+from rig.operations.watching.confirmation import check_start, surprising_sizes
 
 _ID, _OPERATOR = "report.specimen_id", "report.operator"
 
@@ -31,7 +32,12 @@ class Start:
 
 
 def start_sheet(
-    desk: Desk, test: Path, offered: Path, stated: dict[str, str], go_on: Callable[[Start], object]
+    desk: Desk,
+    test: Path,
+    offered: Path,
+    stated: dict[str, str],
+    typed_before: dict[str, str],
+    go_on: Callable[[Start], object],
 ) -> Sheet:
     bench, speed, record = desk.bench, Choice(SPEEDS), QLineEdit(offered.name)
     practice = QCheckBox("Practise the take-over and the hand-back")
@@ -39,7 +45,7 @@ def start_sheet(
     shown = stated | {_ID: "", _OPERATOR: desk.settings.text("operator") or stated[_OPERATOR]}
     lines = {
         place: QuantityLine("length" if place.startswith("specimen") else None, text)
-        for place, text in shown.items()
+        for place, text in (shown | typed_before).items()
     }
     if stated[_ID]:
         lines[_ID].setPlaceholderText(f"not given; the test file has {stated[_ID]}")
@@ -56,6 +62,7 @@ def start_sheet(
         desk.choose_file("Record the run to", RUNS, take, offered)
 
     lines[_ID].textEdited.connect(name_after)
+    name_after(lines[_ID].text())
 
     where = f"The bench {bench.name}" if bench else "The simulator: nothing real moves"
     rows: list[tuple[str, QWidget | QLayout]] = [("Runs on", label(where, "heading", wrap=True))]
@@ -67,7 +74,12 @@ def start_sheet(
     rows.append(("Record", row(record, button("Browse…", browse))))
     if bench is None:
         rows += [("Speed", speed), ("", practice)]
-    sheet = Sheet(f"Start {test.name}", form(*rows), width=680)
+    sheet = QuestioningSheet(
+        f"Start {test.name}",
+        form(*rows),
+        questions=lambda measured: aside(surprising_sizes, stated, measured),
+        width=680,
+    )
 
     def accept() -> None:
         name = record.text().strip() or offered.name
@@ -78,14 +90,14 @@ def start_sheet(
             practice.isChecked(),
         )
 
-        def check() -> None:
+        def check(_: object) -> None:
             check_output(asked.record, overwrite=False)
             aside(check_start, test, asked.particulars, bench)
 
         if bench is not None and not lines[_ID].value:
             sheet.refuse(InputError("Give the specimen's ID. The report names it."))
         else:
-            sheet.attempt(check, lambda _: go_on(asked))
+            sheet.submit(asked.particulars, check, lambda _: go_on(asked))
 
     sheet.first = lines[_ID]
     sheet.add_cancel()

@@ -36,6 +36,9 @@ _DEMO_SPEED = 100.0
 class Starter:
     def __init__(self, desk: Desk, page: RunPage, show_page: Callable[[], object]) -> None:
         self._desk, self._page, self._show_page = desk, page, show_page
+        self._typed: dict[Path, dict[str, str]] = {}
+        """The particulars of a start that was not confirmed, by its test."""
+        self._practised: set[Path] = set()
 
     def demo(self) -> None:
         folder = self._desk.settings.demo_folder
@@ -81,9 +84,12 @@ class Starter:
         def ask(run: Run, bench: Path | None, found: tuple[str, int]) -> None:
             from gui.run.changing import ChangeSheet
 
+            # At a pause, only the client that gave the optical length may continue.
+            client = (self._page.watch and self._page.watch.client) or LiveRun(path)
+
             def apply(test: Path) -> None:
                 if run.live:
-                    LiveRun(path).go_on(test=test, confirmed=True, wait=False)
+                    client.go_on(test=test, confirmed=True, wait=False)
 
             def done(test: Path) -> None:
                 if not run.live:
@@ -91,18 +97,17 @@ class Starter:
 
             text, entry = found
             if self._desk.sheets.top is None:
-                self._desk.sheets.open(
-                    ChangeSheet(
-                        self._desk,
-                        path,
-                        text,
-                        entry=entry,
-                        is_held=run.live,
-                        bench=bench,
-                        apply=apply,
-                        done=done,
-                    )
+                sheet = ChangeSheet(
+                    self._desk,
+                    path,
+                    text,
+                    entry=entry,
+                    is_held=run.live,
+                    bench=bench,
+                    apply=apply,
+                    done=done,
                 )
+                (self._page.open_while_held if run.live else self._desk.sheets.open)(sheet)
 
         self._with_bench(
             path, lambda run, bench: self._desk.files.do(prepare, partial(ask, run, bench))
@@ -150,6 +155,7 @@ class Starter:
 
         def go_on(asked: Start) -> None:
             def run() -> None:
+                self._typed.clear()
                 desk.files.do(
                     lambda: aside(
                         stage_start, test, asked.particulars, desk.settings.staging_folder
@@ -159,6 +165,7 @@ class Starter:
                     ),
                 )
 
+            self._typed = {test: asked.particulars}
             if operator := asked.particulars.get("report.operator"):
                 desk.settings.put("operator", operator)
             if bench is None:
@@ -166,7 +173,7 @@ class Starter:
             else:
                 self.confirm(partial(brief_start, test, bench, asked.particulars), "", run)
 
-        desk.sheets.open(start_sheet(desk, test, offered, stated, go_on))
+        desk.sheets.open(start_sheet(desk, test, offered, stated, self._typed.get(test, {}), go_on))
 
     def _ask_changes(self, run: Run, bench: Path | None, step: dict[str, Any]) -> None:
         if self._desk.sheets.top is not None:
@@ -215,15 +222,18 @@ class Starter:
     def _run(
         self, test: Path, out: Path, bench: Path | None, speed: float | None, practice: bool = False
     ) -> None:
-        self._launch(out, ("run", test, "--out", out, *["--practice"] * practice), bench, speed)
+        if practice:
+            self._practised.add(out)
+        self._launch(out, ("run", test, "--out", out), bench, speed)
 
     def _launch(
         self, path: Path, arguments: tuple[str | Path, ...], bench: Path | None, speed: float | None
     ) -> None:
         if self._is_free():
             # On a served bench too, the operator answers the take-over.
-            on_bench: tuple[str | Path, ...] = ("--bench", bench, "--practice") if bench else ()
-            self._page.launch(path, *arguments, *on_bench, speed=speed)
+            on_bench: tuple[str | Path, ...] = ("--bench", bench) if bench else ()
+            practice = ["--practice"] * (bench is not None or path in self._practised)
+            self._page.launch(path, *arguments, *on_bench, *practice, speed=speed)
             self._show_page()
 
     def _is_free(self) -> bool:

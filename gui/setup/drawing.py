@@ -178,7 +178,9 @@ class _Sketch:
         colour = QColor(theme.AMBER if is_picked else theme.MUTED)
         for line in (QLineF(*start, *end), QLineF(*end, *start)):
             self._arrow(line, colour, 2.2 if is_picked else 1, 6)
-        text = f"{_SYMBOLS[key]} {CHOICE.units.words(str(self._values.get(key, '')))[:12]}".strip()
+        text = (
+            f"{_SYMBOLS[key]} {CHOICE.units.restated(str(self._values.get(key, '')))[:12]}".strip()
+        )
         painter.setPen(colour if is_picked else QColor(theme.TEXT))
         painter.setFont(theme.font(14, bold=is_picked))
         half = painter.fontMetrics().horizontalAdvance(text) / 2

@@ -94,6 +94,7 @@ class Editor(QFrame):
         if self._earlier:
             self.draft, self._typed_in = Draft(self._earlier.pop()), None
             self._last_text = self.draft.text
+            self.form.go_back_to(self.draft)
             self._show_section()
             self._show_title()
             self.settled.emit()

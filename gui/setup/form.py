@@ -21,7 +21,15 @@ from gui.widgets.basics import (
     set_tip,
 )
 from gui.widgets.quantity import QuantityLine
-from gui.widgets.words import capitalised, choice_label, entry_label, key_label, place_label, plain
+from gui.widgets.words import (
+    capitalised,
+    choice_label,
+    entry_label,
+    key_in,
+    key_label,
+    place_label,
+    plain,
+)
 from rig.plan.editing.draft import Draft
 from rig.plan.editing.relevance import arranged
 from rig.plan.editing.schema import FormField, Shape, form_fields, selector
@@ -96,6 +104,10 @@ class Form(QWidget):
             self.editors, self._problems, self._touched = {}, (), set()
         self._draft, self._fields = draft, fields
         self._build()
+
+    def go_back_to(self, draft: Draft) -> None:
+        """What is unfolded stays so."""
+        self._draft, self.editors = draft, {}
 
     def show_problems(self, problems: Sequence[Problem]) -> None:
         """Each goes beside its field, or else beside the nearest table that is in view."""
@@ -269,9 +281,10 @@ class Form(QWidget):
     def _add_row(
         self, layout: QBoxLayout, location: Location, field: FormField, editor: QWidget
     ) -> None:
-        name = label(key_label(field.key), "" if field.is_required else "muted", wrap=True)
+        words = key_label(key_in(self._draft.get(location[:-1]), field.key))
+        name = label(words, "" if field.is_required else "muted", wrap=True)
         name.setFixedWidth(_LABEL_WIDTH)
-        editor.setAccessibleName(key_label(field.key))
+        editor.setAccessibleName(words)
         editor.setMinimumWidth(80)
         set_tip(editor, _help(field))
         self.editors[location] = editor

@@ -128,3 +128,5 @@ class SetupPage(QWidget):
         ):
             control.setEnabled(self.found is not None and self._is_rig_free)
             set_tip(control, why_not or tip)
+        if self.found is not None and self.found.unsuitable:
+            self.start.setEnabled(False)

@@ -82,12 +82,15 @@ class PreviewPane(QWidget):
             lines = [f"Forecast: {expected.cycles:,} cycles, in {duration(expected.seconds)}."]
         if expected.crack_length:
             lines.append(f"The crack ends at {units.length.text(round(expected.crack_length, 2))}.")
-        self.verdict.setText("✓ The test is valid")
+        self.verdict.setText(
+            "▲ Only for the simulator" if found.unsuitable else "✓ The test is valid"
+        )
         self.forecast.setText(
             "\n".join([f"The frame will {found.fixture}.", *lines, step.removed]).strip()
         )
-        self.remarks.setText("\n\n".join(f"▲ {plain(each)}" for each in found.warnings))
-        set_role(self.remarks, "warning")
+        remarks = [f"On this bench: {found.unsuitable}"] if found.unsuitable else found.warnings
+        self.remarks.setText("\n\n".join(f"▲ {plain(each)}" for each in remarks))
+        set_role(self.remarks, "error" if found.unsuitable else "warning")
         self.bar.display(found.forces, force)
         line = Style("Asked for", theme.BLUE, is_listed=False)
         if step.peaks is None:

@@ -17,6 +17,8 @@ from gui.widgets.words import plain
 from rig.core.settings import units_in
 from rig.operations.detached import Detached
 
+_WARNINGS_SHOWN = 4
+
 
 class Desk(QObject):
     units_changed = pyqtSignal()
@@ -65,7 +67,10 @@ class Desk(QObject):
             if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
                 self.sheets.tell("No program opens this file", f"It is at {path}")
 
-        text = "\n\n".join([str(path), *(f"▲ {plain(each)}" for each in warnings[:3])])
+        lines = [str(path), *(f"▲ {plain(each)}" for each in warnings[:_WARNINGS_SHOWN])]
+        if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
+            lines.append(f"The report has {more} more. Read them before you sign it.")
+        text = "\n\n".join(lines)
         self.sheets.ask(title, text, {"Open it": show}, cancel="Close")
 
     def carry_out(self, doing: str, work: Callable[[], Any], done: Callable[[Any], object]) -> None:

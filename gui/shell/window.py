@@ -14,7 +14,7 @@ from gui.analysis.page import AnalysisPage
 from gui.bench.page import BenchPage
 from gui.queue.page import QueuePage
 from gui.results.page import ResultsPage
-from gui.run.condition import live_condition
+from gui.run.condition import Condition, live_condition
 from gui.run.page import RunPage
 from gui.run.starting import Starter
 from gui.shell.desk import Desk
@@ -22,6 +22,7 @@ from gui.shell.guide import guide_sheet, read_guide
 from gui.shell.header import Header, UrgentKeys
 from gui.shell.settings import Settings
 from gui.shell.start import StartPage
+from gui.widgets import theme
 from gui.widgets.basics import button, column, placeholder, slot
 from gui.widgets.files import ANY_OF_OURS
 from gui.widgets.sheets import Sheets
@@ -88,6 +89,8 @@ class Window(QWidget):
         self.run.resume_requested.connect(self._starter.resume)
         self.run.change_requested.connect(self._starter.change)
         self.run.ended.connect(self.results.follow)
+        self.queue.run_ended.connect(self.results.follow)
+        self.queue.lives_requested.connect(self.analysis.show_lives)
         self.bench.commissioning.changed.connect(self._show_state)
         self.desk.analysis_requested.connect(self._analyse)
         self.run.results_requested.connect(self._show_results)
@@ -272,7 +275,10 @@ class Window(QWidget):
         mode = watch.summary.get("mode") if watch and has_badge else None
         is_commissioning = self.bench.commissioning.is_under_way
         can_stop = self.run.is_busy or self.queue.is_running or is_commissioning
-        self.header.display(condition if is_shown else None, mode, can_stop=can_stop)
+        shown = condition if is_shown else None
+        if is_commissioning and self.page != "Bench":
+            shown = Condition("○ Commissioning", theme.AMBER)
+        self.header.display(shown, mode, can_stop=can_stop)
         word = condition.word.lstrip("○►❚✓■▲ ") if condition else ""
         if not self.run.is_busy and can_stop:
             word = "Commissioning" if is_commissioning else "Queue running"

@@ -1,7 +1,7 @@
 """A field for a quantity. It always shows the unit that a bare number is taken in."""
 
-from PyQt5.QtCore import Qt
-from PyQt5.QtGui import QColor, QPainter, QPaintEvent
+from PyQt5.QtCore import QEvent, Qt
+from PyQt5.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QLineEdit
 
 from gui.widgets import theme
@@ -17,7 +17,7 @@ class QuantityLine(QLineEdit):
         super().__init__(text)
         self._kind, self._unit = kind or "", unit or _USUAL_UNITS.get(kind or "")
         self._typed_in = self._chosen_unit()
-        self.setPlaceholderText(CHOICE.units.words(hint))
+        self.setPlaceholderText(CHOICE.units.restated(hint) if kind else hint)
         self.setCursorPosition(0)
         self.textEdited.connect(self._note_unit)
         self.editingFinished.connect(self._spell_out)
@@ -32,10 +32,15 @@ class QuantityLine(QLineEdit):
         """With its unit. What a file gave is taken as it stands."""
         return with_unit(self.text(), self.unit) if self.isModified() else self.text().strip()
 
+    def event(self, event: QEvent | None) -> bool:
+        """With nothing of its own to undo, it leaves that key to the form."""
+        is_undo = isinstance(event, QKeyEvent) and event.matches(QKeySequence.Undo)
+        return False if is_undo and not self.isUndoAvailable() else super().event(event)
+
     def paintEvent(self, event: QPaintEvent | None) -> None:
         super().paintEvent(event)
         typed, metrics = self.text().strip(), self.fontMetrics()
-        converted = CHOICE.units.words(typed) if self._kind else typed
+        converted = CHOICE.units.restated(typed) if self._kind else typed
         if not typed or self.value != typed:
             aside = self.unit or ""
         else:

@@ -52,7 +52,8 @@ class Readout(QWidget):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         painter = _painter(self, QColor(self._colour or theme.CARD))
         quiet = theme.BACKGROUND if self._colour else theme.MUTED
-        ink = theme.BACKGROUND if self._colour else theme.FAINT if self._is_old else theme.TEXT
+        is_faint = self._is_old or self.value == MISSING
+        ink = theme.BACKGROUND if self._colour else theme.FAINT if is_faint else theme.TEXT
         caption_size = max(13, min(self.height() // 7, self.width() // 14))
         painter.setFont(theme.font(caption_size))
         painter.setPen(QColor(quiet))

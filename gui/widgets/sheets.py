@@ -57,6 +57,8 @@ class Sheet(QFrame):
         layout = column(self.title, *body, self.problem, self._buttons, spacing=14)
         layout.setContentsMargins(24, 20, 24, 20)
         self.setLayout(layout)
+        for line in self.findChildren(QLineEdit):
+            line.textEdited.connect(self.problem.hide)
 
     def add_button(self, text: str, action: Callable[[], object], role: str = "") -> QPushButton:
         made = button(text, action, role)
@@ -157,6 +159,7 @@ def facts_sheet(title: str, rows: Iterable[Fact], picture: bytes = b"") -> Sheet
         area.setFixedHeight(min(listed.heightForWidth(780) + 12, 420))
         sheet = Sheet(title, area, width=860)
     sheet.add_cancel("Close")
+    sheet.default = sheet.escape
     return sheet
 
 

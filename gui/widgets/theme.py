@@ -75,6 +75,7 @@ QComboBox:disabled {{ background: transparent; border-color: {RAISED}; color: {F
 QComboBox::drop-down {{ border: none; width: 22px; }}
 QComboBox QAbstractItemView {{ background: {RAISED}; selection-background-color: #1f6fc5; }}
 QComboBox QAbstractItemView::item {{ min-height: 24px; }}
+QCheckBox:disabled {{ color: {FAINT}; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {MUTED}; background: {BACKGROUND}; }}
 QTabWidget::pane {{ border: none; }}
 QTabBar {{ qproperty-drawBase: 0; outline: none; }}

@@ -56,7 +56,7 @@ _ALONE = r"(?<![\w/\\.-])"
 _PLACE = re.compile(
     rf"{_ALONE}(?:{_TABLES})(?:\[\d+\]|\.(?!(?:{_FILE_ENDINGS})\b)[a-z_]+)+(?![\w/\\]|\.\w)"
 )
-_HEADING = re.compile(rf"\[\[?((?:{_TABLES})[\w.]*)\]\]?")
+_HEADING = re.compile(rf"\[\[?((?:{_TABLES})[\w.]*)\]\]?(?: table\b)?")
 _KEY_WORDS = "max|min|force|length|span|rate|ratio|range|k|time|outside|spacing|unit|below|above"
 _KEY_WORDS += "|scale|dwell|strength|thickness|file|margin|gauge|every|readings|amplitude|channel"
 _KEY = re.compile(rf"{_ALONE}[a-z]+(?:_[a-z]+)+(?![\w/\\-]|\.\w)")
@@ -112,10 +112,21 @@ def entry_label(entry: Any) -> str:
     """The gist of a step or of another entry of a list."""
     if not isinstance(entry, dict):
         return str(entry)
-    words = [_setting(key, value) for key, value in entry.items() if key != "until"]
+    words = [_setting(key_in(entry, key), value) for key, value in entry.items() if key != "until"]
     if isinstance(until := entry.get("until"), dict) and until:
         words.append("until " + " or ".join(_setting(*each) for each in until.items()))
-    return CHOICE.units.words(", ".join(filter(None, words))) or "new"
+    return ", ".join(filter(None, words)) or "new"
+
+
+def key_in(table: Any, key: str) -> str:
+    """A precrack begins above its max_k."""
+    is_precrack = isinstance(table, dict) and table.get("type") == "precrack"
+    return "final_max_k" if is_precrack and key == "max_k" else key
+
+
+def difference_label(text: str) -> str:
+    """Its values are quoted as the files have them."""
+    return re.sub(r'(?<=")[^"]+(?=")', lambda found: CHOICE.units.restated(found[0]), plain(text))
 
 
 def _setting(key: str, value: Any) -> str:
@@ -129,7 +140,7 @@ def _setting(key: str, value: Any) -> str:
     if key in ("cycles", "blocks") and isinstance(value, int):
         return f"{value:,} {key}"
     name = {"ratio": "R", "frequency": ""}.get(key, _key_words(key))
-    return name if value is True else f"{name} {value}".strip()
+    return name if value is True else f"{name} {CHOICE.units.restated(str(value))}".strip()
 
 
 def _key_words(key: str) -> str:

@@ -45,12 +45,12 @@ def engage(force: float, *, external: bool = True) -> Prompt:
     if not external:
         return Prompt(
             "engage",
-            f"The force is {force / 1000:.2f} kN. Change to force control, leave the external "
+            f"The force is {force / 1000:z.2f} kN. Change to force control, leave the external "
             "input off, and get everyone's hands clear. The frame moves as soon as you answer.",
         )
     return Prompt(
         "engage",
-        f"The command now matches the measured force, {force / 1000:.2f} kN. Change to force "
+        f"The command now matches the measured force, {force / 1000:z.2f} kN. Change to force "
         "control, switch the external input on with no set point added, and get everyone's hands "
         "clear. The frame moves as soon as you answer.",
     )

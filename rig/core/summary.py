@@ -55,6 +55,7 @@ class Summary(TypedDict, total=False):
     """An `Activity`, or None once the run has ended."""
     riding_out: list[RiddenOut]
     frame: FrameLoad
+    handed_back: bool
     current: Current | None
     """None with no potential drop."""
     channels: dict[str, ChannelSummary]

@@ -91,6 +91,21 @@ class Units:
         pieces[::2] = [_QUANTITY.sub(self._converted, piece) for piece in pieces[::2]]
         return "".join(pieces)
 
+    def restated(self, quantity: str) -> str:
+        """One value as it was typed, in any system's unit and with either decimal mark."""
+        if not (found := _TYPED.fullmatch(quantity.strip())):
+            return self.words(quantity)
+        number, unit = _DECIMAL_COMMA.sub(".", found[1]), _SPELLINGS.get(found[2], found[2])
+        own = (self.force, self.length, self.k, self.stress, self.rate)
+        if unit in (each.name for each in own) or not re.fullmatch(rf"[-+−]?{_NUMBER}", number):
+            return quantity
+        if unit in _TO_SI:
+            unit, size = _TO_SI[unit]
+            converted, factor = self._conversions.get(unit, (unit, 1.0))
+            return f"{_scaled_numbers(number, size * factor)} {converted}"
+        plain = f"{number} {unit}"
+        return quantity if (words := self.words(plain)) == plain else words
+
     def label(self, heading: str) -> tuple[str, float]:
         """A heading such as "Force (kN)" or "Force, kN", and the factor for the values under it."""
         found = _IN_HEADING.search(heading)
@@ -159,11 +174,21 @@ _NUMBER = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?"
 # All the numbers of "1 to 2 kN" share its unit, but the first of "step 1 to 2 mm" is a count.
 _COUNT_BEFORE = "".join(rf"(?<!{word} )" for word in ("[Ss]tep", "ycle", "[Ll]ine", "R ="))
 _QUANTITY = re.compile(
-    rf"(?<![\w.^])((?:{_COUNT_BEFORE}{_NUMBER}(?: to | and | or | ± ?)[-+−]?)*{_NUMBER}) ({_UNIT})"
-    r"(?![\w^]|/mm)"
+    rf"(?<![\w.^])(?<!\d,)((?:{_COUNT_BEFORE}{_NUMBER}(?: to | and | or | ± ?)[-+−]?)*{_NUMBER})"
+    rf" ({_UNIT})(?![\w^]|/mm)"
 )
 _IN_HEADING = re.compile(rf"(?:(?<=\()|(?<=, ))(?:{_UNIT})(?=(?:/\w+)?(?:\)|$))")
 _USERS_TEXT: set[str] = set()
+_TYPED = re.compile(r"([-+−]?[\d.,]+(?:e[-+]?\d+)?) ?([^\d\s.,]\S*)")
+_DECIMAL_COMMA = re.compile(r"(?<=\b0),|,(?!\d{3}\b)")
+_SPELLINGS = {"ksi*in^0.5": US.k.name}
+_TO_SI = {
+    **{each.force.name: ("kN", each.force.size / 1000) for each in SYSTEMS[2:]},
+    **{each.k.name: (SI.k.name, each.k.size) for each in SYSTEMS[2:]},
+    "in": ("mm", _INCH),
+    "in/cycle": ("mm/cycle", _INCH),
+    "ksi": ("MPa", _KSI),
+}
 
 
 @dataclass

@@ -43,6 +43,8 @@ def test_a_fit_is_shaped_on_the_plot_and_kept_for_the_growth_plot_and_the_report
     hands.read("Not kept yet")
     lowest = settled(hands).settings["fit_range"][0]
     assert lowest == pytest.approx(0.9 * delta_k[0], rel=0.01)
+    outside = np.count_nonzero(points["delta_k_MPa_sqrt_m"] < lowest)
+    hands.read(f"{outside} outside the range of the fit")
     hands.click_on(*hands.place_in(page.plot, delta_k[-1], rate[-1]))
     hands.read("1 left out by hand")
     hands.click("Keep for the report")

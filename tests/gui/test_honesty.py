@@ -48,6 +48,26 @@ def test_a_lost_reading_is_amber_with_a_countdown_and_stays_last_known(watching)
     )
 
 
+def test_a_hold_that_must_wait_and_an_engine_that_asks_nothing_say_so(watching):
+    hands, puppet = watching
+    puppet.summary |= {"activity": "tuning", "hold_requested": True}
+    hands.read("The hold begins once this is done")
+    puppet.summary |= {"activity": "cycling"}
+    hands.see_state("Going to hold")
+    puppet.summary |= {"status": "idle", "prompt": None}
+    hands.see_state("Preparing")
+
+
+def test_a_dialog_of_a_hold_goes_with_the_hold(watching):
+    hands, puppet = watching
+    puppet.summary |= {"status": "holding"}
+    hands.click("Continue")
+    hands.read("Continue the run")
+    puppet.summary |= {"status": "stopped", "frame": "at-rest", "handed_back": True}
+    hands.wait(lambda: hands.sheet is None)
+    hands.read("the operator has taken it back")
+
+
 def test_a_lost_daq_is_told_without_addresses_and_the_frame_comes_first(watching):
     hands, puppet = watching
     message = "The frame may still be loaded. 127.0.0.1:31763: [Errno 111] Connection refused"

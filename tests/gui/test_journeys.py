@@ -15,6 +15,15 @@ from tests.kit.cases import bend_text, constant
 MARKUP = "<b>Bar</b> & <img src=x>"
 
 
+def take_over(hands):
+    hands.read("step 1 of 3")
+    cycles = hands.summary["cycles"]
+    for step, answer in enumerate(("Done", "Done", "Hands are clear"), 1):
+        hands.read(f"step {step} of 3")
+        assert hands.summary["cycles"] == cycles
+        hands.click(answer)
+
+
 def test_from_an_empty_window_to_a_report(hands, in_this_process, tmp_path):
     hands.new_test("demo")
     hands.type(hands.field("name"), MARKUP)
@@ -64,10 +73,7 @@ def test_through_a_hold_a_trip_a_resume_and_a_stop(open_window, in_this_process,
     hands.fill("Width", "60.1")
     hands.click("Practise the take-over")
     hands.click("Start")
-    for step, answer in enumerate(("Done", "Done", "Hands are clear"), 1):
-        hands.read(f"step {step} of 3")
-        assert hands.summary["cycles"] == 0
-        hands.click(answer)
+    take_over(hands)
     hands.see_state("Running")
     hands.wait(lambda: hands.summary["step"] == 1)
     panel = hands.window.run.panel
@@ -126,13 +132,15 @@ def test_through_a_hold_a_trip_a_resume_and_a_stop(open_window, in_this_process,
     hands.click("Resume…")
     hands.read("The largest force seen was 60")
     hands.answer("Resume the run", "6 Hz")
+    take_over(hands)
     hands.see_state("Running")
     hands.wait(lambda: hands.summary["cycles"] > tripped_at + 100)
 
     hands.click("Note…")
     hands.press(Qt.Key_F12)
+    hands.click("I have the frame")
     hands.see_state("Stopped")
-    assert hands.sheet.title.text() == "Add a note"
+    hands.wait(lambda: hands.sheet.title.text() == "Add a note")
     hands.wait(lambda: hands.window.run.watch.is_over)
     run = rig.open_run(tmp_path / "long.rig")
     assert (run.status, run.reason, run.test.steps[0].frequency) == ("stopped", "operator", 6)
@@ -192,3 +200,23 @@ def test_a_finished_run_is_extended_and_what_was_expected_stays(
     hands.go_to("Set-up")
     hands.click("Rehearse")
     hands.wait(lambda: hands.window.results.panel.reader.path.name == "t-rehearsal-2.rig")
+
+
+def test_the_next_load_is_set_at_a_pause(open_window, in_this_process, tmp_path):
+    (tmp_path / "t.toml").write_text(bend_text({"type": "pause"}, constant(cycles=100)))
+    hands = open_window(tmp_path / "t.toml")
+    hands.click("Start…")
+    hands.read("Runs on")
+    hands.choose(hands.sheet.findChild(QComboBox), "100")
+    hands.click("Start")
+    hands.click("Change…")
+    hands.answer("Optical reading", "15,0; 15,1")
+    hands.click("Edit")
+    hands.fill("Max force", "5 tonf")
+    hands.read('changes from "60 kN" to "49.03 kN"')
+    hands.click("Change and continue")
+    hands.see_state("Finished")
+    hands.wait(lambda: hands.window.run.watch.is_over)
+    run = rig.open_run(tmp_path / "t.rig")
+    assert run.cycles["target_max_N"].max() == pytest.approx(5 * 9806.65)
+    assert [15.0, 15.1] in [each.get("faces_mm") for each in run.event_details()]

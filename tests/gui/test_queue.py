@@ -16,6 +16,7 @@ from rig.operations.campaign.queue import stop_campaign
 from tests.gui.engines import posing_bench
 from tests.kit.cases import bend_text, constant
 from tests.kit.hands import pause
+from tests.rig.control.bench.benches import smooth_text
 
 CAMPAIGN = "".join(f'[[run]]\nname = "{name}"\ntest = "{name}.toml"\n' for name in "ab")
 
@@ -79,6 +80,7 @@ def test_a_rehearsed_campaign_can_then_be_run_on_a_bench(queueing, tmp_path):
     hands.read("2 finished")
     assert states_at_the_end(hands) == ["finished", "finished"]
     assert hands.button("Start…") is None
+    assert hands.window.results.panel.reader.path.name == "b.rig"
     runs, record = hands.window.queue.runs, rig.open_run(tmp_path / "pair-rehearsal" / "b.rig")
     assert runs.topLevelItem(1).text(2) == f"{len(record.cycles):,}"
     hands.click("Summary plot")
@@ -177,7 +179,7 @@ def test_a_trip_halts_the_queue_and_a_confirmation_can_be_declined(queueing, ope
     hands.wait(lambda: all(each.name != "settings" for each in threading.enumerate()))
     again = open_window()
     again.read("Next is b.")
-    again.click("Stop the campaign")
+    again.click("Stop the queue")
     assert states_at_the_end(again) == ["tripped", "stopped"]
     assert len(rig.open_run(tmp_path / "pair-runs" / "b.rig").cycles) == 0
 
@@ -199,8 +201,13 @@ def test_three_specimens_in_inch_pound_units_to_one_job_report(queueing, tmp_pat
     hands.type(hands.sheet.lines[3, "step[1].max_force"], "23")
     hands.click_on(hands.sheet.skips[2])
     hands.click("↓")
+    hands.type(hands.sheet.lines[0, "specimen.width"], "23.6")
+    hands.click("Save the queue")
+    hands.read("Specimen 1: The width, 23.60 in, is 899 % more")
+    hands.type(hands.sheet.lines[0, "specimen.width"], "2.36")
     hands.click("Save the queue")
     hands.read("3 waiting")
+    assert [hands.window.queue.runs.topLevelItem(3).text(n) for n in (0, 1)] == ["A3", "– Skipped"]
     hands.click("Start…")
     hands.click("Start")
     hands.read("3 finished")
@@ -227,3 +234,18 @@ def test_three_specimens_in_inch_pound_units_to_one_job_report(queueing, tmp_pat
     page = (queue.folder / "job.html").read_text(encoding="utf-8")
     for words in ("Acme &amp; Co", "A1", "A2", "A4", "in/cycle", "kip"):
         assert words in page
+
+
+def test_a_queue_of_smooth_specimens_gives_its_s_n_curve(queueing, tmp_path):
+    hands = queueing()
+    line = {"stress": "45 MPa", "cycles": 200, "slope": 5}
+    (tmp_path / "bar.toml").write_text(smooth_text(constant("30 kN", fracture=True), sn=line))
+    forces = 'grid = { "step[1].max_force" = ["30 kN", "33 kN", "36 kN"] }'
+    (tmp_path / "sn.toml").write_text(f'[[run]]\ntest = "bar.toml"\n{forces}\n')
+    hands.open("sn.toml")
+    hands.read("3 waiting")
+    hands.click("Start…")
+    hands.click("Start")
+    assert states_at_the_end(hands) == ["finished"] * 3
+    hands.click("Analyse")
+    hands.read("Cycles that a share survives")

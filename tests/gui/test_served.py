@@ -14,6 +14,7 @@ from PyQt5.QtWidgets import QApplication
 
 import rig
 from rig.operations.detached import Detached
+from rig.operations.watching.events import EventFollower
 from tests.kit.cases import bend_text, constant
 from tests.kit.hands import pause
 from tests.kit.served import quick_text
@@ -152,6 +153,7 @@ def test_commission_mount_take_over_change_the_load_and_hand_back(
                 force = float(hands.sheet.meters["force_N"].value)
                 assert force == pytest.approx(bench.look("force") / 1000, abs=0.1)
                 hands.click(answer)
+            engaged = datetime.datetime.now(datetime.UTC)
             hands.wait(lambda: hands.summary["step"] == 1)
             hands.press(Qt.Key_F9)
             hands.click("Change…")
@@ -163,7 +165,10 @@ def test_commission_mount_take_over_change_the_load_and_hand_back(
             hands.click("Change and continue")
             hands.wait(lambda: hands.summary["force_max_N"] > 35_500)
             hands.press(Qt.Key_F12)
+            hands.read("still under force control")
+            pause(1.5)
             hands.click("I have the frame")
+            handed_back = datetime.datetime.now(datetime.UTC)
             hands.wait(lambda: hands.window.run.watch.is_over)
         finally:
             for _ in range(2):
@@ -172,6 +177,9 @@ def test_commission_mount_take_over_change_the_load_and_hand_back(
     run = rig.open_run(tmp_path / "S-1.rig")
     assert (run.status, run.cycles["target_max_N"].max()) == ("stopped", 36_000)
     assert "The operator has the frame." in run.events["message"]
+    times = {each.kind: each.clock for each in EventFollower().news(run)}
+    for kind, moment in (("take-over", engaged), ("hand-back", handed_back)):
+        assert abs(times[kind] - moment).total_seconds() < 1
 
 
 @pytest.mark.realtime
@@ -197,14 +205,21 @@ def test_the_operator_answers_the_take_over_of_a_queue(
 
 
 @pytest.mark.realtime
-def test_a_check_shows_its_progress_and_can_be_cancelled(open_window, tmp_path):
+def test_a_check_can_be_cancelled_and_the_current_is_switched_while_watching(open_window, tmp_path):
     with served(tmp_path, quick_text()) as bench:
         hands = open_window(bench.bench)
         hands.click("Check the bench")
         hands.wait(hands.window.bench.workshop.progress.isVisible)
         hands.click("Cancel the check")
         hands.read("It was cancelled, and the current is off")
-        assert hands.button("Check the bench")
+        hands.click("Use this bench")
+        hands.tab(hands.window.bench.tabs.tabBar(), "Live signals")
+        hands.click("Watch the signals")
+        for words in ("The current is off", "The current is ON"):
+            hands.read(words)
+            hands.click("Switch the measuring current on")
+        hands.read("The current is off")
+        hands.window.bench.let_go()
 
 
 def wait_for(path, process):

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtTest import QTest
-from PyQt5.QtWidgets import QComboBox, QLabel
+from PyQt5.QtWidgets import QComboBox, QLabel, QLineEdit
 
 import rig
 from gui.plots.plot import Plot
 from gui.setup.form import _help
 from gui.shell.kinds import KINDS
 from gui.widgets.words import choice_label
-from rig.operations.benches import BenchFile
+from rig.operations.benches import BenchFile, bench_text
 from rig.operations.watching.beginnings import beginning
 from rig.operations.watching.preview import preview
 from rig.plan.catalogue import example_names, example_text
@@ -276,3 +276,40 @@ def test_a_closed_dialog_does_not_leave_the_keys_with_the_units(hands):
     hands.press(Qt.Key_Escape)
     hands.press(Qt.Key_Down)
     assert hands.window.desk.units.name == "kN, mm"
+
+
+def test_the_undo_key_works_from_the_next_field_and_leaves_the_step_open(hands):
+    hands.new_test("precrack")
+    hands.section("Steps")
+    hands.click("Edit")
+    hands.fill("Final max K", "20")
+    hands.press(Qt.Key_Tab)
+    hands.press(Qt.Key_Z, Qt.ControlModifier)
+    assert hands.field("step", 0, "max_k").text() == "22 MPa*m^0.5"
+
+
+def test_a_test_that_the_bench_cannot_run_can_still_be_rehearsed(hands, tmp_path):
+    (tmp_path / "frame.toml").write_text(bench_text("analog"), encoding="utf-8")
+    hands.window.desk.choose_bench(tmp_path / "frame.toml")
+    hands.click("Dwell at temperature")
+    hands.read("Only for the simulator")
+    assert (bool(hands.button("Rehearse")), hands.button("Start…")) == (True, None)
+
+
+def test_a_surprising_dimension_is_questioned_and_kept_through_a_cancel(hands, tmp_path):
+    (tmp_path / "frame.toml").write_text(bench_text("analog"), encoding="utf-8")
+    (tmp_path / "bar.toml").write_text(example_text("demo"), encoding="utf-8")
+    hands.window.desk.choose_bench(tmp_path / "frame.toml")
+    hands.open("bar.toml")
+    hands.click("Start…")
+    hands.fill("Specimen ID", "B-7")
+    hands.fill("Thickness", "26")
+    hands.click("Next")
+    hands.read("The thickness, 26 mm, is 30 % more than the test's 20 mm.")
+    hands.click("I have checked it")
+    hands.click("Next")
+    hands.read("Before the frame moves")
+    hands.click("Cancel")
+    hands.click("Start…")
+    hands.read("Runs on")
+    assert {"B-7", "26 mm", "B-7.rig"} <= {e.text() for e in hands.sheet.findChildren(QLineEdit)}

@@ -47,7 +47,7 @@ def report(
     distinct, warnings = without_repeats(records)
     runs = [as_run(path) for path in distinct]
     # Only now, so that a wrong path is refused without the wait for matplotlib.
-    from rig.results.report.page import report_job
+    from rig.results.report.page import report_job, warnings_of
 
     job = report_job(
         runs,
@@ -59,7 +59,7 @@ def report(
         logo,
         {"Customer": customer, "Job number": job_number, "Revision": revision},
     )
-    warnings += job.warnings()
+    warnings += warnings_of(job)
     if as_json:
         each_run = [
             {

@@ -1,6 +1,7 @@
 """Take-over and hand-back, with the operator at the frame."""
 
 import time
+from datetime import datetime
 
 from drivers.interfaces import InstrumentError
 from rig.control.engine.control_loop import in_background
@@ -14,6 +15,10 @@ from rig.core.reasons import Reason
 from rig.core.trips import Trip
 
 _LOOK_EVERY_S, _MEASURE_EVERY_S = 0.05, 0.2
+
+
+def _time_of_day() -> str:
+    return datetime.now().astimezone().isoformat(timespec="milliseconds")
 
 
 class Handover:
@@ -48,7 +53,8 @@ class Handover:
             )
         self.matched = force
         self._require(prompts.engage(force, external=not isinstance(guard, BlockGuard)))
-        self._journal.event(EventKind.TAKE_OVER, f"Took over the frame at {round(force)} N.")
+        message = f"Took over the frame at {round(force)} N."
+        self._journal.event(EventKind.TAKE_OVER, message, at=_time_of_day())
         return force
 
     def hand_back(self, force: float) -> None:
@@ -57,7 +63,8 @@ class Handover:
         message = (
             "The operator has the frame." if done else f"The frame is left at {round(force)} N."
         )
-        self._journal.event(EventKind.HAND_BACK, message, confirmed=done)
+        self._journal.event(EventKind.HAND_BACK, message, confirmed=done, at=_time_of_day())
+        self._session.status.is_handed_back = done
 
     def _require(self, prompt: Prompt) -> None:
         if not self._ask(prompt, stops_before=0):

@@ -81,6 +81,7 @@ class Readouts:
             "activity": status.activity and status.activity.value,
             "riding_out": riding_out,
             "frame": status.frame,
+            "handed_back": status.is_handed_back,
             "current": status.current,
             "channels": self._channels.summary(),
             "cycles": journal.writer.cycles,

@@ -13,6 +13,7 @@ from rig.control.engine.controls import Controls
 from rig.control.engine.hooks import TickHooks
 from rig.control.engine.journal import DiskStalled, Journal
 from rig.control.engine.readouts import Readouts
+from rig.control.engine.slowing_log import SlowingLog
 from rig.control.engine.status import Status
 from rig.control.force.guard import Bounds
 from rig.control.force.player import Tally
@@ -55,7 +56,6 @@ class Session:
         self.clock, self.status, self._hooks = bench.clock, Status(), hooks
         self.prepared_peak = math.inf
         """The peak for which the frame was last proved and tuned."""
-        self._slowing_logged = (0, math.inf)
 
         limits = test.limits
         travel = min(limits.max_stroke or math.inf, bench.max_stroke or math.inf)
@@ -71,6 +71,7 @@ class Session:
         )
         self.guard = self.player.guard
         self.journal = Journal(test, writer, self.player, self.clock, controls, checkpoint, hooks)
+        self._slowing = SlowingLog(self.journal)
         self.control_loop = ControlLoop(self.player, self.journal, self.clock, bench.timing, self)
         self.channels = ChannelWatch(test.channel, bench.channels, self.journal, self.player)
         self.crack = hooks.crack_sensing(self, bench.dcpd)
@@ -98,8 +99,7 @@ class Session:
             self.crack.raise_if_blind()
         if self.clock.is_virtual and journal.writer.failure:
             raise DiskStalled(journal.writer.failure)
-        if (frequency := self.player.take_slowing()) is not None:
-            self._log_slowing(frequency)
+        self._slowing.follow(self.test, self.checkpoint, self.player.take_slowing())
         self.channels.raise_if_beyond(is_cycling=status.activity is Activity.CYCLING)
 
     def _take_readings(self) -> None:
@@ -186,15 +186,3 @@ class Session:
         end += (IN_A_ROW + 2) * CHANNEL_PERIOD_S
         self.control_loop.wait(lambda: done() or self.player.time > end, self.next_channel_due)
         self.control_loop.wait(done, for_person=True)
-
-    def _log_slowing(self, frequency: float) -> None:
-        step, logged = self._slowing_logged
-        if step != self.checkpoint.step or frequency < 0.9 * logged:
-            self._slowing_logged = (self.checkpoint.step, frequency)
-            asked = self.test.programmes()[self.checkpoint.step - 1].envelope.frequency
-            self.journal.event(
-                EventKind.FREQUENCY,
-                f"The largest cycles are slowed to {frequency:.3g} Hz. That keeps the command "
-                "within its margin, and the force rate within what the frame can follow.",
-                factor=round(asked / frequency, 3),
-            )

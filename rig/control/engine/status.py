@@ -14,6 +14,7 @@ class Status:
     message: str = "Waiting for the take-over."
     activity: Activity | None = Activity.TAKING_OVER
     frame: FrameLoad = "untouched"
+    is_handed_back: bool = False
     current: Current | None = None
     trip: Trip | None = None
     """Known at once, while the state changes only after the unloading."""

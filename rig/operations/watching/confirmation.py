@@ -1,7 +1,7 @@
 """What an operator must know, and agree to, before a frame moves. Heavy imports come late."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rig.plan.testfile.model import FatigueTest
 
 DIMENSIONS = ("diameter", "width", "thickness", "crack_length")
+_SURPRISING_SIZE = 0.05
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,19 @@ class Confirmation:
 
 def brief_start(test: Path, bench: Path, particulars: Mapping[str, str]) -> Confirmation:
     return _brief(with_particulars(test, particulars), bench)
+
+
+def questions_about_fronts(run: Path, fronts: Sequence[str]) -> list[str]:
+    """Nothing is stored yet."""
+    from rig.results.reduction.correction import NOTABLE_K_CHANGE, plan_correction
+    from rig.results.reduction.fronts import Front
+
+    return [
+        f'The front "{each.where}" is {each.measured_mm:.3f} mm, where the run read '
+        f"{each.indicated_mm:.3f} mm. That changes K by {each.k_change_percent:+.1f} %."
+        for each in plan_correction(open_run(run), list(map(Front.parse, fronts))).fronts
+        if abs(each.k_change_percent) > NOTABLE_K_CHANGE
+    ]
 
 
 def commissioning_of(bench: Path) -> tuple[str, bool]:
@@ -69,6 +83,22 @@ def with_particulars(path: Path, particulars: Mapping[str, str]) -> "FatigueTest
 
     test = load_test(path)
     return parse_test(changed_text(test.source, particulars), test.folder, test.files)
+
+
+def surprising_sizes(stated: Mapping[str, str], measured: Mapping[str, str]) -> list[str]:
+    """Both are by their places in the test. Under K-control, a slip here changes the force."""
+    from analysis.units import parse_quantity
+
+    found = []
+    for place, text in measured.items():
+        table, _, key = place.partition(".")
+        if table == "specimen" and text and stated.get(place):
+            size, usual = (parse_quantity(each, "length") for each in (text, stated[place]))
+            if abs(size - usual) > _SURPRISING_SIZE * usual:
+                by = f"{abs(size / usual - 1) * 100:.0f} % {'more' if size > usual else 'less'}"
+                name = key.replace("_", " ")
+                found.append(f"The {name}, {size:.4g} mm, is {by} than the test's {usual:.4g} mm.")
+    return found
 
 
 def check_start(test: Path, particulars: Mapping[str, str], bench: Path | None) -> None:
@@ -183,12 +213,15 @@ def brief_take_over(path: Path) -> Confirmation:
     return replace(briefing, mode=run.info["mode"])
 
 
-def outline_campaign(file: Path) -> tuple[str, list[str]]:
-    """Its name and those of its runs, once every test of it has proved valid."""
+def outline_campaign(file: Path) -> tuple[str, list[str], list[str]]:
+    """Its name, its runs' and those of the skipped ones, once every test has proved valid."""
     from rig.operations.campaign.reading import load_campaign
+    from rig.plan.toml.document import parse_toml, read_document
 
-    campaign = load_campaign(file)
-    return campaign.name, [each.name for each in campaign.runs]
+    campaign, what = load_campaign(file), "campaign file"
+    tables = parse_toml(read_document(file, what), what)["run"]
+    skipped = [each.get("name") or "unnamed" for each in tables if each.get("skip")]
+    return campaign.name, [each.name for each in campaign.runs], skipped
 
 
 def _amended(path: Path, changes: Mapping[str, Any], bench: Path | None) -> "FatigueTest":

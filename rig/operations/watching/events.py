@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from rig.core.events import EventKind
 from rig.record.run import Run, open_run
-from rig.results.exporting.clock_time import ClockTime
+from rig.results.exporting.clock_time import ANCHORS, ClockTime
 
 MOST_EVENTS = 300
 _MOST_LANDMARKS = 2000
@@ -43,7 +43,7 @@ class EventFollower:
         entries = [Entry(*each) for each in zip(*columns.values(), strict=True)]
         if not entries:
             return []
-        if self._clock is None or not run.live or EventKind.RESUME in columns["kind"]:
+        if self._clock is None or not run.live or set(ANCHORS) & set(columns["kind"]):
             with contextlib.suppress(InputError):
                 self._clock = ClockTime(run)
         if EventKind.OPTICAL in columns["kind"]:
@@ -57,7 +57,7 @@ class EventFollower:
         self.landmarks = [*self.landmarks, *marked][-_MOST_LANDMARKS:]
         entries = entries[-MOST_EVENTS:]
         if self._clock is not None:
-            times = self._clock.of(columns["time_s"]) if run.live else self._clock.of_events()
+            times = self._clock.of_events(columns["time_s"], first)
             entries = [
                 replace(each, clock=datetime.fromisoformat(time).astimezone() if time else None)
                 for each, time in zip(entries, times[-len(entries) :], strict=True)

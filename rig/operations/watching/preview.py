@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.counting.counted import Counted
+from analysis.errors import InputError
 from rig.control.bench.opening import frame_rating
 from rig.plan.checking import CheckResult, check_test
 from rig.plan.forecast.life import Forecast
@@ -42,12 +43,19 @@ class Preview:
     forecast: Forecast
     warnings: list[str]
     step: StepPreview
+    unsuitable: str | None
+    """Why the bench cannot run it. All the rest is then for the simulator."""
 
 
 def preview(text: str, folder: Path | None, bench: Path | None, entry: int | None) -> Preview:
     """`entry` is the [[step]] to draw, from 0; with none, the one that lasts longest is."""
     test = parse_test(text, folder)
-    checked = check_test(test, frame_rating(test, bench))
+    try:
+        checked, unsuitable = check_test(test, frame_rating(test, bench)), None
+    except InputError as refusal:
+        if bench is None:
+            raise
+        checked, unsuitable = check_test(test, frame_rating(test, None)), str(refusal)
     programmes = test.programmes()
     chosen = [index for index in range(len(programmes)) if test.location_of(index)[1] == entry]
     seconds = [each.seconds or 0.0 for each in checked.forecast.steps]
@@ -61,6 +69,7 @@ def preview(text: str, folder: Path | None, bench: Path | None, entry: int | Non
         checked.forecast,
         checked.warnings,
         _preview_step(test, checked, index),
+        unsuitable,
     )
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from rig.core.files import file_name
-from rig.operations.watching.confirmation import particulars_of
+from rig.operations.watching.confirmation import particulars_of, surprising_sizes
 from rig.plan.toml.document import parse_toml, read_document
 
 
@@ -29,6 +29,18 @@ def open_series(file: Path) -> tuple[str, dict[str, str]]:
     return series.draft.text, stated[0] if len(tests) == len(stated) == 1 else dict.fromkeys(
         places, ""
     )
+
+
+def questions_about_series(stated: dict[str, str], begun: Collection[str], text: str) -> list[str]:
+    from rig.plan.editing.series import Series
+
+    series = Series(text)
+    return [
+        f"Specimen {index + 1}: {each}"
+        for index, run in enumerate(series.runs)
+        if not run.get("skip") and run.get("name") not in begun
+        for each in surprising_sizes(stated, {place: series.get(index, place) for place in stated})
+    ]
 
 
 def save_series(file: Path, text: str, before: str | None, begun: Collection[str]) -> None:

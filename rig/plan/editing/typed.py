@@ -4,7 +4,7 @@ import re
 
 from rig.core.units import Units
 
-_BARE = re.compile(r"(?:[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?\s*)+")
+_BARE = re.compile(r"(?:[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?[\s;]*)+")
 _INCH_MARK = re.compile(r'(?<=\d)\s*["″”]')
 
 

@@ -1,4 +1,4 @@
-"""The time of day of a run's rows. The run's own time stands still while it is stopped."""
+"""The time of day of a run's rows. The run's own time stands still while it drives no frame."""
 
 import re
 from datetime import datetime
@@ -13,6 +13,8 @@ from rig.core.events import EventKind
 from rig.record.run import Run
 from rig.results.reduction.events import Event, events_of
 
+ANCHORS = (EventKind.RESUME, EventKind.TAKE_OVER, EventKind.HAND_BACK)
+"""The events that state their time of day."""
 _RESUMED = re.compile(r"Resumed at (\d\S+)")
 
 
@@ -23,11 +25,13 @@ class ClockTime:
                 f"{run.path} does not know when its rows were measured. Leave out --clock-time, "
                 "or export the run that it was replayed from."
             )
-        self._run = run
         self._starts, self._offsets = [-np.inf], [_seconds(run.info["started"])]
         self._first_events = [0]
+        self._added: dict[int, float] = {}
         for row, event in enumerate(events_of(run)):
-            if event.kind == EventKind.RESUME and (moment := _resumed_at(event)):
+            if "added" in event.details:
+                self._added[row] = _seconds(event.details["added"])
+            if event.kind in ANCHORS and (moment := _moment_of(event)):
                 self._starts.append(event.time)
                 self._first_events.append(row)
                 # A rehearsal's own time runs ahead of the clock.
@@ -36,19 +40,17 @@ class ClockTime:
     def of(self, times: Floats) -> NDArray[Any]:
         return _iso(times + np.take(self._offsets, np.searchsorted(self._starts, times) - 1))
 
-    def of_events(self) -> NDArray[Any]:
-        """By their order, since a stop and its resume share one time. A later entry has its own."""
-        times, details = self._run.events["time_s"], self._run.event_details()
-        session = np.searchsorted(self._first_events, np.arange(len(times)), side="right") - 1
-        seconds = times + np.take(self._offsets, session)
-        for row, each in enumerate(details):
-            if "added" in each:
-                seconds[row] = _seconds(each["added"])
-        return _iso(seconds)
+    def of_events(self, times: Floats, first: int = 0) -> NDArray[Any]:
+        """Of those from row `first`, by their order, since a stop and its resume share one time."""
+        rows = first + np.arange(len(times))
+        seconds = times + np.take(
+            self._offsets, np.searchsorted(self._first_events, rows, "right") - 1
+        )
+        return _iso(np.array([self._added.get(first + n, each) for n, each in enumerate(seconds)]))
 
 
-def _resumed_at(event: Event) -> str | None:
-    """An older record has it only in the message."""
+def _moment_of(event: Event) -> str | None:
+    """An older record has it only in a resume's message."""
     found = _RESUMED.match(event.message)
     return event.details.get("at") or (found[1] if found else None)
 

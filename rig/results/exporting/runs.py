@@ -53,7 +53,7 @@ def export_table(
         added = _added_to_readings(run, used)
     elif name == "events":
         mark_notes(run)
-        added = {"utc": clock.of_events()} if clock else {}
+        added = {"utc": clock.of_events(run.events["time_s"])} if clock else {}
     names, chunks = [*table.columns, *added], _overlaid(table.chunks(), added)
     if clock and "utc" not in added:
         names, chunks = [*names, "utc"], (x | {"utc": clock.of(x["time_s"])} for x in chunks)

@@ -139,7 +139,7 @@ def _of_lengths(account: Account, setup: FileSetup, settings: Settings) -> Itera
     ]
     if missing:
         raise InputError(
-            f"{table.source} is no run, so its specimen must be described. Give "
+            f"{table.source} does not say what was tested, so it must be described. Give "
             f'--{", --".join(missing)}, as in --specimen ct --width "50 mm" '
             '--thickness "10 mm" --max-force "8 kN" --ratio 0.1.'
         )

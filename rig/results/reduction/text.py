@@ -5,7 +5,7 @@ import numpy as np
 from analysis.crack.fits import BAND, ParisFit, Threshold
 from analysis.crack.rate_errors import CONFIDENCE
 from rig.core.units import MISSING, SI, Units
-from rig.results.reduction.result import Group, Reduction
+from rig.results.reduction.result import Group, Reduction, SpecimenRates
 
 Facts = list[tuple[str, str]]
 
@@ -40,11 +40,19 @@ def method_facts(reduction: Reduction, units: Units) -> Facts:
         )
         if (count := np.count_nonzero(reduction.points[name] & (reduction.points["group"] < 0)))
     ]
+    if outside := sum(map(_outside_the_range, specimens)):
+        apart.append(f"{outside:,} outside the range of the fit")
     if apart:
         facts.append(("Not fitted", ", ".join(apart)))
     if reduction.exponent is not None:
         facts.append(("Equivalent ΔK", f"with the exponent {reduction.exponent:.4g}"))
     return facts
+
+
+def _outside_the_range(specimen: SpecimenRates) -> int:
+    lowest, highest = specimen.settings.fit_range or (0.0, np.inf)
+    delta_k = specimen.points["delta_k_MPa_sqrt_m"][specimen.points["group"] >= 0]
+    return int(np.count_nonzero((delta_k < lowest) | (delta_k > highest)))
 
 
 def group_facts(group: Group, units: Units) -> Facts:

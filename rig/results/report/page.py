@@ -22,7 +22,7 @@ from rig.results.reduction.sources import Sources, as_run, without_repeats
 from rig.results.report import channel_sections, job_sections, run_sections
 from rig.results.report.blocks import Block, Flagged, Heading, Plot
 from rig.results.report.job import Job, Tested, logo_address
-from rig.results.report.validity import validity_checks
+from rig.results.report.validity import unmet_checks, validity_checks
 
 JOB_SECTIONS: tuple[Callable[[Job], Iterator[Block]], ...] = (
     job_sections.outcomes,
@@ -71,9 +71,13 @@ def write_report(
     cover = {"Customer": customer, "Job number": job_number, "Revision": revision}
     distinct, repeats = without_repeats(run)
     runs, units = list(map(as_run, distinct)), units_named(units)
-    return (
-        repeats + report_job(runs, out, settings, plots, plot_format, units, logo, cover).warnings()
+    return repeats + warnings_of(
+        report_job(runs, out, settings, plots, plot_format, units, logo, cover)
     )
+
+
+def warnings_of(job: Job) -> list[str]:
+    return [*unmet_checks(job), *job.warnings()]
 
 
 def report_job(

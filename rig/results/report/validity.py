@@ -17,17 +17,19 @@ from rig.results.report.setup import quantity_words
 
 Verdict = tuple[str, bool] | None
 """The value in words, and whether it passes; None if the run holds nothing to check."""
+Check = tuple[str, Callable[[Tested, Units], Verdict]]
 
 _SPECIMENS_ACROSS = 4
 _FORCE_ERROR = 0.02
 _SAME_K = 1.01  # Of two measured forces.
 
 
-def validity_checks(job: Job) -> Iterator[Block]:
+def _checks(job: Job) -> tuple[list[Check], list[Check]]:
+    """Those of a crack, and those of any test."""
     units = job.units
     spacing, least = (units.length.format(each, ".2g") for each in (0.25, 1.0))
     gradient = quantity_words(STEEPEST_GRADIENT, "gradient", units)
-    of_cracks: list[tuple[str, Callable[[Tested, Units], Verdict]]] = [
+    of_cracks: list[Check] = [
         ("The ligament stays mainly elastic", _ligament),
         ("The crack stays within the K formula's range", _formula),
         (f"The precrack grows a tenth of the thickness, and {least} at least", _precrack_length),
@@ -38,7 +40,7 @@ def validity_checks(job: Job) -> Iterator[Block]:
         (f"Fronts change K by at most {NOTABLE_K_CHANGE:g} %", _fronts),
         ("A front's sides differ by at most a quarter of the thickness", _sides),
     ]
-    of_forces: list[tuple[str, Callable[[Tested, Units], Verdict]]] = [
+    of_forces: list[Check] = [
         (f"Force range and peak are within {_FORCE_ERROR:.0%}".replace("%", " %"), _force),
         (
             f"At least {100 * forces.LEAST_WITHIN:g} % of each step's cycles are within tolerance",
@@ -52,6 +54,21 @@ def validity_checks(job: Job) -> Iterator[Block]:
     ]
     if any(channel.band for each in job.specimens for channel in each.channels):
         of_forces.append(("The test conditions stay within their bands", _conditions))
+    return of_cracks, of_forces
+
+
+def unmet_checks(job: Job) -> list[str]:
+    of_cracks, of_forces = _checks(job)
+    return [
+        f"{each.name} does not meet this check: {words} ({verdict[0]})."
+        for each in job.specimens
+        for words, check in [*(of_cracks if each.rates else ()), *of_forces]
+        if (verdict := check(each, job.units)) and not verdict[1]
+    ]
+
+
+def validity_checks(job: Job) -> Iterator[Block]:
+    units, (of_cracks, of_forces) = job.units, _checks(job)
     yield Heading("Validity checks")
     for first in range(0, len(job.specimens), _SPECIMENS_ACROSS):
         some = job.specimens[first : first + _SPECIMENS_ACROSS]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from rig.results.plots.style import ATTENTION, EXPECTED, MEASURED
 
@@ -29,6 +29,9 @@ def finish(
             if 0.01 < axis.get_data_interval()[1] < 1e4:
                 axis.set_major_formatter("{x:g}")
                 axis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.7)))
+                if axis.get_data_interval()[1] < 3 * axis.get_data_interval()[0]:
+                    axis.set_major_locator(MaxNLocator(7, steps=(1, 2, 5, 10)))
+                    axis.set_minor_locator(NullLocator())
     if axes.get_legend_handles_labels()[0]:
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if outside else {}
         title_lines = legend.replace(" (", "\n(")

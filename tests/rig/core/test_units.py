@@ -16,6 +16,7 @@ from tests.rig.record.examples import FINISHED, cycles, write_record
         ("from -8.896 to 44.48 kN", "from -2.000 to 10.00 kip"),
         ("a 12.700 ±0.254 mm", "a 0.5000 ±0.0100 in"),
         ("above 13344.7 N", "above 3,000.0 lbf"),
+        ("a width of 10,5 mm", None),
         ("from step 3 to 127 mm", "from step 3 to 5 in"),
         ("10.99 MPa·m^0.5 at 2.54e-07 mm/cycle", "10.00 ksi√in at 1.00e-08 in/cycle"),
         ("689.5 MPa, -0.08 /mm, 1,000 kN/s", "100.0 ksi, -2.03 /in, 224.8 kip/s"),
@@ -39,6 +40,22 @@ def test_quantities_in_words(text, converted):
 )
 def test_every_system_of_the_window_reaches_words(name, converted):
     assert units_named(name).words("9.807 kN or 98 N at 20 mm, 31.01 MPa√m") == converted
+
+
+@pytest.mark.parametrize(
+    ("typed", "in_si", "in_us"),
+    [
+        ("10,5 mm", None, "0.413 in"),
+        ("0,500 in", "12.7 mm", None),
+        ("1,000 N", None, "224.8 lbf"),
+        ("11 tonf", "107.9 kN", "24.25 kip"),
+        ("-21 ksi√in", "-23.08 MPa√m", None),
+        ("7 Hz", None, None),
+        ("1e-7", None, None),
+    ],
+)
+def test_a_typed_value_is_restated_in_the_chosen_units(typed, in_si, in_us):
+    assert (SI.restated(typed), US.restated(typed)) == (in_si or typed, in_us or typed)
 
 
 def test_a_table_is_converted_by_its_headings():

@@ -25,6 +25,7 @@ def finished(test, folder):
 def test_the_last_cycle_of_a_softened_specimen_is_like_the_others(until, tmp_path):
     test = k_test(constant("16 kN", 0.1, "25 Hz", **until), condition="new")
     run, truth = run_with_truth(test, tmp_path)
+    assert "No cycle is slowed any more." in messages(run, "frequency")
     last = np.flatnonzero(run.cycles["step"])[-1]
     assert truth["max_N"][last] == pytest.approx(16_000, rel=0.005)
 
