@@ -55,6 +55,8 @@ class KepcoBop(ScpiDriver):
 
     def set_current(self, amperes: float) -> None:
         self._link.write(_current_command(amperes))
+        # Settling is timed from this reply, since a slow link delivers the command late.
+        self._ask_number("CURR?")
 
     def measure_current(self) -> float:
         return self._ask_number("MEAS:CURR?")
@@ -63,5 +65,6 @@ class KepcoBop(ScpiDriver):
         return self._ask_number("MEAS:VOLT?")
 
     def switch_off(self) -> None:
-        self.set_current(0.0)
+        """It waits for no reply, so that a source that cannot answer is switched off too."""
+        self._link.write(_current_command(0.0))
         self._link.write("OUTP 0")

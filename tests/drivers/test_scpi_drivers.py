@@ -50,6 +50,14 @@ def test_silence_names_the_instrument():
         KepcoBop(Script()).measure_current()
 
 
+def test_a_reversal_waits_for_the_source_and_switching_off_does_not():
+    link = Script()
+    with pytest.raises(LinkTimeout, match=r"did not answer CURR\?"):
+        KepcoBop(link).set_current(-10)
+    KepcoBop(link).switch_off()
+    assert link.sent[-1] == "OUTP 0"
+
+
 def test_the_wrong_instrument_is_refused():
     identity = "KEPCO,BIT 4886 100-2,123456,2.2"
     assert KepcoBop(Script(identity)).identify() == identity

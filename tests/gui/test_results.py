@@ -109,6 +109,15 @@ def test_runs_are_overlaid(reviewing, finished_run, tmp_path):
     assert list(drawn(comparison.lengths)) == ["bar (simulated)", "other (simulated)"]
 
 
+def test_a_front_that_changes_k_by_much_is_questioned_before_it_is_stored(reviewing):
+    hands, _, run = reviewing
+    stored = run.path.read_bytes()
+    hands.click("Correct…")
+    hands.answer("Correct", "17 17 17 mm")
+    hands.read("where the run read 15.000 mm. That changes K by +")
+    assert run.path.read_bytes() == stored
+
+
 def test_a_correction_moves_the_length_delta_k_the_plot_and_the_report(reviewing, in_this_process):
     hands, panel, run = reviewing
     end = round(run.summary["crack_length_mm"] + 0.3, 1)

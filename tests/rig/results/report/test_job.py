@@ -75,4 +75,13 @@ def test_poor_force_control_and_a_dwell_are_reported(cli, tmp_path):
         assert words in text
         assert words in " ".join(warnings)
     assert "Not met 60.00 %" in text
+    assert any("does not meet this check" in each and "(60.00 %)" in each for each in warnings)
     assert "a dwell of 60 s at the peak: 62 s a cycle, or 0.0161 Hz" in text
+
+
+def test_a_test_that_sheds_in_its_precrack_is_not_said_to_shed_nowhere(cli, tmp_path):
+    precrack = {"type": "precrack", "max_k": "25 MPa*m^0.5", "ratio": 0.1, "frequency": "10 Hz"}
+    precrack |= {"initial_max_k": "28 MPa*m^0.5", "until": {"growth": "2 mm"}}
+    hidden.rehearse(tmp_path, "run", [precrack, hidden.constant(16, 0.1, 20)])
+    cli("report", "run.rig", "--out", "run.html")
+    assert "only in the precrack" in body(tmp_path / "run.html").text
