@@ -27,7 +27,7 @@ class Meters(QWidget):
     def __init__(self, desk: Desk, test_path: Callable[[], Path | None]) -> None:
         super().__init__()
         self._desk, self._test_path = desk, test_path
-        self._watching = Lane(self, self._fail)
+        self.watching = Lane(self, self._fail)
         self._ending, self._ended = threading.Event(), threading.Event()
         self._ended.set()
         self._seen: tuple[float, dict[str, Any]] | None = None
@@ -86,7 +86,7 @@ class Meters(QWidget):
         self._failure, self._begins_again = "", False
         self._ending.clear()
         self._ended.clear()
-        self._watching.do(watch, lambda _: self._begin() if self._begins_again else self._display())
+        self.watching.do(watch, lambda _: self._begin() if self._begins_again else self._display())
         self._ticking.start(round(1000 * _LOOK_EVERY_S))
         self._display()
 

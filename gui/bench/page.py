@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QMenu, QStackedWidget, QTabWidget, QWidget
 
 from gui.bench.commissioning import CommissioningPane
@@ -21,6 +22,8 @@ _SIMULATOR = "The simulator"
 
 
 class BenchPage(QWidget):
+    changed = pyqtSignal()
+
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
@@ -54,6 +57,8 @@ class BenchPage(QWidget):
         self.commissioning.changed.connect(
             lambda: self.in_use.setDisabled(self.commissioning.is_under_way)
         )
+        self.commissioning.changed.connect(self.changed)
+        self.meters.watching.busy.connect(self.changed)
         self.setLayout(column(card(choice, 8), self.tabs, stretch=(0, 1), spacing=4))
         desk.bench_changed.connect(self._list_benches)
         self._list_benches()
@@ -61,6 +66,12 @@ class BenchPage(QWidget):
     @property
     def editor(self) -> "Editor | None":
         return self.workshop.editor if self.workshop else None
+
+    @property
+    def is_connected(self) -> bool:
+        """For a check or for the meters. The current may be on, and Stop switches it off."""
+        is_checking = self.workshop is not None and self.workshop.checking.is_busy
+        return is_checking or self.meters.is_watching
 
     def stop(self) -> None:
         self.commissioning.call_off()
@@ -94,6 +105,7 @@ class BenchPage(QWidget):
         if self.workshop is None:
             self.workshop = Workshop(self._desk, lambda: self.test_path())
             self.workshop.editor.saved.connect(self._list_benches)
+            self.workshop.checking.busy.connect(self.changed)
             self._place.setCurrentIndex(self._place.addWidget(self.workshop))
         return self.workshop
 

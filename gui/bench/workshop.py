@@ -46,7 +46,7 @@ class Workshop(QWidget):
         super().__init__()
         self._desk, self._test_path = desk, test_path
         self.editor = Editor(desk, BenchFile, "bench")
-        self._validating, self._checking = Lane(self, self._refuse), Lane(self, self._check_failed)
+        self._validating, self.checking = Lane(self, self._refuse), Lane(self, self._check_failed)
         self.badge, self.verdict = ModeBadge(), label("", "heading", wrap=True)
         self.remarks = label("", "warning", wrap=True)
         self._findings = column()
@@ -84,7 +84,7 @@ class Workshop(QWidget):
         if (text := self.editor.draft.text) != self._validated:
             self._validated = text
             self.call_off()
-            self._checking.forget()
+            self.checking.forget()
             self._validating.do(
                 lambda: bench_warnings(validate(BenchFile, parse_toml(text, WHAT))), self._accept
             )
@@ -125,7 +125,7 @@ class Workshop(QWidget):
         self._share = 0.0
         self._waiting.show()
         self._ticking.start(100)
-        self._checking.do(check, self._checked)
+        self.checking.do(check, self._checked)
 
     def call_off(self) -> None:
         self._called_off.set()

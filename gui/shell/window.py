@@ -91,7 +91,7 @@ class Window(QWidget):
         self.run.ended.connect(self.results.follow)
         self.queue.run_ended.connect(self.results.follow)
         self.queue.lives_requested.connect(self.analysis.show_lives)
-        self.bench.commissioning.changed.connect(self._show_state)
+        self.bench.changed.connect(self._show_state)
         self.desk.analysis_requested.connect(self._analyse)
         self.run.results_requested.connect(self._show_results)
         self.results.resume_requested.connect(self._starter.resume)
@@ -274,20 +274,20 @@ class Window(QWidget):
         has_badge = is_shown and self.run.is_busy and self.page != "Results"
         mode = watch.summary.get("mode") if watch and has_badge else None
         is_commissioning = self.bench.commissioning.is_under_way
-        can_stop = self.run.is_busy or self.queue.is_running or is_commissioning
+        is_taken = self.run.is_busy or self.queue.is_running or is_commissioning
         shown = condition if is_shown else None
         if is_commissioning and self.page != "Bench":
             shown = Condition("○ Commissioning", theme.AMBER)
-        self.header.display(shown, mode, can_stop=can_stop)
+        self.header.display(shown, mode, can_stop=is_taken or self.bench.is_connected)
         word = condition.word.lstrip("○►❚✓■▲ ") if condition else ""
-        if not self.run.is_busy and can_stop:
+        if not self.run.is_busy and is_taken:
             word = "Commissioning" if is_commissioning else "Queue running"
         self.setWindowTitle(f"{word} – fatigue-rig" if word else "fatigue-rig")
         if is_alarming and not self._was_alarming:
             QApplication.alert(self)
         self._was_alarming = is_alarming
         if self.setup is not None:
-            self.setup.set_rig_free(not can_stop)
+            self.setup.set_rig_free(not is_taken)
 
     def _show_waiting(self, is_waiting: bool) -> None:
         self.setCursor(Qt.CursorShape.BusyCursor if is_waiting else Qt.CursorShape.ArrowCursor)

@@ -55,6 +55,7 @@ class Lane(QObject):
             self._waiting.clear()
             self._unfinished = 0
             self._era += 1
+        self.busy.emit(False)
 
     def _work(self) -> None:
         while True:

@@ -210,8 +210,11 @@ def test_a_check_can_be_cancelled_and_the_current_is_switched_while_watching(ope
         hands = open_window(bench.bench)
         hands.click("Check the bench")
         hands.wait(hands.window.bench.workshop.progress.isVisible)
+        stop = hands.window.header.stop
+        assert stop.property("role") == "stop"
         hands.click("Cancel the check")
         hands.read("It was cancelled, and the current is off")
+        assert stop.property("role") == "stop-idle"
         hands.click("Use this bench")
         hands.tab(hands.window.bench.tabs.tabBar(), "Live signals")
         hands.click("Watch the signals")
@@ -219,7 +222,10 @@ def test_a_check_can_be_cancelled_and_the_current_is_switched_while_watching(ope
             hands.read(words)
             hands.click("Switch the measuring current on")
         hands.read("The current is off")
-        hands.window.bench.let_go()
+        assert stop.property("role") == "stop"
+        hands.click(stop.text())
+        hands.wait(lambda: stop.property("role") == "stop-idle")
+        assert not hands.window.bench.meters.is_watching
 
 
 def wait_for(path, process):
