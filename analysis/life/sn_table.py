@@ -25,7 +25,18 @@ from analysis.tables.meaning.codes import coded_rows, describe
 from analysis.tables.meaning.conditions import condition_of, labels_of, splits
 from analysis.tables.meaning.counts import require_whole_cycles
 from analysis.tables.meaning.details import line_named
-from analysis.tables.meaning.extremes import MEAN, RATIO, Stated, families, implied, solve
+from analysis.tables.meaning.extremes import (
+    AMPLITUDE,
+    MEAN,
+    PEAK,
+    RANGE,
+    RATIO,
+    Stated,
+    families,
+    implied,
+    part_of,
+    solve,
+)
 from analysis.tables.roles import (
     CYCLES,
     SPECIMEN,
@@ -70,6 +81,11 @@ _QUANTITY = re.compile(
     r"(?:specimens|samples|units|tests|proben|in state))$"
 )
 _MAY_BE_A_QUANTITY = re.compile(r"^(?:n|number|num|freq|frequency|weights?|wt)$")
+_MEASURES: dict[object, str] = {
+    (AMPLITUDE, "stress"): "Stress amplitude",
+    (RANGE, "stress"): "Stress range",
+    (PEAK, "stress"): "Maximum stress",
+}
 _MOST_SPECIMENS = 1_000_000
 _AT_LEAST = re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*(?:\+|→|\(?(?:run[ -]?out|ro)\)?)", re.IGNORECASE)
 
@@ -94,6 +110,8 @@ class SnData:
     warnings: list[str] = field(default_factory=list)
     groups: dict[str, Lives] = field(default_factory=dict)
     """By the conditions that differ, such as "R = 0.1, Temperature = 20". Empty if none does."""
+    measure: str = "Stress"
+    """Its amplitude, range or maximum, where the heading says which."""
 
 
 def holds_lives(table: DataTable) -> bool:
@@ -174,7 +192,8 @@ def read_lives(table: DataTable, choices: SnChoices | None = None) -> SnData:
         for name in dict.fromkeys(names)
         if name and len(own := specimens[names == name])
     }
-    return SnData(lives, stress_column.name, _unit(stress_column), account.notes, warnings, groups)
+    unit, measure = _unit(stress_column), _MEASURES.get(part_of(stress_column), "Stress")
+    return SnData(lives, stress_column.name, unit, account.notes, warnings, groups, measure)
 
 
 def _unnamed_flag(account: Account, cycles: Floats) -> Column | None:

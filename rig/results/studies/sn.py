@@ -96,7 +96,7 @@ def sn_study(
     data, factor = in_units(open_lives(path, findings, choices, options), units)
     at = [factor * each for each in at]
     findings.figures["stress_unit"] = data.unit
-    study = partial(_study_lives, data.unit, finite_life, survivals, confidence, at)
+    study = partial(_study_lives, data, finite_life, survivals, confidence, at)
     # Where the file holds groups, the fit through them all is kept for programs only.
     pooled = Findings(findings.figures) if data.groups else findings
     study(data.lives, pooled)
@@ -109,7 +109,7 @@ def sn_study(
 
 
 def _study_lives(
-    unit: str | None,
+    data: SnData,
     finite_life: bool,
     survivals: Sequence[float],
     confidence: float,
@@ -117,7 +117,8 @@ def _study_lives(
     lives: Lives,
     findings: Findings,
 ) -> None:
-    label, unit = in_unit("Stress", unit), f" {unit}" if unit else ""
+    label, axis = in_unit("Stress", data.unit), in_unit(data.measure, data.unit)
+    unit = f" {data.unit}" if data.unit else ""
     findings.figures |= dict.fromkeys(("intercept", "slope", "log10_sd", "not_determined"))
     findings.figures |= {
         "failures": lives.failures,
@@ -139,7 +140,7 @@ def _study_lives(
     levels = lives.levels()
     curve = _report_weibull_curve(levels, unit, findings)
     findings.panels.append(
-        partial(sn_plots.sn_diagram, lives, label, fit, curve, survivals, confidence)
+        partial(sn_plots.sn_diagram, lives, axis, fit, curve, survivals, confidence)
     )
     _report_levels(levels, label, findings)
 

@@ -124,6 +124,20 @@ def test_each_ratio_has_its_own_line(cli):
     assert found["fatigue_strength"] is None
 
 
+@pytest.mark.parametrize(
+    ("heading", "axis"),
+    [
+        ("stress_amplitude_MPa", "Stress amplitude (MPa)"),
+        ("Stress range [MPa]", "Stress range (MPa)"),
+        ("Smax (ksi)", "Maximum stress (ksi)"),
+        ("Stress (MPa)", "Stress (MPa)"),
+    ],
+)
+def test_the_diagram_says_which_measure_of_stress_the_file_gave(cli, heading, axis):
+    sn(cli, f"{heading},Cycles\n300,1e5\n250,4e5\n200,1e6\n", "--plot", "sn.svg")
+    assert axis in Path("sn.svg").read_text(encoding="utf-8")
+
+
 def test_in_inch_pound_units_the_line_is_in_ksi_and_json_stays(cli, tmp_path):
     rows = [f"{s},{1e15 / s**4 * f:.0f}" for s in (200, 300, 400) for f in (0.5, 1, 2)]
     (tmp_path / "sn.csv").write_text("\n".join(["Stress (MPa),Cycles", *rows]))
