@@ -63,6 +63,10 @@ def test_a_busy_port_gives_one_message_and_its_owner_reads_on(link):
 
 @pytest.mark.parametrize("link", LINKS)
 def test_pymeasure_s_own_classes_work_against_the_served_instruments(link):
+    try:
+        import serial.tools.list_ports  # noqa: F401
+    except AttributeError as error:
+        pytest.skip(f"PyMeasure imports a part of pyserial that Wine cannot load: {error}")
     # Late, since it brings pandas into every worker.
     from pymeasure.instruments.keithley import Keithley2182
     from pymeasure.instruments.kepco import KepcoBOP3612
