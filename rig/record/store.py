@@ -57,7 +57,7 @@ class Store:
         self._flush_each_commit = flush_each_commit
         # It follows the file through a rename. Closing it before SQLite would drop SQLite's locks.
         self._path, self._file = path, path.open("r+b", buffering=0)
-        self._is_folded_by_hand = False
+        self._is_folded = self._is_folded_by_hand = False
 
     def lay_out(self, info_json: str) -> None:
         self.database.executescript(f"BEGIN IMMEDIATE; {SCHEMA}")
@@ -109,7 +109,8 @@ class Store:
     def fold(self) -> None:
         """Make the record a single file. This fails while a reader has it open."""
         if not self._has_moved():
-            self.database.execute("PRAGMA journal_mode = DELETE")
+            (mode,) = self.database.execute("PRAGMA journal_mode = DELETE").fetchone()
+            self._is_folded = mode == "delete"
         # SQLite will not fold a file that has been renamed, but it still empties the log into it.
         elif self.database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
             raise sqlite3.OperationalError("a reader has the record open")
@@ -121,11 +122,14 @@ class Store:
         with contextlib.suppress(sqlite3.Error):
             self.fold()
         self.database.close()
+        log = side_file(self._path, "-wal")
         with self._file, contextlib.suppress(OSError):
             if self._is_folded_by_hand:
                 self._file.seek(_JOURNAL_KIND_AT)
                 self._file.write(_NO_LOG)
                 os.fsync(self._file.fileno())
+            # A reader that came in the midst of the folding has made a new, empty log.
+            if self._is_folded_by_hand or (self._is_folded and not log.stat().st_size):
                 for ending in ("-wal", "-shm"):
                     side_file(self._path, ending).unlink(missing_ok=True)
 

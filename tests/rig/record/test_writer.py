@@ -154,6 +154,22 @@ def test_a_reader_sees_whole_commits_and_keeps_its_moment(path):
     assert (open_run(path).status, len(open_run(path).cycles)) == ("finished", 5010)
 
 
+def test_an_empty_log_that_a_reader_made_during_the_folding_is_cleared_away(path, monkeypatch):
+    fold = Store.fold
+
+    def fold_beside_a_reader(store):
+        fold(store)
+        for ending in ("-wal", "-shm"):
+            path.with_name(path.name + ending).touch()
+
+    monkeypatch.setattr(Store, "fold", fold_beside_a_reader)
+    writer = RecordWriter.create(path, INFO)
+    writer.append("cycles", cycles(50, 0))
+    assert writer.close()
+    assert list(path.parent.iterdir()) == [path]
+    assert len(open_run(path).cycles) == 50
+
+
 def test_readers_of_a_busy_run_never_see_half_a_commit_nor_leave_side_files(path):
     writer = RecordWriter.create(path, INFO, threaded=True)
     seen, done = [], threading.Event()
