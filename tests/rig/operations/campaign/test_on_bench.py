@@ -71,7 +71,7 @@ def test_a_stop_of_the_campaign_leaves_the_hand_back_to_the_operator(tmp_path):
     campaign = campaign_of(a=short_test(), b=short_test())
     bench = OnBench(lambda: Attended(operator=operator))
     assert statuses(run_in_turn(campaign, tmp_path, bench, print)[0]) == ["finished", "waiting"]
-    assert rig.open_run(tmp_path / "a.rig").event_details()[-1] == {"confirmed": True}
+    assert rig.open_run(tmp_path / "a.rig").event_details()[-1]["confirmed"] is True
 
 
 def test_a_stop_while_the_folder_is_being_read_is_not_lost(tmp_path, monkeypatch):

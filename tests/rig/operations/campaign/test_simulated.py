@@ -153,6 +153,10 @@ def test_an_overload_is_no_part_of_the_stress_amplitude(tmp_path):
     assert amplitude == pytest.approx(8000 / (np.pi * 25))
 
 
+@pytest.mark.skipif(
+    sys.platform == "win32" and "WINEPREFIX" in os.environ,
+    reason="Dask waits for the coarse tick of Windows' clock, which never comes under Wine",
+)
 @pytest.mark.usefixtures("no_plot")
 def test_dask_gives_the_same_cycles_and_readings(tmp_path):
     from distributed import LocalCluster

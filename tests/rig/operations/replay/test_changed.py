@@ -129,7 +129,7 @@ def test_a_test_with_more_steps_is_refused(run, tmp_path):
 
 def write_log(path, cycles, microvolts, heading="Zyklen;Spannung [µV]"):
     rows = [f"{n};{v:.6f}".replace(".", ",") for n, v in zip(cycles, microvolts, strict=True)]
-    path.write_text("\r\n".join(["Logger 3", "", heading, *rows, ""]), encoding="cp1252")
+    path.write_bytes("\r\n".join(["Logger 3", "", heading, *rows, ""]).encode("cp1252"))
 
 
 def test_a_loggers_file(cli, tmp_path):
