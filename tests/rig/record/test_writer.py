@@ -163,7 +163,7 @@ def test_an_empty_log_that_a_reader_made_during_the_folding_is_cleared_away(path
             path.with_name(path.name + ending).touch()
 
     monkeypatch.setattr(Store, "fold", fold_beside_a_reader)
-    writer = RecordWriter.create(path, INFO)
+    writer = RecordWriter.create(path, INFO, threaded=False)
     writer.append("cycles", cycles(50, 0))
     assert writer.close()
     assert list(path.parent.iterdir()) == [path]
