@@ -8,7 +8,7 @@ from typing import NamedTuple
 from analysis.crack.trend import Trend
 from rig.control.crack.host import Host
 from rig.core.events import EventKind
-from rig.plan.steps.governor import allow_for_shortening, forget_longest
+from rig.plan.steps.governor import allow_for_shortening, forget_longest, note_reading
 
 _WARN_EVERY_S = 600.0
 
@@ -59,6 +59,7 @@ class CrackTracker:
         checkpoint.sigma, checkpoint.cycle_at_reading = sigma, cycle
         progress.crack_length = length
         progress.readings += 1
+        note_reading(progress)
         if step == checkpoint.step:
             if self._trend is not None and self._trend[0] == step:
                 self._trend[1].add(cycle, length, sigma)

@@ -55,7 +55,8 @@ class Procedure:
         self._steps.prepare()
         verb = "goes on" if progress.cycles else "begins"
         kind = session.test.steps[checkpoint.step - 1].type
-        self._journal.coming_event(EventKind.STEP, f"Step {checkpoint.step} ({kind}) {verb}.")
+        message, start = f"Step {checkpoint.step} ({kind}) {verb}.", progress.start_crack_length
+        self._journal.coming_event(EventKind.STEP, message, begins=checkpoint.step, start_mm=start)
         pause = session.test.programmes()[checkpoint.step - 1].pause
         if pause and (force := self._steps.pause(pause)) is not None:
             self._hold(force)

@@ -87,6 +87,8 @@ class RecordedSession:
     others: Callable[[], Iterator[Reading | Remark | ChannelRow]]
     lead: float = 0.0
     """Seconds of command that waited in the frame's queue, if that is known."""
+    start_lengths: dict[int, float] = field(default_factory=dict)
+    """The crack length from which each step counted its growth, where that is known."""
 
 
 @dataclass

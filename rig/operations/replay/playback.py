@@ -58,6 +58,7 @@ class Playback:
         """The cycle and step of the newest reading."""
         self.extra_lead = max(recorded.lead - Timing.lead, 0.0)
         """Seconds by which the run's queue was longer than the stand-in frame's."""
+        self.start_lengths = recorded.start_lengths
         self._stop = recorded.stop
         self._breaks = deque(recorded.breaks)
         self._others = recorded.others()

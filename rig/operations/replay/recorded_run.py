@@ -147,13 +147,18 @@ def _session(
     start = float(readings.starts[first]) - 1e-3 if first < stop else begins
     stop_time = max(latest, following.time) if np.isfinite(following.time) else latest
     lead = max((event.details.get("lead_s", 0.0) for event in events), default=0.0)
+    starts = {
+        event.details["begins"]: length
+        for event in events
+        if (length := event.details.get("start_mm"))
+    }
 
     def others() -> Iterator[cues.Reading | cues.Remark | cues.ChannelRow]:
         rows = _channel_rows(run, begins, following.time)
         kinds: list[Any] = [readings.cues(first, stop), remarks, rows]
         return iter(heapq.merge(*kinds, key=lambda cue: cue.time))
 
-    return cues.RecordedSession(start, stop_time, opening, breaks, others, lead)
+    return cues.RecordedSession(start, stop_time, opening, breaks, others, lead, starts)
 
 
 def _channel_rows(run: Run, begins: float, ends: float) -> Iterator[cues.ChannelRow]:

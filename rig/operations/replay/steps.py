@@ -57,6 +57,10 @@ class ReplayedSteps:
 
     def prepare(self) -> None:
         """If the frame was tuned again, the recording has those cycles."""
+        # The run began the step with cycles still queued, and so perhaps by an earlier reading.
+        start = self._playback.start_lengths.get(self._checkpoint.step)
+        if start is not None and self._comparison.reads_the_same:
+            self._checkpoint.progress.start_crack_length = start
 
     def pause(self, pause: Pause) -> None:
         """If the run waited here, the recording has a hold."""

@@ -38,6 +38,12 @@ def longest_length(progress: Progress, default: float) -> float:
     return float(longest)
 
 
+def note_reading(progress: Progress) -> None:
+    """It counts towards the longest, even if the next one comes before more cycles are planned."""
+    if "longest" in progress.memory:
+        longest_length(progress, 0.0)
+
+
 def coming_lengths(progress: Progress, default: float, count: int) -> Floats:
     """The crack at each of the next cycles: the reading, carried on at the measured rate."""
     length = max(
