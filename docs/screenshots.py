@@ -169,7 +169,7 @@ class Tour(Hands):
         self.shoot("queue")
         self.go_to("Results")
         self.click("Compare…")
-        self.answer("Compare with", next(Path("bar-queue-rehearsal").glob("*.rig")))
+        self.answer("Compare with", Path("bar-queue-rehearsal", "B-04.rig"))
         self.wait(lambda: len(results.comparison.rates.drawn) == 2)
         self.shoot("comparison")
 

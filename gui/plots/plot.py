@@ -55,7 +55,7 @@ class _Legend(QWidget):
         room = self.width() - len(widths) * (_SWATCH + _GAP)
         if sum(widths) > room:
             widths = [room // len(widths)] * len(widths)
-        x = 10 + max(room - sum(widths), 0)
+        x = 5 + max(room - sum(widths), 0)
         for style, width in zip(self.styles, widths, strict=True):
             colour = QColor(style.colour)
             painter.setPen(QPen(colour, 2, _LINES.get(style.shape, Qt.PenStyle.SolidLine)))
