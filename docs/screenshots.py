@@ -169,7 +169,8 @@ class Tour(Hands):
         self.shoot("queue")
         self.go_to("Results")
         self.click("Compare…")
-        self.answer("Compare with", Path("bar-queue-rehearsal", "B-04.rig"))
+        runs = Path("bar-queue-rehearsal").resolve().glob("*.rig")
+        self.answer("Compare with", next(run for run in runs if run != results.panel.reader.path))
         self.wait(lambda: len(results.comparison.rates.drawn) == 2)
         self.shoot("comparison")
 
