@@ -6,7 +6,7 @@ from typing import Any
 
 from rig.plan.editing.draft import Draft
 from rig.plan.editing.schema import FormField, Shape
-from rig.plan.testfile.k_steps import THRESHOLD_RATE
+from rig.plan.steps.ends import THRESHOLD_RATE
 from rig.plan.toml.errors import Location
 from rig.plan.toml.fields import Quantity
 from rig.plan.toml.stresses import stress_key

@@ -12,6 +12,8 @@ from rig.plan.steps.programme import Progress
 
 RATE_SPAN = 0.05
 """mm over which a falling rate is timed."""
+THRESHOLD_RATE = "1e-7 mm/cycle"
+"""Where a threshold step ends, unless its file says otherwise."""
 
 _End = TypeVar("_End", int, float)
 _SPENT = "spent_in_group"  # In a step's memory: the cycles, seconds and growth of the steps before.

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rig.plan.steps.cycle_shape import CycleShape
-from rig.plan.steps.ends import Ends
+from rig.plan.steps.ends import THRESHOLD_RATE, Ends
 from rig.plan.steps.k_control import (
     ConstantMaxK,
     ConstantRatio,
@@ -29,7 +29,6 @@ from rig.plan.toml.fields import Length, LoadRatio, PositiveForce, PositiveK, Qu
 
 Gradient = Annotated[float, Quantity("gradient", "/mm"), Field(ge=-10, le=10)]
 
-THRESHOLD_RATE = "1e-7 mm/cycle"
 _USUAL_START = 1.4  # times a precrack's final Kmax
 _HEADROOM = 1.05  # An optical reading may find the crack a little shorter than planned.
 _NODES = 2001
