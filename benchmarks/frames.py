@@ -1,10 +1,12 @@
 """The force against the simulator's truth, on frames that misbehave.
 
-`python -m benchmarks.frames [PART ...]`, of: conditions blocks models orders overloads seeded paper
+`python -m benchmarks.frames [PART ...]`, of: conditions blocks models orders overloads seeded
+reversals paper
 """
 
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +26,7 @@ from tests.kit.frames import (
     load_step,
 )
 from tests.kit.plants import KINDS, PublishedPlant, flow_plant
+from tests.kit.reversed_loads import drawn_test
 from tests.kit.truth import force_accuracy, run_with_truth, time_added, worst_overshoot
 
 CYCLES, LEARNING = 4000, 500
@@ -117,6 +120,12 @@ def overloads():
             print(f"{condition}, {frame}: an overload of 1.8 came out {100 * error:+.2f} %")
 
 
+def print_spread(label, rows):
+    print(f"{len(rows)} {label}: {np.isnan(rows)[:, 0].sum()} tripped")
+    for name, percent in (("least", 0), ("5 %", 5), ("median", 50), ("95 %", 95), ("most", 100)):
+        print(f"{name:42}" + "".join(f"{each:9.2f}" for each in np.nanpercentile(rows, percent, 0)))
+
+
 def seeded(count=200):
     rows = []
     for seed in range(1000, 1000 + count):
@@ -126,13 +135,27 @@ def seeded(count=200):
             step, frame=frame, seed=seed, hydraulic_factors=drawn_factors(seed, frame)
         )
         rows.append(measured(f"bench {seed}, {frame}, {load}", test, quiet=True))
-    print(f"{count} drawn benches: {np.isnan(rows)[:, 0].sum()} tripped")
-    for name, percent in (("least", 0), ("5 %", 5), ("median", 50), ("95 %", 95), ("most", 100)):
-        print(f"{name:42}" + "".join(f"{each:9.2f}" for each in np.nanpercentile(rows, percent, 0)))
+    print_spread("drawn benches", rows)
     with installed(PublishedPlant) as model:
         for load in LOADS:
             step = load_step(load, "200kN", 1500, seed=SEED)
             measured(f"the published plant, {load}", frame_test(step, seed=SEED, **model))
+
+
+def reversals(count=200):
+    seeds = range(5000, 5000 + count)
+    rows = [measured(f"reversed load {seed}", drawn_test(seed), quiet=True) for seed in seeds]
+    print_spread("reversed loads", rows)
+    for fault in ("force-signal-low", "force-signal-lost", "specimen-breaks"):
+        reasons, overshoots = Counter(), []
+        for seed in seeds:
+            with tempfile.TemporaryDirectory() as folder:
+                run, truth = run_with_truth(drawn_test(seed, fault), Path(folder))
+                reasons[run.reason] += 1
+                overshoots.append(truth["max_N"].max() / run.cycles["target_max_N"].max() - 1)
+        print(
+            f"{fault}: {dict(reasons)}, and at most {max(overshoots):.1%} above the largest target"
+        )
 
 
 def paper():
@@ -148,7 +171,8 @@ def paper():
 
 
 PARTS = {
-    each.__name__: each for each in (conditions, blocks, models, orders, overloads, seeded, paper)
+    each.__name__: each
+    for each in (conditions, blocks, models, orders, overloads, seeded, reversals, paper)
 }
 
 

@@ -9,9 +9,11 @@ _ADVICE = {
     Reason.SPECIMEN_BREAKS: "The force vanished and the actuator ran away: the specimen has "
     "broken, or has come out of its fixture. Inspect both.",
     Reason.FORCE_SIGNAL_LOST: "The force monitor reads zero under a load. Check its cable and the "
-    "DAQ's input, and that the frame is in force control with its external input on.",
+    "DAQ's input, and that the frame is in force control with its external input on. "
+    "Under a reversed load, check the fixture for play.",
     Reason.FORCE_SIGNAL_LOW: "The force monitor reads low. Compare it with the frame's own panel, "
-    "and check its cable and the scales in the bench file.",
+    "and check its cable and the scales in the bench file. Under a reversed load, check the "
+    "fixture for play.",
     Reason.FORCE_SIGNAL_HIGH: "The force monitor reads high. Compare it with the frame's own "
     "panel, and check the frame's span and the scales in the bench file.",
     Reason.DAQ_UNDERFLOW: "The DAQ ran out of command samples. Close other programs on this "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Floats
-from rig.control.force.history import COMMAND, FORCE, STROKE, History
+from rig.control.force.history import COMMAND, FORCE, REFERENCE, STROKE, History
 
 _SUSPECT_S = 0.6
 _SOUND_S = 6.0
@@ -25,6 +25,9 @@ def actuator_ran_away(history: History, noise: float) -> bool:
     causes = samples[COMMAND, max(split - int(_LAG_S * history.rate), 0) :]
     ahead = compliance * max(causes.max() - centre, 0.0)
     behind = compliance * max(centre - min(causes.min(), 0.0), 0.0)
+    if min(samples[REFERENCE].max(), -samples[REFERENCE].min()) > 10 * noise + 1:
+        # A reversed load takes up the fixture's play, and breaks in tension.
+        ahead, behind = max(ahead, (sound[STROKE].max() - stroke) / 1.3), np.inf
     return bool(
         suspect[STROKE].max() > stroke + 1.3 * ahead + _STROKE_SLACK
         or suspect[STROKE].min() < stroke - 1.3 * behind - _STROKE_SLACK

@@ -23,6 +23,8 @@ _GAIN_MEMORY_S = 0.1
 _ERROR_MEMORY_S = 4.0
 _MUST_LAST_S = 0.008
 _IN_PLAY_S = 1.0
+# The actuator crosses the play at a speed in proportion to the error, so it needs a fixed impulse.
+_PLAY_IMPULSE_S = 0.26  # times the dead band, for the way there and back
 _CATCHING_UP_S = 0.15
 _BEHIND_S = 0.012  # at the speed of a swing that is faster than any proven
 _SMOOTHING = 0.3
@@ -49,6 +51,10 @@ WATCH = np.dtype(
         ("dead_band", "f8"),
         ("unloaded", "f8"),
         ("since_unloaded", "i8"),
+        # A greater error is excused too, until its sum shows that the play must have been crossed.
+        # That excuse shrinks with the error, so that it cannot hide a monitor that reads low.
+        ("impulse", "f8"),
+        ("lost_in_play", "f8"),
         # A worn valve lets a small force wander by this much.
         ("hunting", "f8"),
         # A change of level leaves a tail, up to this share of the gap between two fading means.
@@ -122,6 +128,9 @@ def watch(watches: Rows, rings: Floats, first: int, last: int) -> tuple[int, int
     dead_band, usual_square = state["dead_band"], state["usual_square"]
     most_usual = state["most_usual"]
     unloaded, since_unloaded = state["unloaded"], state["since_unloaded"]
+    impulse, most_impulse = state["impulse"], _PLAY_IMPULSE_S * rate * dead_band
+    # Small swings may stay within the play, so the sum leaks as fast as the dead band fills it.
+    lost_in_play, leaking = state["lost_in_play"], 1 - 1 / (_PLAY_IMPULSE_S * rate)
     smooth, smooth_error = state["force"], state["error"]
     cross, power, doubtful = state["cross"], state["power"], state["doubtful"]
     proven_speed, excused = state["proven_speed"], state["excused"]
@@ -137,14 +146,23 @@ def watch(watches: Rows, rings: Floats, first: int, last: int) -> tuple[int, int
         at_zero = abs(expected) < unloaded or expected * before < 0
         since_unloaded = 0 if at_zero else since_unloaded + 1
         excused *= catching_up
-        if since_unloaded < in_play and abs(measured) < unloaded:
-            excused = max(excused, min(abs(error), dead_band))
+        lost_in_play = min(lost_in_play * catching_up, abs(error))
+        if since_unloaded < in_play and abs(measured) < 2 * unloaded:
+            impulse *= leaking
+            if abs(error) > dead_band:
+                # A break or a loose cable makes the error jump, which play does not.
+                impulse += abs(error) if abs(error) < lost_in_play + dead_band else most_impulse
+            lost_in_play = abs(error) if impulse < most_impulse else 0.0
+            if abs(measured) < unloaded:
+                excused = max(excused, min(abs(error), dead_band))
+        else:
+            impulse = 0.0
         if abs(expected - before) > 1.05 * proven_speed:
             excused = max(excused, abs(expected - before) * behind)
         excused += 1e-20
         quick_level += quickly * (expected - quick_level + 1e-20)
         slow_level += slowly * (expected - slow_level + 1e-20)
-        harmless = max(excused, hunting - abs(expected) * (1 / _HUNTING_UP_TO))
+        harmless = max(excused, lost_in_play, hunting - abs(expected) * (1 / _HUNTING_UP_TO))
         harmless = max(harmless, tail_share * abs(quick_level - slow_level))
         error -= min(max(error, -harmless), harmless)
         smooth += _SMOOTHING * (measured - smooth + 1e-20)
@@ -167,6 +185,7 @@ def watch(watches: Rows, rings: Floats, first: int, last: int) -> tuple[int, int
             at = n
             break
     state["usual_square"], state["since_unloaded"] = usual_square, since_unloaded
+    state["impulse"], state["lost_in_play"] = impulse, lost_in_play
     state["force"], state["error"] = smooth, smooth_error
     state["cross"], state["power"], state["doubtful"] = cross, power, doubtful
     state["excused"], state["levels"][0], state["levels"][1] = excused, quick_level, slow_level

@@ -13,6 +13,7 @@ from rig.control.force.streamed import corrections, identification, inverse, pac
 from rig.control.force.streamed.corrections import PEAK, VALLEY
 from rig.control.force.streamed.drift import MonitorDrift
 from rig.control.force.streamed.identification import Identification
+from rig.control.force.streamed.sudden_miss import SuddenMiss
 from rig.control.force.streamed.waveform import PLAN, aimed_valley, as_half_cosine
 from rig.control.force.tracking import Following
 from rig.plan.steps.programme import Envelope
@@ -53,7 +54,7 @@ def _learn_rows(
     rings: Floats,
     zero: float,
     scale: float,
-    is_saturated: bool,
+    must_slow: bool,
 ) -> None:
     """`zero` and `scale` take out what the monitor has drifted by."""
     plan, pace, model = plans[0], paces[0], models[0]
@@ -71,12 +72,17 @@ def _learn_rows(
                 target, aim, measured = aimed_valley(plan, row), row["low"], row["min"]
                 swing, samples = max(row["previous"] - row["valley"], 0.0), row["falling"]
             needed, begins = aim - (measured - zero) / scale, row["start"] + end * row["fall"]
+            missed = 0.0  # A slow cycle cannot be short of flow, but it does prove its speed.
             if row["length"] < recovery:
-                behind = _furthest_behind(rings, begins, samples, row["latency"])
+                # Through zero the force waits for the fixture's play, however slow the swing.
+                is_reversed = row["valley"] * (row["peak"] if end == PEAK else row["previous"]) < 0
+                behind = _furthest_behind(rings, begins, samples, row["latency"]) * (
+                    not is_reversed
+                )
                 missed = max(abs(needed), behind * (1.0 if row["teaches"][end] else 0.6))
-                missed = math.inf if is_saturated else missed - 3 * model["slack"]
-                samples = as_half_cosine(samples, row["corner"])
-                pacing.judge(pace, swing, begins, samples, missed, recovery)
+                missed = math.inf if must_slow else missed - 3 * model["slack"]
+            samples = as_half_cosine(samples, row["corner"])
+            pacing.judge(pace, swing, begins, samples, missed, recovery)
             plan["seen_swing"] = max(plan["seen_swing"], swing)
             if not row["teaches"][end] or begins < pace["upset_until"]:
                 continue
@@ -103,6 +109,7 @@ class Compensator:
         self.is_linear = True
         """Whether tuning showed the frame to treat small and large cycles alike."""
         self._cycles_of_step, self._drift = 0, MonitorDrift(guard)
+        self._sudden_miss = SuddenMiss(guard)
         self._large_swings, self._limit = 0, math.inf
         self._missed = self._chases_until = 0.0
         self._envelope: Envelope | None = None
@@ -182,6 +189,7 @@ class Compensator:
         self.plan["block_length"] = length
         if self._identification is not None and is_new:
             self._cycles_of_step = self._large_swings = 0
+            self._sudden_miss.expect_new_load()
             self._note_change_of_pace()
             if model["cycles"] > _MATURE_CYCLES:
                 self._fade(_MATURE_CYCLES / min(model["cycles"], _CYCLE_MEMORY[1]))
@@ -205,7 +213,9 @@ class Compensator:
             return
         self._drift.follow(first, last, found.latency, is_linear=self.is_linear)
         self._drift.require_small(model["slack"])
-        self.inverse["weights"] = found.renew(model["slack"], is_varied=self._is_varied)
+        weights = found.renew(model["slack"], is_varied=self._is_varied)
+        if not self._sudden_miss.is_in_doubt:
+            self.inverse["weights"] = weights
         self.plan["known_swing"] = self.plan["seen_swing"]
         if fresh := int(model["fresh"]):
             model["cycles"], model["fresh"] = model["cycles"] + fresh, 0
@@ -245,12 +255,13 @@ class Compensator:
         self.corrections["unsettled"] = 0.0 if self.is_linear else unsettled
 
     def _learn_rows(self, rows: Rows) -> None:
+        self._sudden_miss.follow(rows, is_varied=self._is_varied)
         drift, capacity = self._drift, self._guard.rating.capacity
         is_saturated = drift.sudden > _SATURATION * capacity + self.corrections["slack"][0]
         learnt = (self.plan, self.pace, self.corrections, self.points)
-        _learn_rows(
-            rows, *learnt, self._guard.history.rings, *drift.zero_and_scale(), bool(is_saturated)
-        )
+        # Slowing down tells a frame that cannot follow from a monitor that reads wrongly.
+        must_slow = bool(is_saturated) or self._sudden_miss.is_in_doubt
+        _learn_rows(rows, *learnt, self._guard.history.rings, *drift.zero_and_scale(), must_slow)
 
     def _solve_corrections(self) -> None:
         model = self.corrections[0]

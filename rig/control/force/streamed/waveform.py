@@ -25,6 +25,7 @@ _NOVEL = 1.15
 _BRISK_S = 0.6
 _HASTY_CORNERS = 8.0
 _COASTS_BELOW_S, _EASED_BY = 0.25, 0.04  # the time of a rise, and a share of it in force
+_STRAIGHT_COASTS_BELOW_S, _EASED_CORNERS = 1.0, 10
 NO_CORNER = 2**40
 """A swing with corners this long is all curve."""
 
@@ -170,15 +171,23 @@ def _would_coast(row: Any, plan: Any) -> bool:
     """Whether the frame would pass this row's peak, were the command simply to stay there."""
     is_compensated = row["step"] > 0 and row["latency"] > 0
     is_whole = row["dwell"] == 0 and row["length"] == row["fall"] + row["rise"]
-    return bool(is_compensated and is_whole and row["rise"] < _COASTS_BELOW_S * plan["rate"])
+    slowest = _STRAIGHT_COASTS_BELOW_S if 2 * row["corner"] < row["rise"] else _COASTS_BELOW_S
+    return bool(is_compensated and is_whole and row["rise"] < slowest * plan["rate"])
 
 
 @compiled
 def _ease_off(row: Any, plan: Any) -> None:
     """Where the cycling stops, begin the fall that would have followed."""
     row["dwell"] = max(int(_sharpness(row["rise"], row) * math.sqrt(_EASED_BY) + 0.5), 2)
+    share = _EASED_BY
+    if 2 * row["corner"] < row["rise"]:
+        # The command kicks at a corner, so the next one must come well below the peak.
+        row["dwell"] = min(_EASED_CORNERS * row["corner"], row["rise"] // 2)
+        share = as_half_cosine(row["dwell"], row["corner"]) / as_half_cosine(
+            row["rise"], row["corner"]
+        )
     row["length"] += row["dwell"]
-    row["level"] = plan["level"] = row["high"] - _EASED_BY * (row["high"] - row["low"])
+    row["level"] = plan["level"] = row["high"] - share * (row["high"] - row["low"])
     row["teaches"][PEAK] = False
     plan["unrendered"] += row["dwell"]
 
