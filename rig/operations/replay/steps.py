@@ -89,6 +89,7 @@ class ReplayedSteps:
             return playback.passed_steps[step]
         self._session.status.activity = Activity.CYCLING
         playback.pass_engines_cycles()
+        self._session.crack.begin_step()
         feed = self._feed()
         with playback.moving(Motion.PLAYING):
             self._control_loop.play(feed)

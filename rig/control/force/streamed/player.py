@@ -308,7 +308,9 @@ class StreamPlayer:
         reach = max(
             distance, envelope.largest_range, 20 * self.guard.resolution, _STEADY_REACH * abs(force)
         )
-        self._bound(Envelope(min(here, force), max(here, force), reach, 1.0))
+        last = self._queue.rows[max(self._queue.planned - 1, 0)]
+        eased = waveform.MOST_EASED * (last["peak"] - last["valley"]) * (last["step"] > 0)
+        self._bound(Envelope(min(here - float(eased), force), max(here, force), reach, 1.0))
         self.expect(max(distance, self._span))
         try:
             self.guard.admit(move)

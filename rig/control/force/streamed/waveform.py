@@ -25,7 +25,7 @@ _NOVEL = 1.15
 _BRISK_S = 0.6
 _HASTY_CORNERS = 8.0
 _COASTS_BELOW_S, _EASED_BY = 0.25, 0.04  # the time of a rise, and a share of it in force
-_STRAIGHT_COASTS_BELOW_S, _EASED_CORNERS = 1.0, 10
+_STRAIGHT_COASTS_BELOW_S, MOST_EASED = 1.0, 0.1  # the same, for a straight rise
 NO_CORNER = 2**40
 """A swing with corners this long is all curve."""
 
@@ -178,14 +178,11 @@ def _would_coast(row: Any, plan: Any) -> bool:
 @compiled
 def _ease_off(row: Any, plan: Any) -> None:
     """Where the cycling stops, begin the fall that would have followed."""
-    row["dwell"] = max(int(_sharpness(row["rise"], row) * math.sqrt(_EASED_BY) + 0.5), 2)
-    share = _EASED_BY
-    if 2 * row["corner"] < row["rise"]:
-        # The command kicks at a corner, so the next one must come well below the peak.
-        row["dwell"] = min(_EASED_CORNERS * row["corner"], row["rise"] // 2)
-        share = as_half_cosine(row["dwell"], row["corner"]) / as_half_cosine(
-            row["rise"], row["corner"]
-        )
+    is_straight = 2 * row["corner"] < row["rise"]
+    # The command kicks at a corner, so the next one must come well below the peak.
+    share = MOST_EASED if is_straight else _EASED_BY
+    curved = _sharpness(row["rise"], row) * math.sqrt(share)
+    row["dwell"] = max(int(max(curved, share * row["rise"] + row["corner"] * is_straight) + 0.5), 2)
     row["length"] += row["dwell"]
     row["level"] = plan["level"] = row["high"] - share * (row["high"] - row["low"])
     row["teaches"][PEAK] = False

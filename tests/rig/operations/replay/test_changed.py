@@ -111,7 +111,8 @@ def test_a_wider_limit_or_a_longer_timeout_lifts_a_trip(tmp_path):
 def test_the_command_keeps_its_pace_and_overwrites_nothing(run, cli):
     began = time.monotonic()
     result = cli("replay", run.path, "--out", "r.rig", "--speed", 100, "--json")
-    assert time.monotonic() - began > 0.9 * run.summary["test_seconds"] / 100
+    cycling_s = np.ptp(run.cycles["time_s"][run.cycles["step"] > 0])
+    assert time.monotonic() - began > cycling_s / 100 > 0.8
     assert (result.status, result.json["differences"]) == (0, [])
     assert result.json["crack_length_mm"] == pytest.approx(run.summary["crack_length_mm"], abs=1e-6)
     for arguments in (("--out", "r.rig"), ("--out", run.path), ("--out", "s.rig", "--speed", 0)):
