@@ -8,7 +8,7 @@ from rig.plan.testfile.reading import parse_test
 from tests.kit.random_tests import random_test, trial
 
 
-@pytest.mark.parametrize("seed", [0, 9, 11, 170, 2282, 2352, 3180, 4019, 4224])
+@pytest.mark.parametrize("seed", [0, 9, 11, 170, 2282, 2352, 3180, 4019, 4224, 6252, 7188])
 def test_it_finishes_and_is_reported_exported_and_replayed(seed, tmp_path):
     assert trial(seed, tmp_path) == ("clean", [])
 

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from rig.control.engine.feed import StepFeed
@@ -123,7 +124,10 @@ class ReplayedSteps:
             if was == now and comparison.reads_the_same:
                 if (recorded := playback.step_after(step)) is not None:
                     is_in_group = recorded <= test.after_group(step - 1)
-                    return recorded, ends.handed_on(progress) if is_in_group else {}
+                    # The growth is counted up to where the run began that step, and not twice.
+                    length = playback.start_lengths.get(recorded, progress.crack_length)
+                    memory = ends.handed_on(replace(progress, crack_length=length))
+                    return recorded, memory if is_in_group else {}
                 is_last = test.after_group(step - 1) == len(test.steps)
                 if (
                     is_last

@@ -14,6 +14,7 @@ from rig.plan.steps.programme import Programme, Progress
 
 MAX_SAMPLE = 1_000_000
 _SAMPLE_OF_LIKE_CYCLES = 1024
+_SAMPLE_OF_SHORT_STEP = 10_000
 
 _RANGE_CLASS = 0.01  # Relative width; a Paris rate from class means is then good to 0.01 %.
 _RANGE_CLASSES = 700  # Down to a thousandth of the largest range; smaller ones share a class.
@@ -43,7 +44,9 @@ class LoadSample:
         first, period = cycle_shape.inserts.steady_stretch(programme.block_length or 1)
         if period == 1 and not programme.is_static and programme.spectrum is None:
             period = _SAMPLE_OF_LIKE_CYCLES
-        wanted = first + min(period, MAX_SAMPLE)
+        # Overloads may take millions of cycles to fall in step with the block again.
+        enough = max(programme.ends.last_cycle, programme.block_length or 1, _SAMPLE_OF_SHORT_STEP)
+        wanted = first + int(min(period, MAX_SAMPLE, enough))
         progress = Progress(
             first, start_crack_length=crack_length, crack_length=crack_length, crack_is_fresh=True
         )

@@ -20,6 +20,8 @@ class SpectrumForces:
 
     def at(self, first: int, count: int, inserts: Overloads) -> tuple[Floats, Floats]:
         """The valleys and peaks of up to `count` cycles. Overloads go by the highest peak."""
+        if not self.spectrum.repeat:
+            count = min(count, self.block_length)
         ordinary, covered = inserts.places(first, count)
         number = int(ordinary[0]) // self.block_length if count else 0
         if number != self._in_use[0]:
